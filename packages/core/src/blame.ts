@@ -1,0 +1,155 @@
+import {type Death, explainDeath} from './cause';
+import type {Blamed, Crash, JournalRecord, Marker, Phase, Position, RecordOf, TestInfo} from './formats';
+import {occurrenceCounter} from './identity';
+import {originalPosition} from './source-position';
+import {lastLines} from './text';
+
+export interface Captured {
+  text: string;
+  cut: boolean;
+}
+
+export interface Evidence {
+  marker: Marker;
+  /** The journal of the job the marker belongs to. */
+  records: readonly JournalRecord[];
+  death: Death;
+  at: Date;
+  stdout?: Captured;
+  stderr?: Captured;
+  earlierFiles?: Crash['earlierFiles'];
+}
+
+// Stable titles: CI systems track a test's history by its name.
+const ENTRY_TITLES: Partial<Record<Phase, string>> = {
+  startup: '(crash while the worker started)',
+  load: '(crash while loading the file)',
+  beforeAll: '(crash in beforeAll hook)',
+  between: '(crash between tests)',
+  afterAll: '(crash in afterAll hook)',
+  teardown: '(crash in environment teardown)',
+  idle: '(crash after the file finished)',
+};
+const UNKNOWN_TITLE = '(crash in an unknown test)';
+const SHOWN_LINES = 20;
+
+/** Turns a death into a crash: what was running, why it ended, and its last words. */
+export function attribute(evidence: Evidence): Crash {
+  const {marker, records, at} = evidence;
+  const job = lastRecord(records, 'job');
+  const listed = lastRecord(records, 'tests');
+  const blamed = blame(marker, listed?.tests ?? [], records);
+  const place: Position | null | undefined =
+    marker.hook?.place ?? listed?.tests.find(test => test.id === blamed.key)?.place;
+  const sure = blamed.kind !== 'suspects';
+  return {
+    version: 1,
+    status: 'crashed',
+    runId: marker.runId,
+    file: marker.file,
+    project: marker.project,
+    test: sure ? marker.test : null,
+    titlePath: sure ? marker.titlePath : [],
+    phase: marker.phase,
+    startedAt: marker.startedAt,
+    pid: marker.pid,
+    workerId: marker.workerId,
+    gpuId: marker.gpuId,
+    job: marker.job,
+    running: marker.running,
+    attempt: 1,
+    crashedAt: at.toISOString(),
+    durationMs: Math.max(0, at.getTime() - Date.parse(marker.startedAt)) || 0,
+    ...explainDeath(evidence.death, lastRecord(records, 'fatal'), evidence.stderr?.text ?? ''),
+    output: lastWords(evidence),
+    blamed,
+    location: sure && place ? originalPosition(place, listed?.sourceMap) : null,
+    resumed: job?.mode === 'resume',
+    earlierFiles: evidence.earlierFiles ?? [],
+    memory: job?.memory,
+  };
+}
+
+export function lastRecord<Type extends JournalRecord['type']>(
+  records: readonly JournalRecord[],
+  type: Type,
+): RecordOf<Type> | undefined {
+  return records.findLast((record): record is RecordOf<Type> => record.type === type);
+}
+
+function blame(marker: Marker, tests: readonly TestInfo[], records: readonly JournalRecord[]): Blamed {
+  const {phase, hook, running} = marker;
+  const pick = (wanted: (test: TestInfo, index: number) => boolean): Blamed['tests'] => {
+    const count = occurrenceCounter();
+    return tests.flatMap((test, index) => {
+      const occurrence = count(test.titlePath);
+      return wanted(test, index) ? [{id: test.id, titlePath: test.titlePath, occurrence}] : [];
+    });
+  };
+  const runningIds = new Set(running.map(test => test.id));
+  const inFlight = pick(test => runningIds.has(test.id));
+
+  if (phase === 'unknown' || inFlight.length < running.length) {
+    const done = new Set(records.map(record => record.type === 'result' && record.id));
+    return {
+      kind: 'suspects',
+      key: 'unknown',
+      tests: pick(test => !test.off && !done.has(test.id)),
+      entry: [UNKNOWN_TITLE],
+    };
+  }
+  if (inFlight.length + (hook ? 1 : 0) > 1) {
+    return {
+      kind: 'suspects',
+      key: `concurrent:${[...runningIds].join()}`,
+      tests: inFlight,
+      entry: ['(crash among concurrent tests)'],
+    };
+  }
+  if (inFlight[0]) return {kind: 'tests', key: inFlight[0].id, tests: inFlight, entry: marker.titlePath};
+
+  const entry = [...marker.titlePath, ENTRY_TITLES[phase] ?? UNKNOWN_TITLE];
+  if (hook && phase === 'beforeAll') {
+    const [start, end] = hook.range;
+    return {
+      kind: 'tests',
+      key: hook.id,
+      tests: pick((test, index) => index >= start && index < end && !test.off),
+      entry,
+    };
+  }
+  return {kind: 'entry', key: hook?.id ?? phase, tests: [], entry};
+}
+
+// What Jest's verbose console and its process.exit wrapper print is shown elsewhere in the message.
+const ECHOED = /^ {2}console\.\w+\n(?:.*\n){1,200}? +at .*\n(?: +at .*\n)*/gm;
+const EXIT_REPORT = /^ {2}● +process\.exit called with[^]*/m;
+// Node follows an abort with its own stack dump, which would push out the lines that say why.
+const STACK_DUMP =
+  /^(?:----- (?:Native|JavaScript) stack trace -----| ?\d+: (?:0x[\da-f]+ |.*:\d+:\d+\)?$).*)$/gm;
+
+function lastWords({marker, records, stdout, stderr}: Evidence): string {
+  const logged = marker.console
+    ? ['[earlier output cut]', ...marker.console]
+    : lastLines(consoleOf(marker, records), SHOWN_LINES);
+  const stream = (captured: Captured | undefined): string[] => {
+    const text = (captured?.text ?? '').replace(EXIT_REPORT, '').replace(STACK_DUMP, '');
+    return lastLines(logged.length > 0 ? text.replace(ECHOED, '') : text, SHOWN_LINES, captured?.cut);
+  };
+  const sections: Array<[string, string[]]> = [
+    ['console', logged],
+    ['stdout', stream(stdout)],
+    ['stderr', stream(stderr)],
+  ];
+  return sections.flatMap(([name, lines]) => lines.map(line => `${name}: ${line}`)).join('\n');
+}
+
+function consoleOf(marker: Marker, records: readonly JournalRecord[]): string {
+  const ids = new Set<string | null>(marker.running.map(test => test.id));
+  const since = ids.size > 0 ? 0 : records.findLastIndex(record => record.type === 'result') + 1;
+  if (ids.size !== 1) ids.add(null);
+  return records
+    .slice(since)
+    .flatMap(record => (record.type === 'console' && ids.has(record.id) ? record.entry.message : []))
+    .join('\n');
+}

@@ -1,0 +1,242 @@
+// What is stored on disk. Importing a value from here loads zod, so workers import types only.
+import {z} from 'zod';
+
+const version = z.literal(1);
+const titlePath = z.array(z.string());
+const position = z.object({line: z.number(), column: z.number()});
+const memory = z.object({heap: z.number(), rss: z.number()});
+
+const phase = z.enum([
+  'startup',
+  'load',
+  'beforeAll',
+  'beforeEach',
+  'test',
+  'afterEach',
+  'between',
+  'afterAll',
+  'teardown',
+  'idle',
+  'unknown',
+]);
+
+const markerFacts = {
+  version,
+  runId: z.string(),
+  file: z.string().nullable(),
+  project: z.string().default(''),
+  test: z.string().nullable(),
+  titlePath,
+  phase,
+  startedAt: z.string(),
+  pid: z.number(),
+  workerId: z.number(),
+  gpuId: z.string().nullable(),
+  job: z.string().nullable().default(null),
+  running: z.array(z.object({id: z.string(), test: z.string(), titlePath})).default([]),
+};
+
+export const markerSchema = z.object({
+  ...markerFacts,
+  status: z.enum(['running', 'idle']),
+  /** Grows with every write, so the watchdog sees progress without comparing clocks. */
+  step: z.number().default(0),
+  timeout: z.number().default(0),
+  /** A beforeAll or afterAll hook; `range` indexes the job's test list. */
+  hook: z
+    .object({id: z.string(), range: z.tuple([z.number(), z.number()]), place: position.nullable()})
+    .optional(),
+  /** Bytes sent to stdout and stderr before this test began. */
+  written: z.tuple([z.number(), z.number()]).optional(),
+  /** The last console lines, once a test has logged more than the journal takes. */
+  console: z.array(z.string()).optional(),
+});
+
+const testInfo = z.object({
+  id: z.string(),
+  titlePath,
+  /** Where the test is defined in the transformed file. */
+  place: position.nullable(),
+  /** Set when Jest itself would not run the test. */
+  off: z.enum(['pending', 'todo']).optional(),
+  concurrent: z.boolean().optional(),
+});
+
+export const verdictSchema = z.looseObject({
+  ancestorTitles: titlePath,
+  title: z.string(),
+  fullName: z.string(),
+  status: z.enum(['passed', 'failed', 'skipped', 'pending', 'todo', 'disabled', 'focused']),
+  duration: z.number().nullish(),
+  failureMessages: z.array(z.string()),
+  failureDetails: z.array(z.unknown()),
+  location: position.nullish(),
+});
+
+const snapshotUse = z.object({
+  name: z.string(),
+  key: z.string(),
+  outcome: z.enum(['added', 'matched', 'unmatched', 'updated']).nullable(),
+  inline: z.boolean(),
+  /** Present when the snapshot has to be written. */
+  value: z.string().optional(),
+  frame: z.looseObject({file: z.string()}).optional(),
+});
+
+const snapshotFile = z.object({
+  path: z.string(),
+  rootDir: z.string(),
+  prettierPath: z.string().nullable(),
+  updateSnapshot: z.enum(['all', 'new', 'none']),
+});
+
+const snapshotSummary = z.object({
+  added: z.number(),
+  matched: z.number(),
+  unmatched: z.number(),
+  updated: z.number(),
+  unchecked: z.number(),
+  uncheckedKeys: z.array(z.string()),
+  fileDeleted: z.boolean(),
+});
+
+const consoleEntry = z.object({type: z.string(), message: z.string(), origin: z.string()});
+const jobMode = z.enum(['first', 'resume', 'replay']);
+
+export const journalSchema = z.discriminatedUnion('type', [
+  z.object({type: z.literal('worker'), version, pid: z.number(), workerId: z.number()}),
+  z.object({
+    type: z.literal('job'),
+    job: z.string(),
+    file: z.string(),
+    project: z.string(),
+    mode: jobMode,
+    serial: z.boolean(),
+    at: z.string(),
+    memory,
+  }),
+  z.object({
+    type: z.literal('tests'),
+    tests: z.array(testInfo),
+    snapshotFile: snapshotFile.nullable(),
+    /** The file's source map; null if it has none, absent if that is not known. */
+    sourceMap: z.string().nullish(),
+  }),
+  z.object({
+    type: z.literal('result'),
+    id: z.string(),
+    verdict: verdictSchema,
+    snapshots: z.array(snapshotUse).optional(),
+    /** A failure that jest.retryTimes was going to try again. */
+    provisional: z.boolean().optional(),
+  }),
+  z.object({type: z.literal('console'), id: z.string().nullable(), entry: consoleEntry}),
+  z.object({type: z.literal('snapshot'), use: snapshotUse}),
+  z.object({type: z.literal('saved'), summary: snapshotSummary}),
+  z.object({type: z.literal('error'), message: z.string()}),
+  z.object({
+    type: z.literal('fatal'),
+    kind: z.enum(['exit', 'error', 'rejection']),
+    code: z.number(),
+    stack: z.string(),
+  }),
+  z.object({type: z.literal('end'), at: z.string(), error: z.string().optional()}),
+]);
+
+const cause = z.object({
+  kind: z.enum(['signal', 'exit', 'oom', 'hang', 'unknown']),
+  signal: z.string().nullable(),
+  exitCode: z.number().nullable(),
+});
+
+const blamed = z.object({
+  /** `tests` fail; `suspects` run again one at a time; an `entry` is added to the file's results. */
+  kind: z.enum(['tests', 'suspects', 'entry']),
+  key: z.string(),
+  /** `occurrence` counts earlier tests with the same title path. */
+  tests: z.array(z.object({id: z.string(), titlePath, occurrence: z.number()})),
+  /** Title path of the extra entry, used when no test takes the failure. */
+  entry: titlePath,
+});
+
+export const crashSchema = z.object({
+  ...markerFacts,
+  status: z.literal('crashed'),
+  attempt: z.number(),
+  crashedAt: z.string(),
+  durationMs: z.number(),
+  reason: z.string(),
+  output: z.string(),
+  cause,
+  blamed,
+  location: position.nullable(),
+  /** The call site of process.exit, the uncaught error, or where the worker was stuck. */
+  stack: z.string().optional(),
+  resumed: z.boolean(),
+  earlierFiles: z.array(z.object({file: z.string(), memory: memory.optional()})),
+  memory: memory.optional(),
+  command: z.string().optional(),
+  /** A plugin's answer and wording. */
+  decision: z.enum(['retry', 'fail', 'skip']).optional(),
+  message: z.string().optional(),
+  /** True when a further try follows and `flaky: 'pass'` lets it pass. */
+  mayPass: z.boolean().optional(),
+});
+
+const span = z.object({workerId: z.number(), start: z.number(), end: z.number(), died: z.boolean()});
+
+const fileReport = z.object({
+  file: z.string(),
+  project: z.string(),
+  start: z.number(),
+  end: z.number(),
+  tests: z.array(verdictSchema),
+  /** Everything Jest prints for the file's failures. */
+  message: z.string(),
+  /** A failure of the file rather than of a test. */
+  error: z.string().optional(),
+  snapshot: snapshotSummary.optional(),
+  spans: z.array(span),
+});
+
+export const runLogSchema = z.discriminatedUnion('type', [
+  z.object({
+    type: z.literal('run'),
+    version,
+    runId: z.string(),
+    at: z.string(),
+    pid: z.number(),
+    host: z.string(),
+    rootDir: z.string(),
+    /** How to start the same Jest again. */
+    jest: z
+      .object({core: z.string(), cwd: z.string(), execArgv: z.array(z.string()), args: z.array(z.string())})
+      .optional(),
+    shard: z.object({shardIndex: z.number(), shardCount: z.number()}).optional(),
+    crashLog: z.string().optional(),
+  }),
+  z.object({type: z.literal('planned'), files: z.array(z.object({file: z.string(), project: z.string()}))}),
+  z.object({type: z.literal('file'), report: fileReport}),
+  z.object({type: z.literal('finished'), at: z.string(), interruptedBy: z.string().optional()}),
+]);
+
+export type Blamed = z.infer<typeof blamed>;
+export type Cause = z.infer<typeof cause>;
+export type ConsoleEntry = z.infer<typeof consoleEntry>;
+export type Crash = z.infer<typeof crashSchema>;
+export type FileReport = z.infer<typeof fileReport>;
+export type JobMode = z.infer<typeof jobMode>;
+export type JournalRecord = z.infer<typeof journalSchema>;
+export type Marker = z.infer<typeof markerSchema>;
+export type Memory = z.infer<typeof memory>;
+export type Phase = z.infer<typeof phase>;
+export type Position = z.infer<typeof position>;
+export type RunRecord = z.infer<typeof runLogSchema>;
+export type SnapshotFile = z.infer<typeof snapshotFile>;
+export type SnapshotSummary = z.infer<typeof snapshotSummary>;
+export type SnapshotUse = z.infer<typeof snapshotUse>;
+export type Span = z.infer<typeof span>;
+export type TestInfo = z.infer<typeof testInfo>;
+export type Verdict = z.infer<typeof verdictSchema>;
+export type RecordOf<Type extends JournalRecord['type']> = Extract<JournalRecord, {type: Type}>;
+export type RunHeader = Extract<RunRecord, {type: 'run'}>;

@@ -1,0 +1,85 @@
+// Jest's packages always come from the Jest that is running: a second copy at another version fails obscurely.
+import {existsSync} from 'node:fs';
+import {createRequire} from 'node:module';
+import {dirname, join} from 'node:path';
+import {UserError} from './errors';
+
+// Strict package managers resolve a package only from one that declares it.
+const DECLARED_BY: Record<string, string> = {
+  'jest-worker': 'jest-runner',
+  'supports-color': 'jest-worker',
+  'jest-docblock': 'jest-runner',
+  'jest-environment-node': 'jest-runner',
+  'jest-circus/runner': 'jest-config',
+  '@jest/test-sequencer': 'jest-config',
+  glob: 'jest-config',
+  'istanbul-lib-coverage': '@jest/reporters',
+  '@bcoe/v8-coverage': '@jest/reporters',
+};
+
+let core: string | undefined;
+
+/** Tells a process that Jest did not start which Jest to use. */
+export function useJest(path: string): void {
+  core = path;
+}
+
+/** The main file of the running Jest's @jest/core. */
+export function jestCore(): string {
+  return (core ??= findCore());
+}
+
+export function resolveFromJest(name: string): string {
+  const owner = DECLARED_BY[name];
+  return createRequire(owner ? resolveFromJest(owner) : jestCore()).resolve(name);
+}
+
+export function requireFromJest<Module>(name: string): Module {
+  return require(resolveFromJest(name)) as Module;
+}
+
+export function jestMajor(): number {
+  return parseInt(versionOf(jestCore()), 10);
+}
+
+export function checkJestVersion(): void {
+  const version = versionOf(jestCore());
+  if (!/^(?:29\.(?:[4-9]|\d\d)|30)\./.test(version)) {
+    throw new UserError(
+      `Jest ${version} is not supported. Use Jest 29 (29.4 or later) or Jest 30, or remove jest-abort from the Jest config.`,
+    );
+  }
+}
+
+/** The one private file of Jest's that is loaded: jest-runner does not export the function that runs a file. */
+export function testWorkerPath(): string {
+  const path = join(dirname(resolveFromJest('jest-runner')), 'testWorker.js');
+  if (!existsSync(path))
+    throw new UserError(
+      `Jest ${versionOf(jestCore())} has no ${path}, which is needed to run tests in workers.`,
+    );
+  return path;
+}
+
+function versionOf(main: string): string {
+  return (require(join(dirname(main), '../package.json')) as {version: string}).version;
+}
+
+function findCore(): string {
+  const loaded = Object.keys(require.cache);
+  const running = loaded.findLast(path => /@jest[\\/]core[\\/]build[\\/]index\.js$/.test(path));
+  if (running) return running;
+
+  // Stock workers never load @jest/core, so look for the one that owns their jest-runner.
+  const worker = loaded.find(path => /jest-runner[\\/]build[\\/]testWorker\.js$/.test(path));
+  const candidates = [worker, join(process.cwd(), 'index.js'), __filename].flatMap(from => {
+    try {
+      return from ? createRequire(createRequire(from).resolve('jest')).resolve('@jest/core') : [];
+    } catch {
+      return [];
+    }
+  });
+  const found = candidates.find(path => !worker || versionOf(path) === versionOf(worker)) ?? candidates[0];
+  if (!found) throw new UserError('Jest was not found. Install jest in this project.');
+  return found;
+}

@@ -1,0 +1,139 @@
+import {resolve} from 'node:path';
+import type {Crash, Memory, Phase} from './formats';
+import {clip, duration, oneLine, plain, plural} from './text';
+
+export interface Recurrence {
+  crashes: number;
+  /** A later try got past the same point. */
+  survived: boolean;
+}
+
+const DOING: Record<Phase, string> = {
+  startup: 'the worker was starting, before this file was loaded',
+  load: 'this file was loading (its environment, setup files or imports)',
+  beforeAll: 'a beforeAll hook was running',
+  beforeEach: 'a beforeEach hook of this test was running',
+  test: 'this test was running',
+  afterEach: 'an afterEach hook of this test was running',
+  between: 'the worker was between two tests',
+  afterAll: 'an afterAll hook was running',
+  teardown: "this file's environment was being torn down",
+  idle: 'the worker was idle. This file was the last one it ran',
+  unknown: 'this file was running. The marker could not be read, so the test is not known',
+};
+const SHOWN_FILES = 15;
+
+/**
+ * The failure message: facts only. It ends in a stack frame, which is what makes Jest draw a code frame;
+ * stacks inside it are quoted with `|` so that Jest does not take them for that frame.
+ */
+export function crashMessage(
+  crash: Crash,
+  recurrence: Recurrence,
+  rootDir: string,
+  first: Crash = crash,
+): string {
+  const frame =
+    crash.file && crash.location
+      ? `\n    at ${resolve(rootDir, crash.file)}:${crash.location.line}:${crash.location.column}`
+      : '';
+  if (crash.message !== undefined) return `${plain(crash.message)}${frame}`;
+  const paragraphs = [
+    [`${oneLine(crash.reason)}.`],
+    [
+      whatWasRunning(crash),
+      ...(first.reason === crash.reason || crash.cause.kind === 'hang'
+        ? []
+        : [`The first time: ${oneLine(first.reason)}.`]),
+      recurrenceSentence(crash, recurrence),
+      ...(first.resumed && first.phase === 'test'
+        ? ['It ran after an earlier crash in this file, in a worker that had not run the tests before it.']
+        : []),
+    ],
+    stackSection(crash),
+    quoted('Last output:', crash.output.split('\n')),
+    history(first, recurrence),
+    recurrence.survived ? ['To look for the cause: npx jest-abort diagnose'] : [],
+    crash.command ? [`Run just this: ${crash.command}`] : [],
+  ];
+  return (
+    paragraphs
+      .filter(lines => lines.length > 0)
+      .map(lines => lines.join('\n'))
+      .join('\n\n') + frame
+  );
+}
+
+function whatWasRunning(crash: Crash): string {
+  const where = crash.location ? `${crash.file}:${crash.location.line}` : crash.file;
+  const doing =
+    crash.blamed.kind === 'suspects' && crash.running.length > 0
+      ? `these tests were in flight: ${crash.running.map(({test}) => `"${oneLine(test)}"`).join(', ')}`
+      : DOING[crash.phase];
+  return `It happened while ${doing} (${oneLine(where ?? 'no file')}, phase ${crash.phase}, after ${duration(crash.durationMs)}, worker ${crash.workerId}).`;
+}
+
+function recurrenceSentence(crash: Crash, {crashes, survived}: Recurrence): string {
+  if (survived && crash.blamed.kind === 'suspects')
+    return 'It did not crash again when the tests ran one at a time in a fresh worker.';
+  if (survived)
+    return `It did not crash again in a fresh worker (${crashes} of ${crashes + 1} tries crashed), so the cause may lie elsewhere.`;
+  if (crashes > 1) return `It crashed again in a fresh worker (${crashes} of ${crashes} tries).`;
+  return 'It was not tried again.';
+}
+
+const INTERNAL_FRAME =
+  /^\s*at (?:.*[( ])?(?:node:|(?:.*[\\/])?node_modules[\\/](?:@jest[\\/]|jest-|exit(?:-x)?[\\/]))|^\s*at (?:new Promise \(<anonymous>\)|(?:eval \()?<anonymous>)/;
+
+function stackSection({stack, cause, reason}: Crash): string[] {
+  const lines = plain(stack ?? '')
+    .split('\n')
+    .map(line => clip(line, 400))
+    .filter(line => !INTERNAL_FRAME.test(line));
+  const frames = lines
+    .filter(line => /^\s*at /.test(line))
+    .map(line => line.trim())
+    .slice(0, 15);
+  if (cause.kind === 'hang') {
+    return frames.length > 0
+      ? quoted('It was stuck at:', frames)
+      : [
+          'No JavaScript stack could be had, as when the worker is blocked in a native call or is waiting for something.',
+        ];
+  }
+  return reason.includes('process.exit(')
+    ? quoted('It was called at:', frames)
+    : quoted('The error:', lines.slice(0, 30));
+}
+
+function history({earlierFiles, memory, cause, file}: Crash, {survived}: Recurrence): string[] {
+  const shown = earlierFiles.slice(-SHOWN_FILES);
+  const omitted =
+    earlierFiles.length > shown.length
+      ? [`[${plural(earlierFiles.length - shown.length, 'earlier file')} cut]`]
+      : [];
+  if (memory && (cause.kind === 'oom' || cause.signal === 'SIGKILL') && cause.kind !== 'hang') {
+    return quoted("The worker's memory:", [
+      ...omitted,
+      ...shown.map(earlier => `${megabytes(earlier.memory)}  after ${oneLine(earlier.file)}`),
+      `${megabytes(memory)}  at the start of ${oneLine(file ?? 'this file')}`,
+    ]);
+  }
+  if (!survived) return [];
+  if (shown.length === 0) return ['That worker had run no other file.'];
+  return quoted('Files that worker ran before:', [
+    ...omitted,
+    ...shown.map(earlier => oneLine(earlier.file)),
+  ]);
+}
+
+function megabytes(memory: Memory | undefined): string {
+  const size = (bytes: number | undefined): string =>
+    (bytes === undefined ? '?' : String(Math.round(bytes / 2 ** 20))).padStart(5);
+  return `${size(memory?.heap)} MB heap ${size(memory?.rss)} MB in all`;
+}
+
+function quoted(heading: string, lines: readonly string[]): string[] {
+  const shown = lines.filter(line => line !== '');
+  return shown.length > 0 ? [heading, ...shown.map(line => `  | ${line}`)] : [];
+}

@@ -1,0 +1,93 @@
+import {resolve} from 'node:path';
+import type * as Schema from './options-schema';
+
+export interface ScheduleRule {
+  /** Glob, or globs, relative to the root directory. */
+  files: string | string[];
+  lock?: LockSpec | LockSpec[];
+  exclusive?: boolean;
+  group?: string;
+  split?: 'test' | 'describe';
+}
+
+export type LockSpec = string | {name: string; max?: number};
+
+export interface Options {
+  dir: string;
+  crashLog?: string;
+  markerFile?: string;
+  resume: 'auto' | 'remaining' | 'replay' | 'off';
+  retries: number;
+  flaky: 'fail' | 'pass';
+  maxCrashesPerFile: number;
+  maxCrashes: number;
+  hangTimeout: number;
+  isolate: 'worker' | 'file' | 'test' | 'none';
+  execPath?: string;
+  execArgv: string[];
+  schedule: ScheduleRule[];
+  fixtures: Record<string, string>;
+  plugin?: string;
+  timings: string;
+}
+
+export const DEFAULTS: Options = {
+  dir: 'node_modules/.cache/jest-abort',
+  crashLog: undefined,
+  markerFile: undefined,
+  resume: 'auto',
+  retries: 1,
+  flaky: 'fail',
+  maxCrashesPerFile: 10,
+  maxCrashes: 50,
+  hangTimeout: 300_000,
+  isolate: 'worker',
+  execPath: undefined,
+  execArgv: [],
+  schedule: [],
+  fixtures: {},
+  plugin: undefined,
+  timings: 'jest-timings.json',
+};
+
+export interface OptionSources {
+  /** `testEnvironmentOptions.abort` */
+  project: unknown;
+  /** The runner's tuple options, which the project's own override. */
+  runner?: unknown;
+  env: NodeJS.ProcessEnv;
+  rootDir: string;
+  projectRoot: string;
+}
+
+const RUN_PATHS = ['dir', 'crashLog', 'markerFile', 'timings'] as const;
+
+export function resolveOptions({project, runner, env, rootDir, projectRoot}: OptionSources): Options {
+  // zod is slow to load, so a project that sets nothing never loads it.
+  const schema = (): typeof Schema => require('./options-schema') as typeof Schema;
+  const options = {...DEFAULTS};
+  for (const [given, source] of [
+    [runner, 'the runner options'],
+    [project, 'testEnvironmentOptions.abort'],
+  ] as const) {
+    if (given !== undefined && JSON.stringify(given) !== '{}')
+      Object.assign(options, schema().validate(given, source));
+  }
+  for (const name of RUN_PATHS) {
+    const path = options[name];
+    if (path)
+      options[name] = resolve(
+        rootDir,
+        path.replace('<rootDir>', () => projectRoot),
+      );
+  }
+  for (const [name, fallback] of Object.entries(DEFAULTS)) {
+    const variable = `JEST_ABORT_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
+    const text = env[variable]?.trim();
+    if (!text || typeof fallback === 'object') continue;
+    const isNumber = typeof fallback === 'number' && !Number.isNaN(Number(text));
+    const value = isNumber ? Number(text) : RUN_PATHS.some(path => path === name) ? resolve(text) : text;
+    Object.assign(options, schema().validate({[name]: value}, variable));
+  }
+  return options;
+}

@@ -1,0 +1,133 @@
+import type {
+  ConsoleEntry,
+  Crash,
+  JobMode,
+  JournalRecord,
+  SnapshotFile,
+  SnapshotSummary,
+  SnapshotUse,
+  TestInfo,
+  Verdict,
+} from './formats';
+import type {Options} from './options';
+
+/** Everything known about one file (or one worker's share of it) after some jobs. */
+export interface Progress {
+  tests: readonly TestInfo[] | null;
+  /** For a share of a file, the tests it answers for. */
+  scope: ReadonlySet<string> | null;
+  finished: ReadonlyMap<string, Finished>;
+  incidents: readonly Incident[];
+  /** Tests that a later load of the file did not define or did not run. */
+  gone: ReadonlySet<string>;
+  /** Failures of the file rather than of a test, such as an afterAll hook that threw. */
+  errors: readonly string[];
+  /** Output and snapshots from imports and from beforeAll and afterAll hooks. */
+  outside: {console: readonly Logged[]; snapshots: readonly SnapshotUse[]};
+  snapshotFile: SnapshotFile | null;
+  /** Set when a worker saved the snapshots before it died. */
+  saved: SnapshotSummary | null;
+  /** Deaths in a row that removed no work. */
+  stalls: number;
+  /** A job ran the file from its start to its end. */
+  whole: boolean;
+  /** No further job can help. */
+  abandoned: boolean;
+  /** Counts journal records, to keep console output in order across jobs. */
+  clock: number;
+}
+
+export interface Logged {
+  order: number;
+  entry: ConsoleEntry;
+}
+
+export interface Finished {
+  verdict: Verdict;
+  snapshots: readonly SnapshotUse[];
+  console: readonly Logged[];
+  /** It ran without the tests before it. */
+  resumed: boolean;
+}
+
+/** The crashes blamed on one thing. */
+export interface Incident {
+  key: string;
+  kind: Crash['blamed']['kind'];
+  ids: readonly string[];
+  crashes: readonly [Crash, ...Crash[]];
+  state: 'retry' | 'survived' | 'final';
+}
+
+export interface Policy extends Pick<Options, 'resume' | 'retries' | 'flaky' | 'maxCrashesPerFile'> {
+  /** Further tries after a death that no test is blamed for. */
+  reloads: number;
+  coverage: boolean;
+  /** Why nothing more may start, once the whole run is over its limit. */
+  halted?: string;
+}
+
+/** What one job did. */
+export interface Attempt {
+  mode: JobMode;
+  serial: boolean;
+  records: readonly JournalRecord[];
+  scope?: ReadonlySet<string>;
+  ending: {kind: 'finished'} | {kind: 'threw'; message: string} | {kind: 'died'; crash: Crash};
+}
+
+export const NO_PROGRESS: Progress = {
+  tests: null,
+  scope: null,
+  finished: new Map(),
+  incidents: [],
+  gone: new Set(),
+  errors: [],
+  outside: {console: [], snapshots: []},
+  snapshotFile: null,
+  saved: null,
+  stalls: 0,
+  whole: false,
+  abandoned: false,
+  clock: 0,
+};
+
+export const latestCrash = (incident: Pick<Incident, 'crashes'>): Crash =>
+  incident.crashes.at(-1) ?? incident.crashes[0];
+
+/** An incident that the user asked not to fail. */
+export function isExcused(incident: Incident, policy: Pick<Policy, 'flaky'>): boolean {
+  return (
+    (incident.state === 'survived' && policy.flaky === 'pass') || latestCrash(incident).decision === 'skip'
+  );
+}
+
+/** What counts against `maxCrashesPerFile` and `maxCrashes`. */
+export function crashCount({incidents}: Progress, policy: Pick<Policy, 'flaky'>): number {
+  return incidents
+    .filter(incident => incident.kind === 'tests' || incident.state !== 'retry')
+    .filter(incident => !isExcused(incident, policy)).length;
+}
+
+/** Joins the shares of a split file. */
+export function mergeProgress(shares: readonly Progress[]): Progress {
+  const tests = new Map(shares.flatMap(share => share.tests ?? []).map(test => [test.id, test]));
+  const repeated = new Set<string>();
+  const once = (shown: unknown): boolean => repeated.size < repeated.add(JSON.stringify(shown)).size;
+  return {
+    ...NO_PROGRESS,
+    tests: shares.some(share => share.tests) ? [...tests.values()] : null,
+    finished: new Map(shares.flatMap(share => [...share.finished])),
+    incidents: shares
+      .flatMap(share => share.incidents)
+      .filter(({kind, key, ids}) => kind !== 'entry' || once([key, ids])),
+    gone: new Set(shares.flatMap(share => [...share.gone])),
+    errors: [...new Set(shares.flatMap(share => share.errors))],
+    outside: {
+      console: shares.flatMap(share => share.outside.console).filter(({entry}) => once(entry)),
+      snapshots: shares.flatMap(share => share.outside.snapshots),
+    },
+    snapshotFile: shares.find(share => share.snapshotFile)?.snapshotFile ?? null,
+    abandoned: shares.some(share => share.abandoned),
+  };
+}
