@@ -1,0 +1,115 @@
+import * as fs from 'node:fs';
+import {dirname} from 'node:path';
+import {messageOf} from '../../core/dist/errors';
+
+export interface Descriptors {
+  marker?: number;
+  journal?: number;
+  /** A pipe to the runner that takes over when the files fail. */
+  spill?: number;
+  mirror?: boolean;
+  /** The `markerFile` option. */
+  fixedMarker?: string;
+}
+
+type Write = (fd: number, text: string, position: number | null) => number;
+
+const {closeSync, mkdirSync, openSync, rmSync, writeSync} = fs;
+const write = unmockableWrite();
+
+/** Writes marker and journal synchronously, so that they hold the truth at the instant of a death. Never throws. */
+export class Channel {
+  #filesWork: boolean;
+  #markerBytes = 0;
+  #fixedMarker: number | undefined;
+
+  constructor(
+    private readonly fds: Descriptors,
+    private readonly onFailure: (problem: string) => void,
+  ) {
+    this.#filesWork = fds.journal !== undefined;
+    if (!fds.fixedMarker) return;
+    try {
+      mkdirSync(dirname(fds.fixedMarker), {recursive: true});
+      this.#fixedMarker = openSync(fds.fixedMarker, 'w');
+    } catch (error) {
+      onFailure(messageOf(error));
+    }
+  }
+
+  append(line: string): void {
+    this.#send(this.fds.journal, `${line}\n`, null);
+  }
+
+  /** Overwrites in place, padded to the longest marker so far: the file is whole JSON after every write. */
+  mark(json: string): void {
+    const bytes = Buffer.byteLength(json);
+    this.#markerBytes = Math.max(this.#markerBytes, bytes);
+    const text = `${json}${' '.repeat(this.#markerBytes - bytes)}\n`;
+    this.#send(this.fds.marker, text, 0);
+    if (this.#fixedMarker !== undefined && !this.#write(this.#fixedMarker, text, 0))
+      this.#fixedMarker = undefined;
+  }
+
+  removeFixedMarker(): void {
+    if (this.#fixedMarker === undefined || !this.fds.fixedMarker) return;
+    try {
+      closeSync(this.#fixedMarker);
+      rmSync(this.fds.fixedMarker, {force: true});
+    } catch (error) {
+      this.onFailure(messageOf(error));
+    }
+    this.#fixedMarker = undefined;
+  }
+
+  #send(fd: number | undefined, text: string, position: number | null): void {
+    this.#filesWork &&= fd !== undefined && this.#write(fd, text, position);
+    if (this.fds.spill !== undefined && (!this.#filesWork || this.fds.mirror))
+      this.#write(this.fds.spill, text, null);
+  }
+
+  #write(fd: number, text: string, position: number | null): boolean {
+    try {
+      let done = write(fd, text, position);
+      if (done === Buffer.byteLength(text)) return true;
+      const bytes = Buffer.from(text);
+      while (done < bytes.length)
+        done += writeSync(fd, bytes, done, bytes.length - done, position === null ? null : position + done);
+      return true;
+    } catch (error) {
+      this.onFailure(messageOf(error));
+      return false;
+    }
+  }
+}
+
+interface FsBinding {
+  writeString(
+    fd: number,
+    text: string,
+    position: number | null,
+    encoding: string,
+    request: undefined,
+    context: object,
+  ): number;
+}
+
+/** mock-fs replaces the binding under `fs`, so holding on to `fs.writeSync` is not enough. */
+function unmockableWrite(): Write {
+  const {noDeprecation} = process;
+  try {
+    if (!noDeprecation) process.noDeprecation = true;
+    const binding = (process as unknown as {binding(name: string): FsBinding}).binding('fs');
+    const writeString = binding.writeString.bind(binding);
+    return (fd, text, position) => {
+      const context: {code?: string} = {};
+      const written = writeString(fd, text, position, 'utf8', undefined, context);
+      if (context.code !== undefined) throw new Error(context.code);
+      return written;
+    };
+  } catch {
+    return writeSync;
+  } finally {
+    if (!noDeprecation) delete process.noDeprecation;
+  }
+}

@@ -1,0 +1,53 @@
+import type {EnvironmentContext, JestEnvironmentConfig} from '@jest/environment';
+import type {Circus, Config} from '@jest/types';
+import type * as JestEnvironmentNode from 'jest-environment-node';
+import {checkJestVersion, requireFromJest} from '../../core/dist/jest-packages';
+import type {Recorder} from './recorder';
+import {activeSession} from './session';
+import {beginStandalone} from './standalone';
+
+checkJestVersion();
+const NodeEnvironment: typeof JestEnvironmentNode.TestEnvironment =
+  requireFromJest<typeof JestEnvironmentNode>('jest-environment-node').TestEnvironment;
+
+/** `testEnvironment: 'jest-abort/environment'`. A subclass's `handleTestEvent` should call this one. */
+class AbortEnvironment extends NodeEnvironment {
+  static readonly default: typeof AbortEnvironment = AbortEnvironment;
+  static readonly TestEnvironment: typeof AbortEnvironment = AbortEnvironment;
+
+  readonly #config: Config.ProjectConfig;
+  readonly #testPath: string;
+  readonly #recorder: Recorder | undefined;
+  readonly #end: (() => void) | undefined;
+
+  constructor(config: JestEnvironmentConfig, context: EnvironmentContext) {
+    const underRunner = activeSession()?.tell !== undefined;
+    const end = underRunner
+      ? undefined
+      : beginStandalone(config.globalConfig, config.projectConfig, context.testPath);
+    super(config, context);
+    this.#config = config.projectConfig;
+    this.#testPath = context.testPath;
+    this.#recorder = activeSession()?.recorder;
+    this.#end = end;
+  }
+
+  handleTestEvent(event: Circus.Event, state: Circus.State): void | Promise<void> {
+    const recorder = this.#recorder;
+    if (!recorder || recorder.wrapped) return;
+    if (event.name === 'setup')
+      recorder.attach({environment: this, config: this.#config, testPath: this.#testPath});
+    return recorder.handle(event, state);
+  }
+
+  override async teardown(): Promise<void> {
+    this.#recorder?.detach();
+    try {
+      await super.teardown();
+    } finally {
+      this.#end?.();
+    }
+  }
+}
+
+export = AbortEnvironment;

@@ -1,0 +1,99 @@
+import type {Marker, Phase, TestInfo} from '../../core/dist/formats';
+import {fullName} from '../../core/dist/identity';
+import type {Activity, Session} from './session';
+
+interface Flight {
+  info: TestInfo;
+  phase: Phase;
+  timeout: number;
+}
+
+interface BlockHook {
+  phase: Phase;
+  titlePath: string[];
+  timeout: number;
+  hook: Marker['hook'];
+}
+
+const {stdout, stderr} = process;
+
+/** Knows what is running in a file, and keeps the marker saying so. */
+export class MarkerState {
+  readonly flights = new Map<string, Flight>();
+  #background: Phase = 'load';
+  #blockHook: BlockHook | undefined;
+  #written: Marker['written'];
+  #console: string[] | undefined;
+  #startedAt = '';
+
+  constructor(private readonly session: Session) {
+    this.#begin();
+  }
+
+  get loading(): boolean {
+    return this.#background === 'load';
+  }
+
+  /** The phase when no test or hook is running. */
+  enter(phase: Phase): void {
+    this.#background = phase;
+    this.#begin();
+  }
+
+  startTest(info: TestInfo, timeout: number): void {
+    this.flights.set(info.id, {info, phase: 'test', timeout});
+    if (this.flights.size === 1) this.#begin();
+    else this.touch();
+  }
+
+  /** A test moves between its hooks and its body. */
+  moveTest(id: string, phase: Phase, timeout: number): void {
+    const flight = this.flights.get(id);
+    if (!flight || (phase === 'test' && flight.phase === 'test')) return;
+    Object.assign(flight, {phase, timeout});
+    this.touch();
+  }
+
+  stopTest(id: string): void {
+    if (!this.flights.delete(id)) return;
+    if (this.flights.size === 0) this.#begin();
+    else this.touch();
+  }
+
+  setBlockHook(hook: BlockHook | undefined): void {
+    this.#blockHook = hook;
+    this.#begin();
+  }
+
+  setConsole(lines: string[]): void {
+    this.#console = lines;
+    // Not progress: a loop that logs for ever is still a hang.
+    this.session.mark(this.#activity(), this.#startedAt, false);
+  }
+
+  touch(): void {
+    this.session.mark(this.#activity(), this.#startedAt, true);
+  }
+
+  #begin(): void {
+    this.#startedAt = new Date().toISOString();
+    this.#written = [stdout.bytesWritten || 0, stderr.bytesWritten || 0];
+    this.#console = undefined;
+    this.touch();
+  }
+
+  #activity(): Activity {
+    const flights = [...this.flights.values()];
+    const last = this.#blockHook ? undefined : flights.at(-1);
+    return {
+      phase: this.#blockHook?.phase ?? last?.phase ?? this.#background,
+      test: last ? fullName(last.info.titlePath) : null,
+      titlePath: this.#blockHook?.titlePath ?? last?.info.titlePath ?? [],
+      running: flights.map(({info: {id, titlePath}}) => ({id, test: fullName(titlePath), titlePath})),
+      timeout: flights.reduce((most, {timeout}) => Math.max(most, timeout), this.#blockHook?.timeout ?? 0),
+      hook: this.#blockHook?.hook,
+      written: this.#written,
+      console: this.#console,
+    };
+  }
+}

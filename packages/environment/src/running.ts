@@ -1,0 +1,193 @@
+import type {Circus} from '@jest/types';
+import type {Position, SnapshotUse, TestInfo, Verdict} from '../../core/dist/formats';
+import {fullName} from '../../core/dist/identity';
+import {belongsTo, type SnapshotState} from '../../core/dist/snapshots';
+import {blankVerdict} from '../../core/dist/verdicts';
+import {errorText, verdictOf, willRetry} from './circus-verdict';
+import type {MarkerState} from './marker';
+import type {Attachment, Recorder} from './recorder';
+import {Selection} from './selection';
+import type {Session} from './session';
+import {SnapshotCapture} from './snapshot-capture';
+import {TestTree} from './test-tree';
+
+interface Parts {
+  recorder: Recorder;
+  session: Session;
+  attachment: Attachment;
+  state: Circus.State;
+  places: WeakMap<object, Position | null>;
+  snapshotState: SnapshotState | undefined;
+}
+
+/** Turns circus's events into marker and journal, from the moment a file's tests are known. */
+export class Running {
+  readonly tree: TestTree;
+  readonly selection: Selection;
+  readonly #marker: MarkerState;
+  readonly #snapshots: SnapshotCapture | undefined;
+  readonly #snapshotUses = new Map<string, SnapshotUse[]>();
+  /** Tests whose start or result circus is about to report. */
+  readonly #unreported = {start: [] as Circus.TestEntry[], result: [] as Circus.TestEntry[]};
+  #current: TestInfo | undefined;
+  #errorsSeen = 0;
+
+  constructor(private readonly parts: Parts) {
+    const {recorder, session, attachment, state, places, snapshotState} = parts;
+    const {plan, alone} = recorder.job;
+    const {rootDir, prettierPath} = attachment.config;
+    this.#marker = recorder.marker;
+    this.tree = new TestTree(state, places, plan.known);
+    this.selection = new Selection(this.tree, state, plan);
+    this.#snapshots =
+      snapshotState &&
+      new SnapshotCapture(snapshotState, alone, {
+        used: use => this.#noteSnapshot(use),
+        saved: summary => session.record({type: 'saved', summary}),
+      });
+    session.record({
+      type: 'tests',
+      tests: this.tree.list,
+      snapshotFile: snapshotState
+        ? {
+            path: snapshotState._snapshotPath,
+            updateSnapshot: snapshotState._updateSnapshot,
+            rootDir,
+            prettierPath: prettierPath ?? null,
+          }
+        : null,
+      sourceMap: attachment.sourceMap?.(),
+    });
+    this.#marker.enter('between');
+  }
+
+  handle(event: Circus.Event, state: Circus.State): void {
+    if ('test' in event && event.test) this.#handleTest(event, event.test, state);
+    else if (event.name === 'hook_start') this.#startHook(event.hook, state);
+    else if (event.name === 'hook_success' || event.name === 'hook_failure')
+      this.#marker.setBlockHook(undefined);
+    else if (event.name === 'run_describe_start' && !event.describeBlock.parent)
+      this.#followEarlyStarters(state);
+    else if (event.name === 'run_finish') this.#finish(state);
+    while (this.#errorsSeen < state.unhandledErrors.length) {
+      this.parts.session.record({
+        type: 'error',
+        message: errorText(state.unhandledErrors[this.#errorsSeen++]),
+      });
+    }
+  }
+
+  /** Takes what circus tells Jest about a test, and returns that test's id. */
+  reported(kind: 'start' | 'result', told: {fullName: string}): string {
+    const waiting = this.#unreported[kind];
+    const index =
+      waiting.length > 1
+        ? waiting.findIndex(test => fullName(this.#info(test).titlePath) === told.fullName)
+        : 0;
+    const [test] = waiting.splice(Math.max(0, index), 1);
+    if (!test) return '';
+    if (kind === 'result') this.#recordResult(test, told as Verdict);
+    return this.#info(test).id;
+  }
+
+  #handleTest(event: Circus.Event, test: Circus.TestEntry, state: Circus.State): void {
+    const info = this.#info(test);
+    const {wrapped, job} = this.parts.recorder;
+    switch (event.name) {
+      case 'test_start':
+        return this.selection.reach(test);
+      case 'test_started':
+        if (wrapped) this.#unreported.start.push(test);
+        if (this.selection.startsEarly(test)) return;
+        if (!test.concurrent) this.#current = info;
+        return this.#marker.startTest(info, test.timeout || state.testTimeout);
+      case 'test_fn_start':
+        return this.#marker.moveTest(info.id, 'test', test.timeout || state.testTimeout);
+      case 'test_done':
+        // Cleared first: a death before the result is written must not blame a test that got through.
+        this.#marker.stopTest(info.id);
+        if (wrapped) this.#unreported.result.push(test);
+        else this.#recordResult(test, verdictOf(test, info));
+        return;
+      case 'test_todo':
+        if (wrapped) this.#unreported.result.push(test);
+        return;
+      case 'test_skip':
+        if (info.off) return;
+        if (this.selection.leftOut.has(test))
+          this.#snapshots?.passOver(fullName(info.titlePath), job.plan.snapshotNames[info.id]);
+        else this.#recordResult(test, blankVerdict(info.titlePath, 'pending'));
+    }
+  }
+
+  #startHook(hook: Circus.Hook, state: Circus.State): void {
+    const timeout = hook.timeout || state.testTimeout;
+    if (hook.type === 'beforeAll' || hook.type === 'afterAll') {
+      const {titlePath, range} = this.tree.describe(hook.parent);
+      const place = this.parts.places.get(hook) ?? null;
+      this.#marker.setBlockHook({
+        phase: hook.type,
+        titlePath,
+        timeout,
+        hook: {id: this.tree.hookId(hook), range, place},
+      });
+    } else if (this.#current && hook !== state.rootDescribeBlock.hooks[0]) {
+      // The root's first hook is Jest's own, for resetting mocks.
+      this.#marker.moveTest(this.#current.id, hook.type, timeout);
+    }
+  }
+
+  #followEarlyStarters(state: Circus.State): void {
+    for (const [test, info] of this.tree.infos) {
+      if (info.off || test.mode === 'skip' || !this.selection.startsEarly(test)) continue;
+      const body = test.fn as () => unknown;
+      const stop = (): void => this.#marker.stopTest(info.id);
+      test.fn = (() => {
+        this.#marker.startTest(info, test.timeout || state.testTimeout);
+        let returned: unknown;
+        try {
+          return (returned = body());
+        } finally {
+          Promise.resolve(returned).then(stop, stop);
+        }
+      }) as Circus.TestFn;
+    }
+  }
+
+  #noteSnapshot(use: SnapshotUse): void {
+    const flights = [...this.#marker.flights.values()];
+    const owner =
+      flights.find(({info}) => belongsTo(use.key, new Set([fullName(info.titlePath)]))) ?? flights.at(-1);
+    if (!owner) return this.parts.session.record({type: 'snapshot', use});
+    const uses = this.#snapshotUses.get(owner.info.id) ?? [];
+    uses.push(use);
+    this.#snapshotUses.set(owner.info.id, uses);
+  }
+
+  #recordResult(test: Circus.TestEntry, verdict: Verdict): void {
+    const {id} = this.#info(test);
+    const {session, state, attachment} = this.parts;
+    const provisional = verdict.status === 'failed' && willRetry(test, state, attachment.environment.global);
+    session.record({
+      type: 'result',
+      id,
+      verdict,
+      snapshots: this.#snapshotUses.get(id),
+      provisional: provisional || undefined,
+    });
+    this.#snapshotUses.delete(id);
+  }
+
+  #finish(state: Circus.State): void {
+    const {recorder} = this.parts;
+    this.#marker.enter('teardown');
+    if (recorder.job.alone) return;
+    const leftOut = new Set([...this.selection.leftOut].map(test => this.#info(test).id));
+    recorder.outcome = {order: this.tree.reportedOrder(state.rootDescribeBlock), leftOut};
+  }
+
+  #info(test: Circus.TestEntry): TestInfo {
+    // An environment may add tests of its own after the run has started.
+    return this.tree.infos.get(test) ?? {id: `late:${test.name}`, titlePath: [test.name], place: null};
+  }
+}

@@ -1,0 +1,96 @@
+import type {SnapshotSummary, SnapshotUse} from '../../core/dist/formats';
+import {belongsTo, OUTCOMES, type SnapshotState} from '../../core/dist/snapshots';
+
+export interface SnapshotSink {
+  used(use: SnapshotUse): void;
+  saved(summary: SnapshotSummary): void;
+}
+
+/** Records every snapshot a file checks or writes, because Jest keeps them in memory until the file ends. */
+export class SnapshotCapture {
+  /** Full names of left-out tests that used an unknown number of their name's keys. */
+  readonly #uncounted = new Set<string>();
+
+  constructor(
+    private readonly state: SnapshotState,
+    saves: boolean,
+    sink: SnapshotSink,
+  ) {
+    const match = state.match.bind(state);
+    const fail = state.fail.bind(state);
+    const save = state.save.bind(state);
+
+    state.match = options => {
+      const before = OUTCOMES.map(outcome => state[outcome]);
+      const {testName: name, isInline: inline} = options;
+      const result = this.#mustSearch(name, inline)
+        ? this.#search(() => match(options), name)
+        : match(options);
+      const outcome = OUTCOMES.find((counter, index) => state[counter] !== before[index]) ?? null;
+      const use: SnapshotUse = {name, key: result.key, outcome, inline};
+      if (outcome === 'added' || outcome === 'updated') {
+        const written = inline ? state._inlineSnapshots.at(-1) : undefined;
+        Object.assign(use, {
+          value: written?.snapshot ?? state._snapshotData[result.key],
+          frame: written?.frame,
+        });
+      }
+      sink.used(use);
+      return result;
+    };
+    state.fail = (name, ...rest) => {
+      const key = fail(name, ...rest);
+      sink.used({name, key, outcome: 'unmatched', inline: false});
+      return key;
+    };
+    state.save = () => {
+      if (!saves) return {deleted: false, saved: false};
+      const status = save();
+      const {added, matched, unmatched, updated} = state;
+      const uncheckedKeys = [...state._uncheckedKeys];
+      sink.saved({
+        added,
+        matched,
+        unmatched,
+        updated,
+        uncheckedKeys,
+        unchecked: uncheckedKeys.length,
+        fileDeleted: status.deleted,
+      });
+      return status;
+    };
+  }
+
+  /** Keys are numbered per name, so a left-out test must still use up its numbers. */
+  passOver(testName: string, namesUsed: readonly string[] | undefined): void {
+    if (!namesUsed) this.#uncounted.add(testName);
+    for (const name of namesUsed ?? [])
+      this.state._counters.set(name, (this.state._counters.get(name) ?? 0) + 1);
+  }
+
+  #mustSearch(name: string, inline: boolean): boolean {
+    return (
+      !inline && this.#uncounted.size > 0 && belongsTo(`${name} 1`, this.#uncounted) && this.#hasNextKey(name)
+    );
+  }
+
+  #hasNextKey(name: string): boolean {
+    return `${name} ${(this.state._counters.get(name) ?? 0) + 1}` in this.state._snapshotData;
+  }
+
+  /** A namesake crashed, so this test's keys start at an unknown number: find it, and overwrite nothing. */
+  #search<Result extends {pass: boolean}>(match: () => Result, name: string): Result {
+    const {state} = this;
+    const {_updateSnapshot: update, unmatched} = state;
+    state._updateSnapshot = 'none';
+    try {
+      for (;;) {
+        state.unmatched = unmatched;
+        const result = match();
+        if (result.pass || !this.#hasNextKey(name)) return result;
+      }
+    } finally {
+      state._updateSnapshot = update;
+    }
+  }
+}

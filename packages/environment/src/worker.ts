@@ -1,0 +1,106 @@
+// The module that jest-worker loads in each worker process.
+import type {TestResult} from '@jest/test-result';
+import type {Config} from '@jest/types';
+import type * as JestWorker from 'jest-worker';
+import {requireFromJest, testWorkerPath, useJest} from '../../core/dist/jest-packages';
+import {
+  FD,
+  type JobReply,
+  type JobSpec,
+  type SerializedError,
+  type WorkerMessage,
+  type WorkerSetup,
+} from '../../core/dist/protocol';
+import {Channel} from './channel';
+import {onProcessEnd} from './last-words';
+import {OpenHandles} from './open-handles';
+import {runJob} from './run-job';
+import {startSentinel} from './sentinel';
+import {activate, Session} from './session';
+
+export interface JobRequest {
+  job: JobSpec;
+  config: Config.ProjectConfig;
+  globalConfig: Config.GlobalConfig;
+  context: object;
+  /** Sent with a worker's first job in each project. */
+  moduleMap?: unknown;
+}
+
+interface TestWorker {
+  setup(data: {
+    serializableResolvers: Array<{config: Config.ProjectConfig; serializableModuleMap: unknown}>;
+  }): unknown;
+  worker(data: {
+    config: Config.ProjectConfig;
+    globalConfig: Config.GlobalConfig;
+    context: object;
+    path: string;
+  }): Promise<TestResult>;
+}
+
+let started: {session: Session; testWorker: TestWorker; handles: OpenHandles; inBand: boolean} | undefined;
+
+export function prepare({jestCore, runId, workerId, markerFile, hasFiles, mirror, argv}: WorkerSetup): void {
+  startSentinel();
+  useJest(jestCore);
+  if (argv) process.argv = argv;
+  // Otherwise the last output before a death may still be queued in memory.
+  for (const stream of [process.stdout, process.stderr]) {
+    (stream as {_handle?: {setBlocking?(on: boolean): void}})._handle?.setBlocking?.(true);
+  }
+
+  const {messageParent} = requireFromJest<typeof JestWorker>('jest-worker');
+  const tell = (message: WorkerMessage): void => messageParent(message);
+  const files = hasFiles ? {marker: FD.marker, journal: FD.journal} : {};
+  const channel = new Channel({...files, spill: FD.spill, mirror, fixedMarker: markerFile}, problem =>
+    tell({type: 'unwritable', problem}),
+  );
+  const session = new Session(channel, {runId, workerId}, tell);
+  activate(session);
+  onProcessEnd(fatal => (fatal ? session.record(fatal) : channel.removeFixedMarker()));
+
+  // Jest's handler for uncaught errors lets the process run on until its output drains; Node's ends it at once.
+  const listeners = process.listeners('uncaughtException');
+  const testWorker = require(testWorkerPath()) as TestWorker;
+  for (const listener of process.listeners('uncaughtException'))
+    if (!listeners.includes(listener)) process.off('uncaughtException', listener);
+  started = {session, testWorker, handles: new OpenHandles(), inBand: argv !== undefined};
+}
+
+export async function run({
+  job,
+  config,
+  globalConfig,
+  context,
+  moduleMap,
+}: JobRequest): Promise<JobReply<TestResult>> {
+  if (!started) throw new Error('The worker was given a job before it started.');
+  const {session, testWorker, handles, inBand} = started;
+  const {thrown, ...reply} = await runJob(session, job, config, async () => {
+    if (moduleMap)
+      await testWorker.setup({serializableResolvers: [{config, serializableModuleMap: moduleMap}]});
+    return testWorker.worker({config, globalConfig, context, path: job.testPath});
+  });
+  // In-band, Jest prints an error's causes; its workers drop them.
+  const error = reply.error && {
+    ...(inBand && serialize(thrown, 0)),
+    ...reply.error,
+    message: reply.error.message,
+    stack: reply.error.stack,
+  };
+  const exitCode = Number(process.exitCode) || undefined;
+  process.exitCode = undefined;
+  return {...reply, error, exitCode, openHandles: handles.after(job.file)};
+}
+
+function serialize(error: unknown, depth: number): SerializedError | undefined {
+  if (typeof error !== 'object' || error === null || depth > 5) return undefined;
+  const {message, stack, cause, errors} = error as Partial<AggregateError>;
+  return {
+    message: String(message),
+    stack,
+    cause: typeof cause === 'string' ? cause : serialize(cause, depth + 1),
+    errors: Array.isArray(errors) ? errors.map(inner => serialize(inner, depth + 1)) : undefined,
+  };
+}

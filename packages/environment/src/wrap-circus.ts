@@ -1,0 +1,89 @@
+import type {JestEnvironment} from '@jest/environment';
+import type {TestResult} from '@jest/test-result';
+import type {Circus, Config} from '@jest/types';
+import {carriable} from '../../core/dist/json';
+import type {Recorder} from './recorder';
+import {activeSession} from './session';
+
+type Send = (event: string, payload: [string, {fullName: string; failureDetails?: unknown[]}]) => unknown;
+type Runtime = {getSourceMaps(): Map<string, string> | undefined};
+
+export type TestFramework = (
+  globalConfig: Config.GlobalConfig,
+  config: Config.ProjectConfig,
+  environment: JestEnvironment,
+  runtime: Runtime,
+  testPath: string,
+  send?: Send,
+) => Promise<TestResult>;
+
+// The environment's own handler may still be at work on the test, or may change which tests run.
+const RECORDED_LAST = new Set(['run_start', 'test_done', 'hook_success', 'hook_failure']);
+const HEARTBEAT_MS = 100;
+
+/** Runs circus with the current job's recorder attached to whatever environment is in use. */
+export function recorded(circus: TestFramework): TestFramework {
+  return async (globalConfig, config, environment, runtime, testPath, send) => {
+    const recorder = activeSession()?.recorder;
+    if (!recorder || recorder.wrapped)
+      return circus(globalConfig, config, environment, runtime, testPath, send);
+    recorder.wrapped = true;
+    recorder.attach({
+      environment,
+      config,
+      testPath,
+      sourceMap: () => runtime.getSourceMaps()?.get(testPath) ?? null,
+    });
+    listen(environment, recorder);
+    countLoadsAsProgress(environment, recorder);
+    if (recorder.job.plan.skipHooks.includes('teardown')) environment.teardown = () => Promise.resolve();
+    try {
+      return await circus(globalConfig, config, environment, runtime, testPath, relay(recorder, send));
+    } catch (error) {
+      recorder.thrown = error;
+      throw error;
+    } finally {
+      recorder.detach();
+    }
+  };
+}
+
+function listen(environment: JestEnvironment, recorder: Recorder): void {
+  type Handler = (event: Circus.Event, state: Circus.State) => void | Promise<void>;
+  const own = environment.handleTestEvent?.bind(environment) as Handler | undefined;
+  const ours: Handler = recorder.handle.bind(recorder);
+  const both: Handler = (event, state) => {
+    const [first, second] = RECORDED_LAST.has(event.name) ? [own, ours] : [ours, own];
+    // Circus does not await every event, so stay synchronous unless the first handler is not.
+    const pending = first?.(event, state);
+    return typeof pending?.then === 'function'
+      ? pending.then(() => second?.(event, state))
+      : second?.(event, state);
+  };
+  environment.handleTestEvent = own ? both : ours;
+}
+
+/** Jest asks for the context once per module, which tells a long load from a stuck one. */
+function countLoadsAsProgress(environment: JestEnvironment, {marker}: Recorder): void {
+  const getVmContext = environment.getVmContext.bind(environment);
+  let last = Date.now();
+  environment.getVmContext = () => {
+    if (marker.loading && Math.abs(Date.now() - last) > HEARTBEAT_MS) {
+      last = Date.now();
+      marker.touch();
+    }
+    return getVmContext();
+  };
+}
+
+function relay(recorder: Recorder, send: Send | undefined): Send {
+  const tell = activeSession()?.tell;
+  return (event, payload) => {
+    if (event !== 'test-case-start' && event !== 'test-case-result') return send?.(event, payload);
+    const [, told] = payload;
+    if (told.failureDetails?.length) told.failureDetails = carriable(told.failureDetails);
+    const id = recorder.running?.reported(event === 'test-case-start' ? 'start' : 'result', told) ?? '';
+    if (!tell) return send?.(event, payload);
+    return recorder.job.alone ? tell({type: 'case', event, id, payload: told}) : undefined;
+  };
+}
