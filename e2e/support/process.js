@@ -1,0 +1,71 @@
+const {spawn} = require('node:child_process');
+const {stripVTControlCharacters} = require('node:util');
+
+// What the outer Jest, npm or a CI system set would change the inner run.
+const INHERITED =
+  /^(?:JEST_|npm_(?:lifecycle|package)|GITHUB_|CI$|CONTINUOUS_INTEGRATION$|FORCE_COLOR$|NODE_ENV$)/;
+const running = new Set();
+
+/**
+ * Starts a program in its own process group. `waitFor` resolves once its output matches;
+ * `done` resolves to `{status, signal, stdout, stderr, output}`.
+ */
+function start(program, args, {cwd, env} = {}) {
+  const base = Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name)));
+  const child = spawn(program, args, {cwd, env: {...base, ...env}, detached: true});
+  running.add(child);
+  const text = {stdout: '', stderr: '', output: ''};
+  const watchers = new Set();
+  for (const name of ['stdout', 'stderr']) {
+    child[name].setEncoding('utf8').on('data', chunk => {
+      text[name] += chunk;
+      text.output += chunk;
+      watchers.forEach(check => check());
+    });
+  }
+  const done = new Promise((resolve, reject) => {
+    child.on('error', reject).on('close', (status, signal) => resolve({status, signal, ...text}));
+  }).finally(() => running.delete(child));
+
+  let consumed = 0;
+  const waitFor = pattern =>
+    new Promise((resolve, reject) => {
+      const check = () => {
+        const match = pattern.exec(stripVTControlCharacters(text.output).slice(consumed));
+        if (!match || !watchers.delete(check)) return;
+        consumed += match.index + match[0].length;
+        resolve(match);
+      };
+      watchers.add(check);
+      check();
+      done.then(() => reject(new Error(`It ended without printing ${pattern}:\n${text.output}`)), reject);
+    });
+  return {child, done, waitFor, signalGroup: signal => process.kill(-child.pid, signal)};
+}
+
+/** For a test that failed while its program was still running. */
+function killLeftovers() {
+  for (const {pid} of running) {
+    try {
+      process.kill(-pid, 'SIGKILL');
+    } catch {
+      // It ended by itself.
+    }
+  }
+}
+
+/** A zombie counts as gone: in a container nobody may reap it. */
+function isRunning(pid) {
+  const {stdout} = require('node:child_process').spawnSync('ps', ['-o', 'stat=', '-p', String(pid)]);
+  return /^[^Z\s]/.test(String(stdout).trim());
+}
+
+/** For what sends no event, such as the end of a process that is not our child. */
+async function until(condition, limitMs = 60_000) {
+  for (const deadline = Date.now() + limitMs; !condition();) {
+    if (Date.now() > deadline) throw new Error(`Never became true: ${condition}`);
+    await new Promise(resolve => setTimeout(resolve, 25));
+  }
+}
+
+module.exports = {start, killLeftovers, isRunning, until};

@@ -1,0 +1,2 @@
+declare const preset: {runner: string; testEnvironment: string; testRunner: string};
+export = preset;

@@ -1,0 +1,157 @@
+import type {SerializableError, TestCaseResult, TestResult} from '@jest/test-result';
+import type {Circus} from '@jest/types';
+import type {Test} from 'jest-runner';
+import {attribute, type Evidence} from '../../core/dist/blame';
+import {jestCommand} from '../../core/dist/command';
+import {reportOf} from '../../core/dist/file-report';
+import type {Crash, Span} from '../../core/dist/formats';
+import {fullName} from '../../core/dist/identity';
+import {notice} from '../../core/dist/notice';
+import type {Policy} from '../../core/dist/progress';
+import type {WorkerMessage} from '../../core/dist/protocol';
+import {logCrash} from '../../core/dist/run-folder';
+import {oneLine, relativePath} from '../../core/dist/text';
+import {crashDetailOf, type Judged} from '../../core/dist/verdicts';
+import type * as AssembleModule from './assemble';
+import type {Project} from './project';
+import type {Run} from './run';
+import type {Share} from './share';
+
+/** Everything that happens to one file, however many jobs it takes. Jest hears of it once. */
+export class FileRun {
+  readonly file: string;
+  readonly spans: Span[] = [];
+  #shares: Share[] = [];
+  readonly #idleCrashes: Crash[] = [];
+  readonly #told = {'test-case-start': new Set<string>(), 'test-case-result': new Set<string>()};
+  #announced = false;
+  #holds = 0;
+  #failed = false;
+
+  constructor(
+    private readonly run: Run,
+    readonly test: Test,
+    readonly project: Project,
+  ) {
+    this.file = relativePath(run.globalConfig.rootDir, test.path);
+  }
+
+  get policy(): Policy {
+    const {options} = this.project;
+    return {
+      ...options,
+      reloads: options.retries,
+      coverage: this.run.globalConfig.collectCoverage,
+      halted: this.run.halted,
+    };
+  }
+
+  get hasFailures(): boolean {
+    return this.#failed;
+  }
+
+  /** The file is reported when the last hold on it is released. */
+  hold(): this {
+    this.#holds++;
+    return this;
+  }
+
+  release(): void {
+    if (--this.#holds === 0 && !this.run.stopped) this.#report();
+  }
+
+  announce(): void {
+    if (!this.#announced) this.run.reporting.emit('test-file-start', [this.test]);
+    this.#announced = true;
+  }
+
+  forward({event, id, payload}: Extract<WorkerMessage, {type: 'case'}>): void {
+    this.#told[event].add(id);
+    this.run.reporting.emit(event, [this.test.path, payload as TestCaseResult & Circus.TestCaseStartInfo]);
+  }
+
+  addShare(share: Share): void {
+    this.#shares.push(share);
+    this.#failed ||= !share.untouched || Boolean(share.untouched.result?.numFailingTests);
+  }
+
+  addIdleCrash(evidence: Evidence): void {
+    const crash = this.attribute(evidence);
+    this.#idleCrashes.push(crash);
+    this.logCrash(crash);
+    this.run.countCrashes(1);
+  }
+
+  attribute(evidence: Evidence): Crash {
+    const crash = attribute(evidence);
+    const {jest} = this.run.store.header;
+    const named =
+      crash.titlePath.length > 0 ? [fullName(crash.titlePath)] : crash.running.map(({test}) => test);
+    const command = jestCommand(jest?.args ?? [], {
+      file: relativePath(jest?.cwd ?? '.', this.test.path),
+      project: this.project.config.displayName?.name,
+      names: named,
+      prefix: crash.phase.endsWith('All'),
+    });
+    return {...crash, command};
+  }
+
+  logCrash(crash: Crash): void {
+    logCrash(crash, this.run.store.folder, this.project.options.crashLog);
+  }
+
+  #report(): void {
+    const {run, test} = this;
+    const untouched = this.#idleCrashes.length === 0 ? this.#shares[0]?.untouched : undefined;
+    let result: TestResult | undefined = untouched?.result;
+    this.announce();
+    if (!untouched) {
+      const {assemble} = require('./assemble') as typeof AssembleModule;
+      const assembled = assemble({
+        file: this,
+        globalConfig: run.globalConfig,
+        shares: this.#shares,
+        idleCrashes: this.#idleCrashes,
+      });
+      assembled.verdicts.forEach(judged => this.#tellLate(judged));
+      ({result} = assembled);
+    }
+    const error = untouched?.error as SerializableError;
+    run.store.log({
+      type: 'file',
+      report: reportOf({file: this.file, project: this.project.name, spans: this.spans}, result, error),
+    });
+    this.#shares = [];
+    Object.values(this.#told).forEach(ids => ids.clear());
+    if (!result) return run.reporting.emit('test-file-failure', [test, error]);
+    const failed = result.leaks ? 0 : result.numFailingTests;
+    run.reporting.emit('test-file-success', [test, result], () => run.beforeResult(failed));
+  }
+
+  /** Tells reporters of a test whose verdict was not final, or not known, while its job ran. */
+  #tellLate({id, verdict}: Judged): void {
+    const detail = crashDetailOf(verdict);
+    if (detail && verdict.status !== 'failed') {
+      const why =
+        verdict.status === 'passed' ? "It did not happen again, and flaky is 'pass'" : 'A plugin skipped it';
+      notice(
+        `warning: ${oneLine(`"${verdict.fullName}" in ${this.file}`)} crashed. ${oneLine(detail.crash.reason)}. ${why}. To look for the cause: npx jest-abort diagnose`,
+      );
+    }
+    if (verdict.status === 'pending') return;
+    const {ancestorTitles, fullName: name, title} = verdict;
+    const startedAt = (verdict.startAt as number | undefined) ?? null;
+    if (verdict.status !== 'todo' && !this.#told['test-case-start'].has(id ?? '-')) {
+      this.run.reporting.emit('test-case-start', [
+        this.test.path,
+        {ancestorTitles, fullName: name, title, mode: undefined, startedAt},
+      ]);
+    }
+    if (!this.#told['test-case-result'].has(id ?? '-')) {
+      this.run.reporting.emit('test-case-result', [
+        this.test.path,
+        {...verdict, startedAt} as unknown as TestCaseResult,
+      ]);
+    }
+  }
+}

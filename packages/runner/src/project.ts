@@ -1,0 +1,49 @@
+import {url as inspectorUrl} from 'node:inspector';
+import type {Config} from '@jest/types';
+import {projectName, projectOptions} from '../../core/dist/jest-config';
+import {noticeOnce} from '../../core/dist/notice';
+import type {Options} from '../../core/dist/options';
+import {isCircus} from '../../environment/dist/run-job';
+
+export interface Project {
+  name: string;
+  config: Config.ProjectConfig;
+  options: Options;
+  inProcess: boolean;
+  /** False under a testRunner that sends no test events: then no progress can be seen. */
+  recordsTests: boolean;
+}
+
+export function describeProjects(
+  configs: Iterable<Config.ProjectConfig>,
+  globalConfig: Config.GlobalConfig,
+): Map<Config.ProjectConfig, Project> {
+  if (globalConfig.workerThreads)
+    noticeOnce(
+      'workerThreads is ignored, and workers are processes: a thread that crashes takes all of Jest with it.',
+    );
+  const mustStay = globalConfig.detectOpenHandles || inspectorUrl() !== undefined;
+  const names = new Set<string>();
+  const projects = new Map<Config.ProjectConfig, Project>();
+  for (const config of new Set(configs)) {
+    const options = projectOptions(config, globalConfig);
+    const recordsTests =
+      isCircus(config.testRunner) || /[\\/]environment[\\/]dist[\\/]circus\.js$/.test(config.testRunner);
+    if (!recordsTests) {
+      noticeOnce(
+        `naming a crashing test needs jest-circus, but testRunner is ${config.testRunner}. Unless that calls jest-circus, a crash fails its whole file. Hangs are not detected.`,
+      );
+    }
+    let name = projectName(config, globalConfig);
+    while (names.has(name)) name += '+';
+    names.add(name);
+    projects.set(config, {
+      name,
+      config,
+      options,
+      inProcess: mustStay || options.isolate === 'none',
+      recordsTests,
+    });
+  }
+  return projects;
+}

@@ -1,0 +1,96 @@
+import {closeSync, fstatSync, openSync, readSync, rmSync} from 'node:fs';
+import {join} from 'node:path';
+import {createInterface} from 'node:readline';
+import type {Readable} from 'node:stream';
+import {messageOf} from '../../core/dist/errors';
+import type * as Formats from '../../core/dist/formats';
+import type * as Journal from '../../core/dist/journal';
+import {parseStored} from '../../core/dist/parse';
+import {JOURNAL_SUFFIX, MARKER_SUFFIX, uniqueName, warnUnwritable} from '../../core/dist/run-folder';
+
+const LONGEST_FATAL = 128 * 1024;
+
+/** The runner's end of one worker's marker and journal. Files are new for each worker, so none is ever stale. */
+export class WorkerFiles {
+  /** Marker and journal, or empty when the state folder cannot be written. */
+  readonly fds: number[] = [];
+  readonly #markerPath: string;
+  #jobOffset = 0;
+  #spilled: string[] = [];
+  #spilledMarker: string | undefined;
+
+  constructor(folder: string, workerId: number) {
+    const base = join(folder, `worker-${workerId}-${uniqueName()}`);
+    this.#markerPath = base + MARKER_SUFFIX;
+    try {
+      this.fds.push(openSync(this.#markerPath, 'w+'));
+      this.fds.push(openSync(base + JOURNAL_SUFFIX, 'a+'));
+    } catch (error) {
+      this.close(true);
+      warnUnwritable(messageOf(error));
+    }
+  }
+
+  /** What the worker could not write to the files arrives here. */
+  readSpill(pipe: Readable): void {
+    createInterface({input: pipe})
+      .on('error', () => undefined)
+      .on('line', line => {
+        if (line.startsWith('{"status"')) this.#spilledMarker = line;
+        else if (line.startsWith('{"type":"job"')) this.#spilled = [line];
+        else this.#spilled.push(line);
+      });
+  }
+
+  get journalSize(): number {
+    return this.fds[1] === undefined ? 0 : fstatSync(this.fds[1]).size;
+  }
+
+  /** Nothing before this offset will be needed again. */
+  forgetBefore(offset: number): void {
+    this.#jobOffset = offset;
+  }
+
+  markerText(): string {
+    return this.#spilledMarker ?? read(this.fds[0], 0);
+  }
+
+  marker(): Formats.Marker | undefined {
+    const {markerSchema} = require('../../core/dist/formats') as typeof Formats;
+    const parsed = parseStored(this.markerText(), markerSchema);
+    return parsed.problem === undefined ? parsed.value : undefined;
+  }
+
+  lastJob(): ReturnType<typeof Journal.lastJob> {
+    const {lastJob} = require('../../core/dist/journal') as typeof Journal;
+    const stored = read(this.fds[1], this.#jobOffset);
+    const whole = stored.slice(0, stored.lastIndexOf('\n') + 1);
+    return lastJob(this.#spilled.length > 0 ? `${whole}\n${this.#spilled.join('\n')}\n` : stored);
+  }
+
+  /** Whether the worker's last words were a reason for dying. Needs no zod, which a green run never loads. */
+  endsFatally(): boolean {
+    const last =
+      this.#spilled.at(-1) ??
+      read(this.fds[1], Math.max(0, this.journalSize - LONGEST_FATAL))
+        .trimEnd()
+        .split('\n')
+        .at(-1);
+    return last?.startsWith('{"type":"fatal"') ?? false;
+  }
+
+  close(removeMarker: boolean): void {
+    for (const fd of this.fds.splice(0)) closeSync(fd);
+    try {
+      if (removeMarker) rmSync(this.#markerPath, {force: true});
+    } catch {
+      // Whoever made the folder unwritable has been warned about.
+    }
+  }
+}
+
+function read(fd: number | undefined, offset: number): string {
+  if (fd === undefined) return '';
+  const buffer = Buffer.alloc(Math.max(0, fstatSync(fd).size - offset));
+  return buffer.toString('utf8', 0, readSync(fd, buffer, 0, buffer.length, offset));
+}

@@ -1,0 +1,29 @@
+import type {TestResult} from '@jest/test-result';
+import type {Test} from 'jest-runner';
+import type {Evidence} from '../../core/dist/blame';
+import type {JobReply, JobSpec, WorkerMessage} from '../../core/dist/protocol';
+import type {Project} from './project';
+
+export interface Job {
+  spec: JobSpec;
+  test: Test;
+  project: Project;
+  onMessage: (message: WorkerMessage) => void;
+}
+
+export type Outcome =
+  | {kind: 'replied'; reply: JobReply<TestResult>}
+  | {kind: 'died'; evidence: Evidence}
+  /** The worker was dead before it took the job; the death belongs to its previous file. */
+  | {kind: 'died-idle'; evidence: Evidence};
+
+/** Where a slot runs its jobs: a child process, or Jest's own. */
+export interface Worker {
+  readonly pid: number | undefined;
+  run(job: Job): Promise<Outcome>;
+  /** Lets the worker exit. Resolves to the evidence if it crashed instead. */
+  end(options: {quiet: boolean}): Promise<Evidence | undefined>;
+  kill(): Promise<void>;
+  /** What it is doing, in words, if it has a job. */
+  activity(): string | undefined;
+}
