@@ -52,7 +52,7 @@ export const markerSchema = z.object({
   console: z.array(z.string()).optional(),
 });
 
-const testInfo = z.object({
+export const testInfoSchema = z.object({
   id: z.string(),
   titlePath,
   /** Where the test is defined in the transformed file. */
@@ -117,7 +117,7 @@ export const journalSchema = z.discriminatedUnion('type', [
   }),
   z.object({
     type: z.literal('tests'),
-    tests: z.array(testInfo),
+    tests: z.array(testInfoSchema),
     snapshotFile: snapshotFile.nullable(),
     /** The file's source map; null if it has none, absent if that is not known. */
     sourceMap: z.string().nullish(),
@@ -176,6 +176,8 @@ export const crashSchema = z.object({
   earlierFiles: z.array(z.object({file: z.string(), memory: memory.optional()})),
   memory: memory.optional(),
   command: z.string().optional(),
+  /** What `file` is relative to; it tells apart packages that share a crash log. */
+  rootDir: z.string().optional(),
   /** A plugin's answer and wording. */
   decision: z.enum(['retry', 'fail', 'skip']).optional(),
   message: z.string().optional(),
@@ -199,6 +201,14 @@ const fileReport = z.object({
   spans: z.array(span),
 });
 
+/** How to start the same Jest again. */
+export const jestLaunchSchema = z.object({
+  core: z.string(),
+  cwd: z.string(),
+  execArgv: z.array(z.string()),
+  args: z.array(z.string()),
+});
+
 export const runLogSchema = z.discriminatedUnion('type', [
   z.object({
     type: z.literal('run'),
@@ -208,10 +218,10 @@ export const runLogSchema = z.discriminatedUnion('type', [
     pid: z.number(),
     host: z.string(),
     rootDir: z.string(),
-    /** How to start the same Jest again. */
-    jest: z
-      .object({core: z.string(), cwd: z.string(), execArgv: z.array(z.string()), args: z.array(z.string())})
-      .optional(),
+
+    jest: jestLaunchSchema.optional(),
+    /** The name in the root directory's package.json, which tells packages from copies of one. */
+    name: z.string().optional(),
     shard: z.object({shardIndex: z.number(), shardCount: z.number()}).optional(),
     crashLog: z.string().optional(),
   }),
@@ -236,7 +246,7 @@ export type SnapshotFile = z.infer<typeof snapshotFile>;
 export type SnapshotSummary = z.infer<typeof snapshotSummary>;
 export type SnapshotUse = z.infer<typeof snapshotUse>;
 export type Span = z.infer<typeof span>;
-export type TestInfo = z.infer<typeof testInfo>;
+export type TestInfo = z.infer<typeof testInfoSchema>;
 export type Verdict = z.infer<typeof verdictSchema>;
 export type RecordOf<Type extends JournalRecord['type']> = Extract<JournalRecord, {type: Type}>;
 export type RunHeader = Extract<RunRecord, {type: 'run'}>;

@@ -5,6 +5,9 @@ import type {Plan} from './plan';
 /** Descriptors a worker inherits. Open ones keep working whatever a test does to the state folder. */
 export const FD = {sentinel: 4, spill: 5, marker: 6, journal: 7} as const;
 
+/** Names the file through which `jest-abort diagnose` tells the runner what to run. */
+export const EXPERIMENT_VARIABLE = 'JEST_ABORT_EXPERIMENT';
+
 export interface WorkerSetup {
   jestCore: string;
   runId: string;
@@ -27,6 +30,8 @@ export interface JobSpec {
   plan: Plan;
   /** The only job of its file so far: it saves snapshots and tells reporters of each test as it goes. */
   alone: boolean;
+  /** How long to wait after the last test for work that the tests left behind. */
+  lingerMs?: number;
 }
 
 export interface SerializedError {

@@ -3,7 +3,8 @@ import type {JournalRecord, Marker, Memory} from '../../core/dist/formats';
 import {stringify} from '../../core/dist/json';
 import type {JobSpec, WorkerMessage} from '../../core/dist/protocol';
 import type {Channel} from './channel';
-import {Recorder} from './recorder';
+import type {Recorder} from './recorder';
+import {WaitingRecorder} from './waiting-recorder';
 
 /** The part of a marker that changes while a file runs. */
 export type Activity = Pick<
@@ -73,7 +74,7 @@ export class Session {
       at: new Date().toISOString(),
       memory: sampleMemory(),
     });
-    return (this.recorder = new Recorder(this, job));
+    return (this.recorder = new WaitingRecorder(this, job));
   }
 
   /** Returns the job's journal lines, unless it ran alone. */

@@ -7,7 +7,8 @@ import {reportOf} from '../../core/dist/file-report';
 import type {Crash, Span} from '../../core/dist/formats';
 import {fullName} from '../../core/dist/identity';
 import {notice} from '../../core/dist/notice';
-import type {Policy} from '../../core/dist/progress';
+import type {Plan} from '../../core/dist/plan';
+import type {Policy, Progress} from '../../core/dist/progress';
 import type {WorkerMessage} from '../../core/dist/protocol';
 import {logCrash} from '../../core/dist/run-folder';
 import {oneLine, relativePath} from '../../core/dist/text';
@@ -17,8 +18,18 @@ import type {Project} from './project';
 import type {Run} from './run';
 import type {Share} from './share';
 
+export interface Assignment {
+  test: Test;
+  project: Project;
+  /** Where to start, if not with the whole file. */
+  start?: {plan: Plan | null; progress?: Progress; lingerMs?: number};
+}
+
 /** Everything that happens to one file, however many jobs it takes. Jest hears of it once. */
 export class FileRun {
+  readonly test: Test;
+  readonly project: Project;
+  readonly start: Assignment['start'];
   readonly file: string;
   readonly spans: Span[] = [];
   #shares: Share[] = [];
@@ -30,9 +41,11 @@ export class FileRun {
 
   constructor(
     private readonly run: Run,
-    readonly test: Test,
-    readonly project: Project,
+    {test, project, start}: Assignment,
   ) {
+    this.test = test;
+    this.project = project;
+    this.start = start;
     this.file = relativePath(run.globalConfig.rootDir, test.path);
   }
 
@@ -93,7 +106,7 @@ export class FileRun {
       names: named,
       prefix: crash.phase.endsWith('All'),
     });
-    return {...crash, command};
+    return {...crash, command, rootDir: this.run.globalConfig.rootDir};
   }
 
   logCrash(crash: Crash): void {

@@ -4,8 +4,10 @@ import type {Test, TestRunnerContext, TestWatcher} from 'jest-runner';
 import {groupBy} from '../../core/dist/identity';
 import {notice, noticeOnce} from '../../core/dist/notice';
 import type {Options} from '../../core/dist/options';
+import {EXPERIMENT_VARIABLE} from '../../core/dist/protocol';
 import {deferred} from './deferred';
-import {FileRun} from './file-run';
+import type * as ExperimentModule from './experiment';
+import {type Assignment, FileRun} from './file-run';
 import {describeProjects, type Project} from './project';
 import {type Listeners, Reporting} from './reporting';
 import {onInterrupt} from './signals';
@@ -26,8 +28,14 @@ export async function runTests(request: RunRequest): Promise<void> {
     request.tests.map(test => test.context.config),
     request.globalConfig,
   );
-  const [first] = projects.values();
-  if (first) await new Run(request, projects, first.options).execute();
+  const projectOf = (test: Test): Project => projects.get(test.context.config) as Project;
+  const experiment = process.env[EXPERIMENT_VARIABLE];
+  // A Jest that some test starts is no part of the experiment.
+  delete process.env[EXPERIMENT_VARIABLE];
+  const assignments = experiment
+    ? (require('./experiment') as typeof ExperimentModule).stepsOf(experiment, request.tests, projectOf)
+    : request.tests.map(test => ({test, project: projectOf(test)}));
+  if (assignments[0]) await new Run(request, assignments, assignments[0].project.options).execute();
 }
 
 /** Owns the slots and the files of one call from Jest. */
@@ -49,10 +57,11 @@ export class Run {
   #crashes = 0;
   #failedTests = 0;
   #stopping: Promise<void> | undefined;
+  #stopListening: (() => void) | undefined;
 
   constructor(
     readonly request: RunRequest,
-    projects: Map<Config.ProjectConfig, Project>,
+    assignments: readonly Assignment[],
     private readonly options: Options,
   ) {
     const {changedFiles, sourcesRelatedToTestsInChangedFiles: related} = request.context;
@@ -63,9 +72,7 @@ export class Run {
     };
     this.inBand = request.serial;
     this.reporting = new Reporting(request.listeners, error => this.#aborted.resolve({error}));
-    this.#files = request.tests.map(
-      test => new FileRun(this, test, projects.get(test.context.config) as Project),
-    );
+    this.#files = assignments.map(assignment => new FileRun(this, assignment));
     this.store = Store.for(request.watcher, options, this.globalConfig);
   }
 
@@ -84,6 +91,7 @@ export class Run {
     this.store.prune();
     const ending: {error?: unknown} = await Promise.race([work, this.#aborted.promise]);
     await this.#stop(watcher.isInterrupted() ? 'an interrupt' : 'error' in ending ? 'an error' : undefined);
+    this.#stopListening?.();
     if ('error' in ending) throw ending.error;
     this.#reportForcedExits();
   }
@@ -112,11 +120,11 @@ export class Run {
     const inWorkers = byPlace.get(false) ?? [];
     if (inWorkers.length > 0) {
       // Not around tests in this process: a handler cannot run while one of them spins, and Ctrl+C would do nothing.
-      const stopListening = onInterrupt(signal => this.#interrupt(signal));
+      this.#stopListening = onInterrupt(signal => this.#interrupt(signal));
       await this.#runFiles(
         inWorkers,
         this.inBand ? 1 : Math.min(this.globalConfig.maxWorkers, inWorkers.length),
-      ).finally(stopListening);
+      ).finally(this.#stopListening);
     }
     await this.#runFiles(byPlace.get(true) ?? [], 1);
   }

@@ -14,7 +14,7 @@ export const STARTUP_TRIES = 3;
 
 /** One slot's work on one file: a single job, or as many as its crashes call for. */
 export class Share {
-  progress: Progress = NO_PROGRESS;
+  progress: Progress;
   next: Plan | null;
   /** Set when one job did it all: Jest's own result then goes on untouched. */
   untouched: JobReply<TestResult> | undefined;
@@ -25,7 +25,9 @@ export class Share {
     private readonly run: Run,
     private readonly file: FileRun,
   ) {
-    this.next = run.halted ? null : WHOLE_FILE;
+    const {plan = WHOLE_FILE, progress = NO_PROGRESS} = file.start ?? {};
+    this.progress = progress;
+    this.next = run.halted ? null : plan;
   }
 
   specFor(plan: Plan): JobSpec {
@@ -37,11 +39,13 @@ export class Share {
       project: project.name,
       plan,
       alone: plan.mode === 'first',
+      lingerMs: this.file.start?.lingerMs,
     };
   }
 
   take(outcome: Exclude<Outcome, {kind: 'died-idle'}>): void {
-    const {mode, serial} = this.next ?? WHOLE_FILE;
+    const {mode, serial, only} = this.next ?? WHOLE_FILE;
+    if (only && !this.progress.tests) this.progress = {...this.progress, scope: new Set(only)};
     if (outcome.kind === 'died') {
       const {evidence} = outcome;
       return this.#recover({

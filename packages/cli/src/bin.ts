@@ -1,0 +1,18 @@
+#!/usr/bin/env node
+import {CommanderError} from 'commander';
+import {stackOf} from '../../core/dist/errors';
+import {plain} from '../../core/dist/text';
+import {createProgram} from './program';
+
+const WRONG_USAGE = 2;
+
+// As when piped into `head`.
+process.stdout.on('error', () => undefined);
+
+createProgram()
+  .parseAsync()
+  .catch((error: unknown) => {
+    const explained = error instanceof CommanderError;
+    if (!explained) process.stderr.write(`${plain(stackOf(error))}\n`);
+    process.exitCode = explained && error.exitCode === 0 ? 0 : WRONG_USAGE;
+  });

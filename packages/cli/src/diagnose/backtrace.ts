@@ -1,0 +1,71 @@
+import {spawnSync} from 'node:child_process';
+import type {Experiment} from '../../../core/dist/experiment';
+import type {Crash} from '../../../core/dist/formats';
+import {notice} from '../../../core/dist/notice';
+import {lastLines} from '../../../core/dist/text';
+import type {Laboratory} from './laboratory';
+
+export interface NativeTrace {
+  debugger: string | null;
+  frames: string[];
+  /** The innermost code on the stack that is not the C or C++ runtime. */
+  library: string | null;
+  /** Why there are no frames. */
+  problem?: string;
+}
+
+interface Debugger {
+  command: string[];
+  frame: RegExp;
+  /** Captures the file that a frame's code is in. */
+  library: RegExp;
+}
+
+const FRAMES = 20;
+const each = (flag: string, ...commands: string[]): string[] => commands.flatMap(command => [flag, command]);
+
+const DEBUGGERS: Record<string, Debugger> = {
+  gdb: {
+    command: [
+      ...['-batch', '-nx'],
+      ...each('-iex', 'set debuginfod enabled off', 'set width 0'),
+      ...each('-ex', 'handle SIGPIPE SIGUSR1 SIGUSR2 nostop noprint pass', 'run', `backtrace ${FRAMES}`),
+      ...each('-ex', `frame apply ${FRAMES} -q -s info symbol $pc`),
+      '--args',
+    ],
+    frame: /^#\d+ .*$/gm,
+    library: / in section \S+(?: of (.*))?$/gm,
+  },
+  lldb: {
+    command: [
+      '--batch',
+      '--no-lldbinit',
+      ...each('-o', 'run'),
+      ...each('-k', `bt ${FRAMES}`, 'kill', 'quit'),
+      '--',
+    ],
+    frame: /(?<=\(lldb\) bt[^]*)frame #\d+: .*$/gm,
+    library: /(?<=\(lldb\) bt[^]*)frame #\d+: \S+ ([^`\n]+)`/g,
+  },
+};
+const RUNTIME = /(?:^|\/)(?:lib(?:c|m|pthread|stdc\+\+|c\+\+(?:abi)?|gcc_s|system_\w+)[.-]|ld-)[^/]*$/;
+
+export const isNative = ({cause}: Crash): boolean =>
+  cause.kind === 'signal' && /^SIG(?:SEGV|ABRT|BUS|ILL|FPE|TRAP)$/.test(cause.signal ?? 'SIGSEGV');
+
+/** Runs a reproduction once more, under the first debugger that is installed. */
+export async function nativeBacktrace(laboratory: Laboratory, experiment: Experiment): Promise<NativeTrace> {
+  const installed = Object.entries(DEBUGGERS).find(([name]) => spawnSync(name, ['--version']).status === 0);
+  if (!installed)
+    return {debugger: null, frames: [], library: null, problem: 'neither gdb nor lldb is installed'};
+  const [name, {command, frame, library}] = installed;
+  notice(`  once more under ${name}`);
+  const {output} = await laboratory.start(experiment, {under: [name, ...command]});
+  const frames = output.match(frame) ?? [];
+  if (frames.length === 0) {
+    const problem = `${name} caught no crash. Its last words: ${lastLines(output, Infinity).slice(-3).join(' ')}`;
+    return {debugger: name, frames, library: null, problem};
+  }
+  const files = [...output.matchAll(library)].map(([, file]) => file ?? process.execPath);
+  return {debugger: name, frames, library: files.find(file => !RUNTIME.test(file)) ?? files[0] ?? null};
+}

@@ -1,0 +1,120 @@
+import {writeFileSync} from 'node:fs';
+import {join, relative} from 'node:path';
+import {jestCommand, shellCommand} from '../../../core/dist/command';
+import {UserError} from '../../../core/dist/errors';
+import {readExperiment} from '../../../core/dist/experiment';
+import type {Crash} from '../../../core/dist/formats';
+import {fullName} from '../../../core/dist/identity';
+import {notice} from '../../../core/dist/notice';
+import {defaultDir, findRun, readJobs, readStoredRun} from '../../../core/dist/stored-run';
+import {oneLine, plural, relativePath} from '../../../core/dist/text';
+import {isNative, nativeBacktrace} from './backtrace';
+import {type Diagnosis, describeDiagnosis} from './diagnosis';
+import {casesOf, type Case, experimentFor, type Unit} from './history';
+import {Laboratory} from './laboratory';
+import {type Finding, search} from './search';
+
+export interface DiagnoseOptions {
+  dir?: string;
+  json?: boolean;
+  maxRuns: number;
+  replay?: string;
+}
+
+export async function diagnose({dir = defaultDir(), json, maxRuns, replay}: DiagnoseOptions): Promise<void> {
+  if (replay) {
+    const experiment = readExperiment(replay);
+    const crash = await Laboratory.use(laboratory => laboratory.run(experiment, {show: true}));
+    process.exitCode = crash ? 1 : 0;
+    return;
+  }
+  const run = readStoredRun(findRun(dir), notice);
+  if (run.crashes.length > 0 && !run.header.jest)
+    throw new UserError(`${run.folder} does not say how Jest was started, so nothing can be run again.`);
+  const cases =
+    run.crashes.length > 0
+      ? casesOf(
+          run,
+          readJobs(run.folder, notice, () => true),
+        )
+      : [];
+  const diagnoses: Diagnosis[] = [];
+  for (const [index, subject] of cases.entries()) {
+    notice(oneLine(`crash ${index + 1} of ${cases.length}: ${subject.name} in ${subject.crash.file}`));
+    const saveAs = join(run.folder, `reproduce-${index + 1}.json`);
+    const diagnosis = await Laboratory.use(laboratory => examine(subject, laboratory, maxRuns, saveAs));
+    diagnoses.push(diagnosis);
+    if (!json) process.stdout.write(`${describeDiagnosis(diagnosis)}\n\n`);
+  }
+  if (json)
+    process.stdout.write(`${JSON.stringify({version: 1, runId: run.header.runId, diagnoses}, null, 2)}\n`);
+  else if (cases.length === 0) process.stdout.write('The latest run had no crash.\n');
+}
+
+async function examine(
+  subject: Case,
+  laboratory: Laboratory,
+  maxRuns: number,
+  saveAs: string,
+): Promise<Diagnosis> {
+  const {crash} = subject;
+  let runs = 0;
+  const finding = await search(subject.earlier, maxRuns, async (units, withTarget) => {
+    const found = await laboratory.run(experimentFor(subject, units, withTarget));
+    const crashed = found !== undefined && sameCause(found, crash);
+    const before =
+      units.length > 0
+        ? `after ${units.length} of ${plural(subject.earlier.length, 'earlier step')}`
+        : 'alone';
+    const result = crashed ? 'crashed' : found ? `a different crash (${found.reason})` : 'no crash';
+    notice(
+      oneLine(
+        `  run ${++runs} of at most ${maxRuns}, ${withTarget ? before : 'the suspects without it'}: ${result}`,
+      ),
+    );
+    return crashed;
+  });
+
+  const reproduced = finding.crashed > 0;
+  const experiment = experimentFor(subject, finding.causes, finding.verdict !== 'leftover');
+  let command: string | null = null;
+  if (reproduced) {
+    command = plainCommand(subject, finding);
+    if (!command) {
+      writeFileSync(saveAs, JSON.stringify(experiment));
+      command = shellCommand(['npx', 'jest-abort', 'diagnose', '--replay', relative('.', saveAs)]);
+    }
+  }
+  return {
+    file: crash.file ?? '',
+    project: crash.project,
+    test: subject.name,
+    reason: crash.reason,
+    cause: crash.cause,
+    ...finding,
+    causes: finding.causes.map(({job, test}) => ({
+      file: job.start.file,
+      test: test && fullName(test.titlePath),
+    })),
+    runs,
+    command,
+    native: reproduced && isNative(crash) ? await nativeBacktrace(laboratory, experiment) : null,
+  };
+}
+
+function sameCause({cause: a}: Crash, {cause: b}: Crash): boolean {
+  // A crash read from a marker alone has no known cause, so any death may be the same one.
+  return b.kind === 'unknown' || (a.kind === b.kind && a.signal === b.signal && a.exitCode === b.exitCode);
+}
+
+/** An ordinary Jest command, where names alone select the right tests and nothing has to be waited for. */
+function plainCommand(
+  {crash, job, target, jest, rootDir}: Case,
+  {verdict, causes}: Finding<Unit>,
+): string | null {
+  if (verdict === 'leftover' || causes.some(unit => unit.job !== job) || causes.length > 10) return null;
+  if (causes.length === 0 && crash.command) return crash.command;
+  if (target.length === 0) return null;
+  const names = [...causes.flatMap(({test}) => test ?? []), ...target].map(test => fullName(test.titlePath));
+  return jestCommand(jest.args, {file: relativePath(jest.cwd, join(rootDir, job.start.file)), names});
+}

@@ -1,0 +1,90 @@
+// What a worker had done before it died, as steps that can be run again.
+import {lastRecord} from '../../../core/dist/blame';
+import type {Experiment} from '../../../core/dist/experiment';
+import type {Crash, TestInfo} from '../../../core/dist/formats';
+import {fileKey, fullName, groupBy} from '../../../core/dist/identity';
+import {distinctCrashes} from '../../../core/dist/distinct-crashes';
+import type {StoredJob, StoredRun} from '../../../core/dist/stored-run';
+
+/** One earlier test, or the loading of an earlier file. */
+export interface Unit {
+  job: StoredJob;
+  test: TestInfo | null;
+}
+
+export interface Case extends Pick<Experiment, 'jest' | 'rootDir' | 'lingerMs'> {
+  crash: Crash;
+  name: string;
+  job: StoredJob;
+  /** The tests that have to run to reach the point of the crash. */
+  target: TestInfo[];
+  earlier: Unit[];
+}
+
+const LONGEST_LINGER_MS = 30_000;
+const LONGEST_HANG_MS = 20_000;
+
+/** One case for each thing that crashed, from its first crash: a retry's worker has no past. */
+export function casesOf({crashes, header: {jest, rootDir}}: StoredRun, jobs: readonly StoredJob[]): Case[] {
+  if (!jest) return [];
+  return distinctCrashes(crashes).map(({first, last}) => {
+    const job = jobs.find(({start}) => start.job === first.job) ?? withoutJournal(first);
+    const before = jobs
+      .slice(0, Math.max(0, jobs.indexOf(job)))
+      .filter(({journal}) => journal === job.journal);
+    const finished = testsRun(job);
+    const target = targetOf(last, job, finished);
+    const elapsed = Date.parse(first.crashedAt) - Date.parse((before[0] ?? job).start.at);
+    return {
+      crash: {...first, command: last.command},
+      name: last.test ?? fullName(last.blamed.entry),
+      job,
+      target,
+      earlier: [
+        ...before.flatMap(other => [null, ...testsRun(other)].map(test => ({job: other, test}))),
+        ...finished.filter(test => !target.includes(test)).map(test => ({job, test})),
+      ],
+      jest,
+      rootDir,
+      lingerMs: Math.min(LONGEST_LINGER_MS, (elapsed || 0) + 500),
+    };
+  });
+}
+
+export function experimentFor(subject: Case, units: readonly Unit[], withTarget: boolean): Experiment {
+  const {job, target, jest, rootDir, lingerMs, crash} = subject;
+  const last = withTarget ? [null, ...target].map(test => ({job, test})) : [];
+  const steps = [...groupBy([...units, ...last], unit => unit.job)].map(([{start, records}, chosen]) => ({
+    file: start.file,
+    project: start.project,
+    known: lastRecord(records, 'tests')?.tests ?? null,
+    only: chosen.flatMap(({test}) => test?.id ?? []),
+  }));
+  const longHang = crash.cause.kind === 'hang' && crash.durationMs > 2 * LONGEST_HANG_MS;
+  return {version: 1, jest, rootDir, steps, lingerMs, hangTimeout: longHang ? LONGEST_HANG_MS : undefined};
+}
+
+function testsRun({records}: StoredJob): TestInfo[] {
+  const byId = new Map(lastRecord(records, 'tests')?.tests.map(test => [test.id, test]));
+  const ids = new Set(records.flatMap(record => (record.type === 'result' ? record.id : [])));
+  return [...ids].flatMap(id => byId.get(id) ?? []).filter(test => !test.off);
+}
+
+function targetOf({phase, blamed}: Crash, job: StoredJob, finished: readonly TestInfo[]): TestInfo[] {
+  // A hook runs only if a test under it does.
+  if (phase === 'afterAll') return finished.slice(-1);
+  const ids = new Set(blamed.tests.slice(0, phase === 'beforeAll' ? 1 : undefined).map(test => test.id));
+  return lastRecord(job.records, 'tests')?.tests.filter(test => ids.has(test.id)) ?? [];
+}
+
+/** A worker that died starting up never wrote its job down. */
+function withoutJournal({file, project, startedAt, pid, workerId}: Crash): StoredJob {
+  const place = {file: file ?? '', project};
+  const memory = {heap: 0, rss: 0};
+  return {
+    start: {type: 'job', job: '', ...place, mode: 'first', serial: false, at: startedAt, memory},
+    worker: {pid, workerId},
+    journal: fileKey(place),
+    records: [],
+  };
+}

@@ -1,0 +1,97 @@
+// Decides which experiments to run. Starts no process.
+
+export interface Finding<Unit> {
+  /**
+   * `alone`: it crashes by itself. `after`: only after `causes`. `leftover`: `causes` kill the process without
+   * it. `sometimes`: the same experiment went both ways. `not-reproduced`: no experiment crashed.
+   */
+  verdict: 'alone' | 'after' | 'leftover' | 'sometimes' | 'not-reproduced';
+  causes: Unit[];
+  /** Of the `tries` with exactly `causes` before it. */
+  crashed: number;
+  tries: number;
+  /** False when the budget ran out first, so `causes` may not be the smallest set. */
+  complete: boolean;
+}
+
+/** Runs the units in order, then the blamed test if `withTarget`. Says whether the crash came back. */
+export type Trial<Unit> = (units: readonly Unit[], withTarget: boolean) => Promise<boolean>;
+
+/** Agreeing runs that make a result count as certain. */
+const AGREEING = 3;
+const TRIES_FOR_A_RATE = 10;
+
+class OutOfRuns extends Error {}
+
+export async function search<Unit>(
+  earlier: readonly Unit[],
+  budget: number,
+  trial: Trial<Unit>,
+): Promise<Finding<Unit>> {
+  const tallies = new Map<string, {crashed: number; tries: number}>();
+  const tally = (set: readonly number[], withTarget = true): {crashed: number; tries: number} => {
+    const key = `${withTarget}${set.join()}`;
+    if (!tallies.has(key)) tallies.set(key, {crashed: 0, tries: 0});
+    return tallies.get(key) as {crashed: number; tries: number};
+  };
+  const unitsOf = (set: readonly number[]): Unit[] => set.map(index => earlier[index] as Unit);
+  /** The smallest set that has crashed so far. */
+  let best: readonly number[] | undefined;
+  let left = budget;
+  const crashes = async (set: readonly number[], withTarget = true): Promise<boolean> => {
+    if (left-- <= 0) throw new OutOfRuns();
+    const crashed = await trial(unitsOf(set), withTarget);
+    tally(set, withTarget).tries++;
+    tally(set, withTarget).crashed += Number(crashed);
+    if (crashed && withTarget && set.length < (best?.length ?? Infinity)) best = set;
+    return crashed;
+  };
+  const repeat = async (set: readonly number[], tries: number): Promise<number> => {
+    while (tally(set).tries < tries) await crashes(set);
+    return tally(set).crashed / tally(set).tries;
+  };
+  const finding = (complete: boolean, leftover = false): Finding<Unit> => {
+    const {crashed, tries} = tally(best ?? all);
+    const always = best?.length === 0 ? 'alone' : leftover ? 'leftover' : 'after';
+    const verdict = !best ? 'not-reproduced' : crashed < tries ? 'sometimes' : always;
+    return {verdict, causes: unitsOf(best ?? []), crashed, tries, complete};
+  };
+  const all = earlier.map((_, index) => index);
+
+  try {
+    if (!(await crashes([]))) {
+      while (!best && tally(all).tries < TRIES_FOR_A_RATE) await crashes(all);
+      if (!best) return finding(true);
+      // Bisecting a crash that comes and goes would name an innocent test.
+      if (all.length > 0 && tally(all).tries === 1) await narrow(all, crashes);
+      await repeat([], tally(all).tries === 1 ? AGREEING : TRIES_FOR_A_RATE);
+    }
+    const set = best ?? [];
+    if ((await repeat(set, AGREEING)) < 1) {
+      await repeat([], TRIES_FOR_A_RATE);
+      await repeat(best ?? [], TRIES_FOR_A_RATE);
+      return finding(true);
+    }
+    return finding(true, set.length > 0 && (await crashes(set, false)));
+  } catch (error) {
+    if (error instanceof OutOfRuns) return finding(false);
+    throw error;
+  }
+}
+
+/** Finds the needed units last to first, each by a binary search for the shortest start that still crashes. */
+async function narrow(
+  all: readonly number[],
+  crashes: (set: readonly number[]) => Promise<boolean>,
+): Promise<void> {
+  let needed: number[] = [];
+  for (let count = all.length; count > 0; count--) {
+    for (let tooFew = 0; count - tooFew > 1;) {
+      const middle = (tooFew + count) >> 1;
+      if (await crashes([...all.slice(0, middle), ...needed])) count = middle;
+      else tooFew = middle;
+    }
+    needed = [count - 1, ...needed];
+    if (count > 1 && (await crashes(needed))) return;
+  }
+}

@@ -1,0 +1,100 @@
+import {z} from 'zod';
+import {UserError} from './errors';
+import {type Crash, crashSchema, type Marker, markerSchema} from './formats';
+import {parseStored} from './parse';
+import {LIMITS, readLines, readText} from './stored-text';
+
+/** Told of damage that was read past. */
+export type Warn = (message: string) => void;
+
+/** A crash log line from another tool. */
+const foreignCrash = z.looseObject({file: z.string().min(1), test: z.string().nullable()});
+const anyCrash = z.union([crashSchema, foreignCrash], {
+  error: 'a crash needs at least "file" and "test", as text',
+});
+
+/**
+ * The records of a JSON Lines file. A line cut short by a death is passed over with a warning; any other
+ * fault is an error, unless `lenient`. `wanted` can spare the cost of parsing a line.
+ */
+export function* readRecords<T>(
+  path: string,
+  schema: z.ZodType<T>,
+  warn: Warn,
+  {lenient = false, wanted}: {lenient?: boolean; wanted?: (line: string) => boolean} = {},
+): Generator<T> {
+  let damaged = 0;
+  for (const [line, number] of readLines(path)) {
+    if (wanted && !wanted(line)) continue;
+    const parsed = parseStored(line, schema);
+    if (parsed.problem === undefined) {
+      yield parsed.value;
+      continue;
+    }
+    const message = `${path}, line ${number}: ${parsed.problem}.`;
+    const torn = line.startsWith('{') && parsed.problem.includes('not complete JSON');
+    if (parsed.newer || !(torn || lenient)) throw new UserError(message);
+    if (damaged++ < 5) warn(`${message} The line was passed over.`);
+  }
+  if (damaged > 5) warn(`${path}: ${damaged - 5} more damaged lines were passed over.`);
+}
+
+export function readCrashLog(path: string, warn: Warn): Crash[] {
+  return Array.from(readRecords(path, anyCrash, warn), line =>
+    crashSchema.safeParse(line).success ? (line as Crash) : completed(line as z.infer<typeof foreignCrash>),
+  );
+}
+
+/** Null for a marker that was created but not yet written. */
+export function readMarker(path: string): Marker | null {
+  const {text} = readText(path, LIMITS.marker);
+  if (text.trim() === '') return null;
+  const parsed = parseStored(text, markerSchema);
+  if (parsed.problem === undefined) return parsed.value;
+  throw new UserError(`${path}, line 1: ${parsed.problem}.`);
+}
+
+/** Keeps each field of a foreign line that is valid, and fills in the rest. */
+function completed(line: z.infer<typeof foreignCrash>): Crash {
+  const valid = Object.entries(crashSchema.shape).flatMap(([name, field]) => {
+    const parsed = field.safeParse(line[name]);
+    return parsed.success && parsed.data !== undefined ? [[name, parsed.data] as const] : [];
+  });
+  const given = Object.fromEntries(valid) as Partial<Crash>;
+  const titlePath = given.titlePath?.length ? given.titlePath : line.test === null ? [] : [line.test];
+  return {
+    version: 1,
+    status: 'crashed',
+    runId: '',
+    project: '',
+    job: null,
+    running: [],
+    phase: line.test === null ? 'unknown' : 'test',
+    startedAt: '',
+    crashedAt: '',
+    pid: 0,
+    workerId: 0,
+    gpuId: null,
+    attempt: 1,
+    durationMs: 0,
+    reason: 'The process running it crashed',
+    output: '',
+    cause: {kind: 'unknown', signal: null, exitCode: null},
+    location: null,
+    resumed: false,
+    earlierFiles: [],
+    blamed:
+      titlePath.length > 0
+        ? {
+            kind: 'tests',
+            key: `name:${line.test}`,
+            tests: [{id: '', titlePath, occurrence: 0}],
+            entry: titlePath,
+          }
+        : {kind: 'entry', key: 'unknown', tests: [], entry: ['(crash in an unknown test)']},
+    ...given,
+    file: line.file.replaceAll('\\', '/').replace(/^(?:\.\/)+/, ''),
+    test: line.test,
+    titlePath,
+  };
+}

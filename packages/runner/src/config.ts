@@ -1,0 +1,90 @@
+// `jest-abort/config`
+import {createRequire} from 'node:module';
+import {dirname, join, resolve} from 'node:path';
+import type {Config} from 'jest';
+import {UserError} from '../../core/dist/errors';
+import {noticeOnce} from '../../core/dist/notice';
+import type {Options} from '../../core/dist/options';
+import {callingConfigFile, inlineProjects} from './config-projects';
+
+export type AbortOptions = Partial<Options>;
+type ConfigFunction = () => Config | Promise<Config>;
+type Project = NonNullable<Config['projects']>[number];
+
+const RUNNER = require.resolve('./index');
+
+/** Adds the runner to a Jest config and to each of its projects. A project's own options win over `options`. */
+export function withAbort(config: Config, options?: AbortOptions): Config;
+export function withAbort(
+  config: ConfigFunction | Promise<Config>,
+  options?: AbortOptions,
+): () => Promise<Config>;
+export function withAbort(
+  config: Config | ConfigFunction | Promise<Config>,
+  options?: AbortOptions,
+): Config | (() => Promise<Config>) {
+  const configFile = callingConfigFile();
+  const dir = dirname(configFile);
+  const add = (given: Config): Config => protect(given, options, dir);
+  const complete = async (): Promise<Config> => {
+    const given = checked(await (typeof config === 'function' ? config() : config));
+    const projects = given.projects && (await inlineProjects(given, configFile));
+    return {...add(given), ...(projects && {projects: projects.map(addToInline)})};
+  };
+  const addToInline = (project: Project): Project =>
+    typeof project === 'string' ? project : add(project as Config);
+  if (typeof config === 'function' || config instanceof Promise) return complete;
+
+  const {projects} = checked(config);
+  const partial = {...add(config), ...(projects && {projects: projects.map(addToInline)})};
+  const paths = projects?.filter(project => typeof project === 'string') ?? [];
+  if (paths.length === 0) return partial;
+  // Reading a project's config is asynchronous, so Jest gets a function. Spreading it still gives a config.
+  return Object.defineProperty(Object.assign(complete, partial), 'projects', {
+    get() {
+      noticeOnce(
+        `these projects are not protected unless the config exports what withAbort returns: ${paths.join(', ')}`,
+      );
+      return partial.projects;
+    },
+  });
+}
+
+function checked(config: unknown): Config {
+  if (typeof config === 'object' && config !== null && !Array.isArray(config)) return config;
+  throw new UserError(
+    `withAbort needs a Jest config or a function that returns one, but got ${String(config)}.`,
+  );
+}
+
+function protect(config: Config, options: AbortOptions | undefined, dir: string): Config {
+  const runner: unknown = Array.isArray(config.runner) ? config.runner[0] : config.runner;
+  const ours = runner === RUNNER || runner === 'jest-abort/runner';
+  const rootDir = resolve(dir, config.rootDir?.replace('<rootDir>', '.') ?? '.');
+  if (typeof runner === 'string' && runner !== 'jest-runner' && !ours) {
+    const name = typeof config.displayName === 'string' ? config.displayName : config.displayName?.name;
+    noticeOnce(`project ${name ?? rootDir} is not protected: it has a runner of its own, ${runner}.`);
+    return config;
+  }
+  const withRunner = {...config, runner: ours ? config.runner : RUNNER};
+  if (!options) return withRunner;
+  // Jest does not merge this option, so setting it would drop the preset's.
+  const own = config.testEnvironmentOptions ?? presetOf(config.preset, rootDir)?.testEnvironmentOptions;
+  return {...withRunner, testEnvironmentOptions: {...own, abort: {...options, ...(own?.abort as object)}}};
+}
+
+function presetOf(preset: string | null | undefined, rootDir: string): Config | undefined {
+  if (!preset) return undefined;
+  const load = createRequire(join(rootDir, 'index.js'));
+  const base = preset.replace('<rootDir>', () => rootDir);
+  const paths = ['', '.cjs', '.mjs'].map(extension => `${base}/jest-preset${extension}`);
+  for (const path of base.startsWith('.') ? [base, ...paths] : paths) {
+    try {
+      const loaded = load(path) as Config & {default?: Config};
+      return loaded.default ?? loaded;
+    } catch {
+      // Jest explains a preset that cannot be loaded.
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,36 @@
+// The runner's side of `jest-abort diagnose`.
+import type {Test} from 'jest-runner';
+import {readExperiment} from '../../core/dist/experiment';
+import type {Options} from '../../core/dist/options';
+import {WHOLE_FILE} from '../../core/dist/plan';
+import {relativePath} from '../../core/dist/text';
+import type {Assignment} from './file-run';
+import type {Project} from './project';
+
+/** Replaces what Jest asked for by the experiment's steps, to be run until the first death. */
+export function stepsOf(
+  path: string,
+  tests: readonly Test[],
+  projectOf: (test: Test) => Project,
+): Assignment[] {
+  const {steps, lingerMs, hangTimeout, rootDir} = readExperiment(path);
+  return steps.flatMap(({file, project: name, known, only}, index) => {
+    const test = tests.find(
+      test => relativePath(rootDir, test.path) === file && projectOf(test).name === name,
+    );
+    if (!test) return [];
+    const project = projectOf(test);
+    const overrides: Partial<Options> = {
+      retries: 0,
+      resume: 'off',
+      flaky: 'fail',
+      maxCrashes: 1,
+      crashLog: undefined,
+      markerFile: undefined,
+      hangTimeout: hangTimeout ?? project.options.hangTimeout,
+    };
+    Object.assign(project.options, overrides);
+    const plan = {...WHOLE_FILE, mode: 'replay' as const, known, only};
+    return {test, project, start: {plan, lingerMs: index === steps.length - 1 ? lingerMs : undefined}};
+  });
+}
