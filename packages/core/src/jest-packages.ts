@@ -17,6 +17,9 @@ const DECLARED_BY: Record<string, string> = {
   '@bcoe/v8-coverage': '@jest/reporters',
 };
 
+/** `require.cache` is missing where an ESM loader supplies the source, as Yarn Plug'n'Play's can. */
+export const moduleCache = createRequire(__filename).cache;
+
 let core: string | undefined;
 
 /** Tells a process that Jest did not start which Jest to use. */
@@ -66,7 +69,7 @@ function versionOf(main: string): string {
 }
 
 function findCore(): string {
-  const loaded = Object.keys(require.cache);
+  const loaded = Object.keys(moduleCache);
   const running = loaded.findLast(path => /@jest[\\/]core[\\/]build[\\/]index\.js$/.test(path));
   if (running) return running;
 
