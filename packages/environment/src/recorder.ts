@@ -27,7 +27,7 @@ export class Recorder {
   /** Ids in reported order, and those this job left out. */
   outcome: {order: string[]; leftOut: Set<string>} = {order: [], leftOut: new Set()};
   /** What loading the file threw. */
-  thrown: unknown;
+  thrown: {value: unknown} | undefined;
   collected = false;
   #attachment: Attachment | undefined;
   #places = new WeakMap<object, Position | null>();

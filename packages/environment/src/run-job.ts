@@ -20,14 +20,14 @@ export async function runJob(
   job: JobSpec,
   config: Config.ProjectConfig,
   run: () => Promise<TestResult>,
-): Promise<Omit<JobReply<TestResult>, 'openHandles'> & {thrown: unknown}> {
+): Promise<Omit<JobReply<TestResult>, 'openHandles'> & Pick<Recorder, 'thrown'>> {
   interceptCircus(config);
   const recorder = session.begin(job);
   session.tell?.({type: 'begun'});
   let result: TestResult | undefined;
   let error: SerializedError | undefined;
   try {
-    result = await run();
+    result = await outOfSight(run());
     for (const test of result.testResults)
       if (test.failureDetails?.length) test.failureDetails = carriable(test.failureDetails);
   } catch (thrown) {
@@ -43,6 +43,11 @@ export async function runJob(
     memory: sampleMemory(),
     thrown: recorder.thrown,
   };
+}
+
+/** Ends the chain that async stack traces follow, or our frames would be printed under every failure. */
+function outOfSight<T>(work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => void work.then(value => resolve(value), reject));
 }
 
 /**

@@ -18,6 +18,7 @@ export class SnapshotCapture {
   ) {
     const match = state.match.bind(state);
     const fail = state.fail.bind(state);
+    const removeUnchecked = state.removeUncheckedKeys.bind(state);
     const save = state.save.bind(state);
 
     state.match = options => {
@@ -43,18 +44,24 @@ export class SnapshotCapture {
       sink.used({name, key, outcome: 'unmatched', inline: false});
       return key;
     };
+    // Under -u, Jest reports the keys it has just removed.
+    let removed: string[] | undefined;
+    state.removeUncheckedKeys = () => {
+      removed = [...state._uncheckedKeys];
+      removeUnchecked();
+    };
     state.save = () => {
       if (!saves) return {deleted: false, saved: false};
       const status = save();
       const {added, matched, unmatched, updated} = state;
-      const uncheckedKeys = [...state._uncheckedKeys];
+      const uncheckedKeys = removed ?? [...state._uncheckedKeys];
       sink.saved({
         added,
         matched,
         unmatched,
         updated,
         uncheckedKeys,
-        unchecked: uncheckedKeys.length,
+        unchecked: status.deleted ? 0 : uncheckedKeys.length,
         fileDeleted: status.deleted,
       });
       return status;

@@ -3,6 +3,7 @@ import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import type * as JestWorker from 'jest-worker';
 import {requireFromJest, testWorkerPath, useJest} from '../../core/dist/jest-packages';
+import {carriable} from '../../core/dist/json';
 import {
   FD,
   type JobReply,
@@ -11,9 +12,11 @@ import {
   type WorkerMessage,
   type WorkerSetup,
 } from '../../core/dist/protocol';
+import {pack, type Packed} from '../../core/dist/thrown';
 import {Channel} from './channel';
 import {onProcessEnd} from './last-words';
 import {OpenHandles} from './open-handles';
+import type {Recorder} from './recorder';
 import {runJob} from './run-job';
 import {startSentinel} from './sentinel';
 import {activate, Session} from './session';
@@ -31,12 +34,12 @@ interface TestWorker {
   setup(data: {
     serializableResolvers: Array<{config: Config.ProjectConfig; serializableModuleMap: unknown}>;
   }): unknown;
-  worker(data: {
+  worker: (data: {
     config: Config.ProjectConfig;
     globalConfig: Config.GlobalConfig;
     context: object;
     path: string;
-  }): Promise<TestResult>;
+  }) => Promise<TestResult>;
 }
 
 let started: {session: Session; testWorker: TestWorker; handles: OpenHandles; inBand: boolean} | undefined;
@@ -80,27 +83,19 @@ export async function run({
   const {thrown, ...reply} = await runJob(session, job, config, async () => {
     if (moduleMap)
       await testWorker.setup({serializableResolvers: [{config, serializableModuleMap: moduleMap}]});
-    return testWorker.worker({config, globalConfig, context, path: job.testPath});
+    // Called by the promise, so that this function is not in the stack of what it throws.
+    return Promise.resolve({config, globalConfig, context, path: job.testPath}).then(testWorker.worker);
   });
-  // In-band, Jest prints an error's causes; its workers drop them.
-  const error = reply.error && {
-    ...(inBand && serialize(thrown, 0)),
-    ...reply.error,
-    message: reply.error.message,
-    stack: reply.error.stack,
-  };
+  const error = reply.error && forParent(reply.error, inBand, thrown);
   const exitCode = Number(process.exitCode) || undefined;
   process.exitCode = undefined;
   return {...reply, error, exitCode, openHandles: handles.after(job.file)};
 }
 
-function serialize(error: unknown, depth: number): SerializedError | undefined {
-  if (typeof error !== 'object' || error === null || depth > 5) return undefined;
-  const {message, stack, cause, errors} = error as Partial<AggregateError>;
-  return {
-    message: String(message),
-    stack,
-    cause: typeof cause === 'string' ? cause : serialize(cause, depth + 1),
-    errors: Array.isArray(errors) ? errors.map(inner => serialize(inner, depth + 1)) : undefined,
-  };
+/** Jest's workers keep only an error's message, stack and code. In-band, Jest is given the thing itself. */
+function forParent(error: SerializedError, inBand: boolean, thrown: Recorder['thrown']): SerializedError {
+  const {message, stack = null, code} = error;
+  const name = /^\w+(?=: )/.exec(String(stack))?.[0] ?? 'Error';
+  const original = thrown ? pack(thrown.value) : ({name, message, stack, fields: {code}} satisfies Packed);
+  return carriable({...error, message, stack, ...(inBand && {original})});
 }

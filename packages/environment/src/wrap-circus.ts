@@ -23,7 +23,8 @@ const HEARTBEAT_MS = 100;
 
 /** Runs circus with the current job's recorder attached to whatever environment is in use. */
 export function recorded(circus: TestFramework): TestFramework {
-  return async (globalConfig, config, environment, runtime, testPath, send) => {
+  // Not async: an await here would show in the stack of every failure.
+  return (globalConfig, config, environment, runtime, testPath, send) => {
     const recorder = activeSession()?.recorder;
     if (!recorder || recorder.wrapped)
       return circus(globalConfig, config, environment, runtime, testPath, send);
@@ -37,14 +38,12 @@ export function recorded(circus: TestFramework): TestFramework {
     listen(environment, recorder);
     countLoadsAsProgress(environment, recorder);
     if (recorder.job.plan.skipHooks.includes('teardown')) environment.teardown = () => Promise.resolve();
-    try {
-      return await circus(globalConfig, config, environment, runtime, testPath, relay(recorder, send));
-    } catch (error) {
-      recorder.thrown = error;
-      throw error;
-    } finally {
-      recorder.detach();
-    }
+    return circus(globalConfig, config, environment, runtime, testPath, relay(recorder, send))
+      .catch((error: unknown) => {
+        recorder.thrown = {value: error};
+        throw error;
+      })
+      .finally(() => recorder.detach());
   };
 }
 

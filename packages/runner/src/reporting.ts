@@ -1,4 +1,5 @@
 import type {TestEvents} from 'jest-runner';
+import {type Packed, unpack} from '../../core/dist/thrown';
 
 export type Listeners = Map<keyof TestEvents, Set<(data: never) => void | Promise<void>>>;
 
@@ -21,7 +22,8 @@ export class Reporting {
     this.#queue = this.#queue
       .then(async () => {
         await before?.();
-        for (const listener of this.listeners.get(name) ?? []) await listener(data as never);
+        const told = name === 'test-file-failure' ? revive(data as TestEvents['test-file-failure']) : data;
+        for (const listener of this.listeners.get(name) ?? []) await listener(told as never);
       })
       .catch(this.onError);
   }
@@ -34,4 +36,10 @@ export class Reporting {
   close(): void {
     this.#closed = true;
   }
+}
+
+/** Where stock Jest would have run in-band, its reporters get what was thrown rather than a worker's summary. */
+function revive([test, error]: TestEvents['test-file-failure']): unknown[] {
+  const original = (error as {original?: Packed} | null | undefined)?.original;
+  return [test, original ? unpack(original) : error];
 }

@@ -1,0 +1,40 @@
+import {types} from 'node:util';
+import {carriable} from './json';
+
+/** A thrown value in a form that JSON can carry, from which an Error can be built again. */
+export type Packed = {value?: unknown} | PackedError;
+
+interface PackedError {
+  name: string;
+  message: string;
+  stack?: string | null;
+  fields: object;
+  cause?: Packed;
+  errors?: Packed[];
+}
+
+export function pack(thrown: unknown, ancestors: readonly unknown[] = []): Packed {
+  if (ancestors.includes(thrown)) return {value: '[Circular]'};
+  if (!types.isNativeError(thrown)) return {value: carriable(thrown)};
+  const {name, message, stack, cause, errors, ...fields} = thrown as Error & {errors?: unknown};
+  const inner = (value: unknown): Packed => pack(value, [...ancestors, thrown]);
+  return carriable({
+    name,
+    message,
+    stack,
+    fields: Array.isArray(errors) ? fields : {...fields, errors},
+    cause: 'cause' in thrown ? inner(cause) : undefined,
+    errors: Array.isArray(errors) ? errors.map(inner) : undefined,
+  });
+}
+
+export function unpack(packed: Packed): unknown {
+  if (!('fields' in packed)) return packed.value;
+  const {name, message, stack, fields, cause, errors} = packed;
+  const error = Object.assign(new Error(message, cause && {cause: unpack(cause)}), fields, {stack});
+  const hidden = (value: unknown): PropertyDescriptor => ({value, configurable: true, writable: true});
+  return Object.defineProperties(error, {
+    name: hidden(name),
+    ...(errors && {errors: hidden(errors.map(unpack))}),
+  });
+}
