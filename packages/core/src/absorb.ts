@@ -16,6 +16,7 @@ export function absorb(before: Progress, attempt: Attempt): {progress: Progress;
       progress.tests = [
         ...new Map([...(before.tests ?? []), ...record.tests].map(test => [test.id, test])).values(),
       ];
+      if (before.tests && progress.tests.length > before.tests.length) progress.growths++;
       progress.snapshotFile = record.snapshotFile;
     } else if (record.type === 'result') {
       if (record.provisional && attempt.ending.kind === 'died') continue;

@@ -1,3 +1,5 @@
+import {types} from 'node:util';
+
 /** JSON.stringify that also takes BigInts, cycles and objects whose getters or toJSON throw. */
 export function stringify(value: unknown): string {
   try {
@@ -28,6 +30,7 @@ function toPlain(value: unknown, ancestors: readonly unknown[], seen = new Map<u
   seen.set(value, visits + 1);
   const path = [...ancestors, value];
   try {
+    if (types.isDate(value)) return value.toJSON();
     if (Array.isArray(value)) return value.map(item => toPlain(item, path, seen));
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, toPlain(item, path, seen)]));
   } catch {

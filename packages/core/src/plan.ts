@@ -95,7 +95,11 @@ function plan(progress: Progress, policy: Policy, mode: JobMode): Plan {
   return {
     mode,
     known: tests,
-    skip: [...crashed.flatMap(incident => incident.ids), ...(mode === 'resume' ? finished.keys() : [])],
+    skip: [
+      ...crashed.flatMap(incident => incident.ids),
+      ...leadingToCrashedHooks(progress),
+      ...(mode === 'resume' ? finished.keys() : []),
+    ],
     only: scope ? [...scope] : undefined,
     skipHooks: incidents.filter(({kind, state}) => kind === 'entry' && state === 'final').map(({key}) => key),
     serial:
@@ -103,6 +107,19 @@ function plan(progress: Progress, policy: Policy, mode: JobMode): Plan {
       tests.some(test => test.concurrent && retried.has(test.id)),
     snapshotNames: snapshotNames(progress),
   };
+}
+
+/** Any test under a beforeAll hook makes it run, even one that has finished or is only a todo. */
+function leadingToCrashedHooks({incidents, tests}: Progress): string[] {
+  const hooks = incidents.filter(
+    incident =>
+      incident.kind !== 'suspects' &&
+      incident.state === 'final' &&
+      latestCrash(incident).phase === 'beforeAll',
+  );
+  if (hooks.length === 0) return [];
+  const under = hooks.flatMap(incident => latestCrash(incident).blamed.tests);
+  return [...under, ...(tests ?? []).filter(({off}) => off === 'todo')].map(({id}) => id);
 }
 
 export function snapshotNames({tests, finished}: Progress): Plan['snapshotNames'] {

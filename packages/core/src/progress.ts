@@ -29,6 +29,8 @@ export interface Progress {
   saved: SnapshotSummary | null;
   /** Deaths in a row that removed no work. */
   stalls: number;
+  /** Later loads that defined a test no earlier load had. */
+  growths: number;
   /** A job ran the file from its start to its end. */
   whole: boolean;
   /** No further job can help. */
@@ -87,6 +89,7 @@ export const NO_PROGRESS: Progress = {
   snapshotFile: null,
   saved: null,
   stalls: 0,
+  growths: 0,
   whole: false,
   abandoned: false,
   clock: 0,

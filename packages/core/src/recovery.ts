@@ -1,10 +1,12 @@
 import {absorb} from './absorb';
 import type {Crash} from './formats';
 import {nextPlan, type Plan, unfinishedIds} from './plan';
-import {type Attempt, type Incident, type Policy, type Progress} from './progress';
+import {type Attempt, type Incident, latestCrash, type Policy, type Progress} from './progress';
 
 /** However often a plugin answers 'retry', one thing is tried this many times at most. */
 export const MAX_PLUGIN_TRIES = 10;
+/** A file that defines new tests on every load would otherwise never run out of work. */
+export const MAX_GROWTHS = 25;
 
 export interface Recovery {
   progress: Progress;
@@ -16,7 +18,7 @@ export interface Recovery {
 
 /**
  * Works out what a job's end means for its file. Pure. Each death either uses up a try of some test or
- * counts as a stall, and both are limited, so following `next` always ends.
+ * hook or counts as a stall, and both are limited, so following `next` always ends.
  */
 export function recover(before: Progress, attempt: Attempt, policy: Policy): Recovery {
   const absorbed = absorb(before, attempt);
@@ -31,7 +33,7 @@ export function recover(before: Progress, attempt: Attempt, policy: Policy): Rec
     const advanced = progress.finished.size > before.finished.size;
     ({progress, crash} = addCrash(
       {...progress, stalls: advanced ? 0 : progress.stalls},
-      attempt,
+      {serial: attempt.serial, advanced},
       ending.crash,
       policy,
     ));
@@ -40,7 +42,8 @@ export function recover(before: Progress, attempt: Attempt, policy: Policy): Rec
   } else {
     // What a job was asked to run and did not, no later job will.
     const asked = nextPlan({...before, scope: progress.scope}, policy);
-    const missed = unfinishedIds(progress).filter(id => !asked?.only || asked.only.includes(id));
+    const only = asked?.only && new Set(asked.only);
+    const missed = unfinishedIds(progress).filter(id => only?.has(id) ?? true);
     progress = {
       ...progress,
       gone: new Set([...progress.gone, ...missed]),
@@ -51,6 +54,7 @@ export function recover(before: Progress, attempt: Attempt, policy: Policy): Rec
       abandoned: progress.abandoned || progress.tests === null,
     };
   }
+  if (progress.growths >= MAX_GROWTHS) progress = {...progress, abandoned: true};
   return {progress, next: nextPlan(progress, policy), crash};
 }
 
@@ -59,6 +63,9 @@ function settle({incidents}: Progress, attempt: Attempt, ran: ReadonlySet<string
   const loaded = attempt.records.some(record => record.type === 'tests');
   const gotPast = (incident: Incident): boolean => {
     if (incident.kind === 'tests') return incident.ids.some(id => ran.has(id));
+    // A hook whose tests have all finished is only reached again in a replay.
+    if (incident.kind === 'entry' && latestCrash(incident).phase === 'beforeAll')
+      return attempt.ending.kind === 'finished' && attempt.mode !== 'resume';
     if (attempt.ending.kind === 'finished') return true;
     if (incident.kind === 'suspects') return incident.ids.length > 0 && incident.ids.every(id => ran.has(id));
     return incident.key === 'load' || incident.key === 'startup'
@@ -72,7 +79,7 @@ function settle({incidents}: Progress, attempt: Attempt, ran: ReadonlySet<string
 
 function addCrash(
   progress: Progress,
-  attempt: Attempt,
+  {serial, advanced}: {serial: boolean; advanced: boolean},
   found: Crash,
   policy: Policy,
 ): {progress: Progress; crash: Crash} {
@@ -83,14 +90,19 @@ function addCrash(
     incident.kind === 'suspects' &&
     incident.state === 'retry' &&
     kind !== 'suspects' &&
-    (incident.key === 'unknown' || found.phase === 'beforeAll' || ids.some(id => incident.ids.includes(id)));
+    (incident.key === 'unknown' ||
+      (found.phase.endsWith('All') && found.phase === latestCrash(incident).phase) ||
+      ids.some(id => incident.ids.includes(id)));
   const related = progress.incidents.filter(incident => incident.key === key || explains(incident));
   const earlier = related.flatMap(incident => incident.crashes);
 
-  const removesWork =
-    kind === 'tests' || (kind === 'suspects' && !attempt.serial) || isNewEnding(found, related);
-  const stalls = removesWork ? 0 : progress.stalls + 1;
-  const retry = shouldRetry(kind, found, {tries: earlier.length + 1, stalls}, policy);
+  // Later jobs leave out a test, hook or teardown once its crash is final, so it should not crash again.
+  const isNew = related.every(incident => incident.state !== 'final');
+  const removesWork = kind !== 'suspects' && isNew && (kind === 'tests' || isAvoidable(found));
+  // Suspects always get their turn one at a time. That is no stall, but nor does it end a row of them.
+  const narrows = kind === 'suspects' && !serial;
+  const stalls = removesWork ? 0 : progress.stalls + (narrows ? 0 : 1);
+  const retry = narrows || shouldRetry(kind, found, {tries: earlier.length + 1, stalls}, policy);
   const crash: Crash = {
     ...found,
     attempt: earlier.length + 1,
@@ -104,28 +116,22 @@ function addCrash(
   const incidents = [...progress.incidents.filter(other => !related.includes(other)), incident];
   // A worker that died handing in its result leaves a sound file, which may still need its replay.
   const spent = found.phase === 'idle' ? stalls > 1 : !retry;
-  const abandoned = progress.abandoned || (!removesWork && spent);
+  const abandoned = progress.abandoned || (!removesWork && !advanced && spent);
   return {progress: {...progress, finished, incidents, stalls, abandoned}, crash};
 }
 
 function targetOf(progress: Progress, {blamed, phase}: Crash): Pick<Incident, 'kind' | 'ids'> {
   let ids = blamed.tests.map(test => test.id);
   if (phase === 'beforeAll' || blamed.key === 'unknown') {
-    const open = new Set([
-      ...unfinishedIds(progress),
-      ...(progress.incidents.find(({key}) => key === blamed.key)?.ids ?? []),
-    ]);
-    ids = ids.filter(id => open.has(id));
+    const open = new Set(unfinishedIds(progress));
+    const before = progress.incidents.find(({key, kind}) => key === blamed.key && kind === 'tests');
+    ids = [...new Set([...(before?.ids ?? []), ...ids.filter(id => open.has(id))])];
   }
   return {kind: blamed.kind === 'tests' && ids.length === 0 ? 'entry' : blamed.kind, ids};
 }
 
 const comesLast = ({phase}: Crash): boolean => phase === 'afterAll' || phase === 'teardown';
-
-/** Later jobs leave out an afterAll hook or teardown once its crash is final, which removes work too. */
-function isNewEnding(crash: Crash, related: readonly Incident[]): boolean {
-  return comesLast(crash) && related.every(incident => incident.state !== 'final');
-}
+const isAvoidable = (crash: Crash): boolean => comesLast(crash) || crash.phase === 'beforeAll';
 
 function shouldRetry(
   kind: Incident['kind'],
@@ -137,7 +143,7 @@ function shouldRetry(
   if (kind === 'suspects') return stalls <= policy.reloads;
   if (crash.decision) return crash.decision === 'retry' && tries < MAX_PLUGIN_TRIES;
   if (crash.cause.kind === 'hang') return false;
-  if (kind === 'tests') return tries <= policy.retries;
+  if (kind === 'tests' || crash.phase === 'beforeAll') return tries <= policy.retries;
   if (comesLast(crash)) return policy.flaky === 'pass' && tries <= policy.retries;
   return stalls <= policy.reloads;
 }

@@ -19,9 +19,10 @@ export function oneLine(text: string): string {
 }
 
 export function clip(text: string, length: number): string {
-  return text.length <= length
-    ? text
-    : `${text.slice(0, length)}… [${text.length - length} more characters cut]`;
+  if (text.length <= length) return text;
+  // Half of a surrogate pair is not valid in XML.
+  const kept = text.slice(0, length).replace(/[\ud800-\udbff]$/, '');
+  return `${kept}… [${text.length - kept.length} more characters cut]`;
 }
 
 export function lastLines(text: string, count: number, cutBefore = false): string[] {

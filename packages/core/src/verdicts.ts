@@ -50,7 +50,9 @@ export function verdictsOf(progress: Progress, policy: Policy, rootDir: string):
   const tests = (progress.tests ?? []).map(({id, titlePath, off}): Judged => {
     const done = progress.finished.get(id)?.verdict;
     const incident = blaming.get(id);
-    if (incident)
+    // A hook that was excused says nothing about a test under it that never got its turn.
+    const unreached = !done && incident?.state === 'survived' && isExcused(incident, policy);
+    if (incident && !unreached)
       return {id, verdict: judge(incident, done ?? blankVerdict(titlePath, 'failed'), done !== undefined)};
     if (done) return {id, verdict: done};
     if (off) return {id, verdict: blankVerdict(titlePath, off)};

@@ -1,0 +1,41 @@
+const {carriable, stringify} = require('../dist/json');
+
+const carried = value => JSON.parse(stringify(value));
+
+test('what JSON can carry is left alone', () => {
+  const value = {a: [1, null], at: new Date(0)};
+  expect(carriable(value)).toBe(value);
+  expect(stringify(value)).toBe(JSON.stringify(value));
+});
+
+test('a BigInt or a cycle costs nothing around it', () => {
+  const shared = {n: 1};
+  const value = {big: 2n, twice: [shared, shared], at: new Date(0)};
+  value.self = value;
+  const expected = {big: '2n', twice: [shared, shared], at: '1970-01-01T00:00:00.000Z', self: '[Circular]'};
+  expect(carried(value)).toEqual(expected);
+  expect(carriable(value)).toEqual(expected);
+});
+
+test('getters, toJSON methods and proxies may throw', () => {
+  const fail = () => {
+    throw new Error('no');
+  };
+  const {proxy, revoke} = Proxy.revocable({}, {});
+  revoke();
+  const getter = Object.defineProperty({}, 'a', {get: fail, enumerable: true});
+  expect(carried({getter, method: {toJSON: fail, a: 1}, proxy})).toEqual({
+    getter: '[Unreadable]',
+    method: {a: 1},
+    proxy: '[Unreadable]',
+  });
+});
+
+test('a densely linked graph and a very deep one are cut', () => {
+  const nodes = Array.from({length: 30}, () => []);
+  for (const node of nodes) node.push(...nodes);
+  expect(stringify(nodes).length).toBeLessThan(200_000);
+  let deep = {};
+  for (let depth = 0; depth < 50_000; depth++) deep = {deep};
+  expect(stringify({big: 1n, deep})).toContain('[Cut]');
+});

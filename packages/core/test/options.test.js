@@ -1,0 +1,63 @@
+const {resolve} = require('node:path');
+const {resolveOptions} = require('../dist/options');
+
+const options = sources => resolveOptions({env: {}, rootDir: '/root', projectRoot: '/root/app', ...sources});
+
+test('the defaults are the documented ones', () => {
+  expect(options({})).toMatchObject({
+    dir: '/root/node_modules/.cache/jest-abort',
+    crashLog: undefined,
+    markerFile: undefined,
+    resume: 'auto',
+    retries: 1,
+    flaky: 'fail',
+    maxCrashesPerFile: 10,
+    maxCrashes: 50,
+    hangTimeout: 300_000,
+    isolate: 'worker',
+  });
+});
+
+test('a variable overrides the project, which overrides the runner', () => {
+  const sources = {
+    runner: {retries: 2, maxCrashes: 2, hangTimeout: 2},
+    project: {retries: undefined, maxCrashes: 3, hangTimeout: 3},
+    env: {JEST_ABORT_HANG_TIMEOUT: '0', JEST_ABORT_FLAKY: 'pass'},
+  };
+  expect(options(sources)).toMatchObject({retries: 2, maxCrashes: 3, hangTimeout: 0, flaky: 'pass'});
+});
+
+test.each(['', '  '])('a variable set to %j counts as unset', text => {
+  const env = {JEST_ABORT_RETRIES: text, JEST_ABORT_CRASH_LOG: text};
+  expect(options({project: {retries: 4}, env})).toMatchObject({retries: 4, crashLog: undefined});
+});
+
+test('paths are relative to the root directory, and in a variable to the working directory', () => {
+  const project = {dir: 'state', markerFile: '<rootDir>/marker.json'};
+  expect(options({project, env: {JEST_ABORT_CRASH_LOG: '123'}})).toMatchObject({
+    dir: '/root/state',
+    markerFile: '/root/app/marker.json',
+    crashLog: resolve('123'),
+  });
+});
+
+test.each([
+  [{retires: 1}, 'Unknown option "retires". Did you mean "retries"?'],
+  [{crashlog: 'a'}, 'Did you mean "crashLog"?'],
+  [{retries: -1}, 'Option "retries" must be a whole number of 0 or more, but got -1.'],
+  [{retries: '2'}, `must be a whole number of 0 or more, but got '2'.`],
+  [{maxCrashes: 0}, 'Option "maxCrashes" must be a whole number of 1 or more'],
+  [{resume: 'replya'}, `but got 'replya'. Did you mean 'replay'?`],
+  [{execArgv: '--a'}, 'Option "execArgv" must be a list of Node flags'],
+  [{schedule: [{files: 'a', lok: 'db'}]}, 'Unknown option "schedule.0.lok". Did you mean "lock"?'],
+  [true, 'The options must be an object, but got true.'],
+])('%j is refused', (project, message) => {
+  expect(() => options({project})).toThrow(message);
+});
+
+test('an error names where the options came from, and every fault in them', () => {
+  expect(() => options({project: {flaky: 1, dir: ''}})).toThrow(
+    /testEnvironmentOptions\.abort:\n.*"dir".*\n.*"flaky"/,
+  );
+  expect(() => options({env: {JEST_ABORT_RETRIES: 'two'}})).toThrow(/JEST_ABORT_RETRIES:\n.*but got 'two'/);
+});

@@ -1,0 +1,107 @@
+const fc = require('fast-check');
+const {crashSchema} = require('../dist/formats');
+const {crashDetailOf, isNotRun} = require('../dist/verdicts');
+const {build, decisions, files, policies, sometimes} = require('./support/arbitraries');
+const {MAX_CONCURRENCY, runFile} = require('./support/simulator');
+
+const SETTINGS = {
+  seed: Number(process.env.PROPERTY_SEED ?? 1),
+  numRuns: Number(process.env.PROPERTY_RUNS ?? 500),
+};
+const check = (...parts) => fc.assert(fc.property(...parts), SETTINGS);
+
+const anyRun = fc.record({
+  file: files(),
+  policy: policies,
+  answers: decisions,
+  haltAfter: sometimes(fc.nat(4), 5),
+});
+
+function simulate({file: shape, policy, answers, haltAfter}) {
+  const file = build(shape);
+  const decide = answers && (count => answers[count % answers.length]);
+  return {file, ...runFile(file, {...policy, decide, haltAfter})};
+}
+
+const failedAsCrash = ({verdict}) => verdict.status === 'failed' && crashDetailOf(verdict) !== undefined;
+const testsOf = verdicts => verdicts.filter(({id}) => id !== null);
+
+describe('for any file, deaths and policy', () => {
+  test('the run ends, and each test that any load defined gets exactly one verdict', () => {
+    check(anyRun, run => {
+      const {file, verdicts} = simulate(run);
+      const ids = testsOf(verdicts).map(({id}) => id);
+      expect(ids.sort()).toEqual([...file.defined.keys()].sort());
+    });
+  });
+
+  test('only a test that was running at a death fails as a crash, and only one that ran passes', () => {
+    check(anyRun, run => {
+      const {file, verdicts} = simulate(run);
+      const blamed = testsOf(verdicts).filter(failedAsCrash);
+      expect(blamed.filter(({id}) => !file.present.has(id))).toEqual([]);
+      const passed = testsOf(verdicts).filter(({verdict}) => verdict.status === 'passed');
+      expect(passed.filter(({id}) => !file.starts.has(id))).toEqual([]);
+    });
+  });
+
+  test('a crash always shows, and fails something unless the user asked otherwise', () => {
+    check(anyRun, run => {
+      const {crashes, verdicts} = simulate(run);
+      const excusable = run.policy.flaky === 'pass' || crashes.some(({decision}) => decision === 'skip');
+      const shown = verdicts.some(judged =>
+        excusable ? crashDetailOf(judged.verdict) : failedAsCrash(judged),
+      );
+      expect(shown).toBe(crashes.length > 0);
+      for (const crash of crashes) crashSchema.parse(crash);
+    });
+  });
+});
+
+/** What each test would get, in source order, if every fault were a thrown error. */
+function expectedStatuses(node, doomed = false) {
+  if (node.children)
+    return node.children.flatMap(child => expectedStatuses(child, doomed || Boolean(node.beforeAll)));
+  return [node.off ?? (doomed || node.fault || node.fails ? 'failed' : 'passed')];
+}
+
+describe('for a file whose tests and hooks crash every time', () => {
+  const unlimited = policies
+    .filter(({resume}) => resume !== 'off')
+    .map(policy => ({...policy, maxCrashesPerFile: Infinity}));
+
+  test('every test gets the verdict it would have had if the crashes had been thrown errors', () => {
+    check(files({steady: true}), unlimited, (file, policy) => {
+      const {verdicts} = simulate({file, policy});
+      expect(testsOf(verdicts).map(({verdict}) => verdict.status)).toEqual(expectedStatuses(file.root));
+    });
+  });
+
+  test('under a limit, a test gets that verdict or is reported as not run', () => {
+    check(files({steady: true}), policies, (file, policy) => {
+      const expected = expectedStatuses(file.root);
+      const wrong = testsOf(simulate({file, policy}).verdicts).filter(
+        ({verdict}, index) => verdict.status !== expected[index] && !isNotRun(verdict),
+      );
+      expect(wrong).toEqual([]);
+    });
+  });
+
+  test('how often a test starts does not grow with the number of crashed tests', () => {
+    const resuming = unlimited
+      .filter(({resume}) => resume !== 'replay')
+      .map(policy => ({...policy, flaky: 'fail'}));
+    check(files({steady: true}), resuming, (shape, policy) => {
+      const {file, crashes} = simulate({file: shape, policy});
+      // A replay starts over when it is the first job to reach an afterAll hook that crashes.
+      const replays =
+        policy.resume === 'auto' ? 1 + crashes.filter(({phase}) => phase === 'afterAll').length : 0;
+      for (const [id, starts] of file.starts) {
+        const {fault, concurrent} = file.defined.get(id);
+        // A concurrent test can also go down with its neighbours.
+        const most = (fault ? 1 + policy.retries : 1 + replays) + (concurrent ? MAX_CONCURRENCY : 0);
+        expect(starts).toBeLessThanOrEqual(most);
+      }
+    });
+  });
+});

@@ -1,0 +1,184 @@
+// A worker without a process: it follows a plan as jest-circus would, and dies where a fault says so.
+//
+// A file is a block: {title, beforeAll, afterAll, children}, where a hook is a fault.
+// A test is {title, line, off, concurrent, fails, randomTitle, loads, fault}; `loads(n)` says
+// whether the nth load defines it. A fault is {phase, on(n), hang, unreadable}; `on(n)` says whether it
+// strikes the nth time it is reached. Both count from 0.
+const {attribute} = require('../../dist/blame');
+const {fullName, identify} = require('../../dist/identity');
+const {WHOLE_FILE} = require('../../dist/plan');
+const {NO_PROGRESS} = require('../../dist/progress');
+const {recover} = require('../../dist/recovery');
+const {blankVerdict, verdictsOf} = require('../../dist/verdicts');
+const {evidence, POLICY} = require('./samples');
+
+const MAX_CONCURRENCY = 3;
+const DIED = Symbol('died');
+
+/** One file across all of its jobs. `faults` holds those for startup, load, between, teardown and idle. */
+class SimulatedFile {
+  loads = 0;
+  /** How often each test was started, by id. */
+  starts = new Map();
+  /** Ids of the tests that were running at a death, or were under a beforeAll hook that was. */
+  present = new Set();
+  /** The test behind each id that any load defined. */
+  defined = new Map();
+  #reached = new Map();
+
+  constructor(root, faults = {}) {
+    Object.assign(this, {root, faults});
+  }
+
+  /** Returns the job's journal, and the evidence of its death if it died. */
+  run(plan) {
+    const job = new Job(this, plan);
+    try {
+      job.run();
+    } catch (error) {
+      if (error !== DIED) throw error;
+    }
+    return {records: job.records, evidence: job.evidence};
+  }
+
+  strikes(fault) {
+    if (!fault?.on) return false;
+    const count = this.#reached.get(fault) ?? 0;
+    this.#reached.set(fault, count + 1);
+    return fault.on(count);
+  }
+}
+
+class Job {
+  records = [];
+  /** A test with `needsState` fails unless one with `leavesState` ran before it in this job. */
+  #hasState = false;
+
+  constructor(file, plan) {
+    Object.assign(this, {file, plan});
+  }
+
+  run() {
+    const {faults} = this.file;
+    this.#pass(faults.startup, {phase: 'startup'});
+    this.records.push({type: 'job', mode: this.plan.mode, serial: this.plan.serial});
+    this.#pass(faults.load, {phase: 'load'});
+    this.#runBlock(this.#load());
+    if (!this.plan.skipHooks.includes('teardown')) this.#pass(faults.teardown, {phase: 'teardown'});
+    this.#pass(faults.idle, {phase: 'idle'});
+  }
+
+  #load() {
+    const load = this.file.loads++;
+    const tests = (this.tests = []);
+    const walk = (block, titlePath) => {
+      const start = tests.length;
+      const children = block.children.flatMap(node => {
+        if (node.children) return walk(node, [...titlePath, node.title]);
+        if (node.loads?.(load) === false) return [];
+        tests.push({
+          node,
+          titlePath: [...titlePath, node.randomTitle ? `${node.title} ${load}` : node.title],
+        });
+        return tests.at(-1);
+      });
+      return {block, titlePath, children, range: [start, tests.length]};
+    };
+    const root = walk(this.file.root, []);
+    const collected = tests.map(({node: {line, off, concurrent}, titlePath}) => ({
+      titlePath,
+      place: line ? {line, column: 1} : null,
+      off,
+      concurrent,
+    }));
+    const list = identify(collected, this.plan.known);
+    const skip = new Set(this.plan.skip);
+    const only = this.plan.only && new Set(this.plan.only);
+    list.forEach(({id, off}, index) => {
+      const leftOut = skip.has(id) || (off ? only || this.plan.mode === 'resume' : only?.has(id) === false);
+      Object.assign(tests[index], {id, enabled: off !== 'pending' && !leftOut});
+      this.file.defined.set(id, tests[index].node);
+    });
+    this.records.push({type: 'tests', tests: list, snapshotFile: null, sourceMap: null});
+    return root;
+  }
+
+  #runBlock({block, titlePath, children, range}) {
+    const under = this.tests.slice(...range);
+    // As in circus, a todo test is enough to make the hooks run.
+    if (!under.some(test => test.enabled)) return;
+    const hook = phase => ({
+      phase,
+      titlePath,
+      hook: {id: `${phase}:${under[0].id}:${titlePath.length}:0`, range, place: null},
+    });
+    this.#pass(block.beforeAll, hook('beforeAll'), under);
+    let batch = [];
+    const flush = () => {
+      this.#runTogether(batch);
+      batch = [];
+    };
+    for (const child of children) {
+      if (child.node && (!child.enabled || child.node.off)) continue;
+      const joins = child.node?.concurrent && !this.plan.serial;
+      if (!joins || batch.length === MAX_CONCURRENCY) flush();
+      if (child.block) this.#runBlock(child);
+      else if (joins) batch.push(child);
+      else this.#runTogether([child]);
+    }
+    flush();
+    const afterAll = hook('afterAll');
+    if (!this.plan.skipHooks.includes(afterAll.hook.id)) this.#pass(block.afterAll, afterAll);
+  }
+
+  #runTogether(batch) {
+    const {starts, faults} = this.file;
+    for (const {id} of batch) starts.set(id, (starts.get(id) ?? 0) + 1);
+    batch.forEach(({id, node, titlePath}, index) => {
+      if (node.fault) {
+        const flying = batch.slice(index);
+        const running = flying.map(({id, titlePath}) => ({id, test: fullName(titlePath), titlePath}));
+        const {test, titlePath: shown} = running.at(-1);
+        this.#pass(node.fault, {phase: node.fault.phase ?? 'test', running, test, titlePath: shown}, flying);
+      }
+      this.#hasState ||= node.leavesState;
+      const failed = node.fails || (node.needsState && !this.#hasState);
+      this.records.push({type: 'result', id, verdict: blankVerdict(titlePath, failed ? 'failed' : 'passed')});
+    });
+    if (batch.length > 0) this.#pass(faults.between, {phase: 'between'});
+  }
+
+  #pass(fault, marker, present = []) {
+    if (!this.file.strikes(fault)) return;
+    for (const {id} of present) this.file.present.add(id);
+    this.evidence = evidence({
+      marker: fault.unreadable ? {phase: 'unknown'} : marker,
+      records: this.records,
+      ...(fault.hang && {death: {signal: 'SIGKILL', exitCode: null, hang: {stuckMs: 1000}}}),
+    });
+    throw DIED;
+  }
+}
+
+/** Runs a file to its end as the runner does. `decide` stands for a plugin; `haltAfter` counts deaths. */
+function runFile(file, options = {}) {
+  const {decide, haltAfter = Infinity, maxJobs = 500, ...given} = options;
+  let policy = {...POLICY, reloads: given.retries ?? POLICY.retries, ...given};
+  let progress = NO_PROGRESS;
+  const plans = [];
+  const crashes = [];
+  for (let plan = WHOLE_FILE; plan;) {
+    if (plans.push(plan) > maxJobs) throw new Error(`The file did not end in ${maxJobs} jobs`);
+    const {records, evidence} = file.run(plan);
+    const ending = evidence
+      ? {kind: 'died', crash: {...attribute(evidence), decision: decide?.(crashes.length)}}
+      : {kind: 'finished'};
+    if (crashes.length >= haltAfter) policy = {...policy, halted: 'the run reached maxCrashes'};
+    const recovery = recover(progress, {mode: plan.mode, serial: plan.serial, records, ending}, policy);
+    if (recovery.crash) crashes.push(recovery.crash);
+    ({progress, next: plan} = recovery);
+  }
+  return {progress, policy, plans, crashes, verdicts: verdictsOf(progress, policy, '/project')};
+}
+
+module.exports = {MAX_CONCURRENCY, runFile, SimulatedFile};
