@@ -93,9 +93,9 @@ describe('for a file whose tests and hooks crash every time', () => {
       .map(policy => ({...policy, flaky: 'fail'}));
     check(files({steady: true}), resuming, (shape, policy) => {
       const {file, crashes} = simulate({file: shape, policy});
-      // A replay starts over when it is the first job to reach an afterAll hook that crashes.
+      // A replay starts over when it is the first job to reach a crashing hook that no test answers for.
       const replays =
-        policy.resume === 'auto' ? 1 + crashes.filter(({phase}) => phase === 'afterAll').length : 0;
+        policy.resume === 'auto' ? 1 + crashes.filter(({blamed}) => blamed.tests.length === 0).length : 0;
       for (const [id, starts] of file.starts) {
         const {fault, concurrent} = file.defined.get(id);
         // A concurrent test can also go down with its neighbours.
