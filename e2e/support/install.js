@@ -41,3 +41,5 @@ module.exports = function install() {
   process.env.E2E_ROOT = root;
   return root;
 };
+
+module.exports.compileFaults = compileFaults;

@@ -50,4 +50,12 @@ class AbortEnvironment extends NodeEnvironment {
   }
 }
 
+// eslint-disable-next-line @typescript-eslint/no-namespace -- without it, TypeScript refuses named imports from `export =`
+declare namespace AbortEnvironment {
+  type TestEnvironment = AbortEnvironment;
+}
+
+// An ES module can import only the names that Node sees assigned in this file's text.
+(exports as {TestEnvironment?: unknown}).TestEnvironment = AbortEnvironment;
+
 export = AbortEnvironment;

@@ -1,0 +1,52 @@
+// Where the packed tarball, the package managers and each Node are, and how to run them.
+const fs = require('node:fs');
+const {delimiter, dirname, join, resolve} = require('node:path');
+const {start} = require('../../support/process');
+
+const repository = resolve(__dirname, '../../..');
+const NODES = [20, 22, 24];
+const ownNode = parseInt(process.versions.node, 10);
+
+const tool = (...path) => join(process.env.E2E_ROOT, 'tools', ...path);
+const tarball = () => tool('jest-abort.tgz');
+const devBinary = name => join(repository, 'node_modules/.bin', name);
+const nodeBinary = major =>
+  major === ownNode ? process.execPath : tool(`node${major}`, 'node_modules/node/bin/node');
+
+/** An environment in which `node` is the given major, and `pnpm` and `yarn` are ours. */
+function withNode(major = ownNode) {
+  const folders = [dirname(nodeBinary(major)), process.env.PATH];
+  return {PATH: [tool('managers/node_modules/.bin'), ...folders].join(delimiter)};
+}
+
+/** Resolves to the standard output of a command that has to succeed. */
+async function succeed([program, ...args], options) {
+  const {status, stdout, output} = await start(program, args, options).done;
+  if (status !== 0) throw new Error(`${program} ${args.join(' ')} ended with ${status}:\n${output}`);
+  return stdout;
+}
+
+const NPM_INSTALL = ['npm', 'install', '--prefer-offline', '--no-audit', '--no-fund'];
+
+/** Installs packages into a folder of their own, and resolves to its node_modules. */
+async function installTool(name, packages) {
+  const cwd = tool(name);
+  fs.mkdirSync(cwd, {recursive: true});
+  fs.writeFileSync(join(cwd, 'package.json'), '{"private": true}');
+  await succeed([...NPM_INSTALL, ...packages], {cwd});
+  return join(cwd, 'node_modules');
+}
+
+module.exports = {
+  NODES,
+  NPM_INSTALL,
+  devBinary,
+  installTool,
+  nodeBinary,
+  ownNode,
+  repository,
+  succeed,
+  tarball,
+  tool,
+  withNode,
+};
