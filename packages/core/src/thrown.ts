@@ -16,16 +16,21 @@ interface PackedError {
 export function pack(thrown: unknown, ancestors: readonly unknown[] = []): Packed {
   if (ancestors.includes(thrown)) return {value: '[Circular]'};
   if (!types.isNativeError(thrown)) return {value: carriable(thrown)};
-  const {name, message, stack, cause, errors, ...fields} = thrown as Error & {errors?: unknown};
-  const inner = (value: unknown): Packed => pack(value, [...ancestors, thrown]);
-  return carriable({
-    name,
-    message,
-    stack,
-    fields: Array.isArray(errors) ? fields : {...fields, errors},
-    cause: 'cause' in thrown ? inner(cause) : undefined,
-    errors: Array.isArray(errors) ? errors.map(inner) : undefined,
-  });
+  try {
+    const {name, message, stack, cause, errors, ...fields} = thrown as Error & {errors?: unknown};
+    const inner = (value: unknown): Packed => pack(value, [...ancestors, thrown]);
+    return carriable({
+      name,
+      message,
+      stack,
+      fields: Array.isArray(errors) ? fields : {...fields, errors},
+      cause: 'cause' in thrown ? inner(cause) : undefined,
+      errors: Array.isArray(errors) ? errors.map(inner) : undefined,
+    });
+  } catch {
+    // One of its getters threw.
+    return {value: carriable(thrown)};
+  }
 }
 
 export function unpack(packed: Packed): unknown {
@@ -37,4 +42,11 @@ export function unpack(packed: Packed): unknown {
     name: hidden(name),
     ...(errors && {errors: hidden(errors.map(unpack))}),
   });
+}
+
+/** A test's errors, if any has a cause or inner errors: Jest prints those only from the real thing. */
+export function packNested(errors: readonly unknown[] = []): Packed[] | undefined {
+  const isNested = (error: unknown): boolean =>
+    types.isNativeError(error) && ('cause' in error || 'errors' in error);
+  return errors.some(isNested) ? errors.map(error => pack(error)) : undefined;
 }

@@ -52,6 +52,8 @@ export class Recorder {
       record: (id, entry) => this.session.record({type: 'console', id, entry}),
       overflow: lines => this.marker.setConsole(lines),
     });
+    // Each stage of loading is progress, so that together they are not taken for a hang.
+    this.marker.touch();
   }
 
   detach(): void {
@@ -71,6 +73,7 @@ export class Recorder {
       this.#notePlace(state.currentDescribeBlock.hooks.at(-1), attachment);
     } else if (event.name === 'setup') {
       this.#expect = event.runtimeGlobals.expect as {getState(): object};
+      this.marker.touch();
     } else if (event.name === 'run_start') {
       const snapshotState = this.#expect?.getState().snapshotState;
       this.running = new Running({

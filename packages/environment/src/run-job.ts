@@ -68,14 +68,15 @@ function interceptCircus({testRunner}: Config.ProjectConfig): void {
 /** Circus can still change a verdict after the test is done, so a job that finished has the last word. */
 function withFinalVerdicts(lines: string[], result: TestResult, {outcome}: Recorder): string[] {
   const records = lines.map(line => JSON.parse(line) as JournalRecord);
-  const snapshots = new Map(
-    records.flatMap(record => (record.type === 'result' ? [[record.id, record.snapshots] as const] : [])),
+  const earlier = new Map(
+    records.flatMap(record => (record.type === 'result' ? [[record.id, record] as const] : [])),
   );
   const verdicts = outcome.order.flatMap((id, index): JournalRecord[] => {
     const verdict = result.testResults[index] as Verdict | undefined;
-    return verdict && !outcome.leftOut.has(id)
-      ? [{type: 'result', id, verdict, snapshots: snapshots.get(id)}]
-      : [];
+    if (!verdict || outcome.leftOut.has(id)) return [];
+    const {snapshots, verdict: told} = earlier.get(id) ?? {};
+    const thrown = told?.failureMessages.length === verdict.failureMessages.length ? told.thrown : undefined;
+    return [{type: 'result', id, verdict: {...verdict, thrown}, snapshots}];
   });
   return [...lines.filter((_, index) => records[index]?.type !== 'result'), ...verdicts.map(stringify)];
 }

@@ -2,6 +2,7 @@ import type {Circus} from '@jest/types';
 import type {Position, SnapshotUse, TestInfo, Verdict} from '../../core/dist/formats';
 import {fullName} from '../../core/dist/identity';
 import {belongsTo, type SnapshotState} from '../../core/dist/snapshots';
+import {packNested} from '../../core/dist/thrown';
 import {blankVerdict} from '../../core/dist/verdicts';
 import {errorText, verdictOf, willRetry} from './circus-verdict';
 import type {MarkerState} from './marker';
@@ -42,6 +43,7 @@ export class Running {
     this.#snapshots =
       snapshotState &&
       new SnapshotCapture(snapshotState, alone, {
+        running: () => [...this.#marker.flights.values()].map(({info}) => fullName(info.titlePath)),
         used: use => this.#noteSnapshot(use),
         saved: summary => session.record({type: 'saved', summary}),
       });
@@ -77,8 +79,8 @@ export class Running {
     }
   }
 
-  /** Takes what circus tells Jest about a test, and returns that test's id. */
-  reported(kind: 'start' | 'result', told: {fullName: string}): string {
+  /** Takes what circus tells Jest about a test, and returns that test's id unless a retry will overrule it. */
+  reported(kind: 'start' | 'result', told: {fullName: string; failureDetails?: unknown[]}): string {
     const waiting = this.#unreported[kind];
     const index =
       waiting.length > 1
@@ -86,8 +88,8 @@ export class Running {
         : 0;
     const [test] = waiting.splice(Math.max(0, index), 1);
     if (!test) return '';
-    if (kind === 'result') this.#recordResult(test, told as Verdict);
-    return this.#info(test).id;
+    const verdict = {...told, thrown: packNested(told.failureDetails)} as unknown as Verdict;
+    return kind === 'start' || this.#recordResult(test, verdict) ? this.#info(test).id : '';
   }
 
   #handleTest(event: Circus.Event, test: Circus.TestEntry, state: Circus.State): void {
@@ -164,7 +166,8 @@ export class Running {
     this.#snapshotUses.set(owner.info.id, uses);
   }
 
-  #recordResult(test: Circus.TestEntry, verdict: Verdict): void {
+  /** Returns whether the verdict is final. */
+  #recordResult(test: Circus.TestEntry, verdict: Verdict): boolean {
     const {id} = this.#info(test);
     const {session, state, attachment} = this.parts;
     const provisional = verdict.status === 'failed' && willRetry(test, state, attachment.environment.global);
@@ -176,6 +179,7 @@ export class Running {
       provisional: provisional || undefined,
     });
     this.#snapshotUses.delete(id);
+    return !provisional;
   }
 
   #finish(state: Circus.State): void {

@@ -17,8 +17,8 @@ export class Selection {
     const only = plan.only && new Set(plan.only);
     for (const [test, {id, off}] of tree.infos) {
       // A todo test makes its block's hooks run.
-      if (off ? off === 'todo' && (only || plan.mode === 'resume') : skip.has(id) || only?.has(id) === false)
-        this.leaveOut(test);
+      const unwantedTodo = off === 'todo' && (only || plan.mode === 'resume' || skip.has(id));
+      if (off ? unwantedTodo : skip.has(id) || only?.has(id) === false) this.leaveOut(test);
       if (plan.serial) this.holdBack(test);
     }
     if (plan.serial) state.maxConcurrency = 1;

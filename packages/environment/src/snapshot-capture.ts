@@ -1,7 +1,9 @@
 import type {SnapshotSummary, SnapshotUse} from '../../core/dist/formats';
-import {belongsTo, OUTCOMES, type SnapshotState} from '../../core/dist/snapshots';
+import {belongsTo, namesOf, OUTCOMES, type SnapshotState} from '../../core/dist/snapshots';
 
 export interface SnapshotSink {
+  /** Full names of the tests in flight. */
+  running(): string[];
   used(use: SnapshotUse): void;
   saved(summary: SnapshotSummary): void;
 }
@@ -14,7 +16,7 @@ export class SnapshotCapture {
   constructor(
     private readonly state: SnapshotState,
     saves: boolean,
-    sink: SnapshotSink,
+    private readonly sink: SnapshotSink,
   ) {
     const match = state.match.bind(state);
     const fail = state.fail.bind(state);
@@ -76,26 +78,45 @@ export class SnapshotCapture {
   }
 
   #mustSearch(name: string, inline: boolean): boolean {
-    return (
-      !inline && this.#uncounted.size > 0 && belongsTo(`${name} 1`, this.#uncounted) && this.#hasNextKey(name)
-    );
+    if (inline || this.#uncounted.size === 0) return false;
+    // A hook's snapshots go under the name of the test before it.
+    const running = this.sink.running();
+    const namesakes =
+      running.length > 0 ? new Set(running.filter(test => this.#uncounted.has(test))) : this.#uncounted;
+    return belongsTo(`${name} 1`, namesakes) && this.#storedAhead(name).length > 0;
   }
 
-  #hasNextKey(name: string): boolean {
-    return `${name} ${(this.state._counters.get(name) ?? 0) + 1}` in this.state._snapshotData;
+  /** The numbers of this name's stored snapshots that no test has reached. Inline ones leave gaps. */
+  #storedAhead(name: string): number[] {
+    const reached = this.state._counters.get(name) ?? 0;
+    return Object.keys(this.state._snapshotData)
+      .filter(key => namesOf(key).includes(name))
+      .map(key => Number(key.slice(key.lastIndexOf(' '))))
+      .filter(number => number > reached)
+      .sort((a, b) => a - b);
   }
 
   /** A namesake crashed, so this test's keys start at an unknown number: find it, and overwrite nothing. */
   #search<Result extends {pass: boolean}>(match: () => Result, name: string): Result {
     const {state} = this;
     const {_updateSnapshot: update, unmatched} = state;
+    const reached = state._counters.get(name) ?? 0;
+    const numbers = this.#storedAhead(name);
+    const compareWith = (number: number): Result => {
+      state.unmatched = unmatched;
+      state._counters.set(name, number - 1);
+      return match();
+    };
     state._updateSnapshot = 'none';
     try {
-      for (;;) {
-        state.unmatched = unmatched;
-        const result = match();
-        if (result.pass || !this.#hasNextKey(name)) return result;
+      for (const number of numbers) {
+        const result = compareWith(number);
+        if (result.pass) return result;
       }
+      // The first is most likely the crashed test's. Later namesakes still need all of them to search.
+      const failure = compareWith(numbers[1] ?? numbers[0] ?? reached + 1);
+      state._counters.set(name, reached);
+      return failure;
     } finally {
       state._updateSnapshot = update;
     }

@@ -80,8 +80,8 @@ function relay(recorder: Recorder, send: Send | undefined): Send {
   return (event, payload) => {
     if (event !== 'test-case-start' && event !== 'test-case-result') return send?.(event, payload);
     const [, told] = payload;
-    if (told.failureDetails?.length) told.failureDetails = carriable(told.failureDetails);
     const id = recorder.running?.reported(event === 'test-case-start' ? 'start' : 'result', told) ?? '';
+    if (told.failureDetails?.length) told.failureDetails = carriable(told.failureDetails);
     if (!tell) return send?.(event, payload);
     return recorder.job.alone ? tell({type: 'case', event, id, payload: told}) : undefined;
   };

@@ -2,9 +2,10 @@ import type * as JestTestResult from '@jest/test-result';
 import type {Config} from '@jest/types';
 import type * as MessageUtil from 'jest-message-util';
 import {stackOf} from '../../core/dist/errors';
-import type {Crash} from '../../core/dist/formats';
+import type {Crash, Verdict} from '../../core/dist/formats';
 import {requireFromJest} from '../../core/dist/jest-packages';
 import {plain, plural} from '../../core/dist/text';
+import {type Packed, unpack} from '../../core/dist/thrown';
 import {mergeProgress, NO_PROGRESS, type Progress} from '../../core/dist/progress';
 import {concludeFile, idleEntries} from '../../core/dist/conclude';
 import {crashDetailOf, isNotRun, type Judged} from '../../core/dist/verdicts';
@@ -81,23 +82,11 @@ function withVerdicts(
   {file, globalConfig}: Parts,
 ): TestResult {
   const {formatResultsErrors} = requireFromJest<typeof MessageUtil>('jest-message-util');
-  const added = verdicts.map(
-    ({verdict: {startedAt, ...verdict}}) =>
-      (startedAt === undefined
-        ? verdict
-        : {...verdict, startAt: startedAt}) as JestTestResult.AssertionResult,
-  );
+  const added = verdicts.map(({verdict}) => forJest(verdict));
   const testResults = [...base.testResults, ...added];
   const count = (status: string): number => testResults.filter(test => test.status === status).length;
 
-  // Jest prefers an error's details to its text, and errors do not survive JSON.
-  const failed = added
-    .filter(test => test.status === 'failed')
-    .map(test => ({
-      ...test,
-      failureDetails: [],
-      ...(crashDetailOf(test) && {ancestorTitles: test.ancestorTitles.map(plain), title: plain(test.title)}),
-    }));
+  const failed = verdicts.flatMap(({verdict}) => (verdict.status === 'failed' ? printable(verdict) : []));
   const notRun = verdicts.map(({verdict}) => verdict).filter(isNotRun);
   const reasons = [...new Set(notRun.map(verdict => verdict.failureMessages[0]))].map(
     reason => `    ${reason}\n`,
@@ -119,6 +108,26 @@ function withVerdicts(
     skipped: count('pending') === testResults.length,
     failureMessage: messages.filter(Boolean).join('\n') || null,
   };
+}
+
+function forJest({startedAt, ...verdict}: Verdict): JestTestResult.AssertionResult {
+  delete verdict.thrown;
+  return (
+    startedAt === undefined ? verdict : {...verdict, startAt: startedAt}
+  ) as JestTestResult.AssertionResult;
+}
+
+/** Jest prefers an error's details to its text, and those that came through JSON are no longer errors. */
+function printable(verdict: Verdict): JestTestResult.AssertionResult {
+  const test = forJest(verdict);
+  if (crashDetailOf(test))
+    return {
+      ...test,
+      failureDetails: [],
+      ancestorTitles: test.ancestorTitles.map(plain),
+      title: plain(test.title),
+    };
+  return {...test, failureDetails: (verdict.thrown as Packed[] | undefined)?.map(unpack) ?? []};
 }
 
 function withErrors(base: TestResult, errors: readonly string[], {file, globalConfig}: Parts): TestResult {
