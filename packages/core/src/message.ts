@@ -1,5 +1,6 @@
 import {resolve} from 'node:path';
-import type {Crash, Memory, Phase} from './formats';
+import type {Crash, Phase} from './formats';
+import {memoryRows} from './memory-rows';
 import {clip, duration, oneLine, plain, plural} from './text';
 
 export interface Recurrence {
@@ -106,31 +107,17 @@ function stackSection({stack, cause, reason}: Crash): string[] {
     : quoted('The error:', lines.slice(0, 30));
 }
 
-function history({earlierFiles, memory, cause, file}: Crash, {survived}: Recurrence): string[] {
-  const shown = earlierFiles.slice(-SHOWN_FILES);
-  const omitted =
-    earlierFiles.length > shown.length
-      ? [`[${plural(earlierFiles.length - shown.length, 'earlier file')} cut]`]
-      : [];
-  if (memory && (cause.kind === 'oom' || cause.signal === 'SIGKILL') && cause.kind !== 'hang') {
-    return quoted("The worker's memory:", [
-      ...omitted,
-      ...shown.map(earlier => `${megabytes(earlier.memory)}  after ${oneLine(earlier.file)}`),
-      `${megabytes(memory)}  at the start of ${oneLine(file ?? 'this file')}`,
-    ]);
-  }
+function history(crash: Crash, {survived}: Recurrence): string[] {
+  const {earlierFiles, memory, cause} = crash;
+  if (memory && (cause.kind === 'oom' || cause.signal === 'SIGKILL') && cause.kind !== 'hang')
+    return quoted("The worker's memory:", memoryRows(crash));
   if (!survived) return [];
-  if (shown.length === 0) return ['That worker had run no other file.'];
+  if (earlierFiles.length === 0) return ['That worker had run no other file.'];
+  const cut = earlierFiles.length - SHOWN_FILES;
   return quoted('Files that worker ran before:', [
-    ...omitted,
-    ...shown.map(earlier => oneLine(earlier.file)),
+    ...(cut > 0 ? [`[${plural(cut, 'earlier file')} cut]`] : []),
+    ...earlierFiles.slice(-SHOWN_FILES).map(earlier => oneLine(earlier.file)),
   ]);
-}
-
-function megabytes(memory: Memory | undefined): string {
-  const size = (bytes: number | undefined): string =>
-    (bytes === undefined ? '?' : String(Math.round(bytes / 2 ** 20))).padStart(5);
-  return `${size(memory?.heap)} MB heap ${size(memory?.rss)} MB in all`;
 }
 
 function quoted(heading: string, lines: readonly string[]): string[] {

@@ -3,14 +3,23 @@ import type * as Net from 'node:net';
 import {Worker} from 'node:worker_threads';
 import {FD} from '../../core/dist/protocol';
 
+/** What a worker that seems stuck says about itself. */
+export interface Whereabouts {
+  stack: string;
+  debugged: boolean;
+}
+
+const PROBE = 'jest-abort.whereabouts';
+
 /**
  * A thread that still answers while the main one spins. It gives the runner the main thread's stack on
  * request, and ends the process once the runner is gone.
  */
 export function startSentinel(): void {
+  Object.defineProperty(globalThis, Symbol.for(PROBE), {value: whereabouts, configurable: true});
   try {
     // Inline source and an empty environment: no loader or preload of the user's applies to it.
-    const thread = new Worker(`(${sentinel.toString()})(${FD.sentinel})`, {
+    const thread = new Worker(`(${sentinel.toString()})(${FD.sentinel}, '${PROBE}')`, {
       eval: true,
       env: {},
       execArgv: [],
@@ -23,23 +32,31 @@ export function startSentinel(): void {
   }
 }
 
-function sentinel(fd: number): void {
+/** Runs on the main thread, on top of whatever it was doing, which then goes on. */
+function whereabouts(): Whereabouts {
+  const limit = Error.stackTraceLimit;
+  const holder = {stack: ''};
+  Error.stackTraceLimit = 100;
+  // This goes through the source maps that Jest installed.
+  Error.captureStackTrace(holder, whereabouts);
+  Error.stackTraceLimit = limit;
+  const {url} = require('node:inspector') as typeof Inspector;
+  return {stack: String(holder.stack), debugged: url() !== undefined};
+}
+
+function sentinel(fd: number, probe: string): void {
   const {Socket} = require('node:net') as typeof Net;
   const runner = new Socket({fd, readable: true, writable: true});
   runner.on('error', () => undefined).on('close', () => process.kill(process.pid, 'SIGKILL'));
   runner.on('data', () => {
+    // An inspector call interrupts JavaScript wherever it is, and this session needs no port.
     const session = new (require('node:inspector') as typeof Inspector).Session();
     session.connectToMainThread();
-    session.once('Debugger.paused', () => {
-      // An Error's stack goes through the source maps that Jest installed.
-      session.post(
-        'Runtime.evaluate',
-        {expression: 'Error.stackTraceLimit = 100; new Error().stack'},
-        (error, reply) => {
-          runner.write(`${JSON.stringify(error ? '' : String(reply.result.value ?? ''))}\n`);
-        },
-      );
+    const expression = `globalThis[Symbol.for('${probe}')]()`;
+    session.post('Runtime.evaluate', {expression, returnByValue: true}, (error, reply) => {
+      runner.write(`${JSON.stringify((error ? undefined : reply.result.value) ?? {})}\n`);
+      // Node prints "Waiting for the debugger to disconnect" at exit while a session is open.
+      session.disconnect();
     });
-    session.post('Debugger.enable', () => session.post('Debugger.pause'));
   });
 }

@@ -1,13 +1,17 @@
 import {describeActivity} from '../../core/dist/activity';
+import type {Death} from '../../core/dist/cause';
 import type {Marker} from '../../core/dist/formats';
 import {notice} from '../../core/dist/notice';
 import {duration} from '../../core/dist/text';
+import type {Whereabouts} from '../../environment/dist/sentinel';
 
 export interface Watched {
   hangTimeout: number;
   markerText(): string;
   marker(): Marker;
-  onHang(stuckMs: number): void;
+  /** Empty when the worker does not answer. */
+  whereabouts(): Promise<Partial<Whereabouts>>;
+  onHang(hang: NonNullable<Death['hang']>): void;
 }
 
 // Starting Node and transforming one large module show no progress, however short hangTimeout is.
@@ -20,32 +24,50 @@ export function watch(watched: Watched): () => void {
   if (hangTimeout === 0) return () => undefined;
   const interval = Math.min(1000, Math.max(20, hangTimeout / 5));
   const noticeAfter = Math.min(hangTimeout / 2, LATEST_NOTICE_MS);
-  let step: string | undefined;
-  let stuckMs = 0;
-  let noticed = false;
+  const currentStep = (): string | undefined => /"step":\d+/.exec(watched.markerText())?.[0];
+  let stall = {step: undefined as string | undefined, ms: 0, limit: 0, noticed: false, judged: false};
   let lastTick = performance.now();
+  let stopped = false;
+
+  const judge = async (marker: Marker): Promise<void> => {
+    const {step, ms} = stall;
+    const {stack, debugged} = await watched.whereabouts();
+    // It came free at the last moment, and a kill would now hit something else.
+    if (stopped || currentStep() !== step) return;
+    if (debugged) notice(`worker ${marker.workerId} is open to a debugger, so it is not killed.`);
+    else watched.onHang({stuckMs: ms, stack});
+  };
 
   const timer = setInterval(() => {
     const now = performance.now();
     // A long gap between ticks means that Jest was suspended, and the worker with it.
-    stuckMs += Math.min(now - lastTick, interval * 2);
+    stall.ms += Math.min(now - lastTick, interval * 2);
     lastTick = now;
-    const seen = /"step":\d+/.exec(watched.markerText())?.[0];
-    if (seen !== step) [step, stuckMs, noticed] = [seen, 0, false];
-    if (stuckMs < noticeAfter) return;
+    const step = currentStep();
+    if (step !== stall.step) stall = {step, ms: 0, limit: 0, noticed: false, judged: false};
+    if (stall.ms < noticeAfter || stall.judged) return;
 
     const marker = watched.marker();
-    const least = marker.phase === 'startup' ? LEAST_MS.startup : LEAST_MS.other;
-    const limit = marker.timeout > 0 ? marker.timeout + hangTimeout : Math.max(hangTimeout, least);
-    if (!noticed && stuckMs >= limit - hangTimeout + noticeAfter) {
-      noticed = true;
+    // A marker read while a logging test rewrites it can be torn, and then holds no timeout.
+    stall.limit = Math.max(stall.limit, limitFor(marker, hangTimeout));
+    if (!stall.noticed) {
+      stall.noticed = stall.ms >= stall.limit - hangTimeout + noticeAfter;
+      if (!stall.noticed) return;
       notice(
-        `no progress from ${describeActivity(marker, stuckMs)}. It will be killed in ${duration(limit - stuckMs)} (hangTimeout).`,
+        `no progress from ${describeActivity(marker, stall.ms)}. It will be killed in ${duration(stall.limit - stall.ms)} (hangTimeout).`,
       );
-    } else if (stuckMs >= limit) {
-      clearInterval(timer);
-      watched.onHang(stuckMs);
+    } else if (stall.ms >= stall.limit) {
+      stall.judged = true;
+      void judge(marker);
     }
   }, interval);
-  return () => clearInterval(timer);
+  return () => {
+    stopped = true;
+    clearInterval(timer);
+  };
+}
+
+function limitFor({timeout, phase}: Marker, hangTimeout: number): number {
+  if (timeout > 0) return timeout + hangTimeout;
+  return Math.max(hangTimeout, phase === 'startup' ? LEAST_MS.startup : LEAST_MS.other);
 }

@@ -10,6 +10,7 @@ import {jestCore} from '../../core/dist/jest-packages';
 import {noticeOnce} from '../../core/dist/notice';
 import {FD, type JobSpec, type WorkerMessage} from '../../core/dist/protocol';
 import {warnUnwritable} from '../../core/dist/run-folder';
+import type {Whereabouts} from '../../environment/dist/sentinel';
 import {deferred, within} from './deferred';
 import {forkWorker, type Launch, type WorkerCalls} from './fork';
 import {Output} from './output';
@@ -20,7 +21,8 @@ import {WorkerFiles} from './worker-files';
 
 /** How long a dead worker's pipes may stay open: its children can hold them for ever. */
 const DRAIN_MS = 100;
-const STACK_WAIT_MS = 3000;
+/** A worker that is blocked in native code never answers. */
+const STACK_WAIT_MS = 5000;
 /** For a worker with nothing left open, which is only slow to exit. */
 const SLOW_EXIT_MS = 5000;
 
@@ -43,6 +45,7 @@ export class WorkerProcess implements Worker {
   #hang: Death['hang'];
   #onExit: (() => void) | undefined;
   #gone = false;
+  #killed = false;
 
   constructor(
     private readonly owner: Run,
@@ -89,7 +92,10 @@ export class WorkerProcess implements Worker {
       hangTimeout: job.project.recordsTests && !debugged ? job.project.options.hangTimeout : 0,
       markerText: () => this.#files.markerText(),
       marker: () => this.#marker(),
-      onHang: stuckMs => void this.#endHang(stuckMs),
+      whereabouts: () => this.#whereabouts(),
+      onHang: hang => {
+        if (this.#child.kill('SIGKILL')) this.#hang = hang;
+      },
     });
     // Not a race against #exited: that would keep every job's result alive as long as the worker.
     const settled = deferred<Outcome | Error | undefined>();
@@ -137,6 +143,7 @@ export class WorkerProcess implements Worker {
   async kill(): Promise<void> {
     if (this.pid === undefined) return this.#files.close(true);
     const idle = this.#job === undefined;
+    this.#killed = true;
     this.#child.kill('SIGKILL');
     await this.#exited;
     this.#files.close(idle);
@@ -198,19 +205,19 @@ export class WorkerProcess implements Worker {
     return {death: {...death, hang: this.#hang}, at};
   }
 
-  async #endHang(stuckMs: number): Promise<void> {
+  async #whereabouts(): Promise<Partial<Whereabouts>> {
     const sentinel = this.#pipe(FD.sentinel);
-    const answer = new Promise<string>(resolve =>
-      createInterface({input: sentinel})
-        .on('error', () => undefined)
-        .once('line', resolve),
-    );
-    const job = this.#job;
+    const lines = createInterface({input: sentinel}).on('error', () => undefined);
     sentinel.write('\n');
-    const stack = await within(STACK_WAIT_MS, answer);
-    // If it came free at the last moment, the pause that was asked for would stop it later: it has to go.
-    if (this.#job === job) this.#hang = {stuckMs, stack: stack && (JSON.parse(stack) as string)};
-    this.#child.kill('SIGKILL');
+    const answer = await within(STACK_WAIT_MS, new Promise<string>(resolve => lines.once('line', resolve)));
+    lines.close();
+    // A late answer must not be taken for the next one.
+    sentinel.resume();
+    try {
+      return JSON.parse(answer ?? '{}') as Partial<Whereabouts>;
+    } catch {
+      return {};
+    }
   }
 
   /** The marker, or the nearest truth when the worker wrote none or it cannot be read. */
@@ -244,11 +251,12 @@ export class WorkerProcess implements Worker {
     const marker = this.#marker();
     const {records, damaged} = this.#files.lastJob();
     const ours = records.every(record => record.type !== 'job' || record.job === marker.job);
-    if (damaged || !ours || marker.phase === 'unknown') {
+    // kill() has closed the files, and left the marker to say what an interrupt cut off.
+    if (!this.#killed && (damaged || !ours || marker.phase === 'unknown')) {
       this.owner.store.damaged = true;
       noticeOnce("a worker's marker or journal was damaged. The tests in doubt run again.");
     }
-    this.#files.close(true);
+    if (!this.#killed) this.#files.close(true);
     const from = (index: 0 | 1): number => Math.max(this.#outputOffsets[index], marker.written?.[index] ?? 0);
     const earlierFiles = marker.job === this.#lastJob?.id ? this.#history.slice(0, -1) : this.#history;
     return {
