@@ -32,7 +32,7 @@ export function withAbort(
     return {...add(given), ...(projects && {projects: projects.map(addToInline)})};
   };
   const addToInline = (project: Project): Project =>
-    typeof project === 'string' ? project : add(project as Config);
+    typeof project === 'string' ? project : add(project);
   if (typeof config === 'function' || config instanceof Promise) return complete;
 
   const {projects} = checked(config);
