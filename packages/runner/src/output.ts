@@ -3,6 +3,21 @@ import type {Captured} from '../../core/dist/blame';
 
 const KEPT_BYTES = 64 * 1024;
 
+const paused = new Map<Writable, Set<Readable>>();
+
+/** One listener for all workers: Node warns of a leak from the eleventh. */
+function pauseUntilDrained(source: Readable, target: Writable): void {
+  const sources = paused.get(target) ?? new Set();
+  if (sources.size === 0) {
+    paused.set(target, sources);
+    target.once('drain', () => {
+      paused.delete(target);
+      for (const waiting of sources) waiting.resume();
+    });
+  }
+  sources.add(source.pause());
+}
+
 /** Passes a worker's stdout or stderr on, and keeps the end of it for a failure message. */
 export class Output {
   readonly #chunks: Buffer[] = [];
@@ -17,11 +32,10 @@ export class Output {
       this.#keep(chunk);
       // Jest's reporters turn each chunk into a string, which would split characters.
       target.write(this.#decoder.decode(chunk, {stream: true}));
-      if (target.writableNeedDrain && this.#throttled) {
-        source.pause();
-        target.once('drain', () => source.resume());
-      }
+      if (target.writableNeedDrain && this.#throttled) pauseUntilDrained(source, target);
     });
+    // A stream that was unpiped stays paused, and the worker would block once the pipe is full.
+    source.resume();
   }
 
   readonly #decoder = new TextDecoder('utf-8', {ignoreBOM: true});
