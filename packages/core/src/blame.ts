@@ -1,8 +1,8 @@
 import {type Death, explainDeath} from './cause';
 import type {Blamed, Crash, JournalRecord, Marker, Phase, Position, RecordOf, TestInfo} from './formats';
 import {occurrenceCounter} from './identity';
+import {lastOutput} from './last-output';
 import {originalPosition} from './source-position';
-import {lastLines} from './text';
 
 export interface Captured {
   text: string;
@@ -31,7 +31,6 @@ const ENTRY_TITLES: Partial<Record<Phase, string>> = {
   idle: '(crash after the file finished)',
 };
 const UNKNOWN_TITLE = '(crash in an unknown test)';
-const SHOWN_LINES = 20;
 
 /** Turns a death into a crash: what was running, why it ended, and its last words. */
 export function attribute(evidence: Evidence): Crash {
@@ -61,7 +60,7 @@ export function attribute(evidence: Evidence): Crash {
     crashedAt: at.toISOString(),
     durationMs: Math.max(0, at.getTime() - Date.parse(marker.startedAt)) || 0,
     ...explainDeath(evidence.death, lastRecord(records, 'fatal'), evidence.stderr?.text ?? ''),
-    output: lastWords(evidence),
+    output: lastOutput(evidence),
     blamed,
     location: sure && place ? originalPosition(place, listed?.sourceMap) : null,
     resumed: job?.mode === 'resume',
@@ -119,37 +118,4 @@ function blame(marker: Marker, tests: readonly TestInfo[], records: readonly Jou
     };
   }
   return {kind: 'entry', key: hook?.id ?? phase, tests: [], entry};
-}
-
-// What Jest's verbose console and its process.exit wrapper print is shown elsewhere in the message.
-const ECHOED = /^ {2}console\.\w+\n(?:.*\n){1,200}? +at .*\n(?: +at .*\n)*/gm;
-const EXIT_REPORT = /^ {2}● +process\.exit called with[^]*/m;
-// Node follows an abort with its own stack dump, which would push out the lines that say why.
-const STACK_DUMP =
-  /^(?:----- (?:Native|JavaScript) stack trace -----| ?\d+: (?:0x[\da-f]+ |.*:\d+:\d+\)?$).*)$/gm;
-
-function lastWords({marker, records, stdout, stderr}: Evidence): string {
-  const logged = marker.console
-    ? ['[earlier output cut]', ...marker.console]
-    : lastLines(consoleOf(marker, records), SHOWN_LINES);
-  const stream = (captured: Captured | undefined): string[] => {
-    const text = (captured?.text ?? '').replace(EXIT_REPORT, '').replace(STACK_DUMP, '');
-    return lastLines(logged.length > 0 ? text.replace(ECHOED, '') : text, SHOWN_LINES, captured?.cut);
-  };
-  const sections: Array<[string, string[]]> = [
-    ['console', logged],
-    ['stdout', stream(stdout)],
-    ['stderr', stream(stderr)],
-  ];
-  return sections.flatMap(([name, lines]) => lines.map(line => `${name}: ${line}`)).join('\n');
-}
-
-function consoleOf(marker: Marker, records: readonly JournalRecord[]): string {
-  const ids = new Set<string | null>(marker.running.map(test => test.id));
-  const since = ids.size > 0 ? 0 : records.findLastIndex(record => record.type === 'result') + 1;
-  if (ids.size !== 1) ids.add(null);
-  return records
-    .slice(since)
-    .flatMap(record => (record.type === 'console' && ids.has(record.id) ? record.entry.message : []))
-    .join('\n');
 }

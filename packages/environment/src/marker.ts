@@ -16,6 +16,7 @@ interface BlockHook {
 }
 
 const {stdout, stderr} = process;
+const LONGEST_TIMEOUT = 2 ** 31;
 
 /** Knows what is running in a file, and keeps the marker saying so. */
 export class MarkerState {
@@ -85,12 +86,17 @@ export class MarkerState {
   #activity(): Activity {
     const flights = [...this.flights.values()];
     const last = this.#blockHook ? undefined : flights.at(-1);
+    const timeout = flights.reduce(
+      (most, flight) => Math.max(most, flight.timeout),
+      this.#blockHook?.timeout ?? 0,
+    );
     return {
       phase: this.#blockHook?.phase ?? last?.phase ?? this.#background,
       test: last ? fullName(last.info.titlePath) : null,
       titlePath: this.#blockHook?.titlePath ?? last?.info.titlePath ?? [],
       running: flights.map(({info: {id, titlePath}}) => ({id, test: fullName(titlePath), titlePath})),
-      timeout: flights.reduce((most, {timeout}) => Math.max(most, timeout), this.#blockHook?.timeout ?? 0),
+      // JSON has no Infinity.
+      timeout: Math.min(timeout, LONGEST_TIMEOUT) || 0,
       hook: this.#blockHook?.hook,
       written: this.#written,
       console: this.#console,

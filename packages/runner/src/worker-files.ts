@@ -1,6 +1,5 @@
 import {closeSync, fstatSync, openSync, readSync, rmSync} from 'node:fs';
 import {join} from 'node:path';
-import {createInterface} from 'node:readline';
 import type {Readable} from 'node:stream';
 import {messageOf} from '../../core/dist/errors';
 import type * as Formats from '../../core/dist/formats';
@@ -19,7 +18,12 @@ export class WorkerFiles {
   #spilled: string[] = [];
   #spilledMarker: string | undefined;
 
-  constructor(folder: string, workerId: number) {
+  constructor(
+    folder: string,
+    workerId: number,
+    /** The `markerFile` option, if this worker writes it. One that is killed cannot remove it. */
+    private readonly fixedMarker?: string,
+  ) {
     const base = join(folder, `worker-${workerId}-${uniqueName()}`);
     this.#markerPath = base + MARKER_SUFFIX;
     try {
@@ -33,12 +37,20 @@ export class WorkerFiles {
 
   /** What the worker could not write to the files arrives here. */
   readSpill(pipe: Readable): void {
-    createInterface({input: pipe})
+    let partial = '';
+    // Not readline, which in newer Nodes also ends a line at U+2028, a character JSON leaves as it is.
+    pipe
+      .setEncoding('utf8')
       .on('error', () => undefined)
-      .on('line', line => {
-        if (line.startsWith('{"status"')) this.#spilledMarker = line;
-        else if (line.startsWith('{"type":"job"')) this.#spilled = [line];
-        else this.#spilled.push(line);
+      .on('data', (chunk: string) => {
+        const lines = chunk.split('\n');
+        lines[0] = partial + lines[0];
+        partial = lines.pop() ?? '';
+        for (const line of lines) {
+          if (line.startsWith('{"status"')) this.#spilledMarker = line;
+          else if (line.startsWith('{"type":"job"')) this.#spilled = [line];
+          else this.#spilled.push(line);
+        }
       });
   }
 
@@ -65,7 +77,16 @@ export class WorkerFiles {
     const {lastJob} = require('../../core/dist/journal') as typeof Journal;
     const stored = read(this.fds[1], this.#jobOffset);
     const whole = stored.slice(0, stored.lastIndexOf('\n') + 1);
-    return lastJob(this.#spilled.length > 0 ? `${whole}\n${this.#spilled.join('\n')}\n` : stored);
+    const {records, damaged} = lastJob(
+      this.#spilled.length > 0 ? `${whole}\n${this.#spilled.join('\n')}\n` : stored,
+    );
+    // A journal that was cut short can look sound, but then it lacks what the marker refers to.
+    const marker = this.marker();
+    const needed = marker?.hook || marker?.running.length ? 'tests' : 'job';
+    return {
+      records,
+      damaged: damaged || (marker !== undefined && !records.some(({type}) => type === needed)),
+    };
   }
 
   /** Whether the worker's last words were a reason for dying. Needs no zod, which a green run never loads. */
@@ -81,10 +102,12 @@ export class WorkerFiles {
 
   close(removeMarker: boolean): void {
     for (const fd of this.fds.splice(0)) closeSync(fd);
-    try {
-      if (removeMarker) rmSync(this.#markerPath, {force: true});
-    } catch {
-      // Whoever made the folder unwritable has been warned about.
+    for (const path of removeMarker ? [this.#markerPath, this.fixedMarker] : []) {
+      try {
+        if (path) rmSync(path, {force: true});
+      } catch {
+        // Whoever made the folder unwritable has been warned about.
+      }
     }
   }
 }
