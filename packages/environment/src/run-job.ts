@@ -2,7 +2,7 @@ import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import {stackOf} from '../../core/dist/errors';
 import type {JournalRecord, Verdict} from '../../core/dist/formats';
-import {resolveFromJest} from '../../core/dist/jest-packages';
+import {moduleCache, resolveFromJest} from '../../core/dist/jest-packages';
 import {carriable, stringify} from '../../core/dist/json';
 import type {JobReply, JobSpec, SerializedError} from '../../core/dist/protocol';
 import type {Recorder} from './recorder';
@@ -60,7 +60,7 @@ function interceptCircus({testRunner}: Config.ProjectConfig): void {
   patched.add(path);
   const circus = require(path) as TestFramework & {default?: TestFramework};
   const wrapper = recorded(circus.default ?? circus);
-  (require.cache[require.resolve(path)] as NodeJS.Module).exports = Object.assign(wrapper, {
+  (moduleCache[require.resolve(path)] as NodeJS.Module).exports = Object.assign(wrapper, {
     default: wrapper,
   });
 }

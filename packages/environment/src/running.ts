@@ -1,6 +1,7 @@
 import type {Circus} from '@jest/types';
 import type {Position, SnapshotUse, TestInfo, Verdict} from '../../core/dist/formats';
 import {fullName} from '../../core/dist/identity';
+import {jestMajor} from '../../core/dist/jest-packages';
 import {belongsTo, type SnapshotState} from '../../core/dist/snapshots';
 import {packNested} from '../../core/dist/thrown';
 import {blankVerdict} from '../../core/dist/verdicts';
@@ -31,6 +32,8 @@ export class Running {
   /** Tests whose start or result circus is about to report. */
   readonly #unreported = {start: [] as Circus.TestEntry[], result: [] as Circus.TestEntry[]};
   #current: TestInfo | undefined;
+  /** Jest before 29.6 sends no `test_started`: there, a test that is reached and not skipped has started. */
+  #reached: Circus.TestEntry | undefined;
   #errorsSeen = 0;
 
   constructor(private readonly parts: Parts) {
@@ -64,6 +67,10 @@ export class Running {
   }
 
   handle(event: Circus.Event, state: Circus.State): void {
+    const reached = this.#reached;
+    this.#reached = event.name === 'test_start' && jestMajor() < 30 ? event.test : undefined;
+    if (reached && !['test_started', 'test_skip', 'test_todo'].includes(event.name))
+      this.#handleTest({name: 'test_started', test: reached}, reached, state);
     if ('test' in event && event.test) this.#handleTest(event, event.test, state);
     else if (event.name === 'hook_start') this.#startHook(event.hook, state);
     else if (event.name === 'hook_success' || event.name === 'hook_failure')
