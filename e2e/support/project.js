@@ -113,4 +113,4 @@ const once = (statement, flag = 'once') =>
 /** Appends to the project's `log` file; the argument is a JavaScript expression. */
 const log = expression => `require('fs').appendFileSync(process.cwd() + '/log', (${expression}) + '\\n');`;
 
-module.exports = {project, summarize, installed, node, jestMajor, SEGFAULT, once, log};
+module.exports = {Project, project, summarize, installed, node, jestMajor, SEGFAULT, once, log};

@@ -1,6 +1,13 @@
 import type {TestResult} from '@jest/test-result';
 import {stackOf} from './errors';
-import type {FileReport, Verdict} from './formats';
+import type {FileReport, Span, Verdict} from './formats';
+
+const SPANS = Symbol.for('jest-abort.spans');
+
+/** Hands the reporter where and when a file ran, without changing the result that others see. */
+export const attachSpans = (result: TestResult, spans: Span[]): void =>
+  void Object.defineProperty(result, SPANS, {value: spans});
+export const spansOf = (result: TestResult): Span[] => (result as {[SPANS]?: Span[]})[SPANS] ?? [];
 
 /** What reports need of Jest's result for a file, or of the error it failed with instead. */
 export function reportOf(

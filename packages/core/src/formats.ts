@@ -103,6 +103,16 @@ const snapshotSummary = z.object({
 const consoleEntry = z.object({type: z.string(), message: z.string(), origin: z.string()});
 const jobMode = z.enum(['first', 'resume', 'replay']);
 
+export const planSchema = z.object({
+  mode: jobMode,
+  known: z.array(testInfoSchema).nullable(),
+  skip: z.array(z.string()),
+  only: z.array(z.string()).optional(),
+  skipHooks: z.array(z.string()),
+  serial: z.boolean(),
+  snapshotNames: z.record(z.string(), z.array(z.string())),
+});
+
 export const journalSchema = z.discriminatedUnion('type', [
   z.object({type: z.literal('worker'), version, pid: z.number(), workerId: z.number()}),
   z.object({
@@ -181,6 +191,8 @@ export const crashSchema = z.object({
   /** A plugin's answer and wording. */
   decision: z.enum(['retry', 'fail', 'skip']).optional(),
   message: z.string().optional(),
+  /** True when a further try follows. */
+  retried: z.boolean().optional(),
   /** True when a further try follows and `flaky: 'pass'` lets it pass. */
   mayPass: z.boolean().optional(),
 });

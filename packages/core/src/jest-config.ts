@@ -1,7 +1,4 @@
 import type {Config} from '@jest/types';
-import {configArguments} from './command';
-import type {RunHeader} from './formats';
-import {jestCore} from './jest-packages';
 import {type Options, resolveOptions} from './options';
 import {relativePath} from './text';
 
@@ -19,17 +16,4 @@ export function projectOptions(config: Config.ProjectConfig, {rootDir}: Config.G
 /** The same on every machine, unlike Jest's own project id. */
 export function projectName(config: Config.ProjectConfig, {rootDir}: Config.GlobalConfig): string {
   return config.displayName?.name ?? relativePath(rootDir, config.rootDir);
-}
-
-export function runHeader({
-  rootDir,
-  shard,
-  randomize,
-  seed,
-}: Config.GlobalConfig): Pick<RunHeader, 'rootDir' | 'jest' | 'shard'> {
-  const args = [
-    ...configArguments(process.argv.slice(2)),
-    ...(randomize ? ['--randomize', `--seed=${seed}`] : []),
-  ];
-  return {rootDir, shard, jest: {core: jestCore(), cwd: process.cwd(), execArgv: process.execArgv, args}};
 }

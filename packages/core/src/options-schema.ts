@@ -46,23 +46,28 @@ const shape = {
 const schema = z.strictObject(shape, {error: 'an object'}).partial();
 
 export function validate(given: unknown, source: string): Partial<Options> {
-  const parsed = schema.safeParse(given, {reportInput: true});
-  if (!parsed.success)
-    throw new UserError(
-      `invalid options in ${source}:\n${parsed.error.issues
-        .flatMap(describe)
-        .map(line => `  ${line}`)
-        .join('\n')}`,
-    );
-  return Object.fromEntries(Object.entries(parsed.data).filter(([, value]) => value !== undefined));
+  const namesAt = (path: string[]): string[] =>
+    Object.keys(path.length === 0 ? shape : path.includes('lock') ? lockShape : ruleShape);
+  return Object.fromEntries(
+    Object.entries(checkOptions(schema, given, source, namesAt)).filter(([, value]) => value !== undefined),
+  );
 }
 
-function describe(issue: z.core.$ZodIssue): string[] {
+type NamesAt = (path: string[]) => readonly string[];
+
+/** Throws an error that names each wrong option, what was expected and the nearest valid name. */
+export function checkOptions<T>(wanted: z.ZodType<T>, given: unknown, source: string, namesAt: NamesAt): T {
+  const parsed = wanted.safeParse(given, {reportInput: true});
+  if (parsed.success) return parsed.data;
+  const lines = parsed.error.issues.flatMap(issue => describe(issue, namesAt));
+  throw new UserError([`invalid options in ${source}:`, ...lines].join('\n  '));
+}
+
+function describe(issue: z.core.$ZodIssue, namesAt: NamesAt): string[] {
   const path = issue.path.map(String);
   if (issue.code === 'unrecognized_keys') {
-    const valid = Object.keys(path.length === 0 ? shape : path.includes('lock') ? lockShape : ruleShape);
     return issue.keys.map(
-      key => `Unknown option "${[...path, key].join('.')}". Did you mean "${nearest(key, valid)}"?`,
+      key => `Unknown option "${[...path, key].join('.')}". Did you mean "${nearest(key, namesAt(path))}"?`,
     );
   }
   const hint =

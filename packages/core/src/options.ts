@@ -70,7 +70,7 @@ export function resolveOptions({project, runner, env, rootDir, projectRoot}: Opt
     [runner, 'the runner options'],
     [project, 'testEnvironmentOptions.abort'],
   ] as const) {
-    if (given !== undefined && JSON.stringify(given) !== '{}')
+    if (given !== undefined && !isEmptyObject(given))
       Object.assign(options, schema().validate(given, source));
   }
   for (const name of RUN_PATHS) {
@@ -90,4 +90,10 @@ export function resolveOptions({project, runner, env, rootDir, projectRoot}: Opt
     Object.assign(options, schema().validate({[name]: value}, variable));
   }
   return options;
+}
+
+export function isEmptyObject(value: unknown): boolean {
+  return (
+    typeof value === 'object' && value !== null && !Array.isArray(value) && Object.keys(value).length === 0
+  );
 }

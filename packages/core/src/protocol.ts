@@ -8,6 +8,9 @@ export const FD = {sentinel: 4, spill: 5, marker: 6, journal: 7} as const;
 /** Names the file through which `jest-abort diagnose` tells the runner what to run. */
 export const EXPERIMENT_VARIABLE = 'JEST_ABORT_EXPERIMENT';
 
+/** Names the folder through which Jest reaches the `jest-abort run` above it. */
+export const SUPERVISOR_VARIABLE = 'JEST_ABORT_SUPERVISOR';
+
 export interface WorkerSetup {
   jestCore: string;
   runId: string;

@@ -39,8 +39,8 @@ export function* readLines(path: string): Generator<[line: string, number: numbe
   if (pending.trim() !== '') yield [pending.trim(), number + 1];
 }
 
-export function encode(text: string, {name, bom}: Encoding): Buffer {
-  const bytes = Buffer.from(bom ? `\ufeff${text}` : text, name === 'utf-8' ? 'utf8' : 'utf16le');
+export function encode(text: string, name: Encoding['name']): Buffer {
+  const bytes = Buffer.from(text, name === 'utf-8' ? 'utf8' : 'utf16le');
   return name === 'utf-16be' ? bytes.swap16() : bytes;
 }
 

@@ -1,17 +1,28 @@
 // Recording without the runner, for an outer runner to read.
-import {readFileSync} from 'node:fs';
+import {existsSync, readFileSync} from 'node:fs';
 import {join} from 'node:path';
 import {threadId} from 'node:worker_threads';
 import type {Config} from '@jest/types';
-import {stackOf} from '../../core/dist/errors';
-import {projectOptions, projectName, runHeader} from '../../core/dist/jest-config';
-import {WHOLE_FILE} from '../../core/dist/plan';
-import {openRun, pruneRuns, uniqueName} from '../../core/dist/run-folder';
+import {stackOf, UserError} from '../../core/dist/errors';
+import {fileKey} from '../../core/dist/identity';
+import {projectOptions, projectName} from '../../core/dist/jest-config';
+import {openJestRun} from '../../core/dist/jest-run';
+import {type Plan, WHOLE_FILE} from '../../core/dist/plan';
+import {PLANS, pruneRuns, uniqueName} from '../../core/dist/run-folder';
+import type * as StoredPlans from '../../core/dist/stored-plans';
 import {relativePath} from '../../core/dist/text';
 import {openOwnSession} from './own-session';
 import {activate, type Session} from './session';
 
-let current: {runId: string; session: Session; close: () => void} | undefined;
+interface Recording {
+  ownId: string;
+  session: Session;
+  close: () => void;
+  /** From `jest-abort run`, for files that an earlier Jest process began. */
+  plans: Record<string, Plan | null>;
+}
+
+let current: Recording | undefined;
 
 /** Starts the record of one file and returns the function that ends it. */
 export function beginStandalone(
@@ -19,13 +30,22 @@ export function beginStandalone(
   config: Config.ProjectConfig,
   testPath: string,
 ): () => void {
-  const session = sessionFor(globalConfig, config);
+  const {session, plans} = recordingFor(globalConfig, config);
   // Jest never tears down the environment of a file whose setup file threw.
   if (session.recorder) session.end('The file failed before its tests were collected.');
   activate(session);
   const file = relativePath(globalConfig.rootDir, testPath);
   const project = projectName(config, globalConfig);
-  const recorder = session.begin({id: uniqueName(), testPath, file, project, plan: WHOLE_FILE, alone: true});
+  const {[fileKey({file, project})]: plan = WHOLE_FILE} = plans;
+  if (!plan) throw new UserError('this file crashed Jest while it was loading, so it is not loaded again.');
+  const recorder = session.begin({
+    id: uniqueName(),
+    testPath,
+    file,
+    project,
+    plan,
+    alone: plan.mode === 'first',
+  });
   return () => {
     if (session.recorder !== recorder) return;
     if (recorder.thrown !== undefined) session.end(stackOf(recorder.thrown));
@@ -33,22 +53,27 @@ export function beginStandalone(
   };
 }
 
-function sessionFor(globalConfig: Config.GlobalConfig, config: Config.ProjectConfig): Session {
-  const {dir, markerFile, crashLog} = projectOptions(config, globalConfig);
+function recordingFor(globalConfig: Config.GlobalConfig, config: Config.ProjectConfig): Recording {
+  const options = projectOptions(config, globalConfig);
+  const {dir, markerFile, crashLog} = options;
   const isChild = /jest-worker[\\/].*processChild\.js$/.test(process.argv[1] ?? '');
   const pid = isChild ? process.ppid : process.pid;
   // Stock workers share no id, so each derives the same one.
-  const runId = `run-${pid}-${startTicks(pid)}-${globalConfig.seed >>> 0}`;
-  if (current?.runId === runId) return current.session;
+  const ownId = `run-${pid}-${startTicks(pid)}-${globalConfig.seed >>> 0}`;
+  if (current?.ownId === ownId) return current;
 
   current?.close();
-  const folder = join(dir, runId);
+
   const workerId = Number(process.env.JEST_WORKER_ID) || 1;
-  openRun(folder, {...runHeader(globalConfig), runId, pid, crashLog});
+  const {runId, folder, supervised} = openJestRun(globalConfig, options, pid, ownId);
+  const continues = supervised && existsSync(join(folder, PLANS));
   if (workerId === 1) pruneRuns(dir);
   const {rootDir} = globalConfig;
   current = {
-    runId,
+    ownId,
+    plans: continues
+      ? (require('../../core/dist/stored-plans') as typeof StoredPlans).readPlans(join(folder, PLANS))
+      : {},
     ...openOwnSession({
       runId,
       workerId,
@@ -59,7 +84,7 @@ function sessionFor(globalConfig: Config.GlobalConfig, config: Config.ProjectCon
       isMain: !isChild && threadId === 0,
     }),
   };
-  return current.session;
+  return current;
 }
 
 /** Tells apart two processes that had the same id, as they do in containers. */

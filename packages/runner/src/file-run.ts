@@ -3,13 +3,13 @@ import type {Circus} from '@jest/types';
 import type {Test} from 'jest-runner';
 import {attribute, type Evidence} from '../../core/dist/blame';
 import {jestCommand} from '../../core/dist/command';
-import {reportOf} from '../../core/dist/file-report';
+import {attachSpans, reportOf} from '../../core/dist/file-report';
 import type {Crash, Span} from '../../core/dist/formats';
 import {fullName} from '../../core/dist/identity';
 import {notice} from '../../core/dist/notice';
 import type {Plan} from '../../core/dist/plan';
 import type {Policy, Progress} from '../../core/dist/progress';
-import type {WorkerMessage} from '../../core/dist/protocol';
+import type {JobReply, WorkerMessage} from '../../core/dist/protocol';
 import {logCrash} from '../../core/dist/run-folder';
 import {oneLine, relativePath} from '../../core/dist/text';
 import {crashDetailOf, type Judged} from '../../core/dist/verdicts';
@@ -22,16 +22,25 @@ export interface Assignment {
   test: Test;
   project: Project;
   /** Where to start, if not with the whole file. */
-  start?: {plan: Plan | null; progress?: Progress; lingerMs?: number};
+  start?: Start;
+}
+
+export interface Start {
+  plan: Plan | null;
+  progress?: Progress;
+  spans?: Span[];
+  /** The file's result, if an earlier Jest process got that far. */
+  done?: Pick<JobReply<TestResult>, 'result' | 'error'>;
+  lingerMs?: number;
 }
 
 /** Everything that happens to one file, however many jobs it takes. Jest hears of it once. */
 export class FileRun {
   readonly test: Test;
   readonly project: Project;
-  readonly start: Assignment['start'];
+  readonly start: Start | undefined;
   readonly file: string;
-  readonly spans: Span[] = [];
+  readonly spans: Span[];
   #shares: Share[] = [];
   readonly #idleCrashes: Crash[] = [];
   readonly #told = {'test-case-start': new Set<string>(), 'test-case-result': new Set<string>()};
@@ -46,6 +55,7 @@ export class FileRun {
     this.test = test;
     this.project = project;
     this.start = start;
+    this.spans = start?.spans ?? [];
     this.file = relativePath(run.globalConfig.rootDir, test.path);
   }
 
@@ -137,6 +147,7 @@ export class FileRun {
     this.#shares = [];
     Object.values(this.#told).forEach(ids => ids.clear());
     if (!result) return run.reporting.emit('test-file-failure', [test, error]);
+    attachSpans(result, this.spans);
     const failed = result.leaks ? 0 : result.numFailingTests;
     run.reporting.emit('test-file-success', [test, result], () => run.beforeResult(failed));
   }

@@ -5,6 +5,7 @@ import {groupBy} from '../../core/dist/identity';
 import {notice, noticeOnce} from '../../core/dist/notice';
 import type {Options} from '../../core/dist/options';
 import {EXPERIMENT_VARIABLE} from '../../core/dist/protocol';
+import type * as Continuation from './continuation';
 import {deferred} from './deferred';
 import type * as ExperimentModule from './experiment';
 import {type Assignment, FileRun} from './file-run';
@@ -72,8 +73,12 @@ export class Run {
     };
     this.inBand = request.serial;
     this.reporting = new Reporting(request.listeners, error => this.#aborted.resolve({error}));
-    this.#files = assignments.map(assignment => new FileRun(this, assignment));
     this.store = Store.for(request.watcher, options, this.globalConfig);
+    const {supervised, folder, rootDir} = this.store.header;
+    const left = supervised
+      ? (require('./continuation') as typeof Continuation).continued(folder, rootDir, assignments)
+      : assignments;
+    this.#files = left.map(assignment => new FileRun(this, assignment));
   }
 
   async execute(): Promise<void> {

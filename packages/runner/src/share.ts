@@ -5,7 +5,7 @@ import {type Attempt, crashCount, NO_PROGRESS, type Progress} from '../../core/d
 import type {JobReply, JobSpec} from '../../core/dist/protocol';
 import {recover} from '../../core/dist/recovery';
 import {uniqueName} from '../../core/dist/run-folder';
-import type {FileRun} from './file-run';
+import type {FileRun, Start} from './file-run';
 import type {Run} from './run';
 import type {Outcome} from './worker';
 
@@ -17,7 +17,7 @@ export class Share {
   progress: Progress;
   next: Plan | null;
   /** Set when one job did it all: Jest's own result then goes on untouched. */
-  untouched: JobReply<TestResult> | undefined;
+  untouched: Start['done'];
   /** The reply of the job that ran most of the share, for its coverage and timings. */
   best: JobReply<TestResult> | undefined;
 
@@ -25,8 +25,9 @@ export class Share {
     private readonly run: Run,
     private readonly file: FileRun,
   ) {
-    const {plan = WHOLE_FILE, progress = NO_PROGRESS} = file.start ?? {};
+    const {plan = WHOLE_FILE, progress = NO_PROGRESS, done} = file.start ?? {};
     this.progress = progress;
+    this.untouched = done;
     this.next = run.halted ? null : plan;
   }
 
@@ -78,7 +79,8 @@ export class Share {
     const starting = attempt.ending.kind === 'died' && attempt.ending.crash.phase === 'startup';
     if (starting) policy.reloads = Math.max(policy.reloads, STARTUP_TRIES - 1);
     const {progress, next, crash} = recover(this.progress, attempt, policy);
-    if (crash) this.file.logCrash(crash);
+    const retried = progress.incidents.at(-1)?.state === 'retry' && next !== null;
+    if (crash) this.file.logCrash({...crash, retried});
     this.run.countCrashes(crashCount(progress, policy) - crashCount(this.progress, policy));
     this.progress = progress;
     this.next = next && this.run.halted ? nextPlan(progress, this.file.policy) : next;

@@ -1,9 +1,8 @@
-import {join} from 'node:path';
 import type {Config} from '@jest/types';
 import type {RunRecord} from '../../core/dist/formats';
-import {runHeader} from '../../core/dist/jest-config';
+import {type JestRun, openJestRun} from '../../core/dist/jest-run';
 import type {Options} from '../../core/dist/options';
-import {logRun, newRunId, openRun, pruneRuns} from '../../core/dist/run-folder';
+import {logRun, newRunId, pruneRuns} from '../../core/dist/run-folder';
 
 const stores = new WeakMap<object, Store>();
 /** In watch mode the process that wrote these is still alive, so it has to say that they are over. */
@@ -11,9 +10,9 @@ const earlierRuns = new Set<string>();
 
 /** A run's folder. */
 export class Store {
-  readonly runId = newRunId();
+  readonly runId: string;
   readonly folder: string;
-  readonly header: ReturnType<typeof runHeader>;
+  readonly header: JestRun;
   /** Set once a marker or journal was found damaged; later workers then report over a pipe as well. */
   damaged = false;
 
@@ -28,9 +27,9 @@ export class Store {
     private readonly options: Options,
     globalConfig: Config.GlobalConfig,
   ) {
-    this.folder = join(options.dir, this.runId);
-    this.header = runHeader(globalConfig);
-    openRun(this.folder, {...this.header, runId: this.runId, pid: process.pid, crashLog: options.crashLog});
+    this.header = openJestRun(globalConfig, options, process.pid, newRunId());
+    this.runId = this.header.runId;
+    this.folder = this.header.folder;
   }
 
   log(record: RunRecord): void {

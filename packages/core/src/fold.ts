@@ -1,0 +1,111 @@
+// Replays a stored run's journals through recovery, for files that Jest never got to report.
+import {attribute} from './blame';
+import type {Death} from './cause';
+import type {Crash, Marker, Span} from './formats';
+import {fileKey, groupBy} from './identity';
+import {nextPlan, type Plan} from './plan';
+import {type Attempt, NO_PROGRESS, type Policy, type Progress} from './progress';
+import {recover} from './recovery';
+import type {StoredJob, StoredRun} from './stored-run';
+
+export interface Folded {
+  file: string;
+  project: string;
+  progress: Progress;
+  policy: Policy;
+  spans: Span[];
+}
+
+/** The deaths that nobody lived to log: jobs with neither an end nor a crash. */
+export function unloggedDeaths(
+  run: StoredRun,
+  jobs: readonly StoredJob[],
+  deathOf: (pid: number) => Death,
+  at: Date,
+): Crash[] {
+  const logged = new Set(run.crashes.map(crash => crash.job));
+  return jobs.flatMap(job => {
+    const {start, records, worker} = job;
+    const marker = run.markers.find(({job}) => job === start.job) ?? lostMarker(run, job);
+    if (logged.has(start.job) || endOf(job) || marker.status === 'idle') return [];
+    return {...attribute({marker, records, death: deathOf(worker.pid), at}), rootDir: run.header.rootDir};
+  });
+}
+
+export function foldJobs(jobs: readonly StoredJob[], crashes: readonly Crash[]): Map<string, Folded> {
+  const crashOf = new Map(crashes.map(crash => [crash.job, crash]));
+  const folded = new Map<string, Folded>();
+  for (const [key, ofFile] of groupBy(jobs, job => fileKey(job.start))) {
+    // The journals show which tries were made, so no limit applies here.
+    const policy: Policy = {
+      resume: 'remaining',
+      retries: Infinity,
+      reloads: Infinity,
+      flaky: ofFile.some(({start}) => crashOf.get(start.job)?.mayPass) ? 'pass' : 'fail',
+      maxCrashesPerFile: Infinity,
+      coverage: false,
+    };
+    let progress = NO_PROGRESS;
+    const spans: Span[] = [];
+    for (const job of ofFile) {
+      const {start, records, worker} = job;
+      const end = endOf(job);
+      const crash = end ? undefined : crashOf.get(start.job);
+      const ending: Attempt['ending'] = crash
+        ? {kind: 'died', crash}
+        : end?.error === undefined
+          ? {kind: 'finished'}
+          : {kind: 'threw', message: end.error};
+      ({progress} = recover(progress, {mode: start.mode, serial: start.serial, records, ending}, policy));
+      const [from, to] = [start.at, crash?.crashedAt ?? end?.at ?? start.at].map(Date.parse);
+      spans.push({
+        workerId: worker.workerId,
+        start: from || 0,
+        end: to || from || 0,
+        died: crash !== undefined,
+      });
+    }
+    const {file, project} = (ofFile[0] as StoredJob).start;
+    // A job may have been only a share of its file, so what it left out is still to do.
+    folded.set(key, {file, project, progress: {...progress, gone: new Set()}, policy, spans});
+  }
+  return folded;
+}
+
+/** Where a new Jest process takes up a file: without its finished tests, and without those that crashed. */
+export function continuation({progress: folded, policy}: Folded): {progress: Progress; plan: Plan | null} {
+  const incidents = folded.incidents.map(incident =>
+    incident.state === 'retry' && incident.kind !== 'suspects'
+      ? {...incident, state: 'final' as const}
+      : incident,
+  );
+  const abandoned =
+    folded.abandoned || (folded.tests === null && incidents.some(({state}) => state === 'final'));
+  const progress = {...folded, incidents, abandoned};
+  return {progress, plan: nextPlan(progress, policy)};
+}
+
+function endOf({records}: StoredJob): {at: string; error?: string} | undefined {
+  return records.findLast(record => record.type === 'end');
+}
+
+function lostMarker({header}: StoredRun, {start, worker}: StoredJob): Marker {
+  return {
+    version: 1,
+    status: 'running',
+    runId: header.runId,
+    file: start.file,
+    project: start.project,
+    job: start.job,
+    phase: 'unknown',
+    test: null,
+    titlePath: [],
+    running: [],
+    startedAt: start.at,
+    pid: worker.pid,
+    workerId: worker.workerId,
+    gpuId: null,
+    step: 0,
+    timeout: 0,
+  };
+}

@@ -1,0 +1,68 @@
+import {appendFileSync, mkdirSync, readFileSync} from 'node:fs';
+import {dirname, join} from 'node:path';
+import type {Config} from '@jest/types';
+import {configArguments} from './command';
+import type {RunHeader} from './formats';
+import {jestCore} from './jest-packages';
+import type {Options} from './options';
+import {SUPERVISOR_VARIABLE} from './protocol';
+import {openRun} from './run-folder';
+import type * as Supervision from './supervision';
+
+export type JestRun = Pick<RunHeader, 'runId' | 'rootDir' | 'jest' | 'shard' | 'name'> & {
+  folder: string;
+  supervised: boolean;
+};
+
+const OWNER_VARIABLE = 'JEST_ABORT_SUPERVISED_PID';
+const supervision = (): typeof Supervision => require('./supervision') as typeof Supervision;
+
+/** The run's id, if `jest-abort run` started the Jest whose main process is `pid`. */
+export function supervisedId(globalConfig: Config.GlobalConfig, pid: number): string | undefined {
+  const meeting = process.env[SUPERVISOR_VARIABLE];
+  // A Jest that some test starts inherits the variable, but is not the supervisor's business.
+  if (!meeting || (process.env[OWNER_VARIABLE] ??= String(pid)) !== String(pid)) return undefined;
+  return supervision().supervisedRunId(meeting, globalConfig);
+}
+
+/** Opens the folder that this Jest's run is stored in. */
+export function openJestRun(
+  globalConfig: Config.GlobalConfig,
+  options: Options,
+  pid: number,
+  ownId: string,
+): JestRun {
+  const {rootDir, shard, randomize, seed} = globalConfig;
+  const supervised = supervisedId(globalConfig, pid);
+  const runId = supervised ?? ownId;
+  const folder = join(options.dir, runId);
+  const args = [
+    ...configArguments(process.argv.slice(2)),
+    ...(randomize ? ['--randomize', `--seed=${seed}`] : []),
+  ];
+  const jest = {core: jestCore(), cwd: process.cwd(), execArgv: process.execArgv, args};
+  const header = {runId, rootDir, shard, jest, name: packageName(rootDir)};
+  openRun(folder, {...header, pid, crashLog: options.crashLog});
+  if (supervised) supervision().meet(process.env[SUPERVISOR_VARIABLE] ?? '', folder, options);
+  if (options.crashLog) touch(options.crashLog);
+  return {...header, folder, supervised: supervised !== undefined};
+}
+
+/** A run without a crash leaves an empty log, so that a missing one can be taken for a wrong path. */
+function touch(crashLog: string): void {
+  try {
+    mkdirSync(dirname(crashLog), {recursive: true});
+    appendFileSync(crashLog, '');
+  } catch {
+    // Warned about when there is a crash to write.
+  }
+}
+
+function packageName(rootDir: string): string | undefined {
+  try {
+    const {name} = JSON.parse(readFileSync(join(rootDir, 'package.json'), 'utf8')) as {name?: unknown};
+    return typeof name === 'string' ? name : undefined;
+  } catch {
+    return undefined;
+  }
+}

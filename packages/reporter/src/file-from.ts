@@ -1,0 +1,34 @@
+import type {FileReport, Verdict} from '../../core/dist/formats';
+import {FILE_ERROR} from './report';
+
+/** A file's report from verdicts alone, where Jest never built a result. `at` dates one that never ran. */
+export function fileFrom(
+  {file, project, spans}: Pick<FileReport, 'file' | 'project' | 'spans'>,
+  tests: Verdict[],
+  errors: readonly string[],
+  at: number,
+): FileReport {
+  const message = [
+    ...tests.filter(test => test.status === 'failed').map(failureText),
+    ...errors.map(error => section(FILE_ERROR, error)),
+  ].join('\n');
+  const error = errors.length > 0 ? errors.join('\n') : undefined;
+  return {
+    file,
+    project,
+    spans,
+    start: spans[0]?.start ?? at,
+    end: spans.at(-1)?.end ?? at,
+    tests,
+    message,
+    error,
+  };
+}
+
+/** Laid out as in Jest's `message` for a file. */
+export function failureText({ancestorTitles, title, failureMessages}: Verdict): string {
+  return section([...ancestorTitles, title].join(' › '), failureMessages.join('\n\n'));
+}
+
+const section = (title: string, text: string): string =>
+  `  ● ${title}\n\n${text.replace(/^(?=.)/gm, '    ')}\n`;

@@ -1,0 +1,44 @@
+import type {Verdict} from '../../core/dist/formats';
+import type {Encoding} from '../../core/dist/stored-text';
+import type {Report} from './report';
+
+export const FORMAT_NAMES = ['json', 'junit', 'csv', 'html'] as const;
+export type FormatName = (typeof FORMAT_NAMES)[number];
+/** The file to write or patch, for each format wanted. */
+export type Outputs = Partial<Record<FormatName, string>>;
+
+export interface Format {
+  /** In pieces, because a large report does not fit in one string. */
+  write(report: Report): Iterable<string>;
+  /** Throws an Error that says why the text is not such a report. */
+  open(text: string, encoding: Encoding): Patchable;
+}
+
+/** An existing report, seen as a list of tests. */
+export interface Patchable {
+  entries: Entry[];
+  /** Every file that the report names, with or without tests. */
+  files: string[];
+  /** Whether it names files by absolute path. */
+  absolute: boolean;
+  add(place: {file: string; project: string}, verdict: Verdict, at: number): void;
+  text(): Iterable<string>;
+}
+
+export interface Entry {
+  /** Undefined where the report does not say. */
+  file: string | undefined;
+  project?: string;
+  /** The title path joined by spaces, as the format spells it. */
+  name: string;
+  titlePath?: readonly string[];
+  status: 'passed' | 'failed' | 'other';
+  /** Undefined where the report has no place for one. */
+  message: string | undefined;
+  fail(verdict: Verdict): void;
+}
+
+/** Loaded on demand, with the libraries it needs. */
+export function formatNamed(name: FormatName): Format {
+  return require(`./formats/${name}`) as Format;
+}

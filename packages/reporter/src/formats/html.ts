@@ -1,0 +1,106 @@
+import {createHash} from 'node:crypto';
+import type {Verdict} from '../../../core/dist/formats';
+import {parseStored} from '../../../core/dist/parse';
+import {plain} from '../../../core/dist/text';
+import {crashDetailOf} from '../../../core/dist/verdicts';
+import {causeName, recurrenceText} from '../crash-table';
+import type {Entry, Patchable} from '../format';
+import {type Page, type PageFile, pageSchema, type PageTest} from '../html/page-data';
+import {MARKUP} from '../html/markup';
+import {showPage} from '../html/show-page';
+import {showTests} from '../html/show-tests';
+import {showTimeline} from '../html/show-timeline';
+import {STYLE} from '../html/style';
+import {FILE_ERROR, messageFor, type Report, type ReportFile, statusOf} from '../report';
+
+const DATA_START = '<script type="application/json" id="jest-abort-data">';
+const SCRIPT = `(${showPage.toString()})(${showTests.toString()}, ${showTimeline.toString()});`;
+
+export function write({start, end, notes, files}: Report): Iterable<string> {
+  return render({version: 1, start, end, notes: notes.map(plain), files: files.map(pageFile)});
+}
+
+function* render({files, ...rest}: Page): Generator<string> {
+  // The policy lets this one script run and nothing load, whatever a title holds.
+  const policy = `default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${createHash('sha256').update(SCRIPT).digest('base64')}'`;
+  const json = (value: unknown): string => JSON.stringify(value).replaceAll('<', '\\u003c');
+  yield `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<title>Test report</title>
+<style>${STYLE}</style>
+</head>
+<body>${MARKUP}${DATA_START}${json(rest).slice(0, -1)},"files":[`;
+  for (const [index, file] of files.entries()) yield `${index > 0 ? ',' : ''}\n${json(file)}`;
+  yield `]}</script>\n<script>${SCRIPT}</script>\n</body>\n</html>\n`;
+}
+
+function pageFile({file, project, source, spans, tests, error}: ReportFile): PageFile {
+  const broken: PageTest[] =
+    error === undefined ? [] : [{path: [FILE_ERROR], status: 'failed', message: plain(error)}];
+  return {
+    file: plain(file),
+    project: plain(project),
+    source: plain(source ?? ''),
+    spans,
+    tests: [...tests.map(pageTest), ...broken],
+  };
+}
+
+function pageTest(test: Verdict): PageTest {
+  const detail = crashDetailOf(test);
+  return {
+    path: [...test.ancestorTitles, test.title].map(plain),
+    status: statusOf(test),
+    ms: test.duration ?? undefined,
+    message: plain(messageFor(test)) || undefined,
+    crash: detail && {cause: plain(causeName(detail.crash)), recurrence: recurrenceText(detail.recurrence)},
+  };
+}
+
+export function open(text: string): Patchable {
+  const start = text.indexOf(DATA_START);
+  if (start < 0) throw new Error('jest-abort did not write it');
+  const parsed = parseStored(
+    text.slice(start + DATA_START.length, text.indexOf('</script>', start)),
+    pageSchema,
+  );
+  if (parsed.problem !== undefined)
+    throw new Error(`line ${text.slice(0, start).split('\n').length}: ${parsed.problem}`);
+  const page = parsed.value;
+  const byPlace = new Map(page.files.map(file => [`${file.project}\0${file.file}`, file]));
+  return {
+    entries: page.files.flatMap(({file, project, tests}) =>
+      tests.map((test): Entry => ({
+        file,
+        project,
+        name: test.path.join(' '),
+        titlePath: test.path,
+        status: test.status === 'passed' || test.status === 'failed' ? test.status : 'other',
+        message: test.message ?? '',
+        fail(verdict) {
+          const {status, crash, message} = pageTest(verdict);
+          Object.assign(test, {status, crash, message: [message, test.message].filter(Boolean).join('\n\n')});
+        },
+      })),
+    ),
+    files: page.files.map(({file}) => file),
+    absolute: false,
+    add({file, project}, verdict) {
+      const key = `${project}\0${file}`;
+      if (!byPlace.has(key))
+        byPlace.set(
+          key,
+          page.files[
+            page.files.push({file: plain(file), project: plain(project), source: '', spans: [], tests: []}) -
+              1
+          ] as PageFile,
+        );
+      byPlace.get(key)?.tests.push(pageTest(verdict));
+    },
+    text: () => render(page),
+  };
+}

@@ -1,0 +1,201 @@
+// The shape of Jest's --json.
+import {z} from 'zod';
+import type {FileReport, Verdict} from '../../../core/dist/formats';
+import {stringify} from '../../../core/dist/json';
+import {NO_SNAPSHOTS} from '../../../core/dist/snapshots';
+import {failureText} from '../file-from';
+import type {Entry, Patchable} from '../format';
+import {joinTo} from '../paths';
+import {hasFailed, type Report, totalsOf} from '../report';
+
+const count = z.number().optional();
+const schema = z.object({
+  numFailedTests: count,
+  numTotalTests: z.number(),
+  testResults: z.array(
+    z.object({
+      name: z.string(),
+      status: z.string().optional(),
+      message: z.string().nullish(),
+      assertionResults: z.array(
+        z.object({
+          ancestorTitles: z.array(z.string()).optional(),
+          title: z.string().optional(),
+          fullName: z.string(),
+          status: z.string(),
+          failureMessages: z.array(z.string()).nullish(),
+          failureDetails: z.array(z.unknown()).nullish(),
+        }),
+      ),
+    }),
+  ),
+});
+type Stored = z.infer<typeof schema> & Record<string, unknown>;
+type Suite = Stored['testResults'][number];
+
+export function* write(report: Report): Generator<string> {
+  const {files, rootDir, interrupted, start} = report;
+  const totals = totalsOf(files);
+  const statuses = files.map(suiteStatus);
+  const suites = (...wanted: string[]): number => statuses.filter(status => wanted.includes(status)).length;
+  const head = {
+    numFailedTestSuites: suites('failed'),
+    numFailedTests: totals.failed,
+    numPassedTestSuites: suites('passed', 'focused'),
+    numPassedTests: totals.passed,
+    numPendingTestSuites: suites('skipped'),
+    numPendingTests: totals.skipped + totals['not run'],
+    numRuntimeErrorTestSuites: files.filter(file => file.error !== undefined).length,
+    numTodoTests: totals.todo,
+    numTotalTestSuites: files.length,
+    numTotalTests: files.reduce((sum, file) => sum + file.tests.length, 0),
+    openHandles: [],
+    snapshot: snapshotTotals(report),
+    startTime: start,
+    success: suites('failed') === 0 && !interrupted,
+  };
+  yield `${JSON.stringify(head).slice(0, -1)},"testResults":[`;
+  for (const [index, {file, tests, start: startTime, end: endTime, message}] of files.entries()) {
+    yield `${index > 0 ? ',' : ''}{"assertionResults":[`;
+    for (const [position, test] of tests.entries()) yield `${position > 0 ? ',' : ''}${stringify(test)}`;
+    const rest = {
+      endTime,
+      message,
+      name: joinTo(rootDir, file),
+      startTime,
+      status: statuses[index],
+      summary: '',
+    };
+    yield `],${JSON.stringify(rest).slice(1)}`;
+  }
+  yield `],"wasInterrupted":${interrupted}}\n`;
+}
+
+function suiteStatus(file: FileReport): string {
+  if (hasFailed(file)) return 'failed';
+  const pending = file.tests.filter(test => test.status === 'pending').length;
+  return pending === 0 ? 'passed' : pending === file.tests.length ? 'skipped' : 'focused';
+}
+
+function snapshotTotals({files, rootDir}: Report): object {
+  const all = files.map(({file, snapshot}) => ({
+    ...NO_SNAPSHOTS,
+    ...snapshot,
+    filePath: joinTo(rootDir, file),
+  }));
+  type Counter = 'added' | 'matched' | 'unmatched' | 'updated' | 'unchecked';
+  const sum = (name: Counter): number => all.reduce((total, snapshot) => total + snapshot[name], 0);
+  const filesWith = (name: Counter | 'fileDeleted'): number => all.filter(snapshot => snapshot[name]).length;
+  return {
+    added: sum('added'),
+    didUpdate: sum('updated') > 0,
+    failure: sum('unchecked') + sum('unmatched') > 0,
+    filesAdded: filesWith('added'),
+    filesRemoved: filesWith('fileDeleted'),
+    filesRemovedList: [],
+    filesUnmatched: filesWith('unmatched'),
+    filesUpdated: filesWith('updated'),
+    matched: sum('matched'),
+    total: sum('added') + sum('matched') + sum('unmatched') + sum('updated'),
+    unchecked: sum('unchecked'),
+    uncheckedKeysByFile: all.flatMap(({filePath, uncheckedKeys: keys}) =>
+      keys.length > 0 ? {filePath, keys} : [],
+    ),
+    unmatched: sum('unmatched'),
+    updated: sum('updated'),
+  };
+}
+
+const TEST_COUNTERS: Record<string, string> = {
+  passed: 'numPassedTests',
+  failed: 'numFailedTests',
+  todo: 'numTodoTests',
+};
+const SUITE_COUNTERS: Record<string, string> = {
+  failed: 'numFailedTestSuites',
+  skipped: 'numPendingTestSuites',
+};
+
+export function open(text: string): Patchable {
+  const json = parse(text);
+  const bump = (name: string, by: number): void =>
+    void (json[name] = Math.max(0, (Number(json[name]) || 0) + by));
+  const failSuite = (suite: Suite, verdict: Verdict): void => {
+    bump(SUITE_COUNTERS[suite.status ?? ''] ?? 'numPassedTestSuites', -1);
+    bump('numFailedTestSuites', 1);
+    suite.status = 'failed';
+    suite.message = [suite.message, failureText(verdict)].filter(Boolean).join('\n');
+    json.success = false;
+  };
+  const entries = json.testResults.flatMap(suite =>
+    suite.assertionResults.map((test): Entry => ({
+      file: suite.name,
+      name: test.fullName,
+      titlePath: test.ancestorTitles && [...test.ancestorTitles, test.title ?? ''],
+      status: test.status === 'passed' || test.status === 'failed' ? test.status : 'other',
+      message: test.failureMessages?.join('\n') ?? '',
+      fail(verdict) {
+        bump(TEST_COUNTERS[test.status] ?? 'numPendingTests', -1);
+        bump('numFailedTests', 1);
+        test.status = 'failed';
+        test.failureMessages = [...verdict.failureMessages, ...(test.failureMessages ?? [])];
+        test.failureDetails = [...verdict.failureDetails, ...(test.failureDetails ?? [])];
+        failSuite(suite, verdict);
+      },
+    })),
+  );
+  const byName = new Map(json.testResults.map(suite => [suite.name, suite]));
+  return {
+    entries,
+    files: [...byName.keys()],
+    absolute: true,
+    add({file: name}, verdict, at) {
+      let suite = byName.get(name);
+      if (!suite) {
+        const fresh = {
+          assertionResults: [],
+          endTime: at,
+          message: '',
+          name,
+          startTime: at,
+          status: 'failed',
+          summary: '',
+        };
+        json.testResults.push((suite = fresh));
+        byName.set(name, suite);
+        bump('numTotalTestSuites', 1);
+        bump('numFailedTestSuites', 1);
+      }
+      suite.assertionResults.push(verdict);
+      bump('numTotalTests', 1);
+      bump('numFailedTests', 1);
+      failSuite(suite, verdict);
+    },
+    text() {
+      const [, newline = '\n', indent] = /^\s*\{(\r?\n)([ \t]+)/.exec(text) ?? [];
+      return [
+        JSON.stringify(json, null, indent).replaceAll('\n', newline),
+        text.slice(text.trimEnd().length),
+      ];
+    },
+  };
+}
+
+/** Returns what was read rather than zod's copy, which would drop and reorder keys. */
+function parse(text: string): Stored {
+  let json: unknown;
+  try {
+    json = JSON.parse(text);
+  } catch (error) {
+    const {message} = error as Error;
+    const position = Number(
+      /position (\d+)/.exec(message)?.[1] ?? (message.includes('end of') ? text.length : NaN),
+    );
+    const line = Number.isNaN(position) ? '' : `line ${text.slice(0, position).split('\n').length}: `;
+    throw new Error(`${line}${message}`, {cause: error});
+  }
+  const [issue] = schema.safeParse(json).error?.issues ?? [];
+  if (issue)
+    throw new Error(`it is not Jest's --json (${issue.path.join('.') || 'top level'}: ${issue.message})`);
+  return json as Stored;
+}

@@ -1,0 +1,101 @@
+import type {Death} from '../../core/dist/cause';
+import {type Folded, foldJobs, unloggedDeaths} from '../../core/dist/fold';
+import type {Crash, FileReport, RunHeader} from '../../core/dist/formats';
+import {fileKey} from '../../core/dist/identity';
+import {notice} from '../../core/dist/notice';
+import type {Warn} from '../../core/dist/stored-records';
+import {findRun, readJobs, readStoredRun, type StoredJob, type StoredRun} from '../../core/dist/stored-run';
+import {fileNotRun, verdictsOf} from '../../core/dist/verdicts';
+import {fileFrom} from './file-from';
+import {concludeIdle} from './idle-entries';
+import type {Report} from './report';
+
+export interface RunReport extends Report, Pick<RunHeader, 'runId' | 'host' | 'shard' | 'name'> {
+  folder: string;
+}
+
+/** The latest run in a state folder, whether it finished, was killed or is still going. */
+export function readRun(dir: string, warn: Warn = notice): RunReport {
+  return reportOfRun(readStoredRun(findRun(dir), warn), warn);
+}
+
+export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
+  const {folder, header, reported, planned, finished} = run;
+  const {runId, rootDir, host, shard, name} = header;
+  const jobs = readJobs(folder, warn, start => !reported.has(fileKey(start)));
+  const end = lastSignOfLife(run, jobs);
+  const stopped = run.live ? 'the run is still going' : `the run was cut off by ${cutOffBy(run)}`;
+
+  const cutOff = unloggedDeaths(run, jobs, () => deathOf(run), new Date(end)).map(crash =>
+    asCutOff(crash, run),
+  );
+  // Tests that --bail stopped did nothing wrong.
+  const spared = new Set(finished?.interruptedBy === '--bail' ? cutOff.map(crash => crash.job) : []);
+  const folded = foldJobs(jobs, [...run.crashes, ...cutOff.filter(crash => !spared.has(crash.job))]);
+
+  const keys = new Set([...planned.keys(), ...reported.keys(), ...folded.keys()]);
+  const files = [...keys].map((key): FileReport => {
+    const begun = folded.get(key);
+    const place = planned.get(key) ?? {file: '', project: ''};
+    return (
+      reported.get(key) ??
+      (begun
+        ? unreported(begun, stopped, rootDir)
+        : fileFrom({...place, spans: []}, [fileNotRun(stopped)], [], end))
+    );
+  });
+  // Without the runner nothing marks the end, but a process that ends well removes its marker.
+  const abrupt = planned.size > 0 ? !finished : cutOff.length > 0;
+  const interrupted = run.live || (finished ? finished.interruptedBy !== undefined : abrupt);
+  return {
+    runId,
+    folder,
+    host,
+    shard,
+    name,
+    rootDir,
+    start: Date.parse(header.at) || 0,
+    end,
+    interrupted,
+    notes: interrupted ? [`This run is not complete: ${stopped}.`] : [],
+    files: concludeIdle(files, run.crashes, rootDir),
+  };
+}
+
+function unreported({progress, policy, ...place}: Folded, stopped: string, rootDir: string): FileReport {
+  const verdicts = verdictsOf(progress, {...policy, halted: stopped}, rootDir).map(({verdict}) => verdict);
+  const empty = verdicts.length === 0 && progress.errors.length === 0;
+  const errors =
+    empty && progress.tests ? ['Your test suite must contain at least one test.'] : progress.errors;
+  const tests = empty && !progress.tests ? [fileNotRun(stopped)] : verdicts;
+  return {...fileFrom(place, tests, errors, 0), snapshot: progress.saved ?? undefined};
+}
+
+const cutOffBy = ({finished}: StoredRun): string => finished?.interruptedBy ?? "the death of Jest's process";
+const deathOf = (run: StoredRun): Death => ({signal: null, exitCode: null, cutOffBy: cutOffBy(run)});
+
+/** Nothing will run again to tell concurrent tests apart, and each of them was cut off. */
+function asCutOff(crash: Crash, {live}: StoredRun): Crash {
+  const {blamed} = crash;
+  const several = blamed.kind === 'suspects' && blamed.key !== 'unknown';
+  return {
+    ...crash,
+    reason: live ? 'It was still running when this report was written' : crash.reason,
+    blamed: several ? {...blamed, kind: 'tests'} : blamed,
+  };
+}
+
+function lastSignOfLife(
+  {header, finished, markers, reported, crashes, live}: StoredRun,
+  jobs: readonly StoredJob[],
+): number {
+  const times = [
+    header.at,
+    finished?.at,
+    ...markers.map(marker => marker.startedAt),
+    ...crashes.map(crash => crash.crashedAt),
+    ...jobs.map(({records}) => records.findLast(record => record.type === 'end')?.at),
+  ].map(at => Date.parse(at ?? '') || 0);
+  const ends = [...reported.values()].map(file => file.end);
+  return [...times, ...ends].reduce((latest, time) => Math.max(latest, time), live ? Date.now() : 0);
+}

@@ -1,0 +1,107 @@
+import {appendFileSync, existsSync} from 'node:fs';
+import {join, resolve} from 'node:path';
+import type * as Reporters from '@jest/reporters';
+import {messageOf} from '../../core/dist/errors';
+import {reportOf, spansOf} from '../../core/dist/file-report';
+import {projectName, projectOptions} from '../../core/dist/jest-config';
+import {requireFromJest} from '../../core/dist/jest-packages';
+import {supervisedId} from '../../core/dist/jest-run';
+import {notice, noticeOnce} from '../../core/dist/notice';
+import {isEmptyObject} from '../../core/dist/options';
+import {PLANS} from '../../core/dist/run-folder';
+import {relativePath} from '../../core/dist/text';
+import {crashTable, jobSummary} from './crash-table';
+import type {Outputs} from './format';
+import type * as ReadRun from './read-run';
+import type {Report, ReportFile} from './report';
+import type * as ReporterOptions from './reporter-options';
+import {writeReports} from './write';
+
+const BaseReporter: typeof Reporters.BaseReporter =
+  requireFromJest<typeof Reporters>('@jest/reporters').BaseReporter;
+
+/** `reporters: ['default', ['jest-abort/reporter', {json, junit, csv, html}]]` */
+class AbortReporter extends BaseReporter {
+  static readonly default: typeof AbortReporter = AbortReporter;
+  readonly #globalConfig: Reporters.Config.GlobalConfig;
+  readonly #outputs: Outputs = {};
+  #files: ReportFile[] = [];
+
+  constructor(globalConfig: Reporters.Config.GlobalConfig, options: Outputs = {}) {
+    super();
+    this.#globalConfig = globalConfig;
+    if (isEmptyObject(options)) return;
+    const {rootDir} = globalConfig;
+    const outputs = (require('./reporter-options') as typeof ReporterOptions).checkOutputs(options);
+    for (const [name, path] of Object.entries(outputs))
+      if (path) this.#outputs[name as keyof Outputs] = resolve(rootDir, path.replace('<rootDir>', '.'));
+  }
+
+  override onRunStart(): void {
+    this.#files = [];
+  }
+
+  override onTestResult({path, context}: Reporters.Test, result: Reporters.TestResult): void {
+    const file = relativePath(this.#globalConfig.rootDir, path);
+    const project = projectName(context.config, this.#globalConfig);
+    this.#files.push(reportOf({file, project, spans: spansOf(result)}, result));
+  }
+
+  override onRunComplete(contexts: Set<Reporters.TestContext>, results: Reporters.AggregatedResult): void {
+    this.#warnOfUnprotected(contexts);
+    try {
+      const report = this.#wholeRun(contexts) ?? this.#report(results);
+      const table = crashTable(report);
+      if (table) this.log(`\n${table}\n`);
+      this.#addJobSummary(report);
+      writeReports(report, this.#outputs);
+    } catch (error) {
+      this.log(messageOf(error));
+      this._setError(error as Error);
+    }
+  }
+
+  #report({startTime, wasInterrupted, numTotalTestSuites}: Reporters.AggregatedResult): Report {
+    const left = numTotalTestSuites - this.#files.length;
+    return {
+      rootDir: this.#globalConfig.rootDir,
+      start: startTime,
+      end: Date.now(),
+      interrupted: wasInterrupted,
+      notes: left > 0 ? [`Jest stopped early: ${left} of ${numTotalTestSuites} files gave no result.`] : [],
+      files: this.#files,
+    };
+  }
+
+  /** After `jest-abort run` has started Jest again, this process may have seen only the rest of the run. */
+  #wholeRun([context]: Set<Reporters.TestContext>): Report | undefined {
+    const runId = supervisedId(this.#globalConfig, process.pid);
+    const folder = runId && context && join(projectOptions(context.config, this.#globalConfig).dir, runId);
+    if (!folder || !existsSync(join(folder, PLANS))) return undefined;
+    return {...(require('./read-run') as typeof ReadRun).readRun(folder), interrupted: false, notes: []};
+  }
+
+  #addJobSummary(report: Report): void {
+    const path = process.env.GITHUB_STEP_SUMMARY;
+    try {
+      if (path) appendFileSync(path, jobSummary(report));
+    } catch (error) {
+      notice(`cannot add the job summary: ${messageOf(error)}`);
+    }
+  }
+
+  /** Projects inherit nothing from the root config, which is easy to miss. */
+  #warnOfUnprotected(contexts: Set<Reporters.TestContext>): void {
+    const isOurs = (path: string): boolean => path.startsWith(resolve(__dirname, '../..'));
+    const names = [...contexts]
+      .filter(({config}) => /[\\/]jest-runner[\\/]build[\\/]/.test(config.runner))
+      .filter(({config}) => !isOurs(config.testEnvironment) && !isOurs(config.testRunner))
+      .map(({config}) => projectName(config, this.#globalConfig) || '.');
+    if (names.length > 0 && this.#globalConfig.projects?.length)
+      noticeOnce(
+        `these projects do not use the runner, so their crashes are not named: ${names.join(', ')}. Wrap the config in withAbort.`,
+      );
+  }
+}
+
+export = AbortReporter;
