@@ -1,5 +1,10 @@
 import {Command, InvalidArgumentError} from 'commander';
+import type {Outputs} from '../../reporter/dist/format';
 import type * as Diagnose from './diagnose/command';
+import type * as Postprocess from './postprocess';
+import type * as Report from './report';
+import type * as Run from './run/command';
+import type * as Status from './status';
 
 /** Each command loads its own code, so that none pays for another's libraries. */
 export function createProgram(): Command {
@@ -8,7 +13,39 @@ export function createProgram(): Command {
     .description('Crash-safe Jest runs: supervise them, report on them, find what crashed them.')
     .version(version)
     .showHelpAfterError('Add --help for usage.')
+    .enablePositionalOptions()
     .exitOverride();
+
+  program
+    .command('run')
+    .description('supervise a whole Jest process, and continue after its death')
+    .usage('[options] -- <command...>')
+    .argument('<command...>', 'the command that starts Jest')
+    .option('--max-runs <n>', 'how often to start it at most', wholeNumber, 5)
+    .option('--clear-crash-log', 'empty the crash log first')
+    .passThroughOptions()
+    .action((command: string[], options: Run.RunOptions) =>
+      (require('./run/command') as typeof Run).run(command, options),
+    );
+
+  program
+    .command('status')
+    .description('show what is running, or was when the run died')
+    .argument('[dir]', 'the state folder')
+    .action((dir?: string) => (require('./status') as typeof Status).status(dir));
+
+  withOutputs(program.command('report'))
+    .description('write reports from the latest run in each folder')
+    .argument('[dir...]', 'state folders; several are merged')
+    .action((dirs: string[], outputs: Outputs) =>
+      (require('./report') as typeof Report).report(dirs, outputs),
+    );
+
+  withOutputs(program.command('postprocess').option('--crash-log <file>', 'the crash log to read', path))
+    .description('add logged crashes to existing reports')
+    .action((options: Outputs & {crashLog?: string}) =>
+      (require('./postprocess') as typeof Postprocess).postprocess(options),
+    );
 
   program
     .command('diagnose')
@@ -21,6 +58,19 @@ export function createProgram(): Command {
       (require('./diagnose/command') as typeof Diagnose).diagnose(options),
     );
   return program;
+}
+
+function withOutputs(command: Command): Command {
+  return command
+    .option('--json <file>', "JSON, shaped like Jest's --json", path)
+    .option('--junit <file>', 'JUnit XML', path)
+    .option('--csv <file>', 'CSV', path)
+    .option('--html <file>', 'one self-contained page', path);
+}
+
+function path(text: string): string {
+  if (text === '' || text.startsWith('--')) throw new InvalidArgumentError('It must be a file path.');
+  return text;
 }
 
 function wholeNumber(text: string): number {

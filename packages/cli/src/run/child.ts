@@ -1,0 +1,54 @@
+import {type ChildProcess, spawn} from 'node:child_process';
+import {constants} from 'node:os';
+import type {Death} from '../../../core/dist/cause';
+import {shellCommand} from '../../../core/dist/command';
+import {messageOf, UserError} from '../../../core/dist/errors';
+
+const FORWARDED = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** The supervised command, which may be started several times. */
+export class Child {
+  interruptedBy: NodeJS.Signals | undefined;
+  #process: ChildProcess | undefined;
+
+  constructor(
+    private readonly command: readonly string[],
+    private readonly env: NodeJS.ProcessEnv,
+  ) {
+    for (const signal of FORWARDED) process.on(signal, this.#forward);
+  }
+
+  run(): Promise<Death> {
+    if (this.interruptedBy) return Promise.resolve({signal: this.interruptedBy, exitCode: null});
+    const [program = '', ...args] = this.command;
+    const options = {stdio: 'inherit', env: {...process.env, ...this.env}} as const;
+    // On Windows npm and jest are batch files, which only a shell starts.
+    const child =
+      process.platform === 'win32'
+        ? spawn(shellCommand(this.command), {...options, shell: true})
+        : spawn(program, args, options);
+    this.#process = child;
+    return new Promise((resolve, reject) => {
+      child.on('error', error => {
+        const missing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+        reject(new UserError(`cannot start ${program}: ${missing ? 'it was not found' : messageOf(error)}.`));
+      });
+      child.on('exit', (exitCode, signal) => resolve({exitCode, signal}));
+    });
+  }
+
+  close(): void {
+    for (const signal of FORWARDED) process.off(signal, this.#forward);
+  }
+
+  readonly #forward = (signal: NodeJS.Signals): void => {
+    this.interruptedBy ??= signal;
+    this.#process?.kill(signal);
+  };
+}
+
+/** A shell between us and Jest turns a signal into the exit code 128 + n. */
+export function throughShell(death: Death): Death {
+  const signal = Object.entries(constants.signals).find(([, number]) => 128 + number === death.exitCode)?.[0];
+  return signal && process.platform !== 'win32' ? {signal, exitCode: null} : death;
+}

@@ -1,0 +1,50 @@
+import {existsSync, writeFileSync} from 'node:fs';
+import {join} from 'node:path';
+import {concludeFile} from '../../../core/dist/conclude';
+import {continuation, type Folded, foldJobs} from '../../../core/dist/fold';
+import {fileKey} from '../../../core/dist/identity';
+import {useJest} from '../../../core/dist/jest-packages';
+import {notice} from '../../../core/dist/notice';
+import {type Plan, WHOLE_FILE} from '../../../core/dist/plan';
+import {logRun, PLANS} from '../../../core/dist/run-folder';
+import {readJobs, readStoredRun, type StoredRun} from '../../../core/dist/stored-run';
+import {fileFrom} from '../../../reporter/dist/file-from';
+
+/** Leaves the next Jest process a plan for each file that has been started. */
+export function prepareContinuation(folder: string): void {
+  const plans = [...foldUnreported(readStoredRun(folder, notice))].map(
+    ([key, file]): [string, Plan | null] => {
+      const {progress, plan} = continuation(file);
+      // Without the runner a file cannot be taken off Jest's list, only emptied.
+      const nothing: Plan = {...WHOLE_FILE, mode: 'resume', known: progress.tests, only: []};
+      const crashedLoading = progress.incidents.some(({key, state}) => key === 'load' && state === 'final');
+      return [key, plan ?? (crashedLoading ? null : nothing)];
+    },
+  );
+  writeFileSync(join(folder, PLANS), JSON.stringify({version: 1, plans: Object.fromEntries(plans)}));
+}
+
+/** Saves the snapshots of files that took several Jest processes, and marks the run's end. */
+export function concludeRun(folder: string, stoppedBy: string | undefined): void {
+  const run = readStoredRun(folder, notice);
+  if (run.finished) return;
+  const {jest, rootDir} = run.latest;
+  const interrupted = stoppedBy?.startsWith('SIG');
+  if (jest && !interrupted && (run.crashes.length > 0 || existsSync(join(folder, PLANS)))) {
+    useJest(jest.core);
+    for (const file of foldUnreported(run).values()) {
+      const policy = {...file.policy, halted: stoppedBy && `the run was cut off by ${stoppedBy}`};
+      const {verdicts, errors, snapshot} = concludeFile(continuation(file).progress, policy, rootDir);
+      const tests = verdicts.map(({verdict}) => verdict);
+      logRun(folder, {type: 'file', report: {...fileFrom(file, tests, errors, Date.now()), snapshot}});
+    }
+  }
+  logRun(folder, {type: 'finished', at: new Date().toISOString(), interruptedBy: stoppedBy});
+}
+
+function foldUnreported({folder, reported, crashes}: StoredRun): Map<string, Folded> {
+  return foldJobs(
+    readJobs(folder, notice, start => !reported.has(fileKey(start))),
+    crashes,
+  );
+}
