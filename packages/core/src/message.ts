@@ -11,7 +11,7 @@ export interface Recurrence {
 
 const DOING: Record<Phase, string> = {
   startup: 'the worker was starting, before this file was loaded',
-  load: 'this file was loading (its environment, setup files or imports)',
+  load: 'this file was loading its environment, setup files or imports',
   beforeAll: 'a beforeAll hook was running',
   beforeEach: 'a beforeEach hook of this test was running',
   test: 'this test was running',
@@ -19,7 +19,7 @@ const DOING: Record<Phase, string> = {
   between: 'the worker was between two tests',
   afterAll: 'an afterAll hook was running',
   teardown: "this file's environment was being torn down",
-  idle: 'the worker was idle. This file was the last one it ran',
+  idle: 'the worker was idle, after running this file',
   unknown: 'this file was running. The marker could not be read, so the test is not known',
 };
 const SHOWN_FILES = 15;
@@ -34,10 +34,7 @@ export function crashMessage(
   rootDir: string,
   first: Crash = crash,
 ): string {
-  const frame =
-    crash.file && crash.location
-      ? `\n    at ${resolve(rootDir, crash.file)}:${crash.location.line}:${crash.location.column}`
-      : '';
+  const frame = closingFrame(crash, rootDir);
   if (crash.message !== undefined) return `${plain(crash.message)}${frame}`;
   const paragraphs = [
     [`${oneLine(crash.reason)}.`],
@@ -55,7 +52,7 @@ export function crashMessage(
     quoted('Last output:', crash.output.split('\n')),
     history(first, recurrence),
     recurrence.survived ? ['To look for the cause: npx jest-abort diagnose'] : [],
-    crash.command ? [`Run just this: ${crash.command}`] : [],
+    crash.command && crash.phase !== 'startup' ? [`Run just this: ${crash.command}`] : [],
   ];
   return (
     paragraphs
@@ -63,6 +60,15 @@ export function crashMessage(
       .map(lines => lines.join('\n'))
       .join('\n\n') + frame
   );
+}
+
+/** Without a frame Jest takes all but the first line for the stack, so a crash with no place gets the file's. */
+function closingFrame({file, location}: Crash, rootDir: string): string {
+  if (!file) return '';
+  const path = resolve(rootDir, file);
+  const place = `${path}:${location?.line ?? 1}:${location?.column ?? 1}`;
+  // Jest reads a bare path with " (" in it as a function name and a shorter path.
+  return path.includes(' (') ? `\n    at Object.<anonymous> (${place})` : `\n    at ${place}`;
 }
 
 function whatWasRunning(crash: Crash): string {

@@ -1,32 +1,44 @@
-const {getActiveResourcesInfo} = process as {getActiveResourcesInfo: () => string[]};
+const activeResources = process.getActiveResourcesInfo.bind(process);
+// The only list of the handles themselves; the documented one has just their kinds.
+const activeHandles =
+  (process as {_getActiveHandles?: () => object[]})._getActiveHandles?.bind(process) ?? ((): object[] => []);
 
-// Requests and immediates end by themselves.
-const PASSING = /Req|Immediate/;
-
-/** Notes which file each open handle first outlived. Counts by kind, so it costs microseconds a file. */
+/** Notes which file each open handle first outlived. It needs no async hooks, so it costs microseconds a file. */
 export class OpenHandles {
-  readonly #baseline = count();
-  readonly #owners = new Map<string, string[]>();
+  readonly #own = new WeakSet(activeHandles());
+  readonly #ownTimers = countTimers();
+  readonly #owners = new WeakMap<object, string>();
+  /** Timers can only be counted: the file that raised the count answers for one until the count falls. */
+  #timerOwners: string[] = [];
 
   after(file: string): Array<{file: string; kind: string}> {
-    const now = count();
-    for (const kind of new Set([...now.keys(), ...this.#owners.keys()])) {
-      const open = Math.max(0, (now.get(kind) ?? 0) - (this.#baseline.get(kind) ?? 0));
-      const earlier = this.#owners.get(kind) ?? [];
-      this.#owners.set(
-        kind,
-        Array.from({length: open}, (_, index) => earlier[index] ?? file),
-      );
+    const open = new Map<string, {file: string; kind: string}>();
+    const add = (owner: string, kind: string): void => void open.set(`${kind} ${owner}`, {file: owner, kind});
+    for (const handle of activeHandles()) {
+      if (this.#own.has(handle) || !holdsProcess(handle)) continue;
+      const owner = this.#owners.get(handle) ?? file;
+      this.#owners.set(handle, owner);
+      add(owner, handle.constructor?.name || 'handle');
     }
-    return [...this.#owners].flatMap(([kind, files]) =>
-      [...new Set(files)].map(owner => ({file: owner, kind})),
+    this.#timerOwners = Array.from(
+      {length: Math.max(0, countTimers() - this.#ownTimers)},
+      (_, index) => this.#timerOwners[index] ?? file,
     );
+    for (const owner of new Set(this.#timerOwners)) add(owner, 'Timeout');
+    return [...open.values()];
   }
 }
 
-function count(): Map<string, number> {
-  const counts = new Map<string, number>();
-  for (const kind of getActiveResourcesInfo())
-    if (!PASSING.test(kind)) counts.set(kind, (counts.get(kind) ?? 0) + 1);
-  return counts;
+function countTimers(): number {
+  return activeResources().filter(kind => kind === 'Timeout').length;
+}
+
+/** Node also lists a handle that is closing, and standard input once it has been touched. */
+function holdsProcess(handle: object): boolean {
+  // Own values only: on a UDP socket `_handle` is a getter that prints a warning.
+  const {fd, _handle} = Object.getOwnPropertyDescriptors(
+    handle as {fd?: number; _handle?: {reading?: boolean} | null},
+  );
+  if (_handle?.value === null) return false;
+  return fd?.value !== 0 || Boolean(_handle?.value?.reading);
 }

@@ -53,7 +53,7 @@ export class WorkerProcess implements Worker {
     private readonly launch: Launch,
     markerFile: string | undefined,
   ) {
-    this.#files = new WorkerFiles(owner.store.folder, id);
+    this.#files = new WorkerFiles(owner.store.folder, id, id === 1 ? markerFile : undefined);
     try {
       ({child: this.#child, calls: this.#calls} = forkWorker(launch, this.#files.fds));
     } catch (error) {
