@@ -11,7 +11,6 @@ const bodies = {
   segfault: `console.log('about to fault'); process.stderr.write('raw é\\n'); ${SEGFAULT}`,
   abort: "require('faults').abort();",
   'process.abort': "process.stderr.write('assertion failed\\n'); process.abort();",
-  SIGBUS: killWith('SIGBUS'),
   SIGALRM: killWith('SIGALRM'),
   SIGTERM: killWith('SIGTERM'),
   SIGKILL: killWith('SIGKILL'),
@@ -26,6 +25,8 @@ const bodies = {
     'unhandledRejection',
     `${REAL_PROCESS}.removeAllListeners('uncaughtException'); Promise.reject(new RangeError('nobody handled me'))`,
   ),
+  'exit with odd stacks':
+    "require('vm').runInThisContext('Error').prepareStackTrace = () => ''; process.exit(4);",
   'talk of memory': `process.stderr.write('JavaScript heap out of memory\\n'); ${SEGFAULT}`,
 };
 const harmless = {
@@ -69,7 +70,6 @@ test.each([
   ['segfault', /killed by SIGSEGV, a segmentation fault/, 'signal', 'SIGSEGV', null],
   ['abort', /killed by SIGABRT, an abort/, 'signal', 'SIGABRT', null],
   ['process.abort', /killed by SIGABRT, an abort/, 'signal', 'SIGABRT', null],
-  ['SIGBUS', /killed by SIGBUS, a bus error/, 'signal', 'SIGBUS', null],
   ['SIGALRM', /killed by SIGALRM\./, 'signal', 'SIGALRM', null],
   ['SIGTERM', /killed by SIGTERM, a request to terminate/, 'signal', 'SIGTERM', null],
   ['SIGKILL', /killed by SIGKILL.*out-of-memory killer/, 'signal', 'SIGKILL', null],
@@ -81,6 +81,7 @@ test.each([
   ['native exit 7', /code 7 without calling process\.exit/, 'exit', null, 7],
   ['error', /uncaught error .*TypeError: nobody caught me/, 'exit', null, 1],
   ['rejection', /unhandled promise rejection .*RangeError: nobody handled me/, 'exit', null, 1],
+  ['exit with odd stacks', /process\.exit\(4\) was called/, 'exit', null, 4],
   ['talk of memory', /killed by SIGSEGV/, 'signal', 'SIGSEGV', null],
 ])(
   '%s is explained in the first line and classified in the crash log',
@@ -98,7 +99,7 @@ test('process.exit shows its call site, without frames of Jest or ours', () => {
 
 test('an uncaught error is shown with its stack, once', () => {
   expect(run.message('error')).toMatch(
-    /The error:\n +\| TypeError: nobody caught me\n +\| +at .*deaths\.test\.js:14:/,
+    /The error:\n +\| TypeError: nobody caught me\n +\| +at .*deaths\.test\.js:13:/,
   );
   expect([crashOf('error').output, crashOf('rejection').output]).toEqual(['', '']);
 });

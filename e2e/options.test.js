@@ -115,6 +115,16 @@ test("flaky 'pass' passes a crash that does not recur, with a warning", async ()
   expect(run.status).toBe(0);
 });
 
+test('markerFile is removed when the last test crashes, since the runner has dealt with that', async () => {
+  const app = project(
+    {'a.test.js': counted('only', SEGFAULT)},
+    {abort: {retries: 0, markerFile: 'out/marker.json'}, config: {transform: {}}},
+  );
+
+  expect((await app.jest()).verdicts).toEqual(['failed: only']);
+  expect([app.exists('out'), app.exists('out/marker.json')]).toEqual([true, false]);
+});
+
 test('maxCrashes stops the run; a variable overrides the config, and an empty one does not', async () => {
   const app = project(
     {'a.test.js': three(SEGFAULT), 'b.test.js': three(SEGFAULT)},

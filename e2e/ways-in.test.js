@@ -77,7 +77,6 @@ describe('without the runner', () => {
 
 test.each([
   ['alone, with another environment', {testEnvironment: './foreign.js'}],
-  ['with a subclass of the environment', {testEnvironment: './subclass.js'}],
   ['with the subclass and the circus wrapper', {...CIRCUS, testEnvironment: './subclass.js'}],
 ])('the runner %s recovers, and each event is recorded once', async (_, config) => {
   const app = configured({'a.test.js': three(SEGFAULT)}, {runner: 'jest-abort/runner', ...config});

@@ -2,6 +2,7 @@ import {
   appendFileSync,
   closeSync,
   fstatSync,
+  lstatSync,
   mkdirSync,
   openSync,
   readdirSync,
@@ -70,6 +71,15 @@ export function logCrash(crash: Crash, folder: string, crashLog: string | undefi
     appendLine(crashLog, line);
   } catch (error) {
     noticeOnce(`cannot write the crash log ${crashLog}: ${messageOf(error)}`);
+  }
+}
+
+/** Leaves anything but a plain file alone: `markerFile` may name a device or a link. */
+export function removeMarker(path: string): void {
+  try {
+    if (lstatSync(path).isFile()) unlinkSync(path);
+  } catch {
+    // It is gone already, or its folder is unwritable and that has been warned about.
   }
 }
 

@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import {dirname} from 'node:path';
 import {messageOf} from '../../core/dist/errors';
+import {removeMarker} from '../../core/dist/run-folder';
 
 export interface Descriptors {
   marker?: number;
@@ -14,7 +15,7 @@ export interface Descriptors {
 
 type Write = (fd: number, text: string, position: number | null) => number;
 
-const {closeSync, mkdirSync, openSync, rmSync, writeSync} = fs;
+const {closeSync, mkdirSync, openSync, writeSync} = fs;
 const write = unmockableWrite();
 
 /** Writes marker and journal synchronously, so that they hold the truth at the instant of a death. Never throws. */
@@ -55,7 +56,7 @@ export class Channel {
     if (this.#fixedMarker === undefined || !this.fds.fixedMarker) return;
     try {
       closeSync(this.#fixedMarker);
-      rmSync(this.fds.fixedMarker, {force: true});
+      removeMarker(this.fds.fixedMarker);
     } catch (error) {
       this.onFailure(messageOf(error));
     }

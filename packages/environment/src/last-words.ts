@@ -3,6 +3,8 @@ import type {RecordOf} from '../../core/dist/formats';
 
 type Fatal = RecordOf<'fatal'>;
 
+const EXIT_FRAME = /\bprocess\.exit \(node:|\bexit \(node:internal\/process/;
+
 /**
  * Calls back as the process ends, with the reason if it did not simply run out of work. Listens on the
  * real process object: tests only ever see a copy, so they cannot remove these listeners.
@@ -21,11 +23,8 @@ export function onProcessEnd(callback: (fatal: Fatal | undefined) => void): () =
   };
   const onExit = (code: number): void => {
     if (unhandled) return callback(uncaught);
-    Error.stackTraceLimit = 100;
-    const stack = String(new Error().stack).split('\n');
-    const call = stack.findIndex(line =>
-      /\bprocess\.exit \(node:|\bexit \(node:internal\/process/.test(line),
-    );
+    const stack = currentStack();
+    const call = stack.findIndex(line => EXIT_FRAME.test(line));
     if (call < 0) return callback(undefined);
     // Jest ends itself through the `exit` package: after its run, or in a stock worker after an uncaught error.
     const byJest = /node_modules[\\/]exit(?:-x)?[\\/]/.test(stack[call + 1] ?? '');
@@ -34,4 +33,18 @@ export function onProcessEnd(callback: (fatal: Fatal | undefined) => void): () =
   };
   process.on('uncaughtExceptionMonitor', onUncaught).prependListener('exit', onExit);
   return () => void process.off('uncaughtExceptionMonitor', onUncaught).off('exit', onExit);
+}
+
+/** Source-mapped if it can be, but a library may have made stacks into something else altogether. */
+function currentStack(): string[] {
+  Error.stackTraceLimit = 100;
+  const lines = (): string[] => String(new Error().stack).split('\n');
+  const mapped = lines();
+  if (mapped.some(line => EXIT_FRAME.test(line))) return mapped;
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- only put back
+  const {prepareStackTrace} = Error;
+  Reflect.set(Error, 'prepareStackTrace', undefined);
+  const raw = lines();
+  Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
+  return raw;
 }

@@ -1,11 +1,17 @@
-import {closeSync, fstatSync, openSync, readSync, rmSync} from 'node:fs';
+import {closeSync, fstatSync, openSync, readSync} from 'node:fs';
 import {join} from 'node:path';
 import type {Readable} from 'node:stream';
 import {messageOf} from '../../core/dist/errors';
 import type * as Formats from '../../core/dist/formats';
 import type * as Journal from '../../core/dist/journal';
 import {parseStored} from '../../core/dist/parse';
-import {JOURNAL_SUFFIX, MARKER_SUFFIX, uniqueName, warnUnwritable} from '../../core/dist/run-folder';
+import {
+  JOURNAL_SUFFIX,
+  MARKER_SUFFIX,
+  removeMarker,
+  uniqueName,
+  warnUnwritable,
+} from '../../core/dist/run-folder';
 
 const LONGEST_FATAL = 128 * 1024;
 
@@ -100,15 +106,11 @@ export class WorkerFiles {
     return last?.startsWith('{"type":"fatal"') ?? false;
   }
 
-  close(removeMarker: boolean): void {
+  close(removeMarkers: boolean): void {
     for (const fd of this.fds.splice(0)) closeSync(fd);
-    for (const path of removeMarker ? [this.#markerPath, this.fixedMarker] : []) {
-      try {
-        if (path) rmSync(path, {force: true});
-      } catch {
-        // Whoever made the folder unwritable has been warned about.
-      }
-    }
+    if (!removeMarkers) return;
+    removeMarker(this.#markerPath);
+    if (this.fixedMarker) removeMarker(this.fixedMarker);
   }
 }
 
