@@ -120,3 +120,29 @@ test('packages that each run their own Jest at once share one crash log and one 
   expect(crashes.map(crash => crash.test).sort()).toEqual(['a crashes', 'b crashes', 'c crashes']);
   expect(new Set(crashes.map(crash => crash.runId)).size).toBe(3);
 });
+
+test('without the runner, a file that failed to load in one project is recorded afresh in the next', async () => {
+  const shared = {transform: {}, testEnvironmentOptions: {abort: {markerFile: 'marker.json'}}};
+  const projects = [
+    {
+      ...shared,
+      displayName: 'broken',
+      testEnvironment: 'jest-abort/environment',
+      setupFiles: ['./throws.js'],
+    },
+    {...shared, displayName: 'sound', testRunner: 'jest-abort/circus'},
+  ];
+  const root = project(
+    {'throws.js': "throw new Error('broken setup');", 'a.test.js': `test('dies', () => { ${SEGFAULT} });`},
+    {config: {preset: undefined, projects, testSequencer: './in-order.js'}},
+  ).write({
+    'in-order.js': `module.exports = class extends require('@jest/test-sequencer').default {
+      sort = tests => tests;
+    };`,
+  });
+  const run = await root.jest(['--runInBand']);
+
+  expect(run.signal).toBe('SIGSEGV');
+  expect(run.stderr).toContain('broken setup');
+  expect(JSON.parse(root.read('marker.json'))).toMatchObject({project: 'sound', test: 'dies'});
+});

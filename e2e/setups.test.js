@@ -5,7 +5,7 @@ const {project, SEGFAULT, log} = require('./support/project');
 
 const ours = {runner: 'jest-abort/runner', testEnvironmentOptions: {abort: {retries: 0}}};
 
-/** Three tests that each make `check`. The middle one crashes, and is on the line after `head`'s last but one. */
+/** Three tests that each make `check`. The middle one crashes. */
 const threeTests = (name, {head = '', check = '', crash = SEGFAULT}) => `${head}
 test('${name} first', () => { ${check} });
 test('${name} middle', () => { ${check} ${crash} });
@@ -72,7 +72,7 @@ const SETUPS = {
   },
   swc: {config: {transform: {'\\.ts$': '@swc/jest'}}, file: 'a.test.ts', ...typed},
   babel: {file: 'a.test.js', head: "\n\n\njest.mock('node:os');\n\n\n"},
-  esm: {config: {transform: {}}, file: 'a.test.mjs', ...esm},
+  esm: {config: {transform: {}}, file: 'a.test.js', ...esm, more: {'package.json': {type: 'module'}}},
   'swc-esm': {
     config: {transform: {'\\.ts$': '@swc/jest'}, extensionsToTreatAsEsm: ['.ts']},
     file: 'a.test.ts',

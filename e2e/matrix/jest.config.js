@@ -3,6 +3,7 @@ module.exports = {
   testMatch: ['<rootDir>/*.test.js'],
   globalSetup: './support/prepare.js',
   globalTeardown: '../support/uninstall.js',
+  testSequencer: './support/sequencer.js',
   transform: {},
   maxWorkers: '100%',
   testTimeout: 600_000,

@@ -1,4 +1,4 @@
-const {hasWorkingTypes, survivesCrashes, worksEveryWayIn} = require('./support/checks');
+const {hasWorkingTypes, survivesCrashes} = require('./support/checks');
 const {NODES, NPM_INSTALL, succeed, tarball} = require('./support/tools');
 const {workspace} = require('./support/workspace');
 
@@ -16,5 +16,4 @@ describe('the tarball under npm workspaces, with the oldest supported Jest', () 
   });
   survivesCrashes(() => root, {jest: '29.4.', nodes: NODES});
   hasWorkingTypes(() => root);
-  worksEveryWayIn(() => root, {node: 20});
 });

@@ -20,5 +20,5 @@ describe('the tarball under pnpm, with Jest 29.7', () => {
     expect(root.exists('node_modules/.pnpm/node_modules/jest-runner')).toBe(false);
   });
   survivesCrashes(() => root, {jest: '29.7.', nodes: NODES});
-  worksEveryWayIn(() => root, {node: 22});
+  worksEveryWayIn(() => root, {node: 20});
 });

@@ -33,6 +33,7 @@ describe("the tarball under Yarn Plug'n'Play, with Jest 30", () => {
     expect(root.read('.pnp.cjs')).toMatch(/jest-abort-file-[\w-]+\.zip\/node_modules\/jest-abort\//);
     expect(root.exists('node_modules/jest')).toBe(false);
   });
-  survivesCrashes(() => root, {jest: '30.', nodes: [20, 24]});
-  worksEveryWayIn(() => root, {node: 22});
+  // On Node 22, Yarn loads CommonJS through its ESM loader, with a `require` that lacks parts.
+  survivesCrashes(() => root, {jest: '30.', nodes: [22]});
+  worksEveryWayIn(() => root, {node: 24});
 });

@@ -1,3 +1,5 @@
+import type {Config} from '@jest/types';
+import {projectName} from '../../core/dist/jest-config';
 import {checkJestVersion, requireFromJest} from '../../core/dist/jest-packages';
 import {activeSession} from './session';
 import {beginStandalone} from './standalone';
@@ -5,12 +7,25 @@ import {recorded, type TestFramework} from './wrap-circus';
 
 checkJestVersion();
 
+/** A record that was never ended may be of the same file in another project. */
+function isBeingRecorded(
+  globalConfig: Config.GlobalConfig,
+  config: Config.ProjectConfig,
+  testPath: string,
+): boolean {
+  const session = activeSession();
+  const job = session?.recorder?.job;
+  return (
+    job?.testPath === testPath &&
+    (session?.tell !== undefined || job.project === projectName(config, globalConfig))
+  );
+}
+
 /** `testRunner: 'jest-abort/circus'` */
 const testRunner: TestFramework = (globalConfig, config, environment, runtime, testPath, send) => {
-  const end =
-    activeSession()?.recorder?.job.testPath === testPath
-      ? undefined
-      : beginStandalone(globalConfig, config, testPath);
+  const end = isBeingRecorded(globalConfig, config, testPath)
+    ? undefined
+    : beginStandalone(globalConfig, config, testPath);
   if (end) {
     const teardown = environment.teardown.bind(environment);
     environment.teardown = () => Promise.resolve(teardown()).finally(end);

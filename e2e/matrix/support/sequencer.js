@@ -1,0 +1,10 @@
+const {default: Sequencer} = require('@jest/test-sequencer');
+
+const isSlow = ({path}) => /(?:git-url|everyday)\.test\.js$/.test(path);
+
+/** Starts the longest files first. With no earlier run to go by, Jest would guess from their size. */
+module.exports = class extends Sequencer {
+  sort(tests) {
+    return tests.toSorted((a, b) => isSlow(b) - isSlow(a));
+  }
+};
