@@ -148,18 +148,29 @@ function outcome(seen, name) {
   };
 }
 
+// Each crash costs a process, so only -u, which can do the most harm, gets every case.
+const MAIN = ['kinds', 'no-file-yet', 'namesakes-around', 'hinted', 'namesake-crashes'];
+
 describe.each([
-  ['no flag', [], {added: 6, updated: 0, unmatched: 6}],
-  ['-u', ['-u'], {added: 6, updated: 6, unmatched: 0}],
-  ['--ci', ['--ci'], {added: 0, updated: 0, unmatched: 12}],
-])('a crash with %s', (_, flags, counts) => {
+  ['no flag', [], [...MAIN, 'needs-earlier-state'], {added: 6, updated: 0, unmatched: 6}],
+  ['-u', ['-u'], Object.keys({...LIKE_A_THROW, ...SAFER}), {added: 6, updated: 6, unmatched: 0}],
+  ['--ci', ['--ci'], MAIN, {added: 0, updated: 0, unmatched: 12}],
+])('a crash with %s', (title, flags, names, counts) => {
   let stock, ours;
   beforeAll(async () => {
-    const pair = twins(FILES, {abort: {retries: 0}, config: {prettierPath: null}});
-    ({stock, ours} = await pair.run(['-i', ...flags]));
+    // Jest 29 cannot use Prettier 3.
+    const prettierPath = title === 'no flag' && jestMajor() >= 30 ? 'prettier' : null;
+    const pair = twins(FILES, {abort: {retries: 0}, config: {prettierPath}});
+    ({stock, ours} = await pair.run([
+      '-i',
+      ...flags,
+      '--runTestsByPath',
+      ...names.map(name => `${name}.test.js`),
+    ]));
   });
+  const casesIn = table => names.filter(name => name in table);
 
-  test.each(Object.keys(LIKE_A_THROW))('%s: verdicts, counts and files are those of a throw', name => {
+  test.each(casesIn(LIKE_A_THROW))('%s: verdicts, counts and files are those of a throw', name => {
     const expected = outcome(stock, name);
     expected.verdicts.push(...(LIKE_A_THROW[name].extra ?? []));
     expect(outcome(ours, name)).toEqual(expected);
@@ -170,7 +181,7 @@ describe.each([
     expect(outcome(ours, 'kinds').counts).toMatchObject({...counts, matched: 6, uncheckedKeys: ['gone 1']});
   });
 
-  test.each(Object.keys(SAFER))('%s: nothing is written, deleted or called obsolete', name => {
+  test.each(casesIn(SAFER))('%s: nothing is written, deleted or called obsolete', name => {
     const {source, stored, verdicts, counts: expected} = SAFER[name];
     expect(outcome(ours, name)).toEqual({
       verdicts,
