@@ -1,4 +1,4 @@
-const {project, SEGFAULT, once} = require('./support/project');
+const {Project, project, SEGFAULT, once} = require('./support/project');
 
 const crashing = name =>
   `test('${name} crashes', () => { ${SEGFAULT} });\ntest('${name} survives', () => {});`;
@@ -113,7 +113,7 @@ test('packages that each run their own Jest at once share one crash log and one 
     JEST_ABORT_DIR: root.path('state'),
     JEST_ABORT_RETRIES: '0',
   };
-  const runs = await Promise.all(names.map(name => new root.constructor(root.path(name)).jest([], {env})));
+  const runs = await Promise.all(names.map(name => new Project(root.path(name)).jest([], {env})));
   const crashes = root.crashes('logs/crashes.jsonl');
 
   expect(runs.flatMap(run => run.verdicts)).toEqual(verdictsOf(...names));

@@ -1,5 +1,5 @@
 // Whatever shape a config has, Jest must resolve it as it would without withAbort, but for the runner.
-const {project, installed} = require('./support/project');
+const {Project, project, installed} = require('./support/project');
 
 const packages = {
   'packages/bare/package.json': {name: 'bare'},
@@ -14,7 +14,7 @@ const packages = {
 const commonJs = config => `module.exports = require('./wrap').withAbort(${config}, {retries: 3});`;
 
 async function resolved(root, {args = [], cwd = '.', env}) {
-  const from = new root.constructor(root.path(cwd));
+  const from = new Project(root.path(cwd));
   const {stdout, stderr, status} = await from.startJest(['--showConfig', '--seed=1', ...args], {env}).done;
   if (status !== 0) throw new Error(stderr);
   const {configs, globalConfig} = JSON.parse(stdout);
