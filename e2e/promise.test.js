@@ -15,7 +15,7 @@ test.each([[[]], [['--runInBand']], [['--maxWorkers=2']]])(
     expect(run.status).toBe(1);
     expect(run.message('middle')).toMatch(/killed by SIGSEGV/);
     expect(run.stderr).toMatch(/● middle\n\n +The worker was killed by SIGSEGV/);
-    expect(run.stderr).toContain('console: last words');
+    expect(run.stderr).toMatch(/\| (?:console|stderr): +last words/);
     expect(run.stderr).toContain('Tests:       1 failed, 2 passed, 3 total');
     expect(run.output).toContain('from first');
   },

@@ -35,9 +35,9 @@ export function crashMessage(
   first: Crash = crash,
 ): string {
   const frame = closingFrame(crash, rootDir);
-  if (crash.message !== undefined) return `${plain(crash.message)}${frame}`;
+
   const paragraphs = [
-    [`${oneLine(crash.reason)}.`],
+    [crash.message === undefined ? `${oneLine(crash.reason)}.` : plain(crash.message)],
     [
       whatWasRunning(crash),
       ...(first.reason === crash.reason || crash.cause.kind === 'hang'

@@ -81,6 +81,9 @@ export function resolveOptions({project, runner, env, rootDir, projectRoot}: Opt
         path.replace('<rootDir>', () => projectRoot),
       );
   }
+  // A bare name is looked up on the PATH.
+  if (options.execPath && /[\\/]/.test(options.execPath))
+    options.execPath = resolve(projectRoot, options.execPath.replace('<rootDir>', '.'));
   for (const [name, fallback] of Object.entries(DEFAULTS)) {
     const variable = `JEST_ABORT_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
     const text = env[variable]?.trim();

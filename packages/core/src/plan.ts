@@ -64,13 +64,21 @@ export function nextPlan(progress: Progress, policy: Policy): Plan | null {
 
 /** Why the file's remaining tests are not run, if they are not. */
 export function stopReason(progress: Progress, policy: Policy): string | undefined {
-  const count = crashCount(progress, policy);
-  if (policy.halted) return policy.halted;
-  if (count >= policy.maxCrashesPerFile)
-    return `this file reached maxCrashesPerFile (${policy.maxCrashesPerFile})`;
-  if (count > 0 && policy.resume === 'off')
-    return "the worker crashed earlier in this file and resume is 'off'";
-  return progress.abandoned ? 'the file could not be run further' : undefined;
+  return (
+    policy.halted ??
+    limitReached(crashCount(progress, policy), policy) ??
+    (progress.abandoned ? 'the file could not be run further' : undefined)
+  );
+}
+
+export function limitReached(
+  crashes: number,
+  {maxCrashesPerFile, resume}: Pick<Policy, 'maxCrashesPerFile' | 'resume'>,
+): string | undefined {
+  if (crashes >= maxCrashesPerFile) return `this file reached maxCrashesPerFile (${maxCrashesPerFile})`;
+  return crashes > 0 && resume === 'off'
+    ? "the worker crashed earlier in this file and resume is 'off'"
+    : undefined;
 }
 
 export function unfinishedIds(progress: Progress): string[] {

@@ -1,5 +1,6 @@
 // What the runner and its workers say to each other.
-import type {Memory} from './formats';
+import type {FixtureReply} from './bridge';
+import type {Memory, TestInfo} from './formats';
 import type {Plan} from './plan';
 
 /** Descriptors a worker inherits. Open ones keep working whatever a test does to the state folder. */
@@ -35,6 +36,37 @@ export interface JobSpec {
   alone: boolean;
   /** How long to wait after the last test for work that the tests left behind. */
   lingerMs?: number;
+  workerCount?: number;
+  /** For a split file: ask which tests to run, and take many or only one. */
+  lane?: 'many' | 'single';
+  /** A plugin wants to hear of the file's tests. */
+  listsTests?: boolean;
+  hasFixtures?: boolean;
+}
+
+/** What a file or a describe block has to hold while it runs. */
+export interface Claim {
+  locks: readonly string[];
+  exclusive: boolean;
+}
+
+/** A worker waits for the answer to each of these. */
+export type Question =
+  | {type: 'lock'; claim: Claim}
+  | {type: 'fixture'; name: string}
+  | {type: 'collected'; tests: TestInfo[]}
+  | {type: 'take'; id: string};
+
+export interface Answers {
+  lock: {deadlock?: string};
+  fixture: FixtureReply;
+  collected: null;
+  take: {mine: string[]; theirs: string[]};
+}
+
+export interface Answer {
+  answerTo: number;
+  value: unknown;
 }
 
 export interface SerializedError {
@@ -59,5 +91,7 @@ export interface JobReply<Result> {
 
 export type WorkerMessage =
   | {type: 'begun'}
+  | {type: 'ask'; ask: number; question: Question}
+  | {type: 'unlock'}
   | {type: 'unwritable'; problem: string}
   | {type: 'case'; event: 'test-case-start' | 'test-case-result'; id: string; payload: unknown};

@@ -1,9 +1,10 @@
 import {getHeapStatistics} from 'node:v8';
+import {offerBridge} from '../../core/dist/bridge';
 import type {JournalRecord, Marker, Memory} from '../../core/dist/formats';
 import {stringify} from '../../core/dist/json';
 import type {JobSpec, WorkerMessage} from '../../core/dist/protocol';
 import type {Channel} from './channel';
-import type {Recorder} from './recorder';
+import {Recorder} from './recorder';
 import {WaitingRecorder} from './waiting-recorder';
 
 /** The part of a marker that changes while a file runs. */
@@ -26,6 +27,7 @@ export const activeSession = (): Session | undefined => registry[ACTIVE];
 
 export function activate(session: Session | undefined): void {
   registry[ACTIVE] = session;
+  if (session?.tell) offerBridge(() => (activeSession()?.recorder as WaitingRecorder | undefined)?.bridge);
 }
 
 export const sampleMemory = (): Memory => ({heap: getHeapStatistics().used_heap_size, rss: rss()});
@@ -43,7 +45,7 @@ export class Session {
 
   constructor(
     private readonly channel: Channel,
-    private readonly identity: Identity,
+    readonly identity: Identity,
     /** Absent without the runner. */
     readonly tell?: (message: WorkerMessage) => void,
   ) {
@@ -74,7 +76,7 @@ export class Session {
       at: new Date().toISOString(),
       memory: sampleMemory(),
     });
-    return (this.recorder = new WaitingRecorder(this, job));
+    return (this.recorder = this.tell ? new WaitingRecorder(this, job, this.tell) : new Recorder(this, job));
   }
 
   /** Returns the job's journal lines, unless it ran alone. */

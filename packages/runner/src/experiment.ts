@@ -5,6 +5,7 @@ import type {Options} from '../../core/dist/options';
 import {WHOLE_FILE} from '../../core/dist/plan';
 import {relativePath} from '../../core/dist/text';
 import type {Assignment} from './file-run';
+import type {LoadedPlugin} from './plugins';
 import type {Project} from './project';
 
 /** Replaces what Jest asked for by the experiment's steps, to be run until the first death. */
@@ -33,4 +34,9 @@ export function stepsOf(
     const plan = {...WHOLE_FILE, mode: 'replay' as const, known, only};
     return {test, project, start: {plan, lingerMs: index === steps.length - 1 ? lingerMs : undefined}};
   });
+}
+
+/** A plugin may still prepare workers, but not reorder the steps or excuse a death. */
+export function withoutSay({name, hooks}: LoadedPlugin): LoadedPlugin {
+  return {name, hooks: {...hooks, workerCount: undefined, next: undefined, crash: undefined}};
 }

@@ -4,11 +4,11 @@ import type {Test} from 'jest-runner';
 import {attribute, type Evidence} from '../../core/dist/blame';
 import {jestCommand} from '../../core/dist/command';
 import {attachSpans, reportOf} from '../../core/dist/file-report';
-import type {Crash, Span} from '../../core/dist/formats';
+import type {Crash, Span, TestInfo} from '../../core/dist/formats';
 import {fullName} from '../../core/dist/identity';
 import {notice} from '../../core/dist/notice';
-import type {Plan} from '../../core/dist/plan';
-import type {Policy, Progress} from '../../core/dist/progress';
+import {limitReached, type Plan, snapshotNames, WHOLE_FILE} from '../../core/dist/plan';
+import {mergeProgress, type Policy, type Progress} from '../../core/dist/progress';
 import type {JobReply, WorkerMessage} from '../../core/dist/protocol';
 import {logCrash} from '../../core/dist/run-folder';
 import {oneLine, relativePath} from '../../core/dist/text';
@@ -16,11 +16,15 @@ import {crashDetailOf, type Judged} from '../../core/dist/verdicts';
 import type * as AssembleModule from './assemble';
 import type {Project} from './project';
 import type {Run} from './run';
+import type {FileRules} from './rules';
+import {type Needs, NO_NEEDS} from './scheduler';
 import type {Share} from './share';
+import {Split} from './split';
 
 export interface Assignment {
   test: Test;
   project: Project;
+  rules?: FileRules;
   /** Where to start, if not with the whole file. */
   start?: Start;
 }
@@ -39,6 +43,9 @@ export class FileRun {
   readonly test: Test;
   readonly project: Project;
   readonly start: Start | undefined;
+  readonly needs: Needs;
+  /** Set when the file's tests are handed out bit by bit. */
+  readonly split: Split | undefined;
   readonly file: string;
   readonly spans: Span[];
   #shares: Share[] = [];
@@ -46,16 +53,22 @@ export class FileRun {
   readonly #told = {'test-case-start': new Set<string>(), 'test-case-result': new Set<string>()};
   #announced = false;
   #holds = 0;
+  #crashes = 0;
+  #collected: Promise<void> | undefined;
   #failed = false;
 
   constructor(
     private readonly run: Run,
-    {test, project, start}: Assignment,
+    {test, project, rules, start}: Assignment,
   ) {
     this.test = test;
     this.project = project;
     this.start = start;
     this.spans = start?.spans ?? [];
+    this.needs = rules ?? NO_NEEDS;
+    const manner = {by: run.mayShare ? rules?.split : undefined, single: project.options.isolate === 'test'};
+    const divisible = !start && !project.inProcess && project.recordsTests;
+    this.split = divisible && (manner.by || manner.single) ? new Split(manner) : undefined;
     this.file = relativePath(run.globalConfig.rootDir, test.path);
   }
 
@@ -65,8 +78,31 @@ export class FileRun {
       ...options,
       reloads: options.retries,
       coverage: this.run.globalConfig.collectCoverage,
-      halted: this.run.halted,
+      halted: this.run.halted ?? (this.split && this.#splitHalted),
     };
+  }
+
+  /** Each share sees only its own crashes, but the limits are the whole file's. */
+  get #splitHalted(): string | undefined {
+    return limitReached(this.#crashes, this.project.options);
+  }
+
+  countCrashes(change: number): void {
+    this.#crashes += change;
+    this.run.countCrashes(change);
+    if (this.policy.halted) this.split?.close();
+  }
+
+  /** For a load of a split file that will ask which tests to run. */
+  lanePlan(): Plan {
+    const {known = null, shared} = this.split ?? {};
+    const names = shared ? {} : snapshotNames(mergeProgress(this.#shares.map(share => share.progress)));
+    return {...WHOLE_FILE, mode: 'replay', known, snapshotNames: names};
+  }
+
+  async collect(tests: readonly TestInfo[]): Promise<void> {
+    await (this.#collected ??= this.run.plugins.collected(this, tests));
+    this.split?.list(tests);
   }
 
   get hasFailures(): boolean {
@@ -95,11 +131,13 @@ export class FileRun {
 
   addShare(share: Share): void {
     this.#shares.push(share);
+    this.split?.ended(share.holding);
     this.#failed ||= !share.untouched || Boolean(share.untouched.result?.numFailingTests);
   }
 
-  addIdleCrash(evidence: Evidence): void {
-    const crash = this.attribute(evidence);
+  async addIdleCrash(evidence: Evidence): Promise<void> {
+    const found = this.attribute(evidence);
+    const crash = {...found, ...(await this.run.plugins.crash(found))};
     this.#idleCrashes.push(crash);
     this.logCrash(crash);
     this.run.countCrashes(1);

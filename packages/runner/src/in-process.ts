@@ -2,6 +2,7 @@ import type {TestResult} from '@jest/test-result';
 import type * as JestRunner from 'jest-runner';
 import {requireFromJest} from '../../core/dist/jest-packages';
 import type {Options} from '../../core/dist/options';
+import {takeAnswer} from '../../environment/dist/asking';
 import {openOwnSession} from '../../environment/dist/own-session';
 import {runJob} from '../../environment/dist/run-job';
 import {activate, activeSession} from '../../environment/dist/session';
@@ -11,6 +12,8 @@ import type {Job, Outcome, Worker} from './worker';
 /** Runs jobs inside Jest's process, through the stock runner. It records, but a death ends the run. */
 export class InProcess implements Worker {
   readonly pid = process.pid;
+  readonly started = Promise.resolve(true);
+  readonly answer = takeAnswer;
   readonly #own: ReturnType<typeof openOwnSession>;
   #job: Job | undefined;
   #closed = false;

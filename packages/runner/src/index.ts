@@ -1,7 +1,7 @@
 import type * as JestRunner from 'jest-runner';
 import {checkJestVersion, requireFromJest} from '../../core/dist/jest-packages';
 import type {Listeners} from './reporting';
-import type * as RunModule from './run';
+import type * as Start from './start';
 
 checkJestVersion();
 const StockRunner: typeof JestRunner.default = requireFromJest<typeof JestRunner>('jest-runner').default;
@@ -17,7 +17,7 @@ class AbortRunner extends StockRunner {
     {serial}: JestRunner.TestRunnerOptions,
   ): Promise<void> {
     // Jest passes whatever a runner imports at load through the project's transforms.
-    const {runTests} = require('./run') as typeof RunModule;
+    const {runTests} = require('./start') as typeof Start;
     await runTests({
       tests,
       watcher,

@@ -1,16 +1,19 @@
 import {writeSync} from 'node:fs';
 import type {Config} from '@jest/types';
 import type {Test, TestRunnerContext, TestWatcher} from 'jest-runner';
-import {groupBy} from '../../core/dist/identity';
+import {messageOf} from '../../core/dist/errors';
 import {notice, noticeOnce} from '../../core/dist/notice';
 import type {Options} from '../../core/dist/options';
-import {EXPERIMENT_VARIABLE} from '../../core/dist/protocol';
 import type * as Continuation from './continuation';
 import {deferred} from './deferred';
-import type * as ExperimentModule from './experiment';
+import {Dispatcher} from './dispatcher';
 import {type Assignment, FileRun} from './file-run';
-import {describeProjects, type Project} from './project';
+import type * as FixturesModule from './fixtures';
+import {type ForcedExits, reportForcedExits} from './forced-exits';
+import {placeOf, type Plugins} from './plugins';
+import type {Project} from './project';
 import {type Listeners, Reporting} from './reporting';
+import type {Rules} from './rules';
 import {onInterrupt} from './signals';
 import {Slot} from './slot';
 import {Store} from './store';
@@ -24,19 +27,12 @@ export interface RunRequest {
   listeners: Listeners;
 }
 
-export async function runTests(request: RunRequest): Promise<void> {
-  const projects = describeProjects(
-    request.tests.map(test => test.context.config),
-    request.globalConfig,
-  );
-  const projectOf = (test: Test): Project => projects.get(test.context.config) as Project;
-  const experiment = process.env[EXPERIMENT_VARIABLE];
-  // A Jest that some test starts is no part of the experiment.
-  delete process.env[EXPERIMENT_VARIABLE];
-  const assignments = experiment
-    ? (require('./experiment') as typeof ExperimentModule).stepsOf(experiment, request.tests, projectOf)
-    : request.tests.map(test => ({test, project: projectOf(test)}));
-  if (assignments[0]) await new Run(request, assignments, assignments[0].project.options).execute();
+export interface RunSetup {
+  /** The first one's options hold for what is run-wide. */
+  projects: readonly Project[];
+  assignments: readonly Assignment[];
+  rules: Rules;
+  plugins: Plugins;
 }
 
 /** Owns the slots and the files of one call from Jest. */
@@ -46,14 +42,20 @@ export class Run {
   readonly context: object;
   /** Stock Jest would have run these tests in its own process. */
   readonly inBand: boolean;
+  /** More than one worker may be used, so splitting a file can help. */
+  readonly mayShare: boolean;
   readonly store: Store;
   readonly reporting: Reporting;
-  /** The open handles of each worker that had to be killed at the end. */
-  readonly forcedExits: Array<Array<{file: string; kind: string}>> = [];
+  readonly rules: Rules;
+  readonly plugins: Plugins;
+  readonly forcedExits: ForcedExits = [];
   /** Set once nothing more may start or be reported. */
   stopped = false;
+  readonly #projects: readonly Project[];
+  readonly #options: Options;
   readonly #files: FileRun[];
   readonly #aborted = deferred<{error?: unknown}>();
+  #fixtures: FixturesModule.Fixtures | undefined;
   #slots: Slot[] = [];
   #crashes = 0;
   #failedTests = 0;
@@ -62,8 +64,7 @@ export class Run {
 
   constructor(
     readonly request: RunRequest,
-    assignments: readonly Assignment[],
-    private readonly options: Options,
+    {projects, assignments, rules, plugins}: RunSetup,
   ) {
     const {changedFiles, sourcesRelatedToTestsInChangedFiles: related} = request.context;
     this.globalConfig = request.globalConfig;
@@ -72,8 +73,15 @@ export class Run {
       sourcesRelatedToTestsInChangedFiles: related && [...related],
     };
     this.inBand = request.serial;
-    this.reporting = new Reporting(request.listeners, error => this.#aborted.resolve({error}));
-    this.store = Store.for(request.watcher, options, this.globalConfig);
+    this.mayShare = this.globalConfig.maxWorkers > 1 || plugins.has('workerCount');
+    this.rules = rules;
+    this.plugins = plugins;
+    this.#projects = projects;
+    this.#options = (projects[0] as Project).options;
+    // Made now, so that a wrong path is an error before any test runs.
+    if (projects.some(({options}) => Object.keys(options.fixtures).length > 0)) void this.fixtures;
+    this.reporting = new Reporting(request.listeners, error => this.fail(error));
+    this.store = Store.for(request.watcher, this.#options, this.globalConfig);
     const {supervised, folder, rootDir} = this.store.header;
     const left = supervised
       ? (require('./continuation') as typeof Continuation).continued(folder, rootDir, assignments)
@@ -81,29 +89,38 @@ export class Run {
     this.#files = left.map(assignment => new FileRun(this, assignment));
   }
 
+  get fixtures(): FixturesModule.Fixtures {
+    return (this.#fixtures ??= new (require('./fixtures') as typeof FixturesModule).Fixtures(
+      this.#projects,
+      this.globalConfig,
+    ));
+  }
+
   async execute(): Promise<void> {
     const {watcher} = this.request;
     if (watcher.isInterrupted()) return;
-    this.store.log({
-      type: 'planned',
-      files: this.#files.map(({file, project}) => ({file, project: project.name})),
-    });
+    this.store.log({type: 'planned', files: this.#files.map(placeOf)});
     watcher.on('change', ({interrupted}) => (interrupted ? this.#aborted.resolve({}) : undefined));
     const work = this.#runAll().then(
       () => ({}),
       (error: unknown) => ({error}),
     );
-    this.store.prune();
+    setImmediate(() => this.store.prune());
     const ending: {error?: unknown} = await Promise.race([work, this.#aborted.promise]);
     await this.#stop(watcher.isInterrupted() ? 'an interrupt' : 'error' in ending ? 'an error' : undefined);
     this.#stopListening?.();
     if ('error' in ending) throw ending.error;
-    this.#reportForcedExits();
+    reportForcedExits(this.forcedExits);
+  }
+
+  /** Stops the run. Jest gets the error once workers and fixtures are cleaned up. */
+  fail(error: unknown): void {
+    this.#aborted.resolve({error});
   }
 
   /** Why nothing more may start, once the run has had too many crashes. */
   get halted(): string | undefined {
-    const {maxCrashes} = this.options;
+    const {maxCrashes} = this.#options;
     return this.#crashes >= maxCrashes ? `the run reached maxCrashes (${maxCrashes})` : undefined;
   }
 
@@ -121,30 +138,41 @@ export class Run {
   }
 
   async #runAll(): Promise<void> {
-    const byPlace = groupBy(this.#files, file => file.project.inProcess);
-    const inWorkers = byPlace.get(false) ?? [];
-    if (inWorkers.length > 0) {
-      // Not around tests in this process: a handler cannot run while one of them spins, and Ctrl+C would do nothing.
-      this.#stopListening = onInterrupt(signal => this.#interrupt(signal));
-      await this.#runFiles(
-        inWorkers,
-        this.inBand ? 1 : Math.min(this.globalConfig.maxWorkers, inWorkers.length),
-      ).finally(this.#stopListening);
-    }
-    await this.#runFiles(byPlace.get(true) ?? [], 1);
+    const inWorkers = this.#files.filter(file => !file.project.inProcess);
+    const inProcess = this.#files.filter(file => file.project.inProcess);
+    // Not around tests in this process: a handler cannot run while one of them spins, and Ctrl+C would do nothing.
+    if (inWorkers.length > 0) this.#stopListening = onInterrupt(signal => this.#interrupt(signal));
+    const count =
+      inWorkers.length > 0 ? await this.plugins.workerCount(this.#countFor(inWorkers), inWorkers) : 1;
+    await this.plugins.notify('runStart', {runId: this.store.runId, count, files: this.#files.map(placeOf)});
+    if (inWorkers.length > 0) await this.#runFiles(inWorkers, count);
+    if (inProcess.length === 0) return;
+    this.#stopListening?.();
+    await this.#runFiles(inProcess, 1);
   }
 
-  async #runFiles(files: FileRun[], count: number): Promise<void> {
-    const queue = files.values();
-    this.#slots = Array.from({length: count}, (_, index) => new Slot(this, index + 1, count));
-    await Promise.all(this.#slots.map(slot => slot.work(() => queue.next().value)));
+  #countFor(files: readonly FileRun[]): number {
+    const {maxWorkers} = this.globalConfig;
+    // Jest asks for one worker when there is one file, not knowing that it can be split.
+    if (files.some(file => file.split?.shared)) return maxWorkers;
+    return this.inBand ? 1 : Math.min(maxWorkers, files.length);
+  }
+
+  async #runFiles(files: readonly FileRun[], count: number): Promise<void> {
+    const dispatcher = new Dispatcher(this, files, count);
+    const {runId} = this.store;
+    this.#slots = Array.from(
+      {length: count},
+      (_, index) => new Slot(this, dispatcher, {id: index + 1, count, runId}),
+    );
+    await Promise.all(this.#slots.map(slot => slot.work()));
     await this.reporting.drained;
     // Whoever stopped the run also ends it.
     if (this.stopped) await new Promise(() => undefined);
   }
 
   async #interrupt(signal: NodeJS.Signals): Promise<void> {
-    const activities = this.#slots.flatMap(slot => slot.activity() ?? []);
+    const activities = this.#slots.flatMap(slot => slot.workers.activity() ?? []);
     const lines =
       activities.length > 0 ? activities.map(activity => `  ${activity}\n`).join('') : '  nothing\n';
     // Straight to the descriptor: Jest's reporter holds back what goes through process.stderr.
@@ -159,24 +187,21 @@ export class Run {
   #stop(interruptedBy: string | undefined): Promise<void> {
     this.stopped = true;
     this.reporting.close();
-    return (this.#stopping ??= (async () => {
-      this.store.finish(interruptedBy);
-      await Promise.all(this.#slots.map(slot => slot.kill()));
-    })());
+    return (this.#stopping ??= this.#cleanUp(interruptedBy));
   }
 
-  #reportForcedExits(): void {
-    if (this.forcedExits.length === 0) return;
-    const byFile = groupBy(this.forcedExits.flat(), handle => handle.file);
-    const lines = [...byFile].map(
-      ([file, handles]) => `  ${file}: ${[...new Set(handles.map(({kind}) => kind))].join(', ')}\n`,
-    );
-    const found =
-      lines.length > 0
-        ? `These files left handles open:\n${lines.join('')}`
-        : 'No open handle could be traced to a file.\n';
-    notice(
-      `A worker process has failed to exit gracefully and has been force exited. ${found}To see where they were opened, use --detectOpenHandles.`,
-    );
+  /** Goes on past any failure, so that every worker ends and every fixture is torn down. */
+  async #cleanUp(interruptedBy: string | undefined): Promise<void> {
+    this.store.finish(interruptedBy);
+    const kills = await Promise.allSettled(this.#slots.map(slot => slot.workers.kill()));
+    const problems = [
+      ...kills.flatMap(kill =>
+        kill.status === 'rejected' ? messageOf(kill.reason).replace(/^jest-abort: /, '') : [],
+      ),
+      ...((await this.#fixtures?.tearDown()) ?? []),
+    ];
+    for (const problem of new Set(problems)) notice(problem);
+    // Not thrown: Jest would then write no --json, and every verdict is known by now.
+    if (problems.length > 0) process.exitCode = 1;
   }
 }

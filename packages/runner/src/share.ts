@@ -1,5 +1,5 @@
 import type {TestResult} from '@jest/test-result';
-import type {JournalRecord} from '../../core/dist/formats';
+import type {Crash, JournalRecord} from '../../core/dist/formats';
 import {nextPlan, type Plan, WHOLE_FILE} from '../../core/dist/plan';
 import {type Attempt, crashCount, NO_PROGRESS, type Progress} from '../../core/dist/progress';
 import type {JobReply, JobSpec} from '../../core/dist/protocol';
@@ -7,12 +7,13 @@ import {recover} from '../../core/dist/recovery';
 import {uniqueName} from '../../core/dist/run-folder';
 import type {FileRun, Start} from './file-run';
 import type {Run} from './run';
+import type {Holding} from './split';
 import type {Outcome} from './worker';
 
 /** Deaths during start-up, before any worker has started, that end the run. */
 export const STARTUP_TRIES = 3;
 
-/** One slot's work on one file: a single job, or as many as its crashes call for. */
+/** One slot's work on one file, or on its part of a split file: a single job, or as many as its crashes call for. */
 export class Share {
   progress: Progress;
   next: Plan | null;
@@ -20,41 +21,61 @@ export class Share {
   untouched: Start['done'];
   /** The reply of the job that ran most of the share, for its coverage and timings. */
   best: JobReply<TestResult> | undefined;
+  /** The tests that it took, if the file is split. */
+  readonly holding: Holding = {ids: new Set(), told: 0};
 
   constructor(
     private readonly run: Run,
     private readonly file: FileRun,
   ) {
-    const {plan = WHOLE_FILE, progress = NO_PROGRESS, done} = file.start ?? {};
-    this.progress = progress;
+    const {plan = file.split ? file.lanePlan() : WHOLE_FILE, progress = NO_PROGRESS, done} = file.start ?? {};
+    this.progress = plan?.only && !progress.tests ? {...progress, scope: new Set(plan.only)} : progress;
     this.untouched = done;
-    this.next = run.halted ? null : plan;
+    this.next = file.policy.halted ? null : plan;
   }
 
   specFor(plan: Plan): JobSpec {
-    const {test, file, project} = this.file;
+    const {test, file, project, split, start} = this.file;
+    // Once it holds tests, a share's further jobs are those of ordinary recovery.
+    const takes = split !== undefined && this.holding.ids.size === 0;
+    this.holding.told = 0;
     return {
       id: uniqueName(),
       testPath: test.path,
       file,
       project: project.name,
-      plan,
+      plan: takes ? {...this.file.lanePlan(), serial: plan.serial} : plan,
       alone: plan.mode === 'first',
-      lingerMs: this.file.start?.lingerMs,
+      lane: takes ? (split.manner.single ? 'single' : 'many') : undefined,
+      listsTests: this.run.plugins.has('collected'),
+      hasFixtures: Object.keys(project.options.fixtures).length > 0,
+      lingerMs: start?.lingerMs,
     };
   }
 
-  take(outcome: Exclude<Outcome, {kind: 'died-idle'}>): void {
-    const {mode, serial, only} = this.next ?? WHOLE_FILE;
-    if (only && !this.progress.tests) this.progress = {...this.progress, scope: new Set(only)};
+  async take(outcome: Exclude<Outcome, {kind: 'died-idle'}>): Promise<void> {
+    const {mode, serial} = this.next ?? WHOLE_FILE;
     if (outcome.kind === 'died') {
-      const {evidence} = outcome;
-      return this.#recover({
+      const {records} = outcome.evidence;
+      const crash = this.file.attribute(outcome.evidence);
+      // A hook's crash is one crash, however many workers would have reached it.
+      if (crash.phase === 'beforeAll')
+        this.file.split?.seize(
+          this.holding,
+          crash.blamed.tests.map(test => test.id),
+        );
+      const attemptWith = (found: Crash): Attempt => ({
         mode,
         serial,
-        records: evidence.records,
-        ending: {kind: 'died', crash: this.file.attribute(evidence)},
+        records,
+        ending: {kind: 'died', crash: found},
       });
+      const asked = this.run.plugins.has('crash') && crash.blamed.kind !== 'suspects';
+      const numbered =
+        asked && recover(this.progress, this.#scoped(attemptWith(crash)), this.file.policy).crash;
+      return this.#recover(
+        attemptWith({...crash, ...(numbered && (await this.run.plugins.crash(numbered)))}),
+      );
     }
     const {reply} = outcome;
     if (reply.exitCode && this.run.inBand) process.exitCode = reply.exitCode;
@@ -63,7 +84,9 @@ export class Share {
       this.next = null;
       return;
     }
-    if (reply.result && (mode === 'replay' || !this.progress.whole)) this.best = reply;
+    // The verdicts are in the journal. Kept for every share of a large file, they would fill the heap.
+    if (reply.result && (mode === 'replay' || !this.progress.whole))
+      this.best = {...reply, journal: [], result: {...reply.result, testResults: []}};
     const records = reply.journal.map(line => JSON.parse(line) as JournalRecord);
     const message = reply.error && (reply.error.stack || reply.error.message);
     this.#recover({
@@ -74,15 +97,19 @@ export class Share {
     });
   }
 
+  #scoped(attempt: Attempt): Attempt {
+    return this.file.split ? {...attempt, scope: new Set(this.holding.ids)} : attempt;
+  }
+
   #recover(attempt: Attempt): void {
     const policy = this.file.policy;
     const starting = attempt.ending.kind === 'died' && attempt.ending.crash.phase === 'startup';
     if (starting) policy.reloads = Math.max(policy.reloads, STARTUP_TRIES - 1);
-    const {progress, next, crash} = recover(this.progress, attempt, policy);
+    const {progress, next, crash} = recover(this.progress, this.#scoped(attempt), policy);
     const retried = progress.incidents.at(-1)?.state === 'retry' && next !== null;
     if (crash) this.file.logCrash({...crash, retried});
-    this.run.countCrashes(crashCount(progress, policy) - crashCount(this.progress, policy));
+    this.file.countCrashes(crashCount(progress, policy) - crashCount(this.progress, policy));
     this.progress = progress;
-    this.next = next && this.run.halted ? nextPlan(progress, this.file.policy) : next;
+    this.next = next && this.file.policy.halted ? nextPlan(progress, this.file.policy) : next;
   }
 }

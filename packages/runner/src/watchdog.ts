@@ -7,6 +7,8 @@ import type {Whereabouts} from '../../environment/dist/sentinel';
 
 export interface Watched {
   hangTimeout: number;
+  /** True while the worker waits for a lock or a fixture. */
+  waiting?(): boolean;
   markerText(): string;
   marker(): Marker;
   /** Empty when the worker does not answer. */
@@ -44,7 +46,8 @@ export function watch(watched: Watched): () => void {
     stall.ms += Math.min(now - lastTick, interval * 2);
     lastTick = now;
     const step = currentStep();
-    if (step !== stall.step) stall = {step, ms: 0, limit: 0, noticed: false, judged: false};
+    if (step !== stall.step || watched.waiting?.())
+      stall = {step, ms: 0, limit: 0, noticed: false, judged: false};
     if (stall.ms < noticeAfter || stall.judged) return;
 
     const marker = watched.marker();

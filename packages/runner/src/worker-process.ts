@@ -8,7 +8,7 @@ import {messageOf, UserError} from '../../core/dist/errors';
 import type {Crash, Marker} from '../../core/dist/formats';
 import {jestCore} from '../../core/dist/jest-packages';
 import {noticeOnce} from '../../core/dist/notice';
-import {FD, type JobSpec, type WorkerMessage} from '../../core/dist/protocol';
+import {type Answer, FD, type JobSpec, type WorkerMessage} from '../../core/dist/protocol';
 import {warnUnwritable} from '../../core/dist/run-folder';
 import type {Whereabouts} from '../../environment/dist/sentinel';
 import {deferred, within} from './deferred';
@@ -27,8 +27,6 @@ const STACK_WAIT_MS = 5000;
 const SLOW_EXIT_MS = 5000;
 
 export class WorkerProcess implements Worker {
-  /** True once the process has loaded Jest and can take jobs. */
-  ready = false;
   readonly #child: ChildProcess;
   readonly #calls: WorkerCalls;
   readonly #files: WorkerFiles;
@@ -65,17 +63,15 @@ export class WorkerProcess implements Worker {
     this.#files.readSpill(this.#pipe(FD.spill));
     this.#pipe(FD.sentinel).on('error', () => undefined);
     this.#exited = this.#watchExit();
-    this.#prepared = this.#calls
-      .prepare({
-        jestCore: jestCore(),
-        runId: owner.store.runId,
-        workerId: id,
-        markerFile: id === 1 ? markerFile : undefined,
-        hasFiles: this.#files.fds.length > 0,
-        mirror: owner.store.damaged,
-        argv: owner.inBand ? process.argv : undefined,
-      })
-      .then(() => void (this.ready = true));
+    this.#prepared = this.#calls.prepare({
+      jestCore: jestCore(),
+      runId: owner.store.runId,
+      workerId: id,
+      markerFile: id === 1 ? markerFile : undefined,
+      hasFiles: this.#files.fds.length > 0,
+      mirror: owner.store.damaged,
+      argv: owner.inBand ? process.argv : undefined,
+    });
     // Raised by the first job, if one comes.
     this.#prepared.catch(() => undefined);
   }
@@ -84,12 +80,29 @@ export class WorkerProcess implements Worker {
     return this.#child.pid;
   }
 
+  get started(): Promise<boolean> {
+    if (this.pid === undefined) return Promise.resolve(false);
+    return Promise.race([
+      this.#prepared.then(
+        () => true,
+        () => false,
+      ),
+      this.#exited.then(() => false),
+    ]);
+  }
+
+  answer(answer: Answer): void {
+    // It may have died while it waited.
+    this.#child.send(answer, () => undefined);
+  }
+
   async run(job: Job): Promise<Outcome> {
     if (this.pid === undefined) throw this.#cannotStart('the program was not found or is not executable');
     const current = (this.#job = {spec: job.spec, since: new Date(), begun: false});
     const debugged = this.launch.execArgv.some(flag => flag.startsWith('--inspect'));
     const stopWatching = watch({
       hangTimeout: job.project.recordsTests && !debugged ? job.project.options.hangTimeout : 0,
+      waiting: job.waiting,
       markerText: () => this.#files.markerText(),
       marker: () => this.#marker(),
       whereabouts: () => this.#whereabouts(),

@@ -1,7 +1,7 @@
 import type {TestResult} from '@jest/test-result';
 import type {Test} from 'jest-runner';
 import type {Evidence} from '../../core/dist/blame';
-import type {JobReply, JobSpec, WorkerMessage} from '../../core/dist/protocol';
+import type {Answer, JobReply, JobSpec, WorkerMessage} from '../../core/dist/protocol';
 import type {Project} from './project';
 
 export interface Job {
@@ -9,6 +9,8 @@ export interface Job {
   test: Test;
   project: Project;
   onMessage: (message: WorkerMessage) => void;
+  /** True while the worker waits for an answer, which is no hang. */
+  waiting: () => boolean;
 }
 
 export type Outcome =
@@ -20,7 +22,10 @@ export type Outcome =
 /** Where a slot runs its jobs: a child process, or Jest's own. */
 export interface Worker {
   readonly pid: number | undefined;
+  /** Whether it got as far as being able to take jobs. */
+  readonly started: Promise<boolean>;
   run(job: Job): Promise<Outcome>;
+  answer(answer: Answer): void;
   /** Lets the worker exit. Resolves to the evidence if it crashed instead. */
   end(options: {quiet: boolean}): Promise<Evidence | undefined>;
   kill(): Promise<void>;

@@ -1,0 +1,125 @@
+import {inspect} from 'node:util';
+import {stackOf, UserError} from '../../core/dist/errors';
+import type {Crash, TestInfo} from '../../core/dist/formats';
+import {fullName} from '../../core/dist/identity';
+import type {CrashEvent, Plugin, TestFile, WorkerInfo} from '../../core/dist/plugin-types';
+import type {Task} from './dispatcher';
+import type {FileRun} from './file-run';
+import type {Launch} from './fork';
+
+export type Hook = keyof Plugin;
+type EventOf<Name extends Hook> = Parameters<Required<Plugin>[Name]>[0];
+
+export interface LoadedPlugin {
+  /** As the user would recognise it. */
+  name: string;
+  hooks: Plugin;
+}
+
+export const placeOf = ({file, project}: FileRun): TestFile => ({file, project: project.name});
+
+/** Calls the plugins of all projects in turn, and checks what they answer. The first answer counts. */
+export class Plugins {
+  constructor(private readonly plugins: readonly LoadedPlugin[]) {}
+
+  has(hook: Hook): boolean {
+    return this.plugins.some(({hooks}) => hooks[hook]);
+  }
+
+  async notify<Name extends 'runStart' | 'workerReady' | 'workerDown'>(
+    hook: Name,
+    event: EventOf<Name>,
+  ): Promise<void> {
+    await this.#call(hook, event);
+  }
+
+  async workerCount(count: number, files: readonly FileRun[]): Promise<number> {
+    const valid = (answer: unknown): boolean => Number.isInteger(answer) && (answer as number) > 0;
+    const [answer] = await this.#call('workerCount', {count, files: files.map(placeOf)}, [
+      valid,
+      'a whole number of 1 or more',
+    ]);
+    return (answer as number | undefined) ?? count;
+  }
+
+  async configureWorker(event: WorkerInfo & {project: string}): Promise<Array<Partial<Launch>>> {
+    const valid = (answer: unknown): boolean => {
+      const {env = {}, execArgv = [], ...rest} = answer as {env?: object; execArgv?: unknown};
+      const flags = Array.isArray(execArgv) && execArgv.every(flag => typeof flag === 'string');
+      return typeof answer === 'object' && typeof env === 'object' && flags && Object.keys(rest).length === 0;
+    };
+    return (await this.#call('configureWorker', event, [
+      valid,
+      '{env, execArgv}, with execArgv a list of flags',
+    ])) as Array<Partial<Launch>>;
+  }
+
+  async collected(file: FileRun, listed: readonly TestInfo[]): Promise<void> {
+    const tests = listed.map(({titlePath, off}) => ({
+      name: fullName(titlePath),
+      titlePath: [...titlePath],
+      skipped: off !== undefined,
+    }));
+    await this.#call('collected', {...placeOf(file), tests});
+  }
+
+  async next(workerId: number, tasks: readonly Task[]): Promise<Task | undefined> {
+    const taskFor = (answer: unknown): Task | undefined =>
+      tasks.find(
+        ({file}) =>
+          file.file === (answer as TestFile).file && file.project.name === (answer as TestFile).project,
+      );
+    const jobs = tasks.map(task => placeOf(task.file));
+    const [answer] = await this.#call('next', {workerId, jobs}, [
+      job => taskFor(job) !== undefined,
+      'one of the jobs it was given',
+    ]);
+    return answer ? taskFor(answer) : tasks[0];
+  }
+
+  async crash(crash: Crash): Promise<Pick<Crash, 'decision' | 'message'>> {
+    const {file, project, test, titlePath, phase, cause, attempt, workerId, output} = structuredClone(crash);
+    const message = `${crash.reason}.`;
+    const event: CrashEvent = {
+      file: file ?? '',
+      project,
+      test,
+      titlePath,
+      phase,
+      cause,
+      attempt,
+      workerId,
+      output,
+      message,
+    };
+    const valid = (answer: unknown): boolean => answer === 'retry' || answer === 'fail' || answer === 'skip';
+    const [decision] = await this.#call('crash', event, [valid, "'retry', 'fail' or 'skip'"]);
+    return {
+      decision: decision as Crash['decision'],
+      message: event.message === message ? undefined : String(event.message),
+    };
+  }
+
+  async #call<Name extends Hook>(
+    hook: Name,
+    event: EventOf<Name>,
+    check?: [valid: (answer: unknown) => boolean, expected: string],
+  ): Promise<unknown[]> {
+    const answers: unknown[] = [];
+    for (const {name, hooks} of this.plugins) {
+      let answer: unknown;
+      try {
+        answer = await (hooks as Partial<Record<Hook, (event: unknown) => unknown>>)[hook]?.(event);
+      } catch (error) {
+        throw new UserError(`the ${hook} hook of ${name} threw:\n${stackOf(error)}`);
+      }
+      if (answer === undefined || answer === null || !check) continue;
+      if (!check[0](answer))
+        throw new UserError(
+          `the ${hook} hook of ${name} must answer ${check[1]}, or nothing, but answered ${inspect(answer)}.`,
+        );
+      answers.push(answer);
+    }
+    return answers;
+  }
+}

@@ -1,0 +1,102 @@
+// The modules that options name: plugins and fixtures.
+import {createRequire} from 'node:module';
+import {existsSync} from 'node:fs';
+import {join, resolve} from 'node:path';
+import type * as Transform from '@jest/transform';
+import type {Config} from '@jest/types';
+import {stackOf, UserError} from '../../core/dist/errors';
+import {requireFromJest} from '../../core/dist/jest-packages';
+import {nearest} from '../../core/dist/nearest';
+import {relativePath} from '../../core/dist/text';
+import type {Hook, LoadedPlugin} from './plugins';
+import type {Project} from './project';
+
+const HOOKS: Hook[] = [
+  'workerCount',
+  'runStart',
+  'configureWorker',
+  'workerReady',
+  'workerDown',
+  'collected',
+  'next',
+  'crash',
+];
+
+/** Looks from the project's root, then from the run's, so that options shared by all projects work. */
+export function findModule(
+  option: string,
+  given: string,
+  config: Config.ProjectConfig,
+  rootDir: string,
+): string {
+  for (const root of [config.rootDir, rootDir]) {
+    const path = resolve(root, given.replace('<rootDir>', '.'));
+    const withExtension = config.moduleFileExtensions
+      .map(extension => `${path}.${extension}`)
+      .filter(existsSync);
+    for (const candidate of [path, ...withExtension, given]) {
+      try {
+        return createRequire(join(root, 'index.js')).resolve(candidate);
+      } catch {
+        // Try the next spelling.
+      }
+    }
+  }
+  throw new UserError(`option "${option}" names ${given}, which was not found from ${config.rootDir}.`);
+}
+
+/** Loads a module through the project's transforms, which also apply to whatever it requires until `use` ends. */
+export async function loadModule(
+  path: string,
+  config: Config.ProjectConfig,
+  use: (exported: unknown) => void | Promise<void>,
+): Promise<void> {
+  const transformer =
+    await requireFromJest<typeof Transform>('@jest/transform').createScriptTransformer(config);
+  await transformer.requireAndTranspileModule<{default?: unknown} | undefined>(
+    path,
+    loaded => use(unwrap(unwrap(loaded))),
+    {
+      applyInteropRequireDefault: false,
+      instrument: false,
+      supportsDynamicImport: false,
+      supportsExportNamespaceFrom: false,
+      supportsStaticESM: false,
+      supportsTopLevelAwait: false,
+    },
+  );
+}
+
+const unwrap = (loaded: unknown): unknown => (loaded as {default?: unknown} | undefined)?.default ?? loaded;
+
+export async function loadPlugins(projects: readonly Project[], rootDir: string): Promise<LoadedPlugin[]> {
+  const plugins = new Map<string, LoadedPlugin>();
+  for (const {options, config} of projects) {
+    const path = options.plugin && findModule('plugin', options.plugin, config, rootDir);
+    if (!path || plugins.has(path)) continue;
+    const name = relativePath(rootDir, path);
+    let hooks: object = {};
+    await loadModule(path, config, exported => void (hooks = Object(exported) as object)).catch(
+      (error: unknown) => {
+        throw new UserError(`the plugin ${name} could not be loaded:\n${stackOf(error)}`);
+      },
+    );
+    checkHooks(hooks, name);
+    plugins.set(path, {name, hooks});
+  }
+  return [...plugins.values()];
+}
+
+function checkHooks(hooks: object, name: string): void {
+  for (const [key, value] of Object.entries(hooks)) {
+    const isHook = HOOKS.includes(key as Hook);
+    if (isHook && value !== undefined && typeof value !== 'function')
+      throw new UserError(`the ${key} hook of ${name} must be a function.`);
+    if (!isHook && typeof value === 'function')
+      throw new UserError(
+        `the plugin ${name} exports "${key}", which is no hook. Did you mean "${nearest(key, HOOKS)}"?`,
+      );
+  }
+  if (!HOOKS.some(hook => hook in hooks))
+    throw new UserError(`the plugin ${name} exports no hook. They are: ${HOOKS.join(', ')}.`);
+}
