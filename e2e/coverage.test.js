@@ -31,7 +31,7 @@ describe.each(['babel', 'v8'])('%s coverage', coverageProvider => {
     const config = {
       coverageProvider,
       collectCoverageFrom: ['lib-*.js', 'untested.js'],
-      coverageReporters: ['text'],
+      coverageReporters: [['text', {file: 'table.txt'}]],
       coverageThreshold: {'./lib-*.js': FULL, './untested.js': {lines: 50}},
     };
     ({stock, ours} = await twins(FILES, {config, abort: {retries: 0}}).run(['-i', '--coverage']));
@@ -52,9 +52,8 @@ describe.each(['babel', 'v8'])('%s coverage', coverageProvider => {
     expect(missed(ours)).toEqual([true]);
   });
 
-  test('prints the same table', () => {
-    const table = ({stdout, stderr}) => (stdout + stderr).match(/^.*\|.*\|.*\|.*\|.*/gm);
-    expect(table(ours)).toEqual(table(stock));
-    expect(table(ours).join()).toContain('lib-twice.js');
+  test('writes the same table', () => {
+    expect(ours.files['coverage/table.txt']).toBe(stock.files['coverage/table.txt']);
+    expect(ours.files['coverage/table.txt']).toContain('lib-twice.js');
   });
 });
