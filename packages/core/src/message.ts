@@ -92,6 +92,10 @@ function recurrenceSentence(crash: Crash, {crashes, survived}: Recurrence): stri
 const INTERNAL_FRAME =
   /^\s*at (?:.*[( ])?(?:node:|(?:.*[\\/])?node_modules[\\/](?:@jest[\\/]|jest-|exit(?:-x)?[\\/]))|^\s*at (?:new Promise \(<anonymous>\)|(?:eval \()?<anonymous>)/;
 
+/** Whether a message would show any frame of this stack. */
+export const showsFrames = (stack: string): boolean =>
+  stack.split('\n').some(line => /^\s*at /.test(line) && !INTERNAL_FRAME.test(clip(line, 400)));
+
 function stackSection({stack, cause, reason}: Crash): string[] {
   const lines = plain(stack ?? '')
     .split('\n')

@@ -1,6 +1,7 @@
 import {describeActivity} from '../../core/dist/activity';
 import type {Death} from '../../core/dist/cause';
 import type {Marker} from '../../core/dist/formats';
+import {showsFrames} from '../../core/dist/message';
 import {notice} from '../../core/dist/notice';
 import {duration} from '../../core/dist/text';
 import type {Whereabouts} from '../../environment/dist/sentinel';
@@ -19,6 +20,7 @@ export interface Watched {
 // Starting Node and transforming one large module show no progress, however short hangTimeout is.
 const LEAST_MS = {startup: 30_000, other: 5000};
 const LATEST_NOTICE_MS = 30_000;
+const STACK_SAMPLES = 30;
 
 /** Polls a worker's marker, so a healthy worker sends nothing. Returns the function that stops it. */
 export function watch(watched: Watched): () => void {
@@ -33,7 +35,7 @@ export function watch(watched: Watched): () => void {
 
   const judge = async (marker: Marker): Promise<void> => {
     const {step, ms} = stall;
-    const {stack, debugged} = await watched.whereabouts();
+    const {stack, debugged} = await locate(watched);
     // It came free at the last moment, and a kill would now hit something else.
     if (stopped || currentStep() !== step) return;
     if (debugged) notice(`worker ${marker.workerId} is open to a debugger, so it is not killed.`);
@@ -73,4 +75,12 @@ export function watch(watched: Watched): () => void {
 function limitFor({timeout, phase}: Marker, hangTimeout: number): number {
   if (timeout > 0) return timeout + hangTimeout;
   return Math.max(hangTimeout, phase === 'startup' ? LEAST_MS.startup : LEAST_MS.other);
+}
+
+/** A microtask loop is often caught between two turns, with none of the user's code on the stack. */
+async function locate(watched: Watched): Promise<Partial<Whereabouts>> {
+  for (let sample = 1; ; sample++) {
+    const found = await watched.whereabouts();
+    if (found.stack === undefined || showsFrames(found.stack) || sample === STACK_SAMPLES) return found;
+  }
 }
