@@ -36,8 +36,9 @@ export function createProgram(): Command {
 
   withOutputs(program.command('report'))
     .description('write reports from the latest run in each folder')
+    .option('--timings <file>', 'how long each file took, for jest-abort/sequencer', path)
     .argument('[dir...]', 'state folders; several are merged')
-    .action((dirs: string[], outputs: Outputs) =>
+    .action((dirs: string[], outputs: Outputs & {timings?: string}) =>
       (require('./report') as typeof Report).report(dirs, outputs),
     );
 

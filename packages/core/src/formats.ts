@@ -234,7 +234,9 @@ export const runLogSchema = z.discriminatedUnion('type', [
     jest: jestLaunchSchema.optional(),
     /** The name in the root directory's package.json, which tells packages from copies of one. */
     name: z.string().optional(),
-    shard: z.object({shardIndex: z.number(), shardCount: z.number()}).optional(),
+    shard: z
+      .object({shardIndex: z.number(), shardCount: z.number(), partition: z.string().optional()})
+      .optional(),
     crashLog: z.string().optional(),
   }),
   z.object({type: z.literal('planned'), files: z.array(z.object({file: z.string(), project: z.string()}))}),

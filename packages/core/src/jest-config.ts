@@ -2,7 +2,7 @@ import type {Config} from '@jest/types';
 import {type Options, resolveOptions} from './options';
 import {relativePath} from './text';
 
-export function projectOptions(config: Config.ProjectConfig, {rootDir}: Config.GlobalConfig): Options {
+export function projectOptions(config: Config.ProjectConfig, {rootDir}: {rootDir: string}): Options {
   const ourRunner = /jest-abort|[\\/]packages[\\/]runner[\\/]dist[\\/]/.test(config.runner);
   return resolveOptions({
     project: config.testEnvironmentOptions.abort,

@@ -12,6 +12,9 @@ export const EXPERIMENT_VARIABLE = 'JEST_ABORT_EXPERIMENT';
 /** Names the folder through which Jest reaches the `jest-abort run` above it. */
 export const SUPERVISOR_VARIABLE = 'JEST_ABORT_SUPERVISOR';
 
+/** The sequencer's digest of which shard runs what. Shards that disagree on it have missed or repeated files. */
+export const PARTITION_VARIABLE = 'JEST_ABORT_PARTITION';
+
 export interface WorkerSetup {
   jestCore: string;
   runId: string;

@@ -1,0 +1,85 @@
+import {createHash} from 'node:crypto';
+import {existsSync} from 'node:fs';
+import {dirname} from 'node:path';
+import type * as JestSequencer from '@jest/test-sequencer';
+import type {Config} from '@jest/types';
+import type {Test} from 'jest-runner';
+import {groupBy} from '../../core/dist/identity';
+import {projectOptions} from '../../core/dist/jest-config';
+import {requireFromJest} from '../../core/dist/jest-packages';
+
+import {noticeOnce} from '../../core/dist/notice';
+import {PARTITION_VARIABLE} from '../../core/dist/protocol';
+import {relativePath} from '../../core/dist/text';
+import type * as Timings from '../../core/dist/timings';
+import {partition} from './partition';
+import {Rules} from './rules';
+
+const StockSequencer: typeof JestSequencer.default =
+  requireFromJest<typeof JestSequencer>('@jest/test-sequencer').default;
+
+/** `testSequencer: 'jest-abort/sequencer'`: makes `--shard` balance by recorded durations. */
+class AbortSequencer extends StockSequencer {
+  static readonly default: typeof AbortSequencer = AbortSequencer;
+  readonly #rootDir: string | undefined;
+
+  constructor(options?: {globalConfig: Config.GlobalConfig}) {
+    super(options as ConstructorParameters<typeof StockSequencer>[0]);
+    this.#rootDir = options?.globalConfig.rootDir;
+  }
+
+  override shard(tests: Test[], {shardIndex, shardCount}: Config.ShardConfig): Test[] {
+    const [first] = tests;
+    if (!first) return [];
+    const rootDir = this.#rootDir ?? guessRoot(first);
+    const configs = [...new Set(tests.map(test => test.context.config))];
+    const projects = new Map(
+      configs.map(config => [config, {config, options: projectOptions(config, {rootDir})}]),
+    );
+    const rules = new Rules(projects.values(), rootDir);
+    const path = timingsPath(first, rootDir);
+    const timings = timingsAt(path);
+    if (!existsSync(path))
+      noticeOnce(
+        `${path} does not exist, so shards are balanced by number of files. Write it with jest-abort report --timings.`,
+      );
+
+    const files = tests.map(test => {
+      const project = projects.get(test.context.config);
+      const file = relativePath(rootDir, test.path);
+      const group = project && rules.forFile(test.path, project).group;
+      return {test, ms: timings.get(file), key: group === undefined ? `file ${file}` : `group ${group}`};
+    });
+    const known = files.flatMap(({ms}) => ms ?? []).sort((a, b) => a - b);
+    const median = known[known.length >> 1] ?? 1;
+    const pieces = [...groupBy(files, ({key}) => key)].map(([key, members]) => ({
+      key,
+      tests: members.map(({test}) => test),
+      ms: members.reduce((sum, {ms = median}) => sum + Math.max(1, Math.round(ms)), 0),
+    }));
+    const shards = partition(pieces, shardCount);
+    const keys = JSON.stringify(shards.map(shard => shard.map(({key}) => key)));
+    process.env[PARTITION_VARIABLE] = createHash('sha256').update(keys).digest('hex').slice(0, 12);
+    return shards[shardIndex - 1]?.flatMap(piece => piece.tests) ?? [];
+  }
+}
+
+const timingsPath = ({context}: Test, rootDir: string): string =>
+  projectOptions(context.config, {rootDir}).timings;
+
+function timingsAt(path: string): Map<string, number> {
+  return existsSync(path)
+    ? (require('../../core/dist/timings') as typeof Timings).readTimings(path)
+    : new Map<string, number>();
+}
+
+/** Jest 29 does not tell a sequencer the run's root: it is the folder that the recorded files are found from. */
+function guessRoot(test: Test): string {
+  const {rootDir, cwd} = test.context.config;
+  for (let dir = rootDir; dir !== dirname(dir); dir = dirname(dir)) {
+    if ([...timingsAt(timingsPath(test, dir)).keys()].some(file => existsSync(`${dir}/${file}`))) return dir;
+  }
+  return relativePath(cwd, rootDir).startsWith('..') ? rootDir : cwd;
+}
+
+export = AbortSequencer;
