@@ -4,7 +4,7 @@ import type {Death} from './cause';
 import type {Crash, Marker, Span} from './formats';
 import {fileKey, groupBy} from './identity';
 import {nextPlan, type Plan} from './plan';
-import {type Attempt, NO_PROGRESS, type Policy, type Progress} from './progress';
+import {type Attempt, type Incident, NO_PROGRESS, type Policy, type Progress} from './progress';
 import {recover} from './recovery';
 import type {StoredJob, StoredRun} from './stored-run';
 
@@ -75,7 +75,7 @@ export function foldJobs(jobs: readonly StoredJob[], crashes: readonly Crash[]):
 /** Where a new Jest process takes up a file: without its finished tests, and without those that crashed. */
 export function continuation({progress: folded, policy}: Folded): {progress: Progress; plan: Plan | null} {
   const incidents = folded.incidents.map(incident =>
-    incident.state === 'retry' && incident.kind !== 'suspects'
+    incident.state === 'retry' && incident.kind !== 'suspects' && !wasOnlyCutOff(incident)
       ? {...incident, state: 'final' as const}
       : incident,
   );
@@ -83,6 +83,11 @@ export function continuation({progress: folded, policy}: Folded): {progress: Pro
     folded.abandoned || (folded.tests === null && incidents.some(({state}) => state === 'final'));
   const progress = {...folded, incidents, abandoned};
   return {progress, plan: nextPlan(progress, policy)};
+}
+
+/** A file that was loading when Jest died elsewhere gets one more try, or all its tests would be lost. */
+function wasOnlyCutOff({key, crashes}: Incident): boolean {
+  return key === 'load' && crashes.length === 1 && crashes[0].cause.kind === 'unknown';
 }
 
 function endOf({records}: StoredJob): {at: string; error?: string} | undefined {

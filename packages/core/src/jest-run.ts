@@ -14,15 +14,20 @@ export type JestRun = Pick<RunHeader, 'runId' | 'rootDir' | 'jest' | 'shard' | '
   supervised: boolean;
 };
 
-const OWNER_VARIABLE = 'JEST_ABORT_SUPERVISED_PID';
+/** Holds the pid of the Jest that `jest-abort run` started. */
+export const OWNER_VARIABLE = 'JEST_ABORT_SUPERVISED_PID';
 const supervision = (): typeof Supervision => require('./supervision') as typeof Supervision;
+
+/** A Jest that some test starts inherits the supervisor's variable, but finds that another came first. */
+export function claimSupervisor(pid: number): string | undefined {
+  const meeting = process.env[SUPERVISOR_VARIABLE];
+  return meeting && (process.env[OWNER_VARIABLE] ??= String(pid)) === String(pid) ? meeting : undefined;
+}
 
 /** The run's id, if `jest-abort run` started the Jest whose main process is `pid`. */
 export function supervisedId(globalConfig: Config.GlobalConfig, pid: number): string | undefined {
-  const meeting = process.env[SUPERVISOR_VARIABLE];
-  // A Jest that some test starts inherits the variable, but is not the supervisor's business.
-  if (!meeting || (process.env[OWNER_VARIABLE] ??= String(pid)) !== String(pid)) return undefined;
-  return supervision().supervisedRunId(meeting, globalConfig);
+  const meeting = claimSupervisor(pid);
+  return meeting && supervision().supervisedRunId(meeting, globalConfig);
 }
 
 /** Opens the folder that this Jest's run is stored in. */

@@ -1,5 +1,5 @@
 // Reads a run's folder as it is on disk.
-import {existsSync, readdirSync, statSync} from 'node:fs';
+import {existsSync, readdirSync, readFileSync, statSync} from 'node:fs';
 import {hostname} from 'node:os';
 import {join, resolve} from 'node:path';
 import {messageOf, UserError} from './errors';
@@ -94,8 +94,17 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
     }
   });
   const crashes = existsSync(join(folder, CRASH_LOG)) ? readCrashLog(join(folder, CRASH_LOG), warn) : [];
-  const live = !finished && latest.host === hostname() && isAlive(latest.pid);
+  const live = !finished && latest.host === hostname() && isAlive(latest.pid) && !isZombie(latest.pid);
   return {folder, header, latest, planned, reported, finished, crashes, markers, live};
+}
+
+/** In a container, often nobody reaps a process whose parent was killed with it. */
+function isZombie(pid: number): boolean {
+  try {
+    return /\) [ZX] [^)]*$/.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch {
+    return false;
+  }
 }
 
 /** The jobs in a run's journals, oldest first. */

@@ -6,7 +6,7 @@ import type {Config} from '@jest/types';
 import {stackOf, UserError} from '../../core/dist/errors';
 import {fileKey} from '../../core/dist/identity';
 import {projectOptions, projectName} from '../../core/dist/jest-config';
-import {openJestRun} from '../../core/dist/jest-run';
+import {claimSupervisor, openJestRun} from '../../core/dist/jest-run';
 import {type Plan, WHOLE_FILE} from '../../core/dist/plan';
 import {PLANS, pruneRuns, uniqueName} from '../../core/dist/run-folder';
 import type * as StoredPlans from '../../core/dist/stored-plans';
@@ -22,7 +22,13 @@ interface Recording {
   plans: Record<string, Plan | null>;
 }
 
+const isChild = /jest-worker[\\/].*processChild\.js$/.test(process.argv[1] ?? '');
+/** Jest's main process. */
+const pid = isChild ? process.ppid : process.pid;
 let current: Recording | undefined;
+
+// Now, because the first file's environment copies process.env before a testRunner is called.
+claimSupervisor(pid);
 
 /** Starts the record of one file and returns the function that ends it. */
 export function beginStandalone(
@@ -56,8 +62,6 @@ export function beginStandalone(
 function recordingFor(globalConfig: Config.GlobalConfig, config: Config.ProjectConfig): Recording {
   const options = projectOptions(config, globalConfig);
   const {dir, markerFile, crashLog} = options;
-  const isChild = /jest-worker[\\/].*processChild\.js$/.test(process.argv[1] ?? '');
-  const pid = isChild ? process.ppid : process.pid;
   // Stock workers share no id, so each derives the same one.
   const ownId = `run-${pid}-${startTicks(pid)}-${globalConfig.seed >>> 0}`;
   if (current?.ownId === ownId) return current;

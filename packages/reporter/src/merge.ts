@@ -1,6 +1,6 @@
 import {posix} from 'node:path';
 import {UserError} from '../../core/dist/errors';
-import {groupBy} from '../../core/dist/identity';
+import {fileKey, groupBy} from '../../core/dist/identity';
 import {blankVerdict} from '../../core/dist/verdicts';
 import {fileFrom} from './file-from';
 import {commonFolder, slashed} from './paths';
@@ -71,11 +71,21 @@ function checkShards(suite: readonly RunReport[]): {
       (_, index) => shardName({shardIndex: index + 1, shardCount}) ?? '',
     );
   });
+  const kept = [...byShard.values()].flatMap(runs =>
+    runs.filter(run => !runs.some(other => replaces(other, run))),
+  );
   return {
-    kept: [...byShard.values()].map(runs => runs.reduce((a, b) => (b.start > a.start ? b : a))),
+    kept,
     missing: expected.filter(shard => !byShard.has(shard)),
-    repeated: [...byShard].flatMap(([shard, runs]) => (runs.length > 1 ? shard : [])),
+    repeated: [...byShard].flatMap(([shard, runs]) => (runs.every(run => kept.includes(run)) ? [] : shard)),
   };
+}
+
+/** A later run of the same files is a second try. One of other files, as under another config, is not. */
+function replaces(later: RunReport, earlier: RunReport): boolean {
+  if (later.start <= earlier.start) return false;
+  const files = new Set(later.files.map(fileKey));
+  return earlier.files.every(file => files.has(fileKey(file)));
 }
 
 /** A failed entry, so that a report with a hole in it never looks green. */

@@ -29,9 +29,11 @@ export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
   const cutOff = unloggedDeaths(run, jobs, () => deathOf(run), new Date(end)).map(crash =>
     asCutOff(crash, run),
   );
-  // Tests that --bail stopped did nothing wrong.
-  const spared = new Set(finished?.interruptedBy === '--bail' ? cutOff.map(crash => crash.job) : []);
-  const folded = foldJobs(jobs, [...run.crashes, ...cutOff.filter(crash => !spared.has(crash.job))]);
+  // Tests that --bail stopped did nothing wrong. A retry that was cut off must not hide the crash before it.
+  const crashed = new Set(run.crashes.filter(({blamed}) => blamed.kind === 'tests').map(targetOf));
+  const blamed =
+    finished?.interruptedBy === '--bail' ? [] : cutOff.filter(crash => !crashed.has(targetOf(crash)));
+  const folded = foldJobs(jobs, [...run.crashes, ...blamed]);
 
   const keys = new Set([...planned.keys(), ...reported.keys(), ...folded.keys()]);
   const files = [...keys].map((key): FileReport => {
@@ -45,7 +47,7 @@ export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
     );
   });
   // Without the runner nothing marks the end, but a process that ends well removes its marker.
-  const abrupt = planned.size > 0 ? !finished : cutOff.length > 0;
+  const abrupt = planned.size > 0 || cutOff.length > 0 || run.markers.some(({pid}) => pid === run.latest.pid);
   const interrupted = run.live || (finished ? finished.interruptedBy !== undefined : abrupt);
   return {
     runId,
@@ -71,6 +73,7 @@ function unreported({progress, policy, ...place}: Folded, stopped: string, rootD
   return {...fileFrom(place, tests, errors, 0), snapshot: progress.saved ?? undefined};
 }
 
+const targetOf = ({file, project, blamed}: Crash): string => JSON.stringify([file, project, blamed.key]);
 const cutOffBy = ({finished}: StoredRun): string => finished?.interruptedBy ?? "the death of Jest's process";
 const deathOf = (run: StoredRun): Death => ({signal: null, exitCode: null, cutOffBy: cutOffBy(run)});
 

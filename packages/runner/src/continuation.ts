@@ -2,14 +2,16 @@
 import {existsSync} from 'node:fs';
 import {join} from 'node:path';
 import type * as JestTestResult from '@jest/test-result';
+import {idleEntries} from '../../core/dist/conclude';
 import {continuation, foldJobs} from '../../core/dist/fold';
-import type {FileReport} from '../../core/dist/formats';
+import type {Crash, FileReport} from '../../core/dist/formats';
 import {fileKey} from '../../core/dist/identity';
 import {requireFromJest} from '../../core/dist/jest-packages';
 import {notice} from '../../core/dist/notice';
 import {PLANS} from '../../core/dist/run-folder';
 import {readJobs, readStoredRun} from '../../core/dist/stored-run';
 import {relativePath} from '../../core/dist/text';
+import {crashDetailOf} from '../../core/dist/verdicts';
 import type {Assignment, Start} from './file-run';
 
 export function continued(
@@ -30,9 +32,22 @@ export function continued(
     });
     const report = reported.get(key);
     const begun = folded.get(key);
-    const start = report ? retold(report, assignment) : begun && {...continuation(begun), spans: begun.spans};
+    const start = report
+      ? retold(withIdleCrash(report, crashes, rootDir), assignment)
+      : begun && {...continuation(begun), spans: begun.spans};
     return {...assignment, start};
   });
+}
+
+/** Jest may have died after it was given the file's result, and its own reports must show that too. */
+function withIdleCrash(report: FileReport, crashes: readonly Crash[], rootDir: string): FileReport {
+  const crash = crashes.findLast(
+    ({phase, file, project}) => phase === 'idle' && file === report.file && project === report.project,
+  );
+  if (!crash || report.tests.some(test => crashDetailOf(test)?.crash.phase === 'idle')) return report;
+  const added = idleEntries([crash], rootDir).map(({verdict}) => verdict);
+  const texts = added.map(({title, failureMessages}) => `  ● ${title}\n\n${failureMessages.join('\n')}\n`);
+  return {...report, tests: [...report.tests, ...added], message: report.message + texts.join('')};
 }
 
 /** Gives Jest a finished file's result again, so that its summary and reports cover the whole run. */

@@ -3,6 +3,7 @@ import {constants} from 'node:os';
 import type {Death} from '../../../core/dist/cause';
 import {shellCommand} from '../../../core/dist/command';
 import {messageOf, UserError} from '../../../core/dist/errors';
+import type {Family} from './family';
 
 const FORWARDED = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -14,6 +15,7 @@ export class Child {
   constructor(
     private readonly command: readonly string[],
     private readonly env: NodeJS.ProcessEnv,
+    private readonly family: Family,
   ) {
     for (const signal of FORWARDED) process.on(signal, this.#forward);
   }
@@ -43,7 +45,10 @@ export class Child {
 
   readonly #forward = (signal: NodeJS.Signals): void => {
     this.interruptedBy ??= signal;
+    // The shell that npm starts passes nothing on, so Jest has to be told directly.
+    const below = this.family.inForeground().filter(pid => pid !== this.#process?.pid);
     this.#process?.kill(signal);
+    this.family.signal(below, signal);
   };
 }
 
@@ -52,3 +57,6 @@ export function throughShell(death: Death): Death {
   const signal = Object.entries(constants.signals).find(([, number]) => 128 + number === death.exitCode)?.[0];
   return signal && process.platform !== 'win32' ? {signal, exitCode: null} : death;
 }
+
+export const howEnded = ({signal, exitCode}: Death): string =>
+  signal ? `killed by ${signal}` : `exit code ${exitCode}`;

@@ -1,57 +1,67 @@
 import {existsSync, mkdirSync, readFileSync, rmSync, truncateSync, writeFileSync} from 'node:fs';
 import {constants, tmpdir} from 'node:os';
 import {join} from 'node:path';
+import {OWNER_VARIABLE} from '../../../core/dist/jest-run';
 import {notice} from '../../../core/dist/notice';
 import {SUPERVISOR_VARIABLE} from '../../../core/dist/protocol';
-import {newRunId, RUN_LOG} from '../../../core/dist/run-folder';
+import {CRASH_LOG, newRunId, RUN_LOG} from '../../../core/dist/run-folder';
+import {readStoredRun} from '../../../core/dist/stored-run';
 import {CLEAR, JOINED} from '../../../core/dist/supervision';
 import {oneLine} from '../../../core/dist/text';
 import {readRun} from '../../../reporter/dist/read-run';
-
+import {crashesOf} from '../../../reporter/dist/report';
 import {summaryOf} from '../report';
-import {Child} from './child';
+import {Child, howEnded} from './child';
 import {concludeRun, prepareContinuation} from './continue';
-import {logDeaths} from './deaths';
+import {logDeaths, processesOf} from './deaths';
+import {Family} from './family';
 
 export interface RunOptions {
   maxRuns: number;
   clearCrashLog?: boolean;
 }
 
+const NEEDS =
+  'If tests did run: the Jest config needs the jest-abort preset, runner, environment or testRunner, and a state folder that can be written.';
+
 export async function run(command: readonly string[], {maxRuns, clearCrashLog}: RunOptions): Promise<void> {
   const meeting = join(tmpdir(), newRunId());
   mkdirSync(meeting, {mode: 0o700});
-  const child = new Child(command, {[SUPERVISOR_VARIABLE]: meeting});
+  const family = new Family(meeting);
+  // Started by a test of another supervised run, this one must not take that run's Jest for its own.
+  const child = new Child(command, {[SUPERVISOR_VARIABLE]: meeting, [OWNER_VARIABLE]: undefined}, family);
   try {
     if (clearCrashLog) clear(meeting);
-    process.exitCode = await supervise(child, maxRuns, meeting);
+    process.exitCode = await supervise(child, family, maxRuns, meeting);
   } finally {
     child.close();
     rmSync(meeting, {recursive: true, force: true});
   }
 }
 
-async function supervise(child: Child, maxRuns: number, meeting: string): Promise<number> {
+async function supervise(child: Child, family: Family, maxRuns: number, meeting: string): Promise<number> {
   const folders = new Set<string>();
   let crashed = false;
   for (let round = 1; ; round++) {
+    const known = new Map([...folders].map(folder => [folder, readStoredRun(folder, notice).crashes.length]));
     const death = await child.run();
     const joined = takeJoined(meeting);
     joined.forEach(folder => folders.add(folder));
+
+    const found = await Promise.all(
+      (child.interruptedBy ? [] : joined).map(folder =>
+        logDeaths(folder, death, family, known.get(folder) ?? 0),
+      ),
+    );
+    for (const {test, file, reason} of found.flatMap(({crashes}) => crashes))
+      notice(oneLine(`${test === null ? '' : `"${test}" in `}${file ?? 'Jest'}: ${reason}.`));
     if (child.interruptedBy) {
+      await family.end([...family.inForeground(), ...joined.flatMap(processesOf)]);
       for (const folder of folders) concludeRun(folder, child.interruptedBy);
       return 128 + constants.signals[child.interruptedBy];
     }
-
-    const found = await Promise.all(joined.map(folder => logDeaths(folder, death)));
-    for (const {test, file, reason} of found.flatMap(({crashes}) => crashes))
-      notice(oneLine(`${test === null ? '' : `"${test}" in `}${file}: ${reason}.`));
     const unfinished = found.some(({unfinished}) => unfinished);
     crashed ||= unfinished || found.some(({crashes}) => crashes.length > 0);
-    if (joined.length === 0 && round === 1)
-      notice(
-        'the command recorded no run. Its Jest config needs the jest-abort preset, runner, environment or testRunner, and a state folder that can be written.',
-      );
 
     if (unfinished && round < maxRuns) {
       folders.forEach(prepareContinuation);
@@ -60,12 +70,28 @@ async function supervise(child: Child, maxRuns: number, meeting: string): Promis
       );
       continue;
     }
-    const stoppedBy = unfinished ? `--max-runs (${maxRuns})` : undefined;
-    if (stoppedBy) notice(`${stoppedBy} was reached. What has not run is reported as not run.`);
+    let stoppedBy: string | undefined;
+    if (unfinished) {
+      stoppedBy = `--max-runs (${maxRuns})`;
+      notice(`${stoppedBy} was reached. What has not run is reported as not run.`);
+    } else if (joined.length === 0) {
+      stoppedBy = 'a command that ended before any test';
+      notice(
+        `the command ended (${howEnded(death)}) before any test was recorded.${round === 1 ? ` ${NEEDS}` : ''}`,
+      );
+    }
     for (const folder of folders) concludeRun(folder, stoppedBy);
     if (crashed) for (const folder of folders) process.stderr.write(`\n${summaryOf(readRun(folder))}`);
-    return crashed || death.exitCode !== 0 ? 1 : 0;
+    return crashed || death.exitCode !== 0 || [...folders].some(failedByCrash) ? 1 : 0;
   }
+}
+
+/** A script can swallow Jest's exit code. A crash that the user's options excuse does not count. */
+function failedByCrash(folder: string): boolean {
+  return (
+    existsSync(join(folder, CRASH_LOG)) &&
+    crashesOf(readRun(folder)).some(({test}) => test.status === 'failed')
+  );
 }
 
 /** The run folders that Jest processes have named since the last call. */

@@ -1,17 +1,17 @@
 import {rmSync} from 'node:fs';
 import {join} from 'node:path';
-import {setTimeout as delay} from 'node:timers/promises';
 import {attribute, lastRecord} from '../../../core/dist/blame';
 import type {Death} from '../../../core/dist/cause';
 import {jestCommand} from '../../../core/dist/command';
 import {continuation, foldJobs, unloggedDeaths} from '../../../core/dist/fold';
 import type {Crash} from '../../../core/dist/formats';
-import {fileKey} from '../../../core/dist/identity';
+import {fileKey, fullName} from '../../../core/dist/identity';
 import {notice} from '../../../core/dist/notice';
-import {isAlive, logCrash} from '../../../core/dist/run-folder';
+import {logCrash} from '../../../core/dist/run-folder';
 import {readJobs, readStoredRun, type StoredRun} from '../../../core/dist/stored-run';
 import {relativePath} from '../../../core/dist/text';
-import {throughShell} from './child';
+import {howEnded, throughShell} from './child';
+import type {Family} from './family';
 
 export interface Aftermath {
   /** The deaths of this start of Jest that its runner did not deal with. */
@@ -20,13 +20,21 @@ export interface Aftermath {
   unfinished: boolean;
 }
 
-const ORPHAN_WAIT_MS = 3000;
-
-/** Logs what was running when Jest ended, and removes the markers that said so. */
-export async function logDeaths(folder: string, ended: Death): Promise<Aftermath> {
-  const run = await settledRun(folder);
+/**
+ * Logs what was running when Jest ended, and removes the markers that said so. `known` counts the
+ * crashes logged before this start of Jest.
+ */
+export async function logDeaths(
+  folder: string,
+  ended: Death,
+  family: Family,
+  known: number,
+): Promise<Aftermath> {
   // The runner got to its end, so it has dealt with every death itself.
-  if (run.finished) return {crashes: [], unfinished: false};
+  if (isOver(readStoredRun(folder, quiet))) return {crashes: [], unfinished: false};
+  // Workers outlive Jest for a moment, and write until they end. One that spins has to be ended.
+  const outlived = await family.end(processesOf(folder));
+  const run = readStoredRun(folder, notice);
   const {latest, markers, planned, reported} = run;
   const jobs = readJobs(folder, notice, () => true);
   const ownMarker = markers.find(marker => marker.pid === latest.pid);
@@ -36,19 +44,20 @@ export async function logDeaths(folder: string, ended: Death): Promise<Aftermath
   const death = calledExit ? ended : throughShell(ended);
   const jestDied = planned.size > 0 || ownMarker !== undefined || death.signal !== null;
 
-  const how = death.signal ? `killed by ${death.signal}` : `exit code ${death.exitCode}`;
   const deathOf = (pid: number): Death =>
-    pid === latest.pid
+    pid === latest.pid && !outlived.includes(pid)
       ? death
       : {
           signal: null,
           exitCode: null,
-          cutOffBy: jestDied ? `the death of Jest's process (${how})` : undefined,
+          cutOffBy: jestDied ? `the death of Jest's process (${howEnded(death)})` : undefined,
         };
   const at = new Date();
+  // Under --bail, stock Jest leaves its workers in the middle of their tests. That is no crash.
+  const leftBehind = jestDied ? [] : outlived;
   const found = unloggedDeaths(
     run,
-    jobs.filter(({start}) => !reported.has(fileKey(start))),
+    jobs.filter(({start, worker}) => !reported.has(fileKey(start)) && !leftBehind.includes(worker.pid)),
     deathOf,
     at,
   );
@@ -62,38 +71,41 @@ export async function logDeaths(folder: string, ended: Death): Promise<Aftermath
   }
   const crashes = found.map(crash => ({...crash, command: commandFor(crash, run)}));
   for (const crash of crashes) logCrash(crash, folder, latest.crashLog);
-  for (const {path} of markers) rmSync(path, {force: true});
+  for (const {path, pid} of markers) if (!leftBehind.includes(pid)) rmSync(path, {force: true});
 
   // A process that called exit has logged that itself.
-  const own =
-    planned.size > 0 && !calledExit
-      ? []
-      : run.crashes.filter(crash => crash.crashedAt >= latest.at || crash.pid === latest.pid);
+  const own = run.crashes.slice(known).filter(crash => planned.size === 0 || crash.pid === latest.pid);
   const all = [...run.crashes, ...crashes];
   const left = [...foldJobs(jobs, all).values()].some(file => continuation(file).plan !== null);
-  return {crashes: [...own, ...crashes], unfinished: jestDied || (left && own.length + crashes.length > 0)};
+  const crashed = own.length + crashes.length > 0;
+  return {
+    crashes: [...own, ...crashes],
+    unfinished: jestDied || (left && crashed && leftBehind.length === 0),
+  };
 }
 
-/** Workers outlive Jest for a moment, and write until they end. One that spins has to be ended. */
-async function settledRun(folder: string): Promise<StoredRun> {
-  const run = readStoredRun(folder, notice);
-  const orphans = (): number[] => (run.finished ? [] : run.markers.map(({pid}) => pid).filter(isAlive));
-  if (orphans().length === 0) return run;
-  for (let waited = 0; waited < ORPHAN_WAIT_MS && orphans().length > 0; waited += 50) await delay(50);
-  for (const pid of orphans()) {
-    try {
-      process.kill(pid, 'SIGKILL');
-    } catch {
-      // It has just ended.
-    }
-  }
-  return readStoredRun(folder, () => undefined);
+/** Jest's process and its workers, as the run's files name them. Any of these pids may be another's by now. */
+export function processesOf(folder: string): number[] {
+  const {latest, markers} = readStoredRun(folder, quiet);
+  return [latest.pid, ...markers.map(({pid}) => pid)];
 }
 
-function commandFor({file, test}: Crash, {latest: {jest, rootDir}}: StoredRun): string | undefined {
+/** Two commands of one script can share a folder, and the end of one says nothing of the other. */
+function isOver({finished, planned, reported}: StoredRun): boolean {
+  if (!finished) return false;
+  return finished.interruptedBy !== undefined || [...planned.keys()].every(key => reported.has(key));
+}
+
+const quiet = (): void => undefined;
+
+function commandFor(
+  {file, titlePath, running, phase}: Crash,
+  {latest: {jest, rootDir}}: StoredRun,
+): string | undefined {
   if (!jest || !file) return undefined;
   return jestCommand(jest.args, {
     file: relativePath(jest.cwd, join(rootDir, file)),
-    names: test === null ? [] : [test],
+    names: titlePath.length > 0 ? [fullName(titlePath)] : running.map(({test}) => test),
+    prefix: phase.endsWith('All'),
   });
 }
