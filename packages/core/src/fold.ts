@@ -94,7 +94,8 @@ function endOf({records}: StoredJob): {at: string; error?: string} | undefined {
   return records.findLast(record => record.type === 'end');
 }
 
-function lostMarker({header}: StoredRun, {start, worker}: StoredJob): Marker {
+/** Stands in for a job's marker that is gone or cannot be read. */
+export function lostMarker({header}: StoredRun, {start, worker}: StoredJob): Marker {
   return {
     version: 1,
     status: 'running',

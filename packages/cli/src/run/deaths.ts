@@ -3,12 +3,12 @@ import {join} from 'node:path';
 import {attribute, lastRecord} from '../../../core/dist/blame';
 import type {Death} from '../../../core/dist/cause';
 import {jestCommand} from '../../../core/dist/command';
-import {continuation, foldJobs, unloggedDeaths} from '../../../core/dist/fold';
-import type {Crash} from '../../../core/dist/formats';
+import {continuation, foldJobs, lostMarker, unloggedDeaths} from '../../../core/dist/fold';
+import type {Crash, Marker} from '../../../core/dist/formats';
 import {fileKey, fullName} from '../../../core/dist/identity';
 import {notice} from '../../../core/dist/notice';
 import {logCrash} from '../../../core/dist/run-folder';
-import {readJobs, readStoredRun, type StoredRun} from '../../../core/dist/stored-run';
+import {readJobs, readStoredRun, type StoredJob, type StoredRun} from '../../../core/dist/stored-run';
 import {relativePath} from '../../../core/dist/text';
 import {howEnded, throughShell} from './child';
 import type {Family} from './family';
@@ -61,7 +61,10 @@ export async function logDeaths(
     deathOf,
     at,
   );
-  const idle = jestDied && found.length === 0 && !calledExit ? (ownMarker ?? markers.at(-1)) : undefined;
+  const idle =
+    jestDied && found.length === 0 && !calledExit
+      ? (ownMarker ?? markers.at(-1) ?? afterLastJob(run, jobs))
+      : undefined;
   if (idle?.status === 'idle') {
     const records = jobs.find(({start}) => start.job === idle.job)?.records ?? [];
     found.push({
@@ -88,6 +91,14 @@ export async function logDeaths(
 export function processesOf(folder: string): number[] {
   const {latest, markers} = readStoredRun(folder, quiet);
   return [latest.pid, ...markers.map(({pid}) => pid)];
+}
+
+/** The runner has no marker between one worker's end and the next one's start, but Jest can die then too. */
+function afterLastJob(run: StoredRun, jobs: readonly StoredJob[]): Marker | undefined {
+  const last = jobs.at(-1);
+  if (!last || run.planned.size === 0) return undefined;
+  const startedAt = lastRecord(last.records, 'end')?.at ?? last.start.at;
+  return {...lostMarker(run, last), status: 'idle', phase: 'idle', job: null, pid: run.latest.pid, startedAt};
 }
 
 /** Two commands of one script can share a folder, and the end of one says nothing of the other. */
