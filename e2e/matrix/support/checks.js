@@ -13,7 +13,16 @@ function survivesCrashes(getRoot, {jest, nodes}) {
     let root, run;
     beforeAll(async () => {
       root = getRoot();
-      run = await root.jest(['--maxWorkers=2', '--coverage', '--coverageReporters=none'], {node});
+      run = await root.jest(
+        [
+          '--maxWorkers=2',
+          '--reporters=default',
+          '--reporters=jest-abort/reporter',
+          '--coverage',
+          '--coverageReporters=none',
+        ],
+        {node},
+      );
     });
 
     test('the tests run on the versions that were asked for', () => {
