@@ -8,9 +8,9 @@ const running = new Set();
 
 /**
  * Starts a program in its own process group. `waitFor` resolves once its output matches;
- * `done` resolves to `{status, signal, stdout, stderr, output}`.
+ * `done` resolves to `{status, signal, stdout, stderr, output}`, of which `keep` limits the length.
  */
-function start(program, args, {cwd, env} = {}) {
+function start(program, args, {cwd, env, keep = Infinity} = {}) {
   const base = Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name)));
   const child = spawn(program, args, {cwd, env: {...base, ...env}, detached: true});
   running.add(child);
@@ -18,8 +18,7 @@ function start(program, args, {cwd, env} = {}) {
   const watchers = new Set();
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', chunk => {
-      text[name] += chunk;
-      text.output += chunk;
+      for (const kept of [name, 'output']) text[kept] = (text[kept] + chunk).slice(-keep);
       watchers.forEach(check => check());
     });
   }

@@ -1,4 +1,4 @@
-import {resolve} from 'node:path';
+import {resolve, win32} from 'node:path';
 import type {Crash, Phase} from './formats';
 import {memoryRows} from './memory-rows';
 import {clip, duration, oneLine, plain, plural} from './text';
@@ -65,7 +65,8 @@ export function crashMessage(
 /** Without a frame Jest takes all but the first line for the stack, so a crash with no place gets the file's. */
 function closingFrame({file, location}: Crash, rootDir: string): string {
   if (!file) return '';
-  const path = resolve(rootDir, file);
+  // The run may have been on Windows and be read here.
+  const path = (/^(?:[A-Za-z]:|\\)\\/.test(rootDir) ? win32 : {resolve}).resolve(rootDir, file);
   const place = `${path}:${location?.line ?? 1}:${location?.column ?? 1}`;
   // Jest reads a bare path with " (" in it as a function name and a shorter path.
   return path.includes(' (') ? `\n    at Object.<anonymous> (${place})` : `\n    at ${place}`;

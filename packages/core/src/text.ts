@@ -4,10 +4,12 @@ import {relative, sep} from 'node:path';
 // Bounded, because util.stripVTControlCharacters backtracks on long hostile input.
 const ANSI = /\u001b\[[0-9;?]{0,64}[ -/]?[@-~]|\u001b\][^\u0007\u001b]{0,2048}(?:\u0007|\u001b\\)/g;
 const CONTROL = /[\u0000-\u0008\u000b-\u001f\u007f-\u009f\ufffe\uffff]|\p{Surrogate}/gu;
+const SUSPECT = /[\u0000-\u0008\u000b-\u001f\u007f-\u009f\ud800-\udfff\ufffe\uffff]/;
 /* eslint-enable no-control-regex */
 
 /** Drops colour codes and spells out other control characters, so text cannot act on a terminal or break XML. */
 export function plain(text: string): string {
+  if (!SUSPECT.test(text)) return text;
   return text
     .replace(ANSI, '')
     .replaceAll('\r\n', '\n')

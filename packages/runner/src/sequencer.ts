@@ -28,7 +28,7 @@ class AbortSequencer extends StockSequencer {
     this.#rootDir = options?.globalConfig.rootDir;
   }
 
-  override shard(tests: Test[], {shardIndex, shardCount}: Config.ShardConfig): Test[] {
+  override shard(tests: Test[], {shardIndex, shardCount}: JestSequencer.ShardOptions): Test[] {
     const [first] = tests;
     if (!first) return [];
     const rootDir = this.#rootDir ?? guessRoot(first);

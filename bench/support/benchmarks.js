@@ -1,0 +1,89 @@
+// Each benchmark resolves to its line of the table.
+const workloads = require('./workloads');
+
+const median = values => values.toSorted((a, b) => a - b)[values.length >> 1];
+const spread = (values, digits) =>
+  `${median(values).toFixed(digits)} [${Math.min(...values).toFixed(digits)}, ${Math.max(...values).toFixed(digits)}]`;
+const seconds = runs => `${(median(runs.map(({ms}) => ms)) / 1000).toFixed(2)} s`;
+const peaks = (runs, role) =>
+  runs.map(({probed}) => Math.max(...probed.filter(line => line.role === role).map(({mb}) => mb)));
+const peak = (runs, role) => `${median(peaks(runs, role)).toFixed(0)} MB`;
+
+const ratio = (files, args, options) => async bench => {
+  const {stock, ours} = await bench.projects(files, options);
+  const [theirs, mine] = await bench.rounds([() => stock(args), () => ours(args)]);
+  const ratios = mine.map(({ms}, index) => ms / theirs[index].ms);
+  return `${spread(ratios, 2)} of stock (${seconds(mine)} against ${seconds(theirs)})`;
+};
+
+async function death(bench) {
+  const options = {abort: {retries: 0}};
+  const clean = await bench.projects(workloads.crashing(0), options);
+  const crashing = await bench.projects(workloads.crashing(9), options);
+  const [stock, none, nine] = await bench.rounds([
+    () => clean.stock([]),
+    () => clean.ours([]),
+    () => crashing.ours([], {status: 1}),
+  ]);
+  const extra = nine.map(({ms}, index) => ({ms: (ms - none[index].ms) / 9}));
+  const ratios = extra.map(({ms}, index) => ms / stock[index].ms);
+  return `${spread(ratios, 2)} of a stock run of the file (${seconds(extra)} against ${seconds(stock)})`;
+}
+
+async function memory(bench) {
+  const {stock, ours} = await bench.projects(workloads.suite(100, 50));
+  const [theirs, mine] = await bench.rounds(
+    [stock, ours].map(run => () => run(['-w2'], {probe: 'memory'})),
+    3,
+  );
+  return ['parent', 'worker']
+    .map(role => `${role} ${peak(mine, role)} against ${peak(theirs, role)}`)
+    .join(', ');
+}
+
+async function recording(bench) {
+  const tests = 10_000;
+  const {ours} = await bench.projects(workloads.suite(20, tests / 20));
+  const [runs] = await bench.rounds([() => ours(['--runInBand'], {probe: 'recording'})], 3);
+  return `${spread(
+    runs.map(({probed: [{ms}]}) => (1000 * ms) / tests),
+    1,
+  )} µs a test`;
+}
+
+/** One run each at a quarter of the size and at full size. */
+const growth = (filesOf, size, unit, args) => async bench => {
+  const lines = [];
+  for (const amount of [size / 4, size]) {
+    const {stock, ours} = await bench.projects(filesOf(amount));
+    const [theirs, mine] = await bench.rounds(
+      [stock, ours].map(run => () => run(args, {probe: 'memory'})),
+      1,
+    );
+    const figures = runs =>
+      `${seconds(runs)}, parent ${peak(runs, 'parent')}, worker ${peak(runs, 'worker')}`;
+    lines.push(`${amount} ${unit}: ${figures(mine)} (stock ${figures(theirs)})`);
+  }
+  return lines.join(`\n${' '.repeat(14)}`);
+};
+
+// A memory limit makes stock Jest use a worker even for one file, so that there is one to compare.
+const TWO_WORKERS = ['-w2', '--workerIdleMemoryLimit=100GB'];
+
+module.exports = {
+  suite: ratio(workloads.suite(100, 50), ['-w2']),
+  'suite-jest29': ratio(workloads.suite(100, 50), ['-w2'], {jest: 29}),
+  'suite-node24': ratio(workloads.suite(100, 50), ['-w2'], {node: 24}),
+  typescript: ratio(workloads.typescript(40), ['-w2'], {config: {transform: {'\\.ts$': 'ts-jest'}}}),
+  trivial: ratio(workloads.suite(1, 1), []),
+  split: ratio(workloads.waiting(80, 100), ['-w4']),
+  death,
+  memory,
+  recording,
+  'many-files': growth(count => workloads.suite(count, 5), 1000, 'files', TWO_WORKERS),
+  'many-tests': growth(count => workloads.suite(1, count), 50_000, 'tests', [
+    ...TWO_WORKERS,
+    '--verbose=false',
+  ]),
+  'much-output': growth(workloads.noisy, 200, 'MB', TWO_WORKERS),
+};

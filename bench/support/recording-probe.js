@@ -1,0 +1,23 @@
+// Preloaded into a worker: adds up the time that the recorder takes over every event and result.
+const {appendFileSync} = require('node:fs');
+const {dirname, join} = require('node:path');
+
+if (process.send) {
+  const dist = join(
+    dirname(require.resolve('jest-abort/package.json', {paths: [process.cwd()]})),
+    'packages/environment/dist',
+  );
+  let ms = 0;
+  const time = ({prototype}, name) => {
+    const method = prototype[name];
+    prototype[name] = function (first, second) {
+      const began = performance.now();
+      const result = method.call(this, first, second);
+      ms += performance.now() - began;
+      return result;
+    };
+  };
+  time(require(join(dist, 'waiting-recorder')).WaitingRecorder, 'handle');
+  time(require(join(dist, 'running')).Running, 'reported');
+  process.on('exit', () => ms > 0 && appendFileSync(process.env.PROBE_LOG, `${JSON.stringify({ms})}\n`));
+}

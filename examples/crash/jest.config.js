@@ -1,0 +1,4 @@
+module.exports = {
+  // In your own project, write 'jest-abort'.
+  preset: '../../jest.preset.js',
+};
