@@ -9,9 +9,19 @@ export type Warn = (message: string) => void;
 
 /** A crash log line from another tool. */
 const foreignCrash = z.looseObject({file: z.string().min(1), test: z.string().nullable()});
-const anyCrash = z.union([crashSchema, foreignCrash], {
-  error: 'a crash needs at least "file" and "test", as text',
+const anyCrash = z.unknown().transform((line, context): Crash => {
+  const own = crashSchema.safeParse(line);
+  if (own.success) return own.data;
+  const {data} = foreignCrash.safeParse(line);
+  // Read from a legacy code page, a name would match no test.
+  if (data && !`${data.file}${data.test}`.includes('\ufffd')) return completed(data);
+  context.addIssue(
+    data ? 'it is not valid UTF-8. Save it as UTF-8' : 'a crash needs at least "file" and "test", as text',
+  );
+  return z.NEVER;
 });
+/** How a record that was cut short begins. A machine that lost power can leave zeros instead. */
+const TORN = /^(?:\{\s*(?:"|$)|\0)/;
 
 /**
  * The records of a JSON Lines file. A line cut short by a death is passed over with a warning; any other
@@ -32,7 +42,7 @@ export function* readRecords<T>(
       continue;
     }
     const message = `${path}, line ${number}: ${parsed.problem}.`;
-    const torn = line.startsWith('{') && parsed.problem.includes('not complete JSON');
+    const torn = TORN.test(line) && parsed.problem.includes('not complete JSON');
     if (parsed.newer || !(torn || lenient)) throw new UserError(message);
     if (damaged++ < 5) warn(`${message} The line was passed over.`);
   }
@@ -40,9 +50,7 @@ export function* readRecords<T>(
 }
 
 export function readCrashLog(path: string, warn: Warn): Crash[] {
-  return Array.from(readRecords(path, anyCrash, warn), line =>
-    crashSchema.safeParse(line).success ? (line as Crash) : completed(line as z.infer<typeof foreignCrash>),
-  );
+  return [...readRecords(path, anyCrash, warn)];
 }
 
 /** Null for a marker that was created but not yet written. */

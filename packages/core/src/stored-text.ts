@@ -1,5 +1,7 @@
 // Text files as people save them: UTF-8 or UTF-16, with or without a byte-order mark.
+import {isUtf8} from 'node:buffer';
 import {closeSync, fstatSync, openSync, readSync} from 'node:fs';
+import {StringDecoder} from 'node:string_decoder';
 import {messageOf, UserError} from './errors';
 
 export interface Encoding {
@@ -13,25 +15,36 @@ export const LIMITS = {whole: 500 * MB, line: 500 * MB, lines: 4096 * MB, marker
 const CHUNK_BYTES = MB;
 
 export function readText(path: string, limit: number = LIMITS.whole): {text: string; encoding: Encoding} {
-  const encoding: Encoding = {name: 'utf-8', bom: false};
-  return {text: [...chunksOf(path, limit, encoding, true)].join(''), encoding};
+  const bytes = Buffer.concat([...chunksOf(path, limit)]);
+  const encoding = sniff(bytes);
+  const {name, bom} = encoding;
+  const text = decoderFor(name)(bytes).slice(bom ? 1 : 0);
+  if (name === 'utf-8' ? isUtf8(bytes) : bytes.length % 2 === 0) return {text, encoding};
+  const damage = text.indexOf('\ufffd');
+  const line = lineAt(text, damage < 0 ? text.length : damage);
+  throw new UserError(`${path}, line ${line}: it is not valid ${name.toUpperCase()}. Save it as UTF-8.`);
 }
 
-/** The lines that are not blank, each with its number. */
+/** The lines that are not blank, each with its number. Not strict: a death can cut a character in half. */
 export function* readLines(path: string): Generator<[line: string, number: number]> {
+  let decode: ((bytes: Buffer) => string) | undefined;
   let pending = '';
   let number = 0;
-  // Not strict: a death can cut a character in half.
-  for (const chunk of chunksOf(path, LIMITS.lines, {name: 'utf-8', bom: false}, false)) {
+  let afterReturn = false;
+  for (const bytes of chunksOf(path, LIMITS.lines)) {
+    let chunk: string = (decode ??= decoderFor(sniff(bytes).name))(bytes);
+    if (afterReturn && chunk.startsWith('\n')) chunk = chunk.slice(1);
+    afterReturn = chunk.endsWith('\r');
     if (pending.length + chunk.length > LIMITS.line)
       throw new UserError(
         `${path}, line ${number + 1}: it is longer than the limit of ${LIMITS.line / MB} MB.`,
       );
-    const lines = chunk.split('\n');
+    const lines = chunk.split(chunk.includes('\r') ? /\r\n?|\n/ : '\n');
     lines[0] = pending + lines[0];
     pending = lines.pop() ?? '';
     for (const line of lines) {
       number++;
+      // This drops a byte-order mark as well, on any line: joined files have several.
       const trimmed = line.trim();
       if (trimmed !== '') yield [trimmed, number];
     }
@@ -39,34 +52,46 @@ export function* readLines(path: string): Generator<[line: string, number: numbe
   if (pending.trim() !== '') yield [pending.trim(), number + 1];
 }
 
+export function lineAt(text: string, position: number): number {
+  let line = 1;
+  for (let at = text.indexOf('\n'); at >= 0 && at < position; at = text.indexOf('\n', at + 1)) line++;
+  return line;
+}
+
 export function encode(text: string, name: Encoding['name']): Buffer {
   const bytes = Buffer.from(text, name === 'utf-8' ? 'utf8' : 'utf16le');
   return name === 'utf-16be' ? bytes.swap16() : bytes;
 }
 
-/** Fills in `found` once the first bytes are read. */
-function* chunksOf(path: string, limit: number, found: Encoding, fatal: boolean): Generator<string> {
+function* chunksOf(path: string, limit: number): Generator<Buffer> {
   let fd: number | undefined;
   try {
     fd = openSync(path, 'r');
+    // A pipe has no size, so what was read counts as well.
     const {size} = fstatSync(fd);
-    const buffer = Buffer.allocUnsafe(size > 0 ? Math.min(size, CHUNK_BYTES) : CHUNK_BYTES);
-    let length = readSync(fd, buffer);
-    Object.assign(found, sniff(buffer.subarray(0, length)));
-    const decoder = new TextDecoder(found.name, {fatal});
-    for (let total = length; length > 0; total += length = readSync(fd, buffer)) {
+    for (let total = 0; ;) {
       if (Math.max(size, total) > limit) throw new Error(`it is larger than the limit of ${limit / MB} MB`);
-      yield decoder.decode(buffer.subarray(0, length), {stream: true});
+      const buffer = Buffer.allocUnsafe(Math.min(size || CHUNK_BYTES, CHUNK_BYTES));
+      const length = readSync(fd, buffer);
+      if (length === 0) return;
+      total += length;
+      yield buffer.subarray(0, length);
     }
-    yield decoder.decode();
   } catch (error) {
-    const undecodable = (error as NodeJS.ErrnoException).code === 'ERR_ENCODING_INVALID_ENCODED_DATA';
-    throw new UserError(
-      `cannot read ${path}: ${undecodable ? `it is not valid ${found.name.toUpperCase()}. Save it as UTF-8` : messageOf(error)}.`,
-    );
+    throw new UserError(`cannot read ${path}: ${messageOf(error)}.`);
   } finally {
     if (fd !== undefined) closeSync(fd);
   }
+}
+
+function decoderFor(name: Encoding['name']): (bytes: Buffer) => string {
+  // TextDecoder spends two bytes on every character of a large text, so it gets only what needs it.
+  if (name === 'utf-16be') {
+    const decoder = new TextDecoder(name, {ignoreBOM: true});
+    return bytes => decoder.decode(bytes, {stream: true});
+  }
+  const decoder = new StringDecoder(name);
+  return bytes => decoder.write(bytes);
 }
 
 function sniff([first, second, third]: Buffer): Encoding {

@@ -1,5 +1,4 @@
 import type {Verdict} from '../../core/dist/formats';
-import type {Encoding} from '../../core/dist/stored-text';
 import type {Report} from './report';
 
 export const FORMAT_NAMES = ['json', 'junit', 'csv', 'html'] as const;
@@ -11,7 +10,7 @@ export interface Format {
   /** In pieces, because a large report does not fit in one string. */
   write(report: Report): Iterable<string>;
   /** Throws an Error that says why the text is not such a report. */
-  open(text: string, encoding: Encoding): Patchable;
+  open(text: string): Patchable;
 }
 
 /** An existing report, seen as a list of tests. */
@@ -29,9 +28,12 @@ export interface Entry {
   /** Undefined where the report does not say. */
   file: string | undefined;
   project?: string;
-  /** The title path joined by spaces, as the format spells it. */
-  name: string;
-  titlePath?: readonly string[];
+  /** The same for all tests of one run of one file, where the report keeps them together. */
+  suite?: unknown;
+  /** The title path joined by spaces; several if the format leaves that open. */
+  names: readonly string[];
+  /** The titles of the enclosing blocks, where the report gives them apart. */
+  ancestors?: readonly string[];
   status: 'passed' | 'failed' | 'other';
   /** Undefined where the report has no place for one. */
   message: string | undefined;

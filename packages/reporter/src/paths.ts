@@ -13,7 +13,9 @@ export const isUnder = (folder: string, path: string): boolean =>
 
 /** Keeps the separator that the root uses. */
 export function joinTo(root: string, file: string): string {
-  const joined = isAbsolute(file) ? file : posix.join(slashed(root), file);
+  const joined = isAbsolute(file)
+    ? file
+    : (/^[\\/]{2}/.test(root) ? '/' : '') + posix.join(slashed(root), file);
   return root.includes('\\') ? joined.replaceAll('/', '\\') : joined;
 }
 

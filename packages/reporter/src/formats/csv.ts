@@ -1,10 +1,12 @@
 import type * as CsvParse from 'csv-parse/sync';
 import {stringify} from 'csv-stringify/sync';
 import type {Verdict} from '../../../core/dist/formats';
+import {lineAt} from '../../../core/dist/stored-text';
 import {clip, plain} from '../../../core/dist/text';
 import {crashDetailOf} from '../../../core/dist/verdicts';
 import type {Entry, Patchable} from '../format';
 import {FILE_ERROR, messageFor, type Report, statusOf} from '../report';
+import {namesFrom} from './names';
 
 /** Our columns, each with the names that other tools give it, best first. */
 const COLUMNS = {
@@ -18,13 +20,19 @@ const COLUMNS = {
 };
 type Row = Record<keyof typeof COLUMNS, string>;
 
+/** Other tools' columns that may hold a test's describe blocks. */
+const BLOCK_COLUMNS = ['ancestortitles', 'describe', 'suite', 'testsuite', 'classname'];
+
 const DELIMITERS = [',', ';', '\t'];
+const LINE_END = /\r\n?|\n/g;
 /** Excel takes 32,767 characters in a cell. */
 const LONGEST_CELL = 32_000;
-const FORMULA = /^\s*[=+\-@＝＋－＠]|^\t/;
+/** With any apostrophes before it, so that adding one can be undone. */
+const FORMULA = /^'*(?:\s*[=+\-@＝＋－＠]|\t)/;
 
 /** A leading apostrophe keeps a spreadsheet from running the text as a formula. */
 function cell(text: string): string {
+  if (text === '') return text;
   const safe = clip(plain(text), LONGEST_CELL);
   return FORMULA.test(safe) ? `'${safe}` : safe;
 }
@@ -69,48 +77,39 @@ function rowOf({file, project}: {file: string; project: string}, test: Verdict):
 export function open(text: string): Patchable {
   const hint = /^sep=(.)\r?\n/.exec(text);
   const body = text.slice(hint?.[0].length);
-  const firstLine = /\S.*/.exec(body)?.[0] ?? '';
-  const delimiter =
-    hint?.[1] ?? DELIMITERS.reduce((a, b) => (firstLine.split(b).length > firstLine.split(a).length ? b : a));
-  const newline = /\r\n|\n|\r/.exec(body)?.[0] ?? '\r\n';
-  const lines = split(body, delimiter);
-  const header = lines.find(({cells}) => cells.some(Boolean));
-  const names = header?.cells.map(name => name.toLowerCase().replace(/[^a-z]/g, '')) ?? [];
-  const place = (column: keyof Row): number =>
-    COLUMNS[column].map(name => names.indexOf(name)).find(index => index >= 0) ?? -1;
-  const at = Object.fromEntries(
-    Object.keys(COLUMNS).map(column => [column, place(column as keyof Row)]),
-  ) as Record<keyof Row, number>;
-  const lacking = (['test', 'status'] as const).find(column => at[column] < 0);
-  if (lacking)
-    throw new Error(
-      `line 1: the header has no column for the ${lacking} (one of ${COLUMNS[lacking].join(', ')})`,
-    );
+  const {delimiter, names, at, skipped} = findHeader(body, hint?.[1] ? [hint[1]] : DELIMITERS);
+  const newline = /\r\n?|\n/.exec(body)?.[0] ?? '\r\n';
+  const [header, ...lines] = split(
+    body.slice(skipped),
+    delimiter,
+    lineAt(text, text.length - body.length + skipped),
+  );
+  const blocks = names[at.test] === 'fullname' ? -1 : indexIn(names, BLOCK_COLUMNS);
+  const failed = lines.map(({cells}) => cells[at.status] ?? '').find(status => /^fail(?:ed)?$/i.test(status));
 
   const render = (cells: string[], row: Partial<Row>): string => {
     const filled = Array.from(
       {length: Math.max(names.length, cells.length)},
       (_, index) => cells[index] ?? '',
     );
-    for (const [column, value] of Object.entries(row))
+    for (const [column, value] of Object.entries({...row, status: failed ?? 'failed'}))
       if (at[column as keyof Row] >= 0) filled[at[column as keyof Row]] = cell(value);
     return encode([filled], delimiter, newline);
   };
   const entries = lines.flatMap((line): Entry[] => {
     const get = (column: keyof Row): string | undefined =>
       at[column] < 0 ? undefined : uncell(line.cells[at[column]] ?? '');
-    if (line === header || !line.cells.some(Boolean)) return [];
+    if (!line.cells.some(Boolean)) return [];
     const status = get('status')?.trim() ?? '';
     const entry: Entry = {
       file: get('file') || undefined,
       project: get('project'),
-      name: get('test') ?? '',
+      ...namesFrom(uncell(line.cells[blocks] ?? ''), get('test') ?? ''),
       status: /^fail/i.test(status) ? 'failed' : /^pass/i.test(status) ? 'passed' : 'other',
       message: get('message'),
       fail(verdict) {
         const {crash, message} = rowOf({file: '', project: ''}, verdict);
         line.raw = render(line.cells, {
-          status: 'failed',
           crash,
           message: [message, get('message')].filter(Boolean).join('\n\n'),
         });
@@ -125,27 +124,75 @@ export function open(text: string): Patchable {
     absolute: false,
     add: (file, verdict) => void added.push(render([], rowOf(file, verdict))),
     text() {
-      const unended = added.length > 0 && !/[\r\n]$/.test(lines.at(-1)?.raw ?? '');
-      return [hint?.[0] ?? '', ...lines.map(line => line.raw), unended ? newline : '', ...added];
+      const unended = added.length > 0 && !/[\r\n]$/.test((lines.at(-1) ?? header)?.raw ?? '');
+      return [
+        hint?.[0] ?? '',
+        body.slice(0, skipped),
+        header?.raw ?? '',
+        ...lines.map(line => line.raw),
+        unended ? newline : '',
+        ...added,
+      ];
     },
   };
 }
 
+const indexIn = (names: readonly string[], wanted: readonly string[]): number =>
+  wanted.map(name => names.indexOf(name)).find(index => index >= 0) ?? -1;
+
+/** The first line with a test column and a status column; a title may stand above it. */
+function findHeader(
+  body: string,
+  delimiters: readonly string[],
+): {delimiter: string; names: string[]; at: Record<keyof Row, number>; skipped: number} {
+  const lines = [...body.slice(0, 100_000).matchAll(/.+/g)].slice(0, 10);
+  for (const {0: line, index: skipped} of lines) {
+    for (const delimiter of delimiters) {
+      const names = cellsOf(line, delimiter).map(name => name.toLowerCase().replace(/[^a-z]/g, ''));
+      const places = Object.entries(COLUMNS).map(([column, known]) => [column, indexIn(names, known)]);
+      const at = Object.fromEntries(places) as Record<keyof Row, number>;
+      if (at.test >= 0 && at.status >= 0) return {delimiter, names, at, skipped};
+    }
+  }
+  throw new Error(
+    `line ${lineAt(body, lines[0]?.index ?? 0)}: the header needs a column for the test (${COLUMNS.test.join(', ')}) and one for its status (${COLUMNS.status.join(', ')})`,
+  );
+}
+
+function cellsOf(line: string, delimiter: string): string[] {
+  try {
+    return split(line, delimiter)[0]?.cells ?? [];
+  } catch {
+    return [];
+  }
+}
+
 /** Each record with its own text, so that untouched rows keep every byte. */
-function split(body: string, delimiter: string): Array<{cells: string[]; raw: string}> {
+function split(body: string, delimiter: string, firstLine = 1): Array<{cells: string[]; raw: string}> {
   const {parse} = require('csv-parse/sync') as typeof CsvParse;
-  const bytes = Buffer.from(body);
-  const lines: Array<{cells: string[]; raw: string}> = [];
-  let start = 0;
-  parse(bytes, {
+  const options = {
     delimiter,
     record_delimiter: ['\r\n', '\n', '\r'],
     relax_column_count: true,
-    on_record(cells: string[], {bytes: end}) {
-      lines.push({cells, raw: bytes.toString('utf8', start, end)});
-      start = end;
-      return null;
-    },
-  });
-  return lines;
+    relax_quotes: true,
+  };
+  // Counting line ends is far quicker than asking the parser where each record lies.
+  const lineEnd = new RegExp(LINE_END);
+  let end = 0;
+  const withText = (cells: string[]): {cells: string[]; raw: string} => {
+    const start = end;
+    let lines = cells.reduce((sum, text) => sum + (text.match(LINE_END)?.length ?? 0), 1);
+    while (lines-- > 0) end = lineEnd.test(body) ? lineEnd.lastIndex : body.length;
+    return {cells, raw: body.slice(start, end)};
+  };
+  try {
+    return parse(body, options).map(withText);
+  } catch (error) {
+    // The parser names the line where it gave up, which for an open quote is the last.
+    const {message, records} = error as Error & {records: number};
+    if (records > 0) parse(body, {...options, to: records}).forEach(withText);
+    throw new Error(`line ${firstLine - 1 + lineAt(body, end)}: ${message.replace(/ at line \d+/, '')}`, {
+      cause: error,
+    });
+  }
 }

@@ -1,6 +1,7 @@
 import {createHash} from 'node:crypto';
 import type {Verdict} from '../../../core/dist/formats';
 import {parseStored} from '../../../core/dist/parse';
+import {lineAt} from '../../../core/dist/stored-text';
 import {plain} from '../../../core/dist/text';
 import {crashDetailOf} from '../../../core/dist/verdicts';
 import {causeName, recurrenceText} from '../crash-table';
@@ -16,8 +17,8 @@ import {FILE_ERROR, messageFor, type Report, type ReportFile, statusOf} from '..
 const DATA_START = '<script type="application/json" id="jest-abort-data">';
 const SCRIPT = `(${showPage.toString()})(${showTests.toString()}, ${showTimeline.toString()});`;
 
-export function write({start, end, notes, files}: Report): Iterable<string> {
-  return render({version: 1, start, end, notes: notes.map(plain), files: files.map(pageFile)});
+export function write({rootDir, start, end, notes, files}: Report): Iterable<string> {
+  return render({version: 1, rootDir, start, end, notes: notes.map(plain), files: files.map(pageFile)});
 }
 
 function* render({files, ...rest}: Page): Generator<string> {
@@ -63,13 +64,12 @@ function pageTest(test: Verdict): PageTest {
 
 export function open(text: string): Patchable {
   const start = text.indexOf(DATA_START);
-  if (start < 0) throw new Error('jest-abort did not write it');
+  if (start < 0) throw new Error('jest-abort did not write it, and only its own HTML can be patched');
   const parsed = parseStored(
     text.slice(start + DATA_START.length, text.indexOf('</script>', start)),
     pageSchema,
   );
-  if (parsed.problem !== undefined)
-    throw new Error(`line ${text.slice(0, start).split('\n').length}: ${parsed.problem}`);
+  if (parsed.problem !== undefined) throw new Error(`line ${lineAt(text, start)}: ${parsed.problem}`);
   const page = parsed.value;
   const byPlace = new Map(page.files.map(file => [`${file.project}\0${file.file}`, file]));
   return {
@@ -77,8 +77,8 @@ export function open(text: string): Patchable {
       tests.map((test): Entry => ({
         file,
         project,
-        name: test.path.join(' '),
-        titlePath: test.path,
+        names: [test.path.join(' ')],
+        ancestors: test.path.slice(0, -1),
         status: test.status === 'passed' || test.status === 'failed' ? test.status : 'other',
         message: test.message ?? '',
         fail(verdict) {
@@ -91,15 +91,13 @@ export function open(text: string): Patchable {
     absolute: false,
     add({file, project}, verdict) {
       const key = `${project}\0${file}`;
-      if (!byPlace.has(key))
-        byPlace.set(
-          key,
-          page.files[
-            page.files.push({file: plain(file), project: plain(project), source: '', spans: [], tests: []}) -
-              1
-          ] as PageFile,
-        );
-      byPlace.get(key)?.tests.push(pageTest(verdict));
+      let listed = byPlace.get(key);
+      if (!listed) {
+        listed = {file: plain(file), project: plain(project), source: '', spans: [], tests: []};
+        page.files.push(listed);
+        byPlace.set(key, listed);
+      }
+      listed.tests.push(pageTest(verdict));
     },
     text: () => render(page),
   };

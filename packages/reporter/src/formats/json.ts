@@ -3,35 +3,29 @@ import {z} from 'zod';
 import type {FileReport, Verdict} from '../../../core/dist/formats';
 import {stringify} from '../../../core/dist/json';
 import {NO_SNAPSHOTS} from '../../../core/dist/snapshots';
+import {lineAt} from '../../../core/dist/stored-text';
 import {failureText} from '../file-from';
 import type {Entry, Patchable} from '../format';
 import {joinTo} from '../paths';
 import {hasFailed, type Report, totalsOf} from '../report';
 
-const count = z.number().optional();
-const schema = z.object({
-  numFailedTests: count,
-  numTotalTests: z.number(),
-  testResults: z.array(
+const suiteSchema = z.object({
+  name: z.string(),
+  status: z.string().optional(),
+  message: z.string().nullish(),
+  assertionResults: z.array(
     z.object({
-      name: z.string(),
-      status: z.string().optional(),
-      message: z.string().nullish(),
-      assertionResults: z.array(
-        z.object({
-          ancestorTitles: z.array(z.string()).optional(),
-          title: z.string().optional(),
-          fullName: z.string(),
-          status: z.string(),
-          failureMessages: z.array(z.string()).nullish(),
-          failureDetails: z.array(z.unknown()).nullish(),
-        }),
-      ),
+      ancestorTitles: z.array(z.string()).optional(),
+      fullName: z.string(),
+      status: z.string(),
+      failureMessages: z.array(z.string()).nullish(),
+      failureDetails: z.array(z.unknown()).nullish(),
     }),
   ),
 });
-type Stored = z.infer<typeof schema> & Record<string, unknown>;
-type Suite = Stored['testResults'][number];
+const topSchema = z.object({numTotalTests: z.number(), testResults: z.array(z.unknown())});
+type Suite = z.infer<typeof suiteSchema>;
+type Stored = {testResults: Suite[]} & Record<string, unknown>;
 
 export function* write(report: Report): Generator<string> {
   const {files, rootDir, interrupted, start} = report;
@@ -124,14 +118,15 @@ export function open(text: string): Patchable {
     bump(SUITE_COUNTERS[suite.status ?? ''] ?? 'numPassedTestSuites', -1);
     bump('numFailedTestSuites', 1);
     suite.status = 'failed';
-    suite.message = [suite.message, failureText(verdict)].filter(Boolean).join('\n');
+    suite.message = (suite.message ? `${suite.message}\n` : '') + failureText(verdict);
     json.success = false;
   };
   const entries = json.testResults.flatMap(suite =>
     suite.assertionResults.map((test): Entry => ({
       file: suite.name,
-      name: test.fullName,
-      titlePath: test.ancestorTitles && [...test.ancestorTitles, test.title ?? ''],
+      suite,
+      names: [test.fullName],
+      ancestors: test.ancestorTitles,
       status: test.status === 'passed' || test.status === 'failed' ? test.status : 'other',
       message: test.failureMessages?.join('\n') ?? '',
       fail(verdict) {
@@ -152,6 +147,7 @@ export function open(text: string): Patchable {
     add({file: name}, verdict, at) {
       let suite = byName.get(name);
       if (!suite) {
+        at ||= Number(json.startTime) || 0;
         const fresh = {
           assertionResults: [],
           endTime: at,
@@ -174,7 +170,7 @@ export function open(text: string): Patchable {
     text() {
       const [, newline = '\n', indent] = /^\s*\{(\r?\n)([ \t]+)/.exec(text) ?? [];
       return [
-        JSON.stringify(json, null, indent).replaceAll('\n', newline),
+        indent ? JSON.stringify(json, null, indent).replaceAll('\n', newline) : JSON.stringify(json),
         text.slice(text.trimEnd().length),
       ];
     },
@@ -191,11 +187,16 @@ function parse(text: string): Stored {
     const position = Number(
       /position (\d+)/.exec(message)?.[1] ?? (message.includes('end of') ? text.length : NaN),
     );
-    const line = Number.isNaN(position) ? '' : `line ${text.slice(0, position).split('\n').length}: `;
+    const line = Number.isNaN(position) ? '' : `line ${lineAt(text, position)}: `;
     throw new Error(`${line}${message}`, {cause: error});
   }
-  const [issue] = schema.safeParse(json).error?.issues ?? [];
-  if (issue)
-    throw new Error(`it is not Jest's --json (${issue.path.join('.') || 'top level'}: ${issue.message})`);
+  check(topSchema, json);
+  // One at a time, so that zod's copies do not add up.
+  (json as Stored).testResults.forEach((suite, index) => check(suiteSchema, suite, 'testResults', index));
   return json as Stored;
+}
+
+function check(schema: z.ZodType, value: unknown, ...path: PropertyKey[]): void {
+  const [issue] = schema.safeParse(value).error?.issues ?? [];
+  if (issue) throw new Error(`${[...path, ...issue.path].join('.') || 'top level'}: ${issue.message}`);
 }

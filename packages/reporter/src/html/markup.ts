@@ -11,7 +11,7 @@ export const MARKUP = `
 <section id="crash-section" hidden><h2>Crashes</h2><div id="crashes" class="list"></div></section>
 <section id="timeline-section" hidden>
 <h2>Workers</h2>
-<p class="quiet">Each bar is a file. ✕ marks where a worker died. Arrow keys move along a row; Enter shows the file's tests.</p>
+<p class="quiet">Each bar is a file, red if it has a failure. ✕ marks where a worker died. Choose a bar to see its tests; arrow keys move along a row.</p>
 <div id="timeline"></div>
 </section>
 <section>

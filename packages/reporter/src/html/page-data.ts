@@ -19,6 +19,8 @@ const pageFile = z.object({
 /** The data inside an HTML report. The page draws itself from it, and `postprocess` reads it back. */
 export const pageSchema = z.object({
   version: z.literal(1),
+  /** Left out of the paths in messages when they are shown. */
+  rootDir: z.string().default(''),
   start: z.number(),
   end: z.number(),
   notes: z.array(z.string()),

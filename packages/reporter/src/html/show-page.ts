@@ -13,29 +13,50 @@ export function showPage(tests: typeof showTests, timeline: typeof showTimeline)
     node.append(...children);
     return node;
   };
-  const time: Tools['time'] = ms => (ms < 1000 ? `${Math.round(ms)} ms` : `${(ms / 1000).toFixed(1)} s`);
+  const time: Tools['time'] = ms => {
+    if (ms < 1000) return `${Math.round(ms)} ms`;
+    const seconds = Math.round(ms / 1000);
+    return seconds < 120
+      ? `${(ms / 1000).toFixed(1)} s`
+      : `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
+  };
+  const many = (count: number, noun: string): string =>
+    `${count.toLocaleString()} ${noun}${count === 1 ? '' : 's'}`;
+
+  const page = JSON.parse(byId('jest-abort-data').textContent ?? '') as Page;
+  const root = page.rootDir + (page.rootDir.includes('\\') ? '\\' : '/');
+  // Only in stack frames: anywhere else the path may be what the test compared.
+  const shortened = (message: string): string =>
+    root.length > 2 ? message.replace(/^[ |]*at .*/gm, frame => frame.replace(root, '')) : message;
   const rowFor: Tools['rowFor'] = ({file, test}, open) => {
+    const {crash, status, message} = test;
+    const [label, colour] = !crash
+      ? [status, status.replace(' ', '-')]
+      : status === 'failed'
+        ? ['crashed', 'crashed']
+        : [status === 'passed' ? 'flaky' : status, 'flaky'];
     const line = make(
-      test.message ? 'summary' : 'div',
+      message ? 'summary' : 'div',
       'row',
-      make(
-        'span',
-        test.status.replace(' ', '-'),
-        test.crash && test.status === 'failed' ? 'crashed' : test.status,
-      ),
-      make('span', '', test.path.join(' › ')),
+      make('span', colour, label),
+      make('span', 'title', test.path.join(' › ')),
       make('span', 'quiet', file.project ? `${file.project}: ${file.file}` : file.file),
       make('span', 'quiet', test.ms === undefined ? '' : time(test.ms)),
-      ...(test.crash
-        ? [make('span', 'quiet', `${test.crash.cause}. Crashed again: ${test.crash.recurrence}.`)]
-        : []),
     );
-    return test.message
-      ? Object.assign(make('details', '', line, make('pre', '', test.message)), {open})
+    if (crash)
+      line.append(
+        make(
+          'span',
+          'quiet',
+          make('span', `cause ${colour}`, crash.cause),
+          ` Crashed again: ${crash.recurrence}`,
+        ),
+      );
+    return message
+      ? Object.assign(make('details', '', line, make('pre', '', shortened(message))), {open})
       : line;
   };
 
-  const page = JSON.parse(byId('jest-abort-data').textContent ?? '') as Page;
   const rows = page.files.flatMap(file => file.tests.map((test): Row => ({file, test})));
   const crashes = rows.filter(({test}) => test.crash);
   const counts = new Map(
@@ -53,18 +74,24 @@ export function showPage(tests: typeof showTests, timeline: typeof showTimeline)
   document.title = `Test report: ${verdict}`;
   byId('verdict').append(make('span', colour, verdict));
   byId('when').append(
-    `${rows.length.toLocaleString()} tests in ${page.files.length.toLocaleString()} files, ${time(page.end - page.start)}, started ${new Date(page.start).toLocaleString()}`,
+    `${many(rows.length, 'test')} in ${many(page.files.length, 'file')}, ${time(page.end - page.start)}, started ${new Date(page.start).toLocaleString(undefined, {dateStyle: 'medium', timeStyle: 'long'})}`,
   );
+  const tools = {make, byId, time, rowFor};
+  const show = tests(rows, counts, tools);
   for (const [name, count] of counts) {
-    if (count > 0 || name === 'passed' || name === 'failed')
-      byId('totals').append(
-        make(
-          'li',
-          count > 0 ? name.replace(' ', '-') : 'skipped',
-          make('b', '', count.toLocaleString()),
-          name,
-        ),
-      );
+    if (count === 0 && name !== 'passed' && name !== 'failed') continue;
+    // Crashes are counted under their verdicts too.
+    const label =
+      name === 'crashed' && crashes.every(({test}) => test.status === 'failed') ? 'of them crashed' : name;
+    const tile = make(
+      'button',
+      count > 0 ? name.replace(' ', '-') : 'skipped',
+      make('b', '', count.toLocaleString()),
+      ` ${label}`,
+    );
+    byId('totals').append(
+      make('li', '', Object.assign(tile, {disabled: count === 0, onclick: () => show('', name)})),
+    );
   }
   for (const note of page.notes) byId('notes').append(make('p', 'note', note));
 
@@ -77,6 +104,5 @@ export function showPage(tests: typeof showTests, timeline: typeof showTimeline)
       make('p', 'quiet', `${crashes.length - SHOWN_CRASHES} more: choose "crashed" under Tests.`),
     );
 
-  const tools = {make, byId, time, rowFor};
-  timeline(page, tools, tests(rows, counts, tools));
+  timeline(page, tools, file => show(file, ''));
 }

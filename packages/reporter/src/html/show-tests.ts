@@ -1,12 +1,12 @@
 /// <reference lib="dom" />
 import type {Row, Tools} from './page-data';
 
-/** Runs in the browser. Draws a page of rows at a time, so any size stays quick. Returns a function that searches. */
+/** Runs in the browser. Draws a page of rows at a time, so any size stays quick. Returns a function that narrows the list. */
 export function showTests(
   rows: readonly Row[],
   counts: ReadonlyMap<string, number>,
   {byId, rowFor}: Tools,
-): (text: string) => void {
+): (text: string, status: string) => void {
   const PAGE = 200;
   const search = byId('search') as HTMLInputElement;
   const filter = byId('filter') as HTMLSelectElement;
@@ -22,13 +22,17 @@ export function showTests(
     list.append(...matching.slice(shown, shown + PAGE).map(row => rowFor(row, false)));
     byId('more').hidden = list.childElementCount >= matching.length;
     byId('count').textContent =
-      `${list.childElementCount.toLocaleString()} of ${matching.length.toLocaleString()} shown`;
+      matching.length === 0
+        ? 'No test matches'
+        : `${list.childElementCount.toLocaleString()} of ${matching.length.toLocaleString()} shown`;
   };
   const update = (): void => {
     const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
     if (words.length > 0)
       texts ??= sorted.map(({file, test}) =>
-        [file.project, file.file, ...test.path, test.message].join(' ').toLowerCase(),
+        [file.project, file.file, test.path.join(' › '), test.crash?.cause, test.message]
+          .join(' ')
+          .toLowerCase(),
       );
     matching = sorted.filter(
       ({test}, index) =>
@@ -46,14 +50,15 @@ export function showTests(
   filter.addEventListener('change', update);
   byId('more').addEventListener('click', extend);
   document.addEventListener('keydown', event => {
-    if (event.key !== '/' || event.target === search) return;
+    if (event.key !== '/' || event.ctrlKey || event.metaKey || event.target === search) return;
     event.preventDefault();
     search.focus();
   });
   update();
-  return text => {
-    [search.value, filter.value] = [text, ''];
+  return (text, status) => {
+    [search.value, filter.value] = [text, status];
     update();
-    search.focus();
+    (status ? filter : search).focus({preventScroll: true});
+    list.parentElement?.scrollIntoView();
   };
 }

@@ -24,11 +24,11 @@ export function showTimeline({files}: Page, {make, byId, time}: Tools, search: (
     const track = Object.assign(make('div', 'track'), {role: 'toolbar', ariaLabel: name});
     const jobs = lanes.get(name)?.sort((a, b) => a.start - b.start) ?? [];
     const bars = jobs.map((job, index) => {
-      const title = `${job.file.file}, ${time(job.end - job.start)}${job.died ? ', the worker died' : ''}`;
+      const title = `${job.file.file}, ${time(job.end - job.start)}${job.died ? ', the worker died' : job.failed ? ', has a failure' : ''}`;
       const wide = (job.end - job.start) / length > 0.03;
       const bar = make(
         'button',
-        job.died || job.failed ? 'bar bad' : 'bar',
+        job.died ? 'bar bad died' : job.failed ? 'bar bad' : 'bar',
         wide ? (job.file.file.split('/').at(-1) ?? '') : '',
       );
       // One stop of the Tab key for each row.
@@ -47,11 +47,13 @@ export function showTimeline({files}: Page, {make, byId, time}: Tools, search: (
     });
     track.addEventListener('keydown', event => {
       const step = {ArrowLeft: -1, ArrowRight: 1}[event.key];
-      if (step) bars[bars.indexOf(event.target as HTMLElement) + step]?.focus();
+      if (!step) return;
+      event.preventDefault();
+      bars[bars.indexOf(event.target as HTMLElement) + step]?.focus();
     });
-    byId('timeline').append(make('div', 'lane', make('span', 'quiet', name), track));
+    byId('timeline').append(make('span', 'quiet', name), track);
   }
   const ticks = [0, 0.25, 0.5, 0.75, 1].map(share => make('span', '', time(share * length)));
-  byId('timeline').append(make('div', 'lane', make('span', ''), make('div', 'axis quiet', ...ticks)));
+  byId('timeline').append(make('span', ''), make('div', 'axis quiet', ...ticks));
   byId('timeline-section').hidden = lanes.size === 0;
 }

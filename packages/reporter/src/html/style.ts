@@ -9,26 +9,31 @@ h2{margin:1.75rem 0 .5rem;font-size:1.1rem}
 p{margin:.25rem 0 .5rem}
 :focus-visible{outline:2px solid var(--focus);outline-offset:1px}
 .quiet{color:var(--quiet);font-size:.875rem}
-.passed{color:var(--passed)}.failed,.crashed{color:var(--failed)}.not-run,.note{color:var(--warn)}.skipped,.todo{color:var(--quiet)}
+.passed{color:var(--passed)}.failed,.crashed{color:var(--failed)}.not-run,.flaky{color:var(--warn)}.skipped,.todo{color:var(--quiet)}
 #totals{display:flex;flex-wrap:wrap;gap:.5rem;margin:.75rem 0;padding:0;list-style:none}
-#totals li{min-width:6rem;padding:.4rem .8rem;border:1px solid var(--line);border-radius:6px;background:var(--panel)}
+#totals button{min-width:6rem;padding:.4rem .8rem;text-align:left}
+#totals button:enabled:hover{border-color:currentColor}
+.note{padding:.5rem .75rem;border-left:4px solid var(--warn);border-radius:3px;background:var(--panel);overflow-wrap:anywhere}
+.cause{margin-right:.25rem;padding:0 .45rem;border:1px solid;border-radius:1rem;font-size:.78rem;font-weight:600}
+#crashes .title{font-weight:600}
 #totals b{display:block;font-size:1.35rem}
 .list:not(:empty){border:1px solid var(--line);border-radius:6px}
 .list>*+*{border-top:1px solid var(--line)}
 .row{display:grid;grid-template-columns:5.5rem minmax(0,3fr) minmax(0,2fr) 4.5rem;gap:.1rem .75rem;align-items:baseline;padding:.35rem .75rem;overflow-wrap:anywhere}
 .row>:first-child{font-weight:600}.row>:nth-child(4){text-align:right}.row>:nth-child(5){grid-column:2/-1}
-summary{cursor:pointer}summary::-webkit-details-marker{display:none}
+summary{cursor:pointer}summary:hover{background:var(--panel)}summary::-webkit-details-marker{display:none}
 summary>:first-child::before{content:"▸ "}[open]>summary>:first-child::before{content:"▾ "}
 pre{max-height:32rem;margin:0;padding:.6rem .75rem;overflow:auto;background:var(--panel);font:12.5px/1.45 ui-monospace,monospace;white-space:pre-wrap;overflow-wrap:anywhere}
 .controls{display:flex;flex-wrap:wrap;gap:.5rem;align-items:center;margin-bottom:.5rem}
 input,select,button{padding:.35rem .6rem;border:1px solid var(--line);border-radius:6px;background:var(--panel);color:inherit;font:inherit}
+button:enabled{cursor:pointer}
 input{flex:1 1 14rem;min-width:0}
 #more{margin-top:.5rem}
-.lane{display:grid;grid-template-columns:9rem minmax(0,1fr);gap:.75rem;align-items:center;margin:.25rem 0;overflow-wrap:anywhere}
+#timeline{display:grid;grid-template-columns:fit-content(25%) minmax(0,1fr);gap:.25rem .75rem;align-items:center;overflow-wrap:break-word}
 .track{position:relative;height:1.6rem;border-radius:4px;background:var(--panel)}
-.bar{position:absolute;height:100%;min-width:2px;padding:0;overflow:hidden;border:0;border-radius:3px;box-shadow:inset -1px 0 var(--bg);background:var(--bar);font-size:.72rem;text-align:left;text-indent:.3rem;white-space:nowrap;cursor:pointer}
-.bar.bad{background:var(--bad-bar)}.bar:focus-visible{z-index:2}
-.death{position:absolute;z-index:1;top:50%;width:1.1rem;margin:-.55rem;border-radius:50%;background:var(--failed);color:var(--bg);font-size:.7rem;line-height:1.1rem;text-align:center;pointer-events:none}
+.bar{position:absolute;height:100%;min-width:2px;padding:0;overflow:hidden;border:0;border-radius:3px;box-shadow:inset -1px 0 var(--bg);background:var(--bar);font-size:.72rem;text-align:left;text-indent:.4rem;text-overflow:ellipsis;white-space:nowrap}
+.bar.died{box-shadow:inset -2px 0 var(--failed)}.bar.bad{background:var(--bad-bar)}.bar:focus-visible{z-index:2}
+.death{position:absolute;z-index:1;top:50%;width:1.1rem;margin:-.55rem 0 0 -1.2rem;border-radius:50%;background:var(--failed);color:var(--bg);font-size:.7rem;line-height:1.1rem;text-align:center;pointer-events:none}
 .axis{display:flex;justify-content:space-between}
-@media(max-width:40rem){.row{grid-template-columns:5.5rem minmax(0,1fr)}.row>:nth-child(n+3){grid-column:2;text-align:left}.lane{grid-template-columns:4.5rem minmax(0,1fr)}}
+@media(max-width:40rem){body{padding-inline:.75rem}#totals li{flex:1}#totals button{width:100%;min-width:max-content}.row{grid-template-columns:minmax(0,1fr) auto}.row>:nth-child(n+2){grid-column:1/-1}.row>:nth-child(4){grid-area:1/2}.axis>:nth-child(even){display:none}}
 `;
