@@ -108,7 +108,8 @@ describe('testRunner alone', () => {
     const subject = project(
       {
         'a.test.js': `test('whole', () => { expect(2).toMatchSnapshot('hint'); });`,
-        'b.test.js': `test('before', () => { expect(2).toMatchSnapshot('hint'); expect(2).toMatchInlineSnapshot(); });
+        'b.test.js': `test('before', () => { expect(2).toMatchSnapshot('hint');
+            expect(2).toMatchInlineSnapshot(); });
           test('dies', () => { ${SEGFAULT} expect(2).toMatchSnapshot(); });
           test('after', () => { expect(2).toMatchSnapshot(); });`,
         'c.test.js': `const turn = () => new Promise(resolve => setImmediate(resolve));
@@ -152,6 +153,7 @@ describe('testRunner alone', () => {
       {
         'a.test.js': logged('before') + logged('segfaults', SEGFAULT) + logged('after'),
         'b.test.js': logged('other'),
+        'empty.test.js': '',
       },
       {config: TEST_RUNNER_ALONE},
     );
@@ -164,6 +166,7 @@ describe('testRunner alone', () => {
     ]);
     expect({status, starts}).toEqual({status: 1, starts: 2});
     expect(subject.crashes().map(({test}) => test)).toEqual(['segfaults']);
+    expect(report.json.testResults.find(({name}) => name.endsWith('empty.test.js')).status).toBe('failed');
   });
 });
 

@@ -5,9 +5,12 @@ import {FILE_ERROR} from './report';
 export function fileFrom(
   {file, project, spans}: Pick<FileReport, 'file' | 'project' | 'spans'>,
   tests: Verdict[],
-  errors: readonly string[],
+  thrown: readonly string[],
   at: number,
 ): FileReport {
+  // Each start of Jest under `jest-abort run` meets a file's error again.
+  const errors = [...new Set(thrown)];
+  if (tests.length + errors.length === 0) errors.push('Your test suite must contain at least one test.');
   const message = [
     ...tests.filter(test => test.status === 'failed').map(failureText),
     ...errors.map(error => section(FILE_ERROR, error)),

@@ -67,10 +67,8 @@ export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
 function unreported({progress, policy, ...place}: Folded, stopped: string, rootDir: string): FileReport {
   const verdicts = verdictsOf(progress, {...policy, halted: stopped}, rootDir).map(({verdict}) => verdict);
   const empty = verdicts.length === 0 && progress.errors.length === 0;
-  const errors =
-    empty && progress.tests ? ['Your test suite must contain at least one test.'] : progress.errors;
   const tests = empty && !progress.tests ? [fileNotRun(stopped)] : verdicts;
-  return {...fileFrom(place, tests, errors, 0), snapshot: progress.saved ?? undefined};
+  return {...fileFrom(place, tests, progress.errors, 0), snapshot: progress.saved ?? undefined};
 }
 
 const targetOf = ({file, project, blamed}: Crash): string => JSON.stringify([file, project, blamed.key]);
