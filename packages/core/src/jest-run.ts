@@ -5,7 +5,7 @@ import {configArguments} from './command';
 import type {RunHeader} from './formats';
 import {jestCore} from './jest-packages';
 import type {Options} from './options';
-import {SUPERVISOR_VARIABLE} from './protocol';
+import {PARTITION_VARIABLE, SUPERVISOR_VARIABLE} from './protocol';
 import {openRun} from './run-folder';
 import type * as Supervision from './supervision';
 
@@ -37,7 +37,8 @@ export function openJestRun(
   pid: number,
   ownId: string,
 ): JestRun {
-  const {rootDir, shard, randomize, seed} = globalConfig;
+  const {rootDir, randomize, seed} = globalConfig;
+  const shard = globalConfig.shard && {...globalConfig.shard, partition: process.env[PARTITION_VARIABLE]};
   const supervised = supervisedId(globalConfig, pid);
   const runId = supervised ?? ownId;
   const folder = join(options.dir, runId);

@@ -8,6 +8,8 @@ import type {RunReport} from './read-run';
 import type {Report, ReportFile} from './report';
 
 const MOST_SHARDS = 10_000;
+const DISAGREEMENT =
+  'The shards divided the files differently, so some may have run twice or not at all. Give every shard the same files and timings.';
 
 /**
  * One report from several runs. Runs of one package share their file names, whatever root each machine
@@ -33,6 +35,21 @@ export function mergeRuns(given: readonly RunReport[]): Report {
     notes.push(
       ...repeated.map(shard => `${label(shard)} was given more than once. The latest run of it is used.`),
     );
+    const at = kept[0]?.start ?? 0;
+    const holes = missing
+      .map(label)
+      .map(shard =>
+        hole(
+          '(missing shard)',
+          `(${shard} is missing)`,
+          `None of the given folders holds ${shard}, so its tests are not in this report.`,
+          at,
+        ),
+      );
+    if (disagree(kept)) {
+      notes.push(prefix ? `${prefix}: ${DISAGREEMENT}` : DISAGREEMENT);
+      holes.push(hole('(shards disagree)', `(${label('shards disagree')})`, DISAGREEMENT, at));
+    }
     return [
       ...kept.flatMap(run => {
         const source =
@@ -40,7 +57,7 @@ export function mergeRuns(given: readonly RunReport[]): Report {
         notes.push(...run.notes.map(note => (source ? `${source}: ${note}` : note)));
         return run.files.map((file): ReportFile => ({...file, file: posix.join(prefix, file.file), source}));
       }),
-      ...missing.map(shard => missingShard(label(shard), kept[0]?.start ?? 0)),
+      ...holes,
     ];
   });
   return {
@@ -88,11 +105,17 @@ function replaces(later: RunReport, earlier: RunReport): boolean {
   return earlier.files.every(file => files.has(fileKey(file)));
 }
 
+/** Several divisions are fine if each has all its shards, as with one for each config. */
+function disagree(runs: readonly RunReport[]): boolean {
+  const shards = runs.flatMap(run => run.shard ?? []);
+  const divisions = [...groupBy(shards, shard => shard.partition ?? '').values()];
+  return (
+    divisions.length > 1 && divisions.some(found => found.some(shard => found.length < shard.shardCount))
+  );
+}
+
 /** A failed entry, so that a report with a hole in it never looks green. */
-function missingShard(shard: string, at: number): ReportFile {
-  const verdict = {
-    ...blankVerdict([`(${shard} is missing)`], 'failed'),
-    failureMessages: [`None of the given folders holds ${shard}, so its tests are not in this report.`],
-  };
-  return fileFrom({file: '(missing shard)', project: '', spans: []}, [verdict], [], at);
+function hole(file: string, title: string, message: string, at: number): ReportFile {
+  const verdict = {...blankVerdict([title], 'failed'), failureMessages: [message]};
+  return fileFrom({file, project: '', spans: []}, [verdict], [], at);
 }

@@ -12,7 +12,7 @@ function run(files, {shard, ...facts} = {}) {
     runId: `run-${start}`,
     host: 'host',
     rootDir: '/repo',
-    shard: shard && {shardIndex: shard[0], shardCount: shard[1]},
+    shard: shard && {shardIndex: shard[0], shardCount: shard[1], partition: shard[2]},
     start,
     end: start + 1,
     interrupted: false,
@@ -70,6 +70,19 @@ test('a shard of other files under the same number replaces nothing', () => {
   const merged = mergeRuns([run({unit: 'failed'}, {shard: [1, 1]}), run({e2e: 'passed'}, {shard: [1, 1]})]);
   expect(filesOf(merged)).toEqual(['failed: unit', 'passed: e2e']);
   expect(merged.notes).toEqual([]);
+});
+
+test('shards that divided the files differently are flagged, unless each division is whole', () => {
+  const [a, b, c, d] = [
+    run({a: 'passed'}, {shard: [1, 2, 'one']}),
+    run({b: 'passed'}, {shard: [2, 2, 'one']}),
+    run({c: 'passed'}, {shard: [1, 2, 'other']}),
+    run({d: 'passed'}, {shard: [2, 2, 'other']}),
+  ];
+  const mixed = mergeRuns([a, d]);
+  expect(mixed.notes).toEqual([expect.stringContaining('divided the files differently')]);
+  expect(filesOf(mixed)).toEqual(['passed: a', 'passed: d', 'failed: (shards disagree)']);
+  expect(mergeRuns([a, b, c, d]).notes).toEqual([]);
 });
 
 test('one run given twice counts once', () => {
