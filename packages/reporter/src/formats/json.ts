@@ -49,10 +49,12 @@ export function* write(report: Report): Generator<string> {
     success: suites('failed') === 0 && !interrupted,
   };
   yield `${JSON.stringify(head).slice(0, -1)},"testResults":[`;
-  for (const [index, {file, tests, start: startTime, end: endTime, message}] of files.entries()) {
+  for (const [index, {file, tests, start: startTime, end: endTime, message, error}] of files.entries()) {
     yield `${index > 0 ? ',' : ''}{"assertionResults":[`;
     for (const [position, test] of tests.entries()) yield `${position > 0 ? ',' : ''}${stringify(test)}`;
     const rest = {
+      // Jest has this for the files that it measured nothing in.
+      coverage: error !== undefined || statuses[index] === 'skipped' ? {} : undefined,
       endTime,
       message,
       name: joinTo(rootDir, file),

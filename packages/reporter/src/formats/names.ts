@@ -10,6 +10,6 @@ export function namesFrom(label: string, name: string): Pick<Entry, 'names' | 'a
     return {names: [`${label} ${name}`, `${spaced(label)} ${name}`, name], ancestors: [label]};
   }
   // jest-junit puts a space before a test outside any describe block.
-  if (label === name && name.startsWith(' ')) return {names: [name.slice(1), name]};
+  if (label !== '' && name.startsWith(' ')) return {names: [name.slice(1), name]};
   return {names: name.includes(' › ') ? [name, spaced(name)] : [name]};
 }
