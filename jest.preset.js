@@ -2,3 +2,5 @@
 exports.runner = require.resolve('./packages/runner/dist/index.js');
 exports.testEnvironment = require.resolve('./packages/environment/dist/environment.js');
 exports.testRunner = require.resolve('./packages/environment/dist/circus.js');
+
+require('./packages/runner/dist/spare.js').startSpareEarly();

@@ -244,4 +244,23 @@ describe('a death outside any test blames none and loses none', () => {
     expect(report.verdicts).toEqual(['passed: first', 'failed: (crash while loading the file)']);
     expect(status).toBe(1);
   });
+
+  test("by process.exit(0) from a finished file's timer", async () => {
+    const subject = project(
+      {
+        ...files(`async onTestResult() { ${once('await new Promise(() => setInterval(() => {}, 1000));')} }`),
+        'a.test.js': `const {existsSync} = require('fs');
+          const {exit} = process;
+          test('first', () => { setInterval(() => existsSync('once') && exit(0), 5); });`,
+      },
+      {config: config(ENVIRONMENT_ALONE)},
+    );
+    const {report, status} = await supervise(subject);
+    expect(report.verdicts).toEqual([
+      'passed: first',
+      'failed: (crash after the file finished)',
+      'passed: second',
+    ]);
+    expect(status).toBe(1);
+  });
 });

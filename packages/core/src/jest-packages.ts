@@ -13,6 +13,7 @@ const DECLARED_BY: Record<string, string> = {
   'jest-circus/runner': 'jest-config',
   '@jest/test-sequencer': 'jest-config',
   glob: 'jest-config',
+  'babel-jest': 'jest-config',
   'istanbul-lib-coverage': '@jest/reporters',
   '@bcoe/v8-coverage': '@jest/reporters',
 };

@@ -3,8 +3,8 @@ import type {FixtureReply} from './bridge';
 import type {Memory, TestInfo} from './formats';
 import type {Plan} from './plan';
 
-/** Descriptors a worker inherits. Open ones keep working whatever a test does to the state folder. */
-export const FD = {sentinel: 4, spill: 5, marker: 6, journal: 7} as const;
+/** The pipes that a worker inherits, after the standard ones and jest-worker's. */
+export const FD = {sentinel: 4, spill: 5} as const;
 
 /** Names the file through which `jest-abort diagnose` tells the runner what to run. */
 export const EXPERIMENT_VARIABLE = 'JEST_ABORT_EXPERIMENT';
@@ -15,13 +15,21 @@ export const SUPERVISOR_VARIABLE = 'JEST_ABORT_SUPERVISOR';
 /** The sequencer's digest of which shard runs what. Shards that disagree on it have missed or repeated files. */
 export const PARTITION_VARIABLE = 'JEST_ABORT_PARTITION';
 
+export interface WarmUp {
+  jestCore: string;
+  /** Modules to load until there is something better to do. */
+  transformers: string[];
+}
+
 export interface WorkerSetup {
   jestCore: string;
   runId: string;
   workerId: number;
   markerFile?: string;
-  /** False when the state folder could not be written. */
-  hasFiles: boolean;
+  /** Absent when the state folder could not be written. */
+  files?: {marker: string; journal: string};
+  /** Set here because a spare process was started without it. */
+  env: NodeJS.ProcessEnv;
   /** Send everything down the spill pipe too, because files were found damaged. */
   mirror: boolean;
   /** Jest's own command line, when stock Jest would have run the tests in-band. */

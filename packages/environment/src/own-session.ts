@@ -56,11 +56,17 @@ export function openOwnSession(setup: OwnSessionSetup): {session: Session; close
     }
   };
   const stopListening = onProcessEnd(fatal => {
-    if (fatal && session.recorder) return reportOwnDeath(session, fatal, base + JOURNAL_SUFFIX, setup);
+    if (fatal && (session.recorder || isLeftover(fatal)))
+      return reportOwnDeath(session, fatal, base + JOURNAL_SUFFIX, setup);
     if (session.recorder) session.end('The file did not run to its end.');
     close();
   });
   return {session, close};
+}
+
+/** What a finished file left running ended the process. A test's process.exit goes through jest-runner; a reporter's does not. */
+function isLeftover({kind, stack}: RecordOf<'fatal'>): boolean {
+  return kind !== 'exit' || /jest-runner[\\/]build[\\/]/.test(stack.split('\n', 1)[0] ?? '');
 }
 
 function reportOwnDeath(

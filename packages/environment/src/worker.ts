@@ -1,14 +1,16 @@
 // The module that jest-worker loads in each worker process.
+import {constants, openSync} from 'node:fs';
 import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import type * as JestWorker from 'jest-worker';
-import {requireFromJest, testWorkerPath, useJest} from '../../core/dist/jest-packages';
+import {requireFromJest, resolveFromJest, testWorkerPath, useJest} from '../../core/dist/jest-packages';
 import {carriable} from '../../core/dist/json';
 import {
   FD,
   type JobReply,
   type JobSpec,
   type SerializedError,
+  type WarmUp,
   type WorkerMessage,
   type WorkerSetup,
 } from '../../core/dist/protocol';
@@ -18,6 +20,7 @@ import {onProcessEnd} from './last-words';
 import {OpenHandles} from './open-handles';
 import type {Recorder} from './recorder';
 import {runJob} from './run-job';
+import {cacheScripts} from './script-cache';
 import {startSentinel} from './sentinel';
 import {activate, Session} from './session';
 
@@ -42,33 +45,78 @@ interface TestWorker {
   }) => Promise<TestResult>;
 }
 
+let loaded: TestWorker | undefined;
 let started: {session: Session; testWorker: TestWorker; handles: OpenHandles; inBand: boolean} | undefined;
 
-export function prepare({jestCore, runId, workerId, markerFile, hasFiles, mirror, argv}: WorkerSetup): void {
-  startSentinel();
-  useJest(jestCore);
-  if (argv) process.argv = argv;
-  // Otherwise the last output before a death may still be queued in memory.
-  for (const stream of [process.stdout, process.stderr]) {
-    (stream as {_handle?: {setBlocking?(on: boolean): void}})._handle?.setBlocking?.(true);
-  }
+/** For a spare process. It gives way to `prepare` between one module and the next. */
+export function warmUp({jestCore, transformers}: WarmUp): void {
+  load(jestCore);
+  const paths = [...['jest-haste-map', 'jest-resolve', 'jest-runtime'].map(resolveFromJest), ...transformers];
+  const loadNext = (): void => {
+    const path = paths.shift();
+    if (!path || started) return;
+    try {
+      require(path);
+    } catch {
+      // Jest loads it again, and explains.
+    }
+    setTimeout(loadNext, 1);
+  };
+  setTimeout(loadNext, 1);
+}
 
+export function prepare({
+  jestCore,
+  runId,
+  workerId,
+  markerFile,
+  files,
+  env,
+  mirror,
+  argv,
+}: WorkerSetup): void {
+  Object.assign(process.env, env);
+  if (argv) process.argv = argv;
+  const testWorker = load(jestCore);
   const {messageParent} = requireFromJest<typeof JestWorker>('jest-worker');
   const tell = (message: WorkerMessage): void => messageParent(message);
-  const files = hasFiles ? {marker: FD.marker, journal: FD.journal} : {};
-  const channel = new Channel({...files, spill: FD.spill, mirror, fixedMarker: markerFile}, problem =>
+  const channel = new Channel({...open(files), spill: FD.spill, mirror, fixedMarker: markerFile}, problem =>
     tell({type: 'unwritable', problem}),
   );
   const session = new Session(channel, {runId, workerId}, tell);
   activate(session);
   onProcessEnd(fatal => (fatal ? session.record(fatal) : channel.removeFixedMarker()));
+  started = {session, testWorker, handles: new OpenHandles(), inBand: argv !== undefined};
+}
 
+function load(jestCore: string): TestWorker {
+  if (loaded) return loaded;
+  startSentinel();
+  useJest(jestCore);
+  // Otherwise the last output before a death may still be queued in memory.
+  for (const stream of [process.stdout, process.stderr]) {
+    (stream as {_handle?: {setBlocking?(on: boolean): void}})._handle?.setBlocking?.(true);
+  }
   // Jest's handler for uncaught errors lets the process run on until its output drains; Node's ends it at once.
   const listeners = process.listeners('uncaughtException');
-  const testWorker = require(testWorkerPath()) as TestWorker;
+  loaded = require(testWorkerPath()) as TestWorker;
   for (const listener of process.listeners('uncaughtException'))
     if (!listeners.includes(listener)) process.off('uncaughtException', listener);
-  started = {session, testWorker, handles: new OpenHandles(), inBand: argv !== undefined};
+  return loaded;
+}
+
+/** Without them, everything goes down the spill pipe. */
+function open(files: WorkerSetup['files']): {marker?: number; journal?: number} {
+  try {
+    return files
+      ? {
+          marker: openSync(files.marker, 'r+'),
+          journal: openSync(files.journal, constants.O_WRONLY | constants.O_APPEND),
+        }
+      : {};
+  } catch {
+    return {};
+  }
 }
 
 export async function run({
@@ -80,12 +128,14 @@ export async function run({
 }: JobRequest): Promise<JobReply<TestResult>> {
   if (!started) throw new Error('The worker was given a job before it started.');
   const {session, testWorker, handles, inBand} = started;
+  const stopCaching = cacheScripts(config, globalConfig);
   const {thrown, ...reply} = await runJob(session, job, config, async () => {
     if (moduleMap)
       await testWorker.setup({serializableResolvers: [{config, serializableModuleMap: moduleMap}]});
     // Called by the promise, so that this function is not in the stack of what it throws.
     return Promise.resolve({config, globalConfig, context, path: job.testPath}).then(testWorker.worker);
   });
+  stopCaching();
   const error = reply.error && forParent(reply.error, inBand, thrown);
   const exitCode = Number(process.exitCode) || undefined;
   process.exitCode = undefined;

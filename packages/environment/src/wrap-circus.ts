@@ -2,6 +2,7 @@ import type {JestEnvironment} from '@jest/environment';
 import type {TestResult} from '@jest/test-result';
 import type {Circus, Config} from '@jest/types';
 import {carriable} from '../../core/dist/json';
+import {CircusStore} from './circus-store';
 import type {Recorder} from './recorder';
 import {activeSession} from './session';
 
@@ -35,7 +36,8 @@ export function recorded(circus: TestFramework): TestFramework {
       testPath,
       sourceMap: () => runtime.getSourceMaps()?.get(testPath) ?? null,
     });
-    listen(environment, recorder);
+    const store = new CircusStore();
+    listen(environment, recorder, store);
     countLoadsAsProgress(environment, recorder);
     if (recorder.job.plan.skipHooks.includes('teardown')) environment.teardown = () => Promise.resolve();
     return circus(globalConfig, config, environment, runtime, testPath, relay(recorder, send))
@@ -43,14 +45,20 @@ export function recorded(circus: TestFramework): TestFramework {
         recorder.thrown = {value: error};
         throw error;
       })
-      .finally(() => recorder.detach());
+      .finally(() => {
+        recorder.detach();
+        store.release();
+      });
   };
 }
 
-function listen(environment: JestEnvironment, recorder: Recorder): void {
+function listen(environment: JestEnvironment, recorder: Recorder, store: CircusStore): void {
   type Handler = (event: Circus.Event, state: Circus.State) => void | Promise<void>;
   const own = environment.handleTestEvent?.bind(environment) as Handler | undefined;
-  const ours: Handler = recorder.handle.bind(recorder);
+  const ours: Handler = (event, state) => {
+    store.handle(event);
+    return recorder.handle(event, state);
+  };
   const both: Handler = (event, state) => {
     const [first, second] = RECORDED_LAST.has(event.name) ? [own, ours] : [ours, own];
     // Circus does not await every event, so stay synchronous unless the first handler is not.

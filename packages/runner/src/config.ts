@@ -6,6 +6,7 @@ import {UserError} from '../../core/dist/errors';
 import {noticeOnce} from '../../core/dist/notice';
 import type {Options} from '../../core/dist/options';
 import {callingConfigFile, inlineProjects} from './config-projects';
+import {startSpareEarly} from './spare';
 
 export type AbortOptions = Partial<Options>;
 type ConfigFunction = () => Config | Promise<Config>;
@@ -23,6 +24,7 @@ export function withAbort(
   config: Config | ConfigFunction | Promise<Config>,
   options?: AbortOptions,
 ): Config | (() => Promise<Config>) {
+  startSpareEarly();
   const configFile = callingConfigFile();
   const dir = dirname(configFile);
   const add = (given: Config): Config => protect(given, options, dir);
@@ -31,8 +33,7 @@ export function withAbort(
     const projects = given.projects && (await inlineProjects(given, configFile));
     return {...add(given), ...(projects && {projects: projects.map(addToInline)})};
   };
-  const addToInline = (project: Project): Project =>
-    typeof project === 'string' ? project : add(project);
+  const addToInline = (project: Project): Project => (typeof project === 'string' ? project : add(project));
   if (typeof config === 'function' || config instanceof Promise) return complete;
 
   const {projects} = checked(config);

@@ -4,7 +4,7 @@ import type {TestResult} from '@jest/test-result';
 import type * as JestWorker from 'jest-worker';
 import {UserError} from '../../core/dist/errors';
 import {requireFromJest} from '../../core/dist/jest-packages';
-import type {JobReply, WorkerSetup} from '../../core/dist/protocol';
+import type {JobReply, WarmUp, WorkerSetup} from '../../core/dist/protocol';
 import type {JobRequest} from '../../environment/dist/worker';
 
 export interface Launch {
@@ -14,18 +14,21 @@ export interface Launch {
 }
 
 export interface WorkerCalls {
+  warmUp(hints: WarmUp): Promise<void>;
   prepare(setup: WorkerSetup): Promise<void>;
   run(request: JobRequest): JestWorker.PromiseWithCustomMessage<JobReply<TestResult>>;
+}
+
+export interface Forked {
+  child: ChildProcess;
+  calls: WorkerCalls;
 }
 
 /**
  * One process from jest-worker, without its supervision: it would respawn the process and repeat the job,
  * kill a healthy one that prints "heap out of memory", and keep all of its stderr.
  */
-export function forkWorker(
-  {execPath, execArgv, env}: Launch,
-  fds: readonly number[],
-): {child: ChildProcess; calls: WorkerCalls} {
+export function forkWorker({execPath, execArgv, env}: Launch): Forked {
   const {Worker} = requireFromJest<typeof JestWorker>('jest-worker');
   const colors = requireFromJest<{stdout: unknown}>('supports-color').stdout ? {FORCE_COLOR: '1'} : {};
   let child: ChildProcess | undefined;
@@ -37,22 +40,14 @@ export function forkWorker(
   let worker: JestWorker.Worker;
   try {
     worker = new Worker(require.resolve('../../environment/dist/worker'), {
-      exposedMethods: ['prepare', 'run'],
+      exposedMethods: ['warmUp', 'prepare', 'run'],
       numWorkers: 1,
       forkOptions: {
         execPath,
         execArgv: [...process.execArgv.filter(flag => !/^--(?:debug|inspect)/.test(flag)), ...execArgv],
         env: {...process.env, ...colors, ...env},
         serialization: 'json',
-        stdio: [
-          'pipe',
-          'pipe',
-          'pipe',
-          'ipc',
-          'pipe',
-          'pipe',
-          ...(fds.length > 0 ? fds : (['ignore', 'ignore'] as const)),
-        ],
+        stdio: ['pipe', 'pipe', 'pipe', 'ipc', 'pipe', 'pipe'],
       },
     });
   } finally {

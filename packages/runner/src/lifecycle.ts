@@ -9,10 +9,16 @@ import type * as InProcessModule from './in-process';
 import type {Project} from './project';
 import type {Run} from './run';
 import {STARTUP_TRIES} from './share';
+import {dropSpare, isPlain, keepSpare} from './spare';
 import type {Outcome, Worker} from './worker';
 import {WorkerProcess} from './worker-process';
 
 const launchKey = ({options}: Project): string => JSON.stringify([options.execPath, options.execArgv]);
+
+const packagedTransformers = ({config}: Project): string[] =>
+  config.transform
+    .map(([, path]) => path)
+    .filter(path => /[\\/](?:babel-jest|ts-jest|@swc[\\/]jest)[\\/].*\.js$/.test(path));
 
 /** Starts and ends the workers of one slot. */
 export class Lifecycle {
@@ -20,6 +26,7 @@ export class Lifecycle {
   #starting: Promise<void> | undefined;
   #key = '';
   #announced = false;
+  #deaths = 0;
   readonly #failedStarts = new Map<string, number>();
 
   constructor(
@@ -58,7 +65,10 @@ export class Lifecycle {
 
   /** Takes note of how a job ended. */
   async after(outcome: Outcome): Promise<void> {
-    if (outcome.kind !== 'replied') await this.#down(outcome.evidence);
+    if (outcome.kind !== 'replied') {
+      this.#deaths++;
+      await this.#down(outcome.evidence);
+    }
     this.#checkStartup(outcome);
   }
 
@@ -107,6 +117,11 @@ export class Lifecycle {
           project.options,
         )
       : new WorkerProcess(this.run, id, launch, markerFile);
+    // Where workers come and go, the next one starts while this one works.
+    const shortLived =
+      this.#deaths > 0 || project.options.isolate === 'file' || project.options.isolate === 'test';
+    if (project.inProcess) dropSpare();
+    else if (shortLived && isPlain(launch)) keepSpare(() => packagedTransformers(project));
   }
 
   async #down(evidence: Evidence | undefined): Promise<void> {

@@ -16,6 +16,7 @@ import {type Listeners, Reporting} from './reporting';
 import type {Rules} from './rules';
 import {onInterrupt} from './signals';
 import {Slot} from './slot';
+import {dropSpare} from './spare';
 import {Store} from './store';
 
 export interface RunRequest {
@@ -193,6 +194,7 @@ export class Run {
   /** Goes on past any failure, so that every worker ends and every fixture is torn down. */
   async #cleanUp(interruptedBy: string | undefined): Promise<void> {
     this.store.finish(interruptedBy);
+    dropSpare();
     const kills = await Promise.allSettled(this.#slots.map(slot => slot.workers.kill()));
     const problems = [
       ...kills.flatMap(kill =>
@@ -202,6 +204,9 @@ export class Run {
     ];
     for (const problem of new Set(problems)) notice(problem);
     // Not thrown: Jest would then write no --json, and every verdict is known by now.
-    if (problems.length > 0) process.exitCode = 1;
+    // Set at exit, because --forceExit overrides an earlier code. A watch session's status is not one run's.
+    const {watch, watchAll} = this.globalConfig;
+    if (problems.length > 0 && !watch && !watchAll)
+      process.once('exit', code => (process.exitCode = code || 1));
   }
 }

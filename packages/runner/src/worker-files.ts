@@ -5,6 +5,7 @@ import {messageOf} from '../../core/dist/errors';
 import type * as Formats from '../../core/dist/formats';
 import type * as Journal from '../../core/dist/journal';
 import {parseStored} from '../../core/dist/parse';
+import type {WorkerSetup} from '../../core/dist/protocol';
 import {
   JOURNAL_SUFFIX,
   MARKER_SUFFIX,
@@ -18,8 +19,10 @@ const LONGEST_FATAL = 128 * 1024;
 /** The runner's end of one worker's marker and journal. Files are new for each worker, so none is ever stale. */
 export class WorkerFiles {
   /** Marker and journal, or empty when the state folder cannot be written. */
-  readonly fds: number[] = [];
+  private readonly fds: number[] = [];
   readonly #markerPath: string;
+  /** For the worker to open. Open files keep working whatever a test does to the state folder. */
+  readonly paths: WorkerSetup['files'];
   #jobOffset = 0;
   #spilled: string[] = [];
   #spilledMarker: string | undefined;
@@ -35,6 +38,7 @@ export class WorkerFiles {
     try {
       this.fds.push(openSync(this.#markerPath, 'w+'));
       this.fds.push(openSync(base + JOURNAL_SUFFIX, 'a+'));
+      this.paths = {marker: this.#markerPath, journal: base + JOURNAL_SUFFIX};
     } catch (error) {
       this.close(true);
       warnUnwritable(messageOf(error));

@@ -15,6 +15,7 @@ import {deferred, within} from './deferred';
 import {forkWorker, type Launch, type WorkerCalls} from './fork';
 import {Output} from './output';
 import type {Run} from './run';
+import {takeSpare} from './spare';
 import {watch} from './watchdog';
 import type {Job, Outcome, Worker} from './worker';
 import {WorkerFiles} from './worker-files';
@@ -53,7 +54,7 @@ export class WorkerProcess implements Worker {
   ) {
     this.#files = new WorkerFiles(owner.store.folder, id, id === 1 ? markerFile : undefined);
     try {
-      ({child: this.#child, calls: this.#calls} = forkWorker(launch, this.#files.fds));
+      ({child: this.#child, calls: this.#calls} = takeSpare(launch) ?? forkWorker(launch));
     } catch (error) {
       this.#files.close(true);
       throw this.#cannotStart(messageOf(error));
@@ -68,7 +69,8 @@ export class WorkerProcess implements Worker {
       runId: owner.store.runId,
       workerId: id,
       markerFile: id === 1 ? markerFile : undefined,
-      hasFiles: this.#files.fds.length > 0,
+      files: this.#files.paths,
+      env: launch.env,
       mirror: owner.store.damaged,
       argv: owner.inBand ? process.argv : undefined,
     });

@@ -1,0 +1,71 @@
+// One worker process started before it is needed: while Jest reads its config, or while a worker that may
+// die is at work. It runs nothing of the user's, so it differs from a fresh one only in being ready.
+import type {Socket} from 'node:net';
+import {url as inspectorUrl} from 'node:inspector';
+import {jestCore, moduleCache, resolveFromJest} from '../../core/dist/jest-packages';
+import {type Forked, forkWorker, type Launch} from './fork';
+
+const OWN_VARIABLES = new Set(['JEST_WORKER_ID', 'JEST_ABORT_WORKER_COUNT', 'JEST_ABORT_RUN_ID']);
+const PRELOAD = /(?:^|\s)(?:-r\b|--(?:require|import|(?:experimental-)?loader|inspect|\w+-prof|prof)\b)/;
+const RUNS_NO_WORKER =
+  /^(?:-h|--(?:help|version|init|show-?config|list-?tests|clear-?cache|detect-?open-?handles))$/i;
+
+let spare: (Forked & {inherited: string}) | undefined;
+let startedEarly = false;
+
+/** What a child takes from this process as it starts. globalSetup, for one, may change it. */
+const inherited = (): string => JSON.stringify([process.env, process.cwd(), process.execArgv]);
+
+/** Called as the config loads, which Jest follows with work that a worker's start can overlap. */
+export function startSpareEarly(): void {
+  // Other tools read Jest configs too.
+  const inJest = Object.keys(moduleCache).some(path => /[\\/]jest-cli[\\/]build[\\/]/.test(path));
+  const inProcess = inspectorUrl() !== undefined || process.env.JEST_ABORT_ISOLATE === 'none';
+  if (startedEarly || !inJest || inProcess || process.argv.some(argument => RUNS_NO_WORKER.test(argument)))
+    return;
+  startedEarly = true;
+  keepSpare(() => [resolveFromJest('babel-jest')]);
+}
+
+/** `transformers` names modules that the worker is likely to need, to load if there is time. */
+export function keepSpare(transformers: () => string[]): void {
+  if (spare || PRELOAD.test([process.env.NODE_OPTIONS, ...process.execArgv].join(' '))) return;
+  try {
+    const warmUp = {jestCore: jestCore(), transformers: transformers()};
+    const forked = forkWorker({execArgv: [], env: {}});
+    spare = {...forked, inherited: inherited()};
+    process.once('exit', dropSpare);
+    forked.calls.warmUp(warmUp).catch(() => undefined);
+    holdOpen(forked, false);
+  } catch {
+    // The real worker will fail the same way, and say why.
+  }
+}
+
+export function isPlain({execPath, execArgv, env}: Launch): boolean {
+  return !execPath && execArgv.length === 0 && Object.keys(env).every(name => OWN_VARIABLES.has(name));
+}
+
+/** The spare, if it is what this launch would have started. */
+export function takeSpare(launch: Launch): Forked | undefined {
+  const taken = spare;
+  const usable = taken?.child.connected && taken.child.exitCode === null && taken.child.signalCode === null;
+  if (!taken || !usable || !isPlain(launch) || taken.inherited !== inherited()) return void dropSpare();
+  spare = undefined;
+  process.off('exit', dropSpare);
+  holdOpen(taken, true);
+  return taken;
+}
+
+export function dropSpare(): void {
+  process.off('exit', dropSpare);
+  spare?.child.kill('SIGKILL');
+  for (const stream of spare?.child.stdio ?? []) stream?.destroy();
+  spare = undefined;
+}
+
+/** A spare must not keep Jest from exiting. */
+function holdOpen({child}: Forked, held: boolean): void {
+  for (const handle of [child, child.channel, ...(child.stdio as unknown as Socket[])])
+    handle?.[held ? 'ref' : 'unref']();
+}
