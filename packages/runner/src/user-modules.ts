@@ -4,12 +4,13 @@ import {existsSync} from 'node:fs';
 import {join, resolve} from 'node:path';
 import type * as Transform from '@jest/transform';
 import type {Config} from '@jest/types';
-import {stackOf, UserError} from '../../core/dist/errors';
+import {UserError} from '../../core/dist/errors';
 import {requireFromJest} from '../../core/dist/jest-packages';
 import {nearest} from '../../core/dist/nearest';
 import {relativePath} from '../../core/dist/text';
 import type {Hook, LoadedPlugin} from './plugins';
 import type {Project} from './project';
+import {describeThrown} from './user-errors';
 
 const HOOKS: Hook[] = [
   'workerCount',
@@ -78,7 +79,7 @@ export async function loadPlugins(projects: readonly Project[], rootDir: string)
     let hooks: object = {};
     await loadModule(path, config, exported => void (hooks = Object(exported) as object)).catch(
       (error: unknown) => {
-        throw new UserError(`the plugin ${name} could not be loaded:\n${stackOf(error)}`);
+        throw new UserError(`the plugin ${name} could not be loaded:\n${describeThrown(error)}`);
       },
     );
     checkHooks(hooks, name);
