@@ -1,11 +1,13 @@
 import {inspect} from 'node:util';
-import {stackOf, UserError} from '../../core/dist/errors';
+import {UserError} from '../../core/dist/errors';
 import type {Crash, TestInfo} from '../../core/dist/formats';
 import {fullName} from '../../core/dist/identity';
+import {notice} from '../../core/dist/notice';
 import type {CrashEvent, Plugin, TestFile, WorkerInfo} from '../../core/dist/plugin-types';
 import type {Task} from './dispatcher';
 import type {FileRun} from './file-run';
 import type {Launch} from './fork';
+import {describeThrown} from './user-errors';
 
 export type Hook = keyof Plugin;
 type EventOf<Name extends Hook> = Parameters<Required<Plugin>[Name]>[0];
@@ -17,6 +19,11 @@ export interface LoadedPlugin {
 }
 
 export const placeOf = ({file, project}: FileRun): TestFile => ({file, project: project.name});
+
+const REMINDER_MS = 30_000;
+
+const isRecord = (value: unknown): value is Record<string, unknown> =>
+  Object.prototype.toString.call(value) === '[object Object]';
 
 /** Calls the plugins of all projects in turn, and checks what they answer. The first answer counts. */
 export class Plugins {
@@ -44,13 +51,16 @@ export class Plugins {
 
   async configureWorker(event: WorkerInfo & {project: string}): Promise<Array<Partial<Launch>>> {
     const valid = (answer: unknown): boolean => {
-      const {env = {}, execArgv = [], ...rest} = answer as {env?: object; execArgv?: unknown};
+      if (!isRecord(answer)) return false;
+      const {env = {}, execArgv = [], ...rest} = answer;
       const flags = Array.isArray(execArgv) && execArgv.every(flag => typeof flag === 'string');
-      return typeof answer === 'object' && typeof env === 'object' && flags && Object.keys(rest).length === 0;
+      // A missing await would otherwise reach the worker as "[object Promise]".
+      const variables = isRecord(env) && Object.values(env).every(value => Object(value) !== value);
+      return variables && flags && Object.keys(rest).length === 0;
     };
     return (await this.#call('configureWorker', event, [
       valid,
-      '{env, execArgv}, with execArgv a list of flags',
+      '{env, execArgv}, with env an object of strings and execArgv a list of flags',
     ])) as Array<Partial<Launch>>;
   }
 
@@ -94,9 +104,13 @@ export class Plugins {
     };
     const valid = (answer: unknown): boolean => answer === 'retry' || answer === 'fail' || answer === 'skip';
     const [decision] = await this.#call('crash', event, [valid, "'retry', 'fail' or 'skip'"]);
+    if (typeof event.message !== 'string')
+      throw new UserError(
+        `a crash hook set event.message to ${inspect(event.message)}, but it must be a string.`,
+      );
     return {
       decision: decision as Crash['decision'],
-      message: event.message === message ? undefined : String(event.message),
+      message: event.message === message ? undefined : event.message,
     };
   }
 
@@ -108,10 +122,19 @@ export class Plugins {
     const answers: unknown[] = [];
     for (const {name, hooks} of this.plugins) {
       let answer: unknown;
+      const call = (hooks as Partial<Record<Hook, (event: unknown) => unknown>>)[hook];
+      if (!call) continue;
+      // The timer also keeps Node from ending the run in silence, with status 0, if the hook never settles.
+      const reminder = setInterval(
+        () => notice(`still waiting for the ${hook} hook of ${name}.`),
+        REMINDER_MS,
+      );
       try {
-        answer = await (hooks as Partial<Record<Hook, (event: unknown) => unknown>>)[hook]?.(event);
+        answer = await call.call(hooks, event);
       } catch (error) {
-        throw new UserError(`the ${hook} hook of ${name} threw:\n${stackOf(error)}`);
+        throw new UserError(`the ${hook} hook of ${name} threw:\n${describeThrown(error)}`);
+      } finally {
+        clearInterval(reminder);
       }
       if (answer === undefined || answer === null || !check) continue;
       if (!check[0](answer))
