@@ -9,6 +9,7 @@ import type {
   TestInfo,
   Verdict,
 } from './formats';
+import {groupBy} from './identity';
 import type {Options} from './options';
 
 /** Everything known about one file (or one worker's share of it) after some jobs. */
@@ -106,31 +107,53 @@ export function isExcused(incident: Incident, policy: Pick<Policy, 'flaky'>): bo
 }
 
 /** What counts against `maxCrashesPerFile` and `maxCrashes`. */
-export function crashCount({incidents}: Progress, policy: Pick<Policy, 'flaky'>): number {
-  return incidents
-    .filter(incident => incident.kind === 'tests' || incident.state !== 'retry')
-    .filter(incident => !isExcused(incident, policy)).length;
+export const crashCount = (progress: Progress, policy: Pick<Policy, 'flaky'>): number =>
+  countedKeys(progress, policy).size;
+
+/** A hook has one key, however many shares of a split file it killed. */
+export function countedKeys({incidents}: Progress, policy: Pick<Policy, 'flaky'>): Set<string> {
+  return new Set(
+    incidents
+      .filter(incident => incident.kind === 'tests' || incident.state !== 'retry')
+      .filter(incident => !isExcused(incident, policy))
+      .map(incident => incident.key),
+  );
 }
 
 /** Joins the shares of a split file. */
 export function mergeProgress(shares: readonly Progress[]): Progress {
   const tests = new Map(shares.flatMap(share => share.tests ?? []).map(test => [test.id, test]));
-  const repeated = new Set<string>();
-  const once = (shown: unknown): boolean => repeated.size < repeated.add(JSON.stringify(shown)).size;
   return {
     ...NO_PROGRESS,
     tests: shares.some(share => share.tests) ? [...tests.values()] : null,
     finished: new Map(shares.flatMap(share => [...share.finished])),
-    incidents: shares
-      .flatMap(share => share.incidents)
-      .filter(({kind, key, ids}) => kind !== 'entry' || once([key, ids])),
+    incidents: oneEntryEach(shares.flatMap(share => share.incidents)),
     gone: new Set(shares.flatMap(share => [...share.gone])),
     errors: [...new Set(shares.flatMap(share => share.errors))],
     outside: {
-      console: shares.flatMap(share => share.outside.console).filter(({entry}) => once(entry)),
+      console: asOneLoad(shares.map(share => share.outside.console)),
       snapshots: shares.flatMap(share => share.outside.snapshots),
     },
     snapshotFile: shares.find(share => share.snapshotFile)?.snapshotFile ?? null,
     abandoned: shares.some(share => share.abandoned),
   };
+}
+
+/** Of the shares that died in the same place, one that never got past it speaks for all. */
+function oneEntryEach(incidents: readonly Incident[]): Incident[] {
+  const alike = groupBy(incidents, incident => (incident.kind === 'tests' ? incident : incident.key));
+  const stands = (incident: Incident): boolean => !isExcused(incident, {flaky: 'pass'});
+  return [...alike.values()].flatMap(
+    group => group.find(stands) ?? group.find(({state}) => state === 'survived') ?? group.slice(0, 1),
+  );
+}
+
+/** Imports and hooks log again in every share. */
+function asOneLoad(logs: ReadonlyArray<readonly Logged[]>): Logged[] {
+  const shown = new Set<string>();
+  return logs.flatMap(log => {
+    const fresh = log.filter(({entry}) => !shown.has(entry.message));
+    for (const {entry} of fresh) shown.add(entry.message);
+    return fresh;
+  });
 }

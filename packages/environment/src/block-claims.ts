@@ -8,7 +8,8 @@ export class BlockClaims {
   /** Null stands for the file as a whole, which setup files can claim before circus has a root block. */
   readonly #claims = new Map<Circus.DescribeBlock | null, Claim>();
   readonly #held = new Set<Circus.DescribeBlock>();
-  readonly #refused = new Set<Circus.TestEntry>();
+  /** The reason why each of these tests may not run. */
+  readonly #refused = new Map<Circus.TestEntry, Error>();
 
   constructor(
     private readonly ask: Ask,
@@ -32,20 +33,22 @@ export class BlockClaims {
     if (!claim) return;
     const tests = tree
       .testsUnder(block)
-      .filter(
-        test => test.mode !== 'skip' && tree.infos.get(test)?.off !== 'pending' && !this.#refused.has(test),
-      );
-    if (tests.length === 0) return;
-    const {deadlock} = await this.ask({type: 'lock', claim});
-    if (!deadlock) return void this.#held.add(block);
+      .filter(test => test.mode !== 'skip' && tree.infos.get(test)?.off !== 'pending');
+    if (tests.some(test => !this.#refused.has(test))) {
+      const {deadlock} = await this.ask({type: 'lock', claim});
+      if (!deadlock) return void this.#held.add(block);
+      for (const test of tests)
+        this.#refused.set(test, Object.assign(new Error(deadlock), {stack: deadlock}));
+      disarm(block);
+    }
 
-    // Nothing in the block may run without its lock. Circus passes over the body of a test that has an error.
+    // Nothing in the block may run without its lock. Circus passes over the body of a test that has an error,
+    // and clears the errors when it retries a whole block.
     for (const test of tests) {
-      this.#refused.add(test);
-      test.errors.push(Object.assign(new Error(deadlock), {stack: deadlock}));
+      const error = this.#refused.get(test);
+      if (!test.errors.includes(error)) test.errors.push(error);
       if (test.concurrent) test.fn = () => undefined;
     }
-    disarm(block);
   }
 
   leave(block: Circus.DescribeBlock): void {

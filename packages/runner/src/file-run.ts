@@ -8,7 +8,7 @@ import type {Crash, Span, TestInfo} from '../../core/dist/formats';
 import {fullName} from '../../core/dist/identity';
 import {notice} from '../../core/dist/notice';
 import {limitReached, type Plan, snapshotNames, WHOLE_FILE} from '../../core/dist/plan';
-import {mergeProgress, type Policy, type Progress} from '../../core/dist/progress';
+import {countedKeys, mergeProgress, type Policy, type Progress} from '../../core/dist/progress';
 import type {JobReply, WorkerMessage} from '../../core/dist/protocol';
 import {logCrash} from '../../core/dist/run-folder';
 import {oneLine, relativePath} from '../../core/dist/text';
@@ -53,7 +53,8 @@ export class FileRun {
   readonly #told = {'test-case-start': new Set<string>(), 'test-case-result': new Set<string>()};
   #announced = false;
   #holds = 0;
-  #crashes = 0;
+  /** The shares that each counted crash has hit. */
+  readonly #crashes = new Map<string, Set<Share>>();
   #collected: Promise<void> | undefined;
   #failed = false;
 
@@ -84,12 +85,16 @@ export class FileRun {
 
   /** Each share sees only its own crashes, but the limits are the whole file's. */
   get #splitHalted(): string | undefined {
-    return limitReached(this.#crashes, this.project.options);
+    return limitReached(this.#crashes.size, this.project.options);
   }
 
-  countCrashes(change: number): void {
-    this.#crashes += change;
-    this.run.countCrashes(change);
+  countCrashes(share: Share): void {
+    const before = this.#crashes.size;
+    for (const [key, hit] of this.#crashes)
+      if (hit.delete(share) && hit.size === 0) this.#crashes.delete(key);
+    for (const key of countedKeys(share.progress, this.project.options))
+      this.#crashes.set(key, (this.#crashes.get(key) ?? new Set<Share>()).add(share));
+    this.run.countCrashes(this.#crashes.size - before);
     if (this.policy.halted) this.split?.close();
   }
 
@@ -183,6 +188,7 @@ export class FileRun {
       report: reportOf({file: this.file, project: this.project.name, spans: this.spans}, result, error),
     });
     this.#shares = [];
+    this.#crashes.clear();
     Object.values(this.#told).forEach(ids => ids.clear());
     if (!result) return run.reporting.emit('test-file-failure', [test, error]);
     attachSpans(result, this.spans);

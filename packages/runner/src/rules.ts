@@ -1,5 +1,6 @@
 // What each file needs, from the `schedule` option and from its docblock.
 import {readFileSync} from 'node:fs';
+import {isAbsolute, sep} from 'node:path';
 import type * as Docblock from 'jest-docblock';
 import type * as JestUtil from 'jest-util';
 import {UserError} from '../../core/dist/errors';
@@ -25,7 +26,7 @@ const PRAGMAS = ['abort-lock', 'abort-exclusive', 'abort-group', 'abort-split'];
 
 export class Rules {
   readonly #limits = new Map<string, number>();
-  readonly #matchers = new Map<ScheduleRule, (path: string) => boolean>();
+  readonly #matchers = new Map<ScheduleRule, (names: readonly string[]) => boolean>();
 
   constructor(
     projects: Iterable<RuleSource>,
@@ -41,8 +42,11 @@ export class Rules {
 
   forFile(path: string, {config, options}: RuleSource): FileRules {
     const file = relativePath(this.rootDir, path);
-    const names = options.schedule.length > 0 ? [relativePath(config.rootDir, path), file] : [];
-    const matching = options.schedule.filter(rule => names.some(name => this.#matchers.get(rule)?.(name)));
+    const names =
+      options.schedule.length > 0
+        ? [relativePath(config.rootDir, path), file, path.split(sep).join('/')]
+        : [];
+    const matching = options.schedule.filter(rule => this.#matchers.get(rule)?.(names));
     const wishes = [...matching.map(rule => ({...rule, from: describeRule(rule)})), ...pragmasOf(path, file)];
     return wishes.length === 0 ? NO_NEEDS : combine(wishes, file);
   }
@@ -50,8 +54,7 @@ export class Rules {
   #add(rule: ScheduleRule): void {
     if (Object.entries(rule).every(([key, value]) => key === 'files' || value === undefined))
       throw new UserError(`${describeRule(rule)} does nothing. Give it lock, exclusive, group or split.`);
-    const globs = [rule.files].flat().map(glob => glob.replace(/^(!?)(?:<rootDir>|\.)\//, '$1'));
-    this.#matchers.set(rule, requireFromJest<typeof JestUtil>('jest-util').globsToMatcher(globs));
+    this.#matchers.set(rule, matcherFor([rule.files].flat()));
     for (const lock of [rule.lock ?? []].flat()) {
       const {name, max = 1} = typeof lock === 'string' ? {name: lock} : lock;
       if ((this.#limits.get(name) ?? max) !== max)
@@ -61,6 +64,22 @@ export class Rules {
       this.#limits.set(name, max);
     }
   }
+}
+
+/** As in `testMatch`, the last glob that matches decides. It may match the file by any of its names. */
+function matcherFor(globs: readonly string[]): (names: readonly string[]) => boolean {
+  const {globsToMatcher} = requireFromJest<typeof JestUtil>('jest-util');
+  const parts = globs.map(written => {
+    const negated = /^!(?!\()/.test(written);
+    const glob = written.slice(negated ? 1 : 0).replace(/^(?:<rootDir>|\.)\//, '');
+    const matches = globsToMatcher([glob]);
+    // The folders above the root say nothing about a file, unless the glob spells them out.
+    return {negated, matches: (name: string) => isAbsolute(name) === isAbsolute(glob) && matches(name)};
+  });
+  return names => {
+    const last = parts.findLast(({matches}) => names.some(matches));
+    return last ? !last.negated : parts.every(({negated}) => negated);
+  };
 }
 
 const describeRule = ({files}: ScheduleRule): string => `the schedule rule for ${[files].flat().join(', ')}`;

@@ -1,7 +1,7 @@
 import type {TestResult} from '@jest/test-result';
 import type {Crash, JournalRecord} from '../../core/dist/formats';
 import {nextPlan, type Plan, WHOLE_FILE} from '../../core/dist/plan';
-import {type Attempt, crashCount, NO_PROGRESS, type Progress} from '../../core/dist/progress';
+import {type Attempt, NO_PROGRESS, type Progress} from '../../core/dist/progress';
 import type {JobReply, JobSpec} from '../../core/dist/protocol';
 import {recover} from '../../core/dist/recovery';
 import {uniqueName} from '../../core/dist/run-folder';
@@ -59,11 +59,9 @@ export class Share {
       const {records} = outcome.evidence;
       const crash = this.file.attribute(outcome.evidence);
       // A hook's crash is one crash, however many workers would have reached it.
-      if (crash.phase === 'beforeAll')
-        this.file.split?.seize(
-          this.holding,
-          crash.blamed.tests.map(test => test.id),
-        );
+      const split = crash.phase === 'beforeAll' ? this.file.split : undefined;
+      const under = crash.blamed.tests.map(test => test.id);
+      if (!split?.manner.single) split?.seize(this.holding, under);
       const attemptWith = (found: Crash): Attempt => ({
         mode,
         serial,
@@ -73,13 +71,16 @@ export class Share {
       const asked = this.run.plugins.has('crash') && crash.blamed.kind !== 'suspects';
       const numbered =
         asked && recover(this.progress, this.#scoped(attemptWith(crash)), this.file.policy).crash;
-      return this.#recover(
-        attemptWith({...crash, ...(numbered && (await this.run.plugins.crash(numbered)))}),
-      );
+      const attempt = attemptWith({...crash, ...(numbered && (await this.run.plugins.crash(numbered)))});
+      // A further try would run all of these in one process.
+      if (split?.manner.single && this.#isLastTry(attempt)) split.seize(this.holding, under);
+      return this.#recover(attempt);
     }
     const {reply} = outcome;
     if (reply.exitCode && this.run.inBand) process.exitCode = reply.exitCode;
-    if (mode === 'first') {
+    // A split file that throws as it first loads fails like any other. Jest drops the error of a result without tests.
+    const unloadable = this.file.split?.known === null && reply.error && this.progress.incidents.length === 0;
+    if (mode === 'first' || unloadable) {
       this.untouched = reply;
       this.next = null;
       return;
@@ -97,6 +98,11 @@ export class Share {
     });
   }
 
+  #isLastTry(attempt: Attempt): boolean {
+    const {incidents} = recover(this.progress, this.#scoped(attempt), this.file.policy).progress;
+    return incidents.at(-1)?.state === 'final';
+  }
+
   #scoped(attempt: Attempt): Attempt {
     return this.file.split ? {...attempt, scope: new Set(this.holding.ids)} : attempt;
   }
@@ -108,8 +114,10 @@ export class Share {
     const {progress, next, crash} = recover(this.progress, this.#scoped(attempt), policy);
     const retried = progress.incidents.at(-1)?.state === 'retry' && next !== null;
     if (crash) this.file.logCrash({...crash, retried});
-    this.file.countCrashes(crashCount(progress, policy) - crashCount(this.progress, policy));
     this.progress = progress;
+    this.file.countCrashes(this);
+    // The worker may have died between writing down its tests and telling of them.
+    if (progress.tests) this.file.split?.list(progress.tests);
     this.next = next && this.file.policy.halted ? nextPlan(progress, this.file.policy) : next;
   }
 }

@@ -1,6 +1,7 @@
 // Who runs which tests of a split file. Pure.
 import type {TestInfo} from '../../core/dist/formats';
 import {fullName, groupBy} from '../../core/dist/identity';
+import {MAX_GROWTHS} from '../../core/dist/recovery';
 
 export interface SplitManner {
   /** What stays together when several workers share the file; undefined if one does it all. */
@@ -30,6 +31,7 @@ export class Split {
   #free = 0;
   #closed = false;
   #emptyLoads = 0;
+  #growths = 0;
 
   constructor(readonly manner: SplitManner) {}
 
@@ -94,6 +96,8 @@ export class Split {
   ended(holding: Holding): void {
     if (!this.known) this.close();
     this.#emptyLoads = holding.ids.size === 0 ? this.#emptyLoads + 1 : 0;
+    const onlyNew = holding.ids.size > 0 && [...holding.ids].every(id => !this.#unitOf.has(id));
+    if (onlyNew && ++this.#growths >= MAX_GROWTHS) this.close();
   }
 
   /** What is still free will not run. */
@@ -116,6 +120,16 @@ export class Split {
       );
     let depth = 0;
     while (tests.length > 0 && surroundsAll(depth)) depth++;
-    return test => blockAt(depth, test);
+    // Namesakes in different blocks tie those blocks together.
+    const tiedTo = new Map<string | undefined, string | undefined>();
+    const unitOf = (test: TestInfo): string | undefined => {
+      let block = blockAt(depth, test);
+      while (tiedTo.has(block)) block = tiedTo.get(block);
+      return block;
+    };
+    for (const [first, ...rest] of groupBy(tests, test => fullName(test.titlePath)).values())
+      for (const test of rest)
+        if (first && unitOf(test) !== unitOf(first)) tiedTo.set(unitOf(test), unitOf(first));
+    return unitOf;
   }
 }
