@@ -23,21 +23,31 @@ const anyCrash = z.unknown().transform((line, context): Crash => {
 /** How a record that was cut short begins. A machine that lost power can leave zeros instead. */
 const TORN = /^(?:\{\s*(?:"|$)|\0)/;
 
+interface ReadOptions<T> {
+  lenient?: boolean;
+  /** Can spare the cost of parsing a line. */
+  wanted?: (line: string) => boolean;
+  /** What to warn of in a record that is kept. */
+  doubt?: (record: T) => string | undefined;
+}
+
 /**
  * The records of a JSON Lines file. A line cut short by a death is passed over with a warning; any other
- * fault is an error, unless `lenient`. `wanted` can spare the cost of parsing a line.
+ * fault is an error, unless `lenient`.
  */
 export function* readRecords<T>(
   path: string,
   schema: z.ZodType<T>,
   warn: Warn,
-  {lenient = false, wanted}: {lenient?: boolean; wanted?: (line: string) => boolean} = {},
+  {lenient = false, wanted, doubt}: ReadOptions<T> = {},
 ): Generator<T> {
   let damaged = 0;
   for (const [line, number] of readLines(path)) {
     if (wanted && !wanted(line)) continue;
     const parsed = parseStored(line, schema);
     if (parsed.problem === undefined) {
+      const doubted = doubt?.(parsed.value);
+      if (doubted) warn(`${path}, line ${number}: ${doubted}.`);
       yield parsed.value;
       continue;
     }
@@ -50,7 +60,12 @@ export function* readRecords<T>(
 }
 
 export function readCrashLog(path: string, warn: Warn): Crash[] {
-  return [...readRecords(path, anyCrash, warn)];
+  // A title can really hold this character, so a line of our own is kept.
+  const doubt = ({file, test, titlePath}: Crash): string | undefined =>
+    [file, test, ...titlePath].join().includes('\ufffd')
+      ? 'a name holds U+FFFD, as when the file was not saved as UTF-8'
+      : undefined;
+  return [...readRecords(path, anyCrash, warn, {doubt})];
 }
 
 /** Null for a marker that was created but not yet written. */

@@ -15,12 +15,13 @@ export function match(given: readonly Placed[], entries: readonly Entry[]): Map<
   const wanted = new Set(
     failures.flatMap(({verdict, crash}) => [verdict.fullName, fullName(crash.blamed.entry)]).map(plain),
   );
-  const listed = entries.flatMap(entry =>
-    entry.names.flatMap((given, index) => {
+  const listed: Array<{name: string; entry: Entry}> = [];
+  for (const entry of entries) {
+    entry.names.forEach((given, index) => {
       const name = plain(given);
-      return wanted.has(name) && entry.names.indexOf(given) === index ? {name, entry} : [];
-    }),
-  );
+      if (wanted.has(name) && entry.names.indexOf(given) === index) listed.push({name, entry});
+    });
+  }
   const index = groupBy(listed, ({name, entry}) => keyOf(entry.file, name));
   const failed = groupBy(
     listed.filter(({entry}) => entry.status === 'failed'),

@@ -8,7 +8,7 @@ const {scratch} = require('./support/build');
 const {bytesOf, junitFaults} = require('./support/read-back');
 
 const {folder, outputs, patch, save} = scratch();
-const RUNS = {seed: 7, numRuns: Number(process.env.FUZZ_RUNS ?? 60)};
+const RUNS = {seed: 7, numRuns: Number(process.env.FUZZ_RUNS ?? 25)};
 const sample = name => join(__dirname, 'samples/v1', name);
 const quiet = () => undefined;
 

@@ -84,6 +84,11 @@ describe('a crash log', () => {
     expect(() => readCrashLog(path)).toThrow(`${path}, line 4: ${cause}`);
   });
 
+  test('of our own, saved in a legacy code page, is warned of', () => {
+    const {warnings} = readLog(Buffer.from(jsonLines([crash('a.test.js', 'Größe')]), 'latin1'));
+    expect(warnings).toEqual([expect.stringMatching(/^LOG, line 1: .*UTF-8/)]);
+  });
+
   test('that is missing or a folder is named', () => {
     const dir = folder();
     expect(() => readCrashLog(`${dir}/none`)).toThrow(`cannot read ${dir}/none: ENOENT`);

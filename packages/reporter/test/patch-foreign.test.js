@@ -32,6 +32,11 @@ describe('CSV', () => {
       'name\tstatus\nm ok\tpassed',
       'name\tstatus\nm ok\tpassed\nm dies\tfailed\n',
     ],
+    [
+      'a space after each comma',
+      'id, test, status\n1, "a, b", passed\n2, m dies, passed\n',
+      'id, test, status\n1, "a, b", passed\n2,m dies,failed\n',
+    ],
     ["Excel's sep line", 'sep=|\ntest|status\n', 'sep=|\ntest|status\nm dies|failed\n'],
     [
       'a title and blank lines',
@@ -139,6 +144,11 @@ test('JSON keeps its layout and the keys it does not know', () => {
 test.each([
   ['json', '{\n"numTotalTests": 1,\n"testRes', /line 3: /],
   ['json', '{"numTotalTests": 1, "testResults": [{"name": 1}]}', /testResults\.0\.name: .*string/],
+  [
+    'json',
+    '{\n"numTotalTests": 1,\n"numFailedTests": NaN,\n"testResults": []\n}',
+    /line 3: Unexpected token/,
+  ],
   ['json', '[]', /top level/],
   [
     'junit',

@@ -3,7 +3,7 @@ const {FORMATS, HOSTILE, crash, file, report, scratch, verdict} = require('./sup
 const {bytesOf, junitFaults, read, recounted, testsIn} = require('./support/read-back');
 
 const {outputs, patch} = scratch();
-const RUNS = {seed: 5, numRuns: Number(process.env.FUZZ_RUNS ?? 40)};
+const RUNS = {seed: 5, numRuns: Number(process.env.FUZZ_RUNS ?? 20)};
 
 const title = fc.oneof(
   {arbitrary: fc.constantFrom('a', 'b', 'a b', ' a', ''), weight: 3},

@@ -24,6 +24,8 @@ type Row = Record<keyof typeof COLUMNS, string>;
 const BLOCK_COLUMNS = ['ancestortitles', 'describe', 'suite', 'testsuite', 'classname'];
 
 const DELIMITERS = [',', ';', '\t'];
+/** `ltrim`: a space follows each delimiter. */
+type Dialect = {delimiter: string; ltrim: boolean};
 const LINE_END = /\r\n?|\n/g;
 /** Excel takes 32,767 characters in a cell. */
 const LONGEST_CELL = 32_000;
@@ -41,7 +43,7 @@ const uncell = (text: string): string =>
 
 // Quoted whichever delimiter the reader's spreadsheet expects.
 const encode = (rows: string[][], delimiter = ',', newline = '\r\n'): string =>
-  stringify(rows, {delimiter, record_delimiter: newline, quoted_match: /[,;\t\r\n]/});
+  stringify(rows, {delimiter, record_delimiter: newline, quoted_match: /^ |[,;\t\r\n]/});
 
 export function* write({files}: Report): Generator<string> {
   // Without the byte-order mark, Excel does not read UTF-8.
@@ -77,11 +79,11 @@ function rowOf({file, project}: {file: string; project: string}, test: Verdict):
 export function open(text: string): Patchable {
   const hint = /^sep=(.)\r?\n/.exec(text);
   const body = text.slice(hint?.[0].length);
-  const {delimiter, names, at, skipped} = findHeader(body, hint?.[1] ? [hint[1]] : DELIMITERS);
+  const {dialect, names, at, skipped} = findHeader(body, hint?.[1] ? [hint[1]] : DELIMITERS);
   const newline = /\r\n?|\n/.exec(body)?.[0] ?? '\r\n';
   const [header, ...lines] = split(
     body.slice(skipped),
-    delimiter,
+    dialect,
     lineAt(text, text.length - body.length + skipped),
   );
   const blocks = names[at.test] === 'fullname' ? -1 : indexIn(names, BLOCK_COLUMNS);
@@ -94,33 +96,38 @@ export function open(text: string): Patchable {
     );
     for (const [column, value] of Object.entries({...row, status: failed ?? 'failed'}))
       if (at[column as keyof Row] >= 0) filled[at[column as keyof Row]] = cell(value);
-    return encode([filled], delimiter, newline);
+    return encode([filled], dialect.delimiter, newline);
   };
-  const entries = lines.flatMap((line): Entry[] => {
-    const get = (column: keyof Row): string | undefined =>
-      at[column] < 0 ? undefined : uncell(line.cells[at[column]] ?? '');
-    if (!line.cells.some(Boolean)) return [];
-    const status = get('status')?.trim() ?? '';
-    const entry: Entry = {
-      file: get('file') || undefined,
-      project: get('project'),
-      ...namesFrom(uncell(line.cells[blocks] ?? ''), get('test') ?? ''),
-      status: /^fail/i.test(status) ? 'failed' : /^pass/i.test(status) ? 'passed' : 'other',
-      message: get('message'),
-      fail(verdict) {
-        const {crash, message} = rowOf({file: '', project: ''}, verdict);
-        line.raw = render(line.cells, {
-          crash,
-          message: [message, get('message')].filter(Boolean).join('\n\n'),
-        });
-      },
-    };
-    return [entry];
-  });
+  const entries = lines
+    .filter(({cells}) => cells.some(Boolean))
+    .map((line): Entry => {
+      const get = (column: keyof Row): string | undefined =>
+        at[column] < 0 ? undefined : uncell(line.cells[at[column]] ?? '');
+      const status = get('status')?.trim() ?? '';
+      const {names, ancestors} = namesFrom(
+        blocks < 0 ? '' : uncell(line.cells[blocks] ?? ''),
+        get('test') ?? '',
+      );
+      return {
+        file: get('file') || undefined,
+        project: get('project'),
+        names,
+        ancestors,
+        status: /^fail/i.test(status) ? 'failed' : /^pass/i.test(status) ? 'passed' : 'other',
+        message: get('message'),
+        fail(verdict) {
+          const {crash, message} = rowOf({file: '', project: ''}, verdict);
+          line.raw = render(line.cells, {
+            crash,
+            message: [message, get('message')].filter(Boolean).join('\n\n'),
+          });
+        },
+      };
+    });
   const added: string[] = [];
   return {
     entries,
-    files: [...new Set(entries.flatMap(entry => entry.file ?? []))],
+    files: [...new Set(entries.map(entry => entry.file))].filter(file => file !== undefined),
     absolute: false,
     add: (file, verdict) => void added.push(render([], rowOf(file, verdict))),
     text() {
@@ -144,14 +151,15 @@ const indexIn = (names: readonly string[], wanted: readonly string[]): number =>
 function findHeader(
   body: string,
   delimiters: readonly string[],
-): {delimiter: string; names: string[]; at: Record<keyof Row, number>; skipped: number} {
+): {dialect: Dialect; names: string[]; at: Record<keyof Row, number>; skipped: number} {
   const lines = [...body.slice(0, 100_000).matchAll(/.+/g)].slice(0, 10);
   for (const {0: line, index: skipped} of lines) {
     for (const delimiter of delimiters) {
-      const names = cellsOf(line, delimiter).map(name => name.toLowerCase().replace(/[^a-z]/g, ''));
+      const dialect = {delimiter, ltrim: line.includes(`${delimiter} `)};
+      const names = cellsOf(line, dialect).map(name => name.toLowerCase().replace(/[^a-z]/g, ''));
       const places = Object.entries(COLUMNS).map(([column, known]) => [column, indexIn(names, known)]);
       const at = Object.fromEntries(places) as Record<keyof Row, number>;
-      if (at.test >= 0 && at.status >= 0) return {delimiter, names, at, skipped};
+      if (at.test >= 0 && at.status >= 0) return {dialect, names, at, skipped};
     }
   }
   throw new Error(
@@ -159,19 +167,19 @@ function findHeader(
   );
 }
 
-function cellsOf(line: string, delimiter: string): string[] {
+function cellsOf(line: string, dialect: Dialect): string[] {
   try {
-    return split(line, delimiter)[0]?.cells ?? [];
+    return split(line, dialect)[0]?.cells ?? [];
   } catch {
     return [];
   }
 }
 
 /** Each record with its own text, so that untouched rows keep every byte. */
-function split(body: string, delimiter: string, firstLine = 1): Array<{cells: string[]; raw: string}> {
+function split(body: string, dialect: Dialect, firstLine = 1): Array<{cells: string[]; raw: string}> {
   const {parse} = require('csv-parse/sync') as typeof CsvParse;
   const options = {
-    delimiter,
+    ...dialect,
     record_delimiter: ['\r\n', '\n', '\r'],
     relax_column_count: true,
     relax_quotes: true,

@@ -4,6 +4,7 @@ import type {FileReport, Verdict} from '../../../core/dist/formats';
 import {stringify} from '../../../core/dist/json';
 import {NO_SNAPSHOTS} from '../../../core/dist/snapshots';
 import {lineAt} from '../../../core/dist/stored-text';
+import {oneLine} from '../../../core/dist/text';
 import {failureText} from '../file-from';
 import type {Entry, Patchable} from '../format';
 import {joinTo} from '../paths';
@@ -186,16 +187,19 @@ function parse(text: string): Stored {
     json = JSON.parse(text);
   } catch (error) {
     const {message} = error as Error;
-    const position = Number(
-      /position (\d+)/.exec(message)?.[1] ?? (message.includes('end of') ? text.length : NaN),
-    );
-    const line = Number.isNaN(position) ? '' : `line ${lineAt(text, position)}: `;
-    throw new Error(`${line}${message}`, {cause: error});
+    throw new Error(`line ${lineAt(text, positionOf(message, text))}: ${oneLine(message)}`, {cause: error});
   }
   check(topSchema, json);
   // One at a time, so that zod's copies do not add up.
   (json as Stored).testResults.forEach((suite, index) => check(suiteSchema, suite, 'testResults', index));
   return json as Stored;
+}
+
+/** V8 gives a position, or quotes the text from ten characters before the fault. */
+function positionOf(message: string, text: string): number {
+  const [, cut, quoted] = /, (\.\.\.)?"(.*)"(?:\.\.\.)? is not valid JSON/s.exec(message) ?? [];
+  if (quoted !== undefined) return cut ? text.indexOf(quoted) + 10 : 0;
+  return Number(/position (\d+)/.exec(message)?.[1] ?? text.length);
 }
 
 function check(schema: z.ZodType, value: unknown, ...path: PropertyKey[]): void {
