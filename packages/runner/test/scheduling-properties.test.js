@@ -114,3 +114,16 @@ test('without deaths or deadlocks, each test of a split file starts exactly once
       expect([...file.starts.values()]).toEqual(leaves(file.root).flatMap(({off}) => (off ? [] : 1)));
   });
 });
+
+test('a worker that died waiting is not replaced while another runs alone', async () => {
+  const file = idle => ({
+    shape: {root: {children: [{title: 'a'}, {title: 'b'}]}, faults: {idle}},
+    claims: [{locks: [], exclusive: true}],
+    rules: {locks: [], exclusive: false},
+  });
+  const pair = [file(undefined), file({on: {turns: [true]}})];
+  for (let seed = 1; seed <= 20; seed++) {
+    const run = await fakeRun({files: pair, slots: 2, limits: {}, policy: {}, seed});
+    expect(run.files.flatMap(testsOf).map(({status}) => status)).toEqual(Array(4).fill('passed'));
+  }
+});
