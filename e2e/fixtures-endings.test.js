@@ -9,6 +9,7 @@ const USE = "await useFixture('first'); await useFixture('second');";
 const SAY_READY = "require('fs').writeSync(2, 'ready\\n');";
 const WAIT = `${SAY_READY} await new Promise(() => {});`;
 const CRASH = `test('dies', async () => { ${USE} ${SEGFAULT} });`;
+const litter = app => fs.readdirSync(app.path('tmp')).filter(name => name.startsWith('jest-abort'));
 
 /** The first fixture has a child that must last until teardown. The second is the slower to tear down. */
 const twoFixtures = (files, options) =>
@@ -85,7 +86,7 @@ test('SIGKILL of Jest', async () => {
   await until(() => survivors(app).length === 0);
 
   expect(app.lines('log')).toEqual(LIFE);
-  expect(fs.readdirSync(app.path('tmp')).filter(name => name.startsWith('jest-abort'))).toEqual([]);
+  expect(litter(app)).toEqual([]);
 });
 
 test('SIGKILL of Jest while a setup spins and another waits for it', async () => {
@@ -94,15 +95,17 @@ test('SIGKILL of Jest while a setup spins and another waits for it', async () =>
       'spins.fixture.js': logging('spins', {setup: `${SAY_READY} for (;;);`}),
       'waits.fixture.js': logging('waits', {setup: "await useFixture('spins')"}),
       'a.test.js': `test('waits', async () => { ${USE} await useFixture('waits'); });`,
+      'tmp/kept': '',
     },
     {abort: {hangTimeout: 1000}},
   );
-  const jest = app.startJest();
+  const jest = app.startJest([], {env: {TMPDIR: app.path('tmp')}});
   await jest.waitFor(/ready\n/);
   jest.child.kill('SIGKILL');
   await until(() => survivors(app).length === 0);
 
   expect(app.lines('log')).toEqual(LIFE);
+  expect(litter(app)).toEqual([]);
 });
 
 test("a crash of Jest itself, under isolate: 'none'", async () => {

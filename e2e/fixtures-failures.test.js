@@ -135,7 +135,7 @@ test('trouble after setup fails the run, and the other teardowns still run', asy
   await expect(askOn()).rejects.toThrow('fixture "dying" is gone. Its process died (killed by SIGSEGV).');
 }, 60000);`,
   });
-  const {status, stderr, verdicts} = await app.jest();
+  const {status, stderr, verdicts} = await app.jest(['--forceExit']);
 
   expect(verdicts).toEqual(['passed: uses them']);
   expect(stderr).toContain('fixture "stray" threw an error that nothing caught. Error: lost');

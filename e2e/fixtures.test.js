@@ -94,6 +94,7 @@ export default defineFixture({scope: 'run', setup: () => ${value}});`;
     {
       'typed.fixture.ts': typed,
       'word.ts': "export const word: string = 'typed';",
+      'throws.fixture.ts': esm("{ throw new Error('no luck'); }", 'type A = 1;\ntype B = 2;'),
       'native.fixture.mjs': esm("'native'"),
       'awaiting.fixture.mjs': esm('word', "const word = await Promise.resolve('awaiting');"),
       'esm/package.json': {type: 'module'},
@@ -102,6 +103,7 @@ export default defineFixture({scope: 'run', setup: () => ${value}});`;
       'esm/word.ts': "export const word: string = 'esm/typed';",
       'a.test.js': `
 test('dies', async () => { await useFixture('typed'); ${SEGFAULT} });
+test('throws', () => useFixture('throws'));
 test.each(['typed', 'native', 'awaiting', 'esm/plain', 'esm/typed'])('%s', async name => {
   expect(await useFixture(name)).toBe(name);
 });`,
@@ -111,7 +113,8 @@ test.each(['typed', 'native', 'awaiting', 'esm/plain', 'esm/typed'])('%s', async
   const {tests, message} = await app.jest();
 
   expect(message('dies')).toContain('SIGSEGV');
-  expect(tests.slice(1).map(({failureMessages}) => failureMessages)).toEqual([[], [], [], [], []]);
+  expect(message('throws')).toMatch(/no luck\n.*throws\.fixture\.ts:4:/);
+  expect(tests.slice(2).map(({failureMessages}) => failureMessages)).toEqual([[], [], [], [], []]);
 });
 
 test('projects share a fixture that they name by the same module', async () => {

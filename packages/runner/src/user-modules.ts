@@ -2,6 +2,7 @@
 import {createRequire} from 'node:module';
 import {existsSync} from 'node:fs';
 import {join, resolve} from 'node:path';
+import {pathToFileURL} from 'node:url';
 import type * as Transform from '@jest/transform';
 import type {Config} from '@jest/types';
 import {UserError} from '../../core/dist/errors';
@@ -54,18 +55,20 @@ export async function loadModule(
 ): Promise<void> {
   const transformer =
     await requireFromJest<typeof Transform>('@jest/transform').createScriptTransformer(config);
-  await transformer.requireAndTranspileModule<{default?: unknown} | undefined>(
-    path,
-    loaded => use(unwrap(unwrap(loaded))),
-    {
+  await transformer
+    .requireAndTranspileModule<{default?: unknown} | undefined>(path, loaded => use(unwrap(unwrap(loaded))), {
       applyInteropRequireDefault: false,
       instrument: false,
       supportsDynamicImport: false,
       supportsExportNamespaceFrom: false,
       supportsStaticESM: false,
       supportsTopLevelAwait: false,
-    },
-  );
+    })
+    .catch(async (error: unknown) => {
+      // Jest 29 does not fall back to import() for a module with top-level await.
+      if ((error as {code?: unknown} | null)?.code !== 'ERR_REQUIRE_ASYNC_MODULE') throw error;
+      await use(unwrap(await import(pathToFileURL(path).href)));
+    });
 }
 
 const unwrap = (loaded: unknown): unknown => (loaded as {default?: unknown} | undefined)?.default ?? loaded;
