@@ -40,7 +40,9 @@ export class Stopwatch {
     try {
       return await wait;
     } finally {
-      if (--this.#waits === 0) this.#resume();
+      // At the end of every wait: this test may finish while a concurrent one is still waiting.
+      this.#discount();
+      if (--this.#waits === 0) for (const limit of this.#limits) this.#start(limit);
     }
   }
 
@@ -59,11 +61,11 @@ export class Stopwatch {
     }
   }
 
-  #resume(): void {
+  #discount(): void {
     const now = Date.now();
     for (const test of this.tests)
       if (test.startedAt) test.startedAt += now - Math.max(this.#pausedAt, test.startedAt);
-    for (const limit of this.#limits) this.#start(limit);
+    this.#pausedAt = now;
   }
 
   #start(limit: Limit): void {
