@@ -1,2 +1,2 @@
-declare const preset: {runner: string; testEnvironment: string; testRunner: string};
+declare const preset: {runner: string; testEnvironment: string; testRunner: string; testSequencer: string};
 export = preset;

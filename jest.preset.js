@@ -2,5 +2,6 @@
 exports.runner = require.resolve('./packages/runner/dist/index.js');
 exports.testEnvironment = require.resolve('./packages/environment/dist/environment.js');
 exports.testRunner = require.resolve('./packages/environment/dist/circus.js');
+exports.testSequencer = require.resolve('./packages/runner/dist/preset-sequencer.js');
 
 require('./packages/runner/dist/spare.js').startSpareEarly();

@@ -146,3 +146,13 @@ test('without the runner, a file that failed to load in one project is recorded 
   expect(run.stderr).toContain('broken setup');
   expect(JSON.parse(root.read('marker.json'))).toMatchObject({project: 'sound', test: 'dies'});
 });
+
+test('a preset beside projects names each one that it does not reach', async () => {
+  const member = (displayName, more) => ({displayName, transform: {}, ...more});
+  const projects = [member('guarded', {preset: 'jest-abort'}), member('bare')];
+  const run = await project({'a.test.js': "test('passes', () => {});"}, {config: {projects}}).jest(['-i']);
+
+  expect(run.status).toBe(0);
+  expect(run.stderr).toContain('these projects are not protected: bare. A preset beside');
+  expect(run.stderr).not.toContain('Validation');
+});

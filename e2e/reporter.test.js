@@ -104,15 +104,3 @@ test('under --bail the table and the files are still written', async () => {
   expect(written.verdicts).toEqual(['failed: dies']);
   expect(written.json.success).toBe(false);
 });
-
-test('projects that lack the runner are named', async () => {
-  const member = (displayName, more) => ({displayName, transform: {}, ...more});
-  const projects = [member('guarded', {preset: 'jest-abort'}), member('bare')];
-  const subject = project(
-    {'a.test.js': `test('passes', () => {});`},
-    {config: {...withReporter(), projects}},
-  );
-  const run = await subject.startJest(['-i']).done;
-  expect(run.status).toBe(0);
-  expect(run.stderr).toContain('do not use the runner, so their crashes are not named: bare. Wrap');
-});

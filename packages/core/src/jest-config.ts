@@ -14,6 +14,6 @@ export function projectOptions(config: Config.ProjectConfig, {rootDir}: {rootDir
 }
 
 /** The same on every machine, unlike Jest's own project id. */
-export function projectName(config: Config.ProjectConfig, {rootDir}: Config.GlobalConfig): string {
+export function projectName(config: Config.ProjectConfig, {rootDir}: {rootDir: string}): string {
   return config.displayName?.name ?? relativePath(rootDir, config.rootDir);
 }

@@ -6,7 +6,7 @@ import {reportOf, spansOf} from '../../core/dist/file-report';
 import {projectName, projectOptions} from '../../core/dist/jest-config';
 import {requireFromJest} from '../../core/dist/jest-packages';
 import {supervisedId} from '../../core/dist/jest-run';
-import {notice, noticeOnce} from '../../core/dist/notice';
+import {notice} from '../../core/dist/notice';
 import {isEmptyObject} from '../../core/dist/options';
 import {PLANS} from '../../core/dist/run-folder';
 import {relativePath} from '../../core/dist/text';
@@ -48,7 +48,6 @@ class AbortReporter extends BaseReporter {
   }
 
   override onRunComplete(contexts: Set<Reporters.TestContext>, results: Reporters.AggregatedResult): void {
-    this.#warnOfUnprotected(contexts);
     try {
       const report = this.#wholeRun(contexts) ?? this.#report(results);
       const table = crashTable(report);
@@ -88,19 +87,6 @@ class AbortReporter extends BaseReporter {
     } catch (error) {
       notice(`cannot add the job summary: ${messageOf(error)}`);
     }
-  }
-
-  /** Projects inherit nothing from the root config, which is easy to miss. */
-  #warnOfUnprotected(contexts: Set<Reporters.TestContext>): void {
-    const isOurs = (path: string): boolean => path.startsWith(resolve(__dirname, '../..'));
-    const names = [...contexts]
-      .filter(({config}) => /[\\/]jest-runner[\\/]build[\\/]/.test(config.runner))
-      .filter(({config}) => !isOurs(config.testEnvironment) && !isOurs(config.testRunner))
-      .map(({config}) => projectName(config, this.#globalConfig) || '.');
-    if (names.length > 0 && this.#globalConfig.projects?.length)
-      noticeOnce(
-        `these projects do not use the runner, so their crashes are not named: ${names.join(', ')}. Wrap the config in withAbort.`,
-      );
   }
 }
 
