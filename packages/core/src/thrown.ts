@@ -15,8 +15,8 @@ interface PackedError {
 
 export function pack(thrown: unknown, ancestors: readonly unknown[] = []): Packed {
   if (ancestors.includes(thrown)) return {value: '[Circular]'};
-  if (!types.isNativeError(thrown)) return {value: carriable(thrown)};
   try {
+    if (!isError(thrown, ancestors.length === 0)) return {value: carriable(thrown)};
     const {name, message, stack, cause, errors, ...fields} = thrown as Error & {errors?: unknown};
     const inner = (value: unknown): Packed => pack(value, [...ancestors, thrown]);
     return carriable({
@@ -31,6 +31,12 @@ export function pack(thrown: unknown, ancestors: readonly unknown[] = []): Packe
     // One of its getters threw.
     return {value: carriable(thrown)};
   }
+}
+
+/** A DOMException and ts-jest's type errors are not native. What is itself thrown needs only a stack. */
+function isError(value: unknown, outermost: boolean): value is Error {
+  if (types.isNativeError(value) || value instanceof Error) return true;
+  return outermost && typeof (value as {stack?: unknown} | null | undefined)?.stack === 'string';
 }
 
 export function unpack(packed: Packed): unknown {
