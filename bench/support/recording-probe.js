@@ -1,10 +1,11 @@
 // Preloaded into a worker: adds up the time that the recorder takes over every event and result.
 const {appendFileSync} = require('node:fs');
+const {createRequire} = require('node:module');
 const {dirname, join} = require('node:path');
 
 if (process.send) {
   const dist = join(
-    dirname(require.resolve('jest-abort/package.json', {paths: [process.cwd()]})),
+    dirname(createRequire(join(process.cwd(), 'index.js')).resolve('jest-abort/package.json')),
     'packages/environment/dist',
   );
   let ms = 0;

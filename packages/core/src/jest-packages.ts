@@ -42,6 +42,9 @@ export function requireFromJest<Module>(name: string): Module {
   return require(resolveFromJest(name)) as Module;
 }
 
+export const isCircus = (testRunner: string): boolean =>
+  /jest-circus[\\/](?:build[\\/])?runner\.js$/.test(testRunner);
+
 export function jestMajor(): number {
   return parseInt(versionOf(jestCore()), 10);
 }

@@ -2,7 +2,7 @@ import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import {stackOf} from '../../core/dist/errors';
 import type {JournalRecord, Verdict} from '../../core/dist/formats';
-import {moduleCache, resolveFromJest} from '../../core/dist/jest-packages';
+import {isCircus, moduleCache, resolveFromJest} from '../../core/dist/jest-packages';
 import {carriable, stringify} from '../../core/dist/json';
 import type {JobReply, JobSpec, SerializedError} from '../../core/dist/protocol';
 import type {Recorder} from './recorder';
@@ -10,9 +10,6 @@ import {sampleMemory, type Session} from './session';
 import {recorded, type TestFramework} from './wrap-circus';
 
 const patched = new Set<string>();
-
-export const isCircus = (testRunner: string): boolean =>
-  /jest-circus[\\/](?:build[\\/])?runner\.js$/.test(testRunner);
 
 /** Runs one job through Jest's own code, with the recorder on. */
 export async function runJob(

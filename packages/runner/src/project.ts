@@ -1,9 +1,9 @@
 import {url as inspectorUrl} from 'node:inspector';
 import type {Config} from '@jest/types';
 import {projectName, projectOptions} from '../../core/dist/jest-config';
+import {isCircus} from '../../core/dist/jest-packages';
 import {noticeOnce} from '../../core/dist/notice';
 import type {Options} from '../../core/dist/options';
-import {isCircus} from '../../environment/dist/run-job';
 
 export interface Project {
   name: string;

@@ -1,5 +1,6 @@
 import type {TestEvents} from 'jest-runner';
 import {type Packed, unpack} from '../../core/dist/thrown';
+import {withoutStatusWait} from './status-timer';
 
 export type Listeners = Map<keyof TestEvents, Set<(data: never) => void | Promise<void>>>;
 
@@ -23,7 +24,10 @@ export class Reporting {
       .then(async () => {
         await before?.();
         const told = name === 'test-file-failure' ? revive(data as TestEvents['test-file-failure']) : data;
-        for (const listener of this.listeners.get(name) ?? []) await listener(told as never);
+        const deliver = async (): Promise<void> => {
+          for (const listener of this.listeners.get(name) ?? []) await listener(told as never);
+        };
+        await (name === 'test-file-success' ? withoutStatusWait(deliver) : deliver());
       })
       .catch(this.onError);
   }

@@ -1,0 +1,19 @@
+/**
+ * After each result, Jest's default reporter sets a 100 ms timer to redraw its status, and the last one
+ * keeps Jest alive for nothing. In-band runs escape it only because they block the event loop.
+ */
+export async function withoutStatusWait(deliver: () => Promise<void>): Promise<void> {
+  const real = globalThis.setTimeout;
+  const lenient = new Proxy(real, {
+    apply(_, self, args: Parameters<typeof real>): NodeJS.Timeout {
+      const timer = real.apply(self, args);
+      return args[1] === 100 && String(args[0]).includes('_emitScheduled') ? timer.unref() : timer;
+    },
+  });
+  globalThis.setTimeout = lenient;
+  try {
+    await deliver();
+  } finally {
+    if (globalThis.setTimeout === lenient) globalThis.setTimeout = real;
+  }
+}
