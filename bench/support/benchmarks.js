@@ -1,4 +1,5 @@
 // Each benchmark resolves to its line of the table.
+const recorderLoop = require('./recorder-loop');
 const workloads = require('./workloads');
 
 const median = values => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -45,10 +46,9 @@ async function recording(bench) {
   const tests = 10_000;
   const {ours} = await bench.projects(workloads.suite(20, tests / 20));
   const [runs] = await bench.rounds([() => ours(['--runInBand'], {probe: 'recording'})], 3);
-  return `${spread(
-    runs.map(({probed: [{ms}]}) => (1000 * ms) / tests),
-    1,
-  )} µs a test`;
+  const [alone] = await bench.rounds([() => recorderLoop(tests)]);
+  const inJest = runs.map(({probed: [{ms}]}) => (1000 * ms) / tests);
+  return `${spread(alone, 1)} µs a test by itself, ${spread(inJest, 1)} µs inside a run`;
 }
 
 /** One run each at a quarter of the size and at full size. */

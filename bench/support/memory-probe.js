@@ -8,4 +8,4 @@ const note = () =>
     `${JSON.stringify({role, mb: process.resourceUsage().maxRSS / 1024})}\n`,
   );
 
-process.on('exit', note).on('disconnect', note);
+process.on('exit', note);

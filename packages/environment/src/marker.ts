@@ -18,6 +18,10 @@ interface BlockHook {
 const {stdout, stderr} = process;
 const LONGEST_TIMEOUT = 2 ** 31;
 
+/** The handle's count is the same for a blocking stream, and much quicker to get. */
+const bytesSent = (stream: NodeJS.WriteStream & {_handle?: {bytesWritten?: number}}): number =>
+  stream._handle?.bytesWritten ?? (stream.bytesWritten || 0);
+
 /** Knows what is running in a file, and keeps the marker saying so. */
 export class MarkerState {
   readonly flights = new Map<string, Flight>();
@@ -26,6 +30,7 @@ export class MarkerState {
   #written: Marker['written'];
   #console: string[] | undefined;
   #startedAt = '';
+  #startedMs = 0;
 
   constructor(private readonly session: Session) {
     this.#begin();
@@ -77,8 +82,9 @@ export class MarkerState {
   }
 
   #begin(): void {
-    this.#startedAt = new Date().toISOString();
-    this.#written = [stdout.bytesWritten || 0, stderr.bytesWritten || 0];
+    const now = Date.now();
+    if (now !== this.#startedMs) this.#startedAt = new Date((this.#startedMs = now)).toISOString();
+    this.#written = [bytesSent(stdout), bytesSent(stderr)];
     this.#console = undefined;
     this.touch();
   }

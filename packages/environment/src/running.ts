@@ -95,8 +95,9 @@ export class Running {
         : 0;
     const [test] = waiting.splice(Math.max(0, index), 1);
     if (!test) return '';
-    const verdict = {...told, thrown: packNested(told.failureDetails)} as unknown as Verdict;
-    return kind === 'start' || this.#recordResult(test, verdict) ? this.#info(test).id : '';
+    if (kind === 'start') return this.#info(test).id;
+    const verdict = told.failureDetails?.length ? {...told, thrown: packNested(told.failureDetails)} : told;
+    return this.#recordResult(test, verdict as Verdict) ? this.#info(test).id : '';
   }
 
   #handleTest(event: Circus.Event, test: Circus.TestEntry, state: Circus.State): void {

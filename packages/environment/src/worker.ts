@@ -11,13 +11,13 @@ import {
   type JobSpec,
   type SerializedError,
   type WarmUp,
-  type WorkerMessage,
   type WorkerSetup,
 } from '../../core/dist/protocol';
 import {pack, type Packed} from '../../core/dist/thrown';
 import {Channel} from './channel';
 import {onProcessEnd} from './last-words';
 import {OpenHandles} from './open-handles';
+import {Outbox} from './outbox';
 import type {Recorder} from './recorder';
 import {runJob} from './run-job';
 import {cacheScripts} from './script-cache';
@@ -46,7 +46,9 @@ interface TestWorker {
 }
 
 let loaded: TestWorker | undefined;
-let started: {session: Session; testWorker: TestWorker; handles: OpenHandles; inBand: boolean} | undefined;
+let started:
+  | {session: Session; outbox: Outbox; testWorker: TestWorker; handles: OpenHandles; inBand: boolean}
+  | undefined;
 
 /** For a spare process. It gives way to `prepare` between one module and the next. */
 export function warmUp({jestCore, transformers}: WarmUp): void {
@@ -79,14 +81,15 @@ export function prepare({
   if (argv) process.argv = argv;
   const testWorker = load(jestCore);
   const {messageParent} = requireFromJest<typeof JestWorker>('jest-worker');
-  const tell = (message: WorkerMessage): void => messageParent(message);
+  const outbox = new Outbox(messageParent);
+  const {tell} = outbox;
   const channel = new Channel({...open(files), spill: FD.spill, mirror, fixedMarker: markerFile}, problem =>
     tell({type: 'unwritable', problem}),
   );
   const session = new Session(channel, {runId, workerId}, tell);
   activate(session);
   onProcessEnd(fatal => (fatal ? session.record(fatal) : channel.removeFixedMarker()));
-  started = {session, testWorker, handles: new OpenHandles(), inBand: argv !== undefined};
+  started = {session, outbox, testWorker, handles: new OpenHandles(), inBand: argv !== undefined};
 }
 
 function load(jestCore: string): TestWorker {
@@ -127,7 +130,7 @@ export async function run({
   moduleMap,
 }: JobRequest): Promise<JobReply<TestResult>> {
   if (!started) throw new Error('The worker was given a job before it started.');
-  const {session, testWorker, handles, inBand} = started;
+  const {session, outbox, testWorker, handles, inBand} = started;
   const stopCaching = cacheScripts(config, globalConfig);
   const {thrown, ...reply} = await runJob(session, job, config, async () => {
     if (moduleMap)
@@ -136,6 +139,7 @@ export async function run({
     return Promise.resolve({config, globalConfig, context, path: job.testPath}).then(testWorker.worker);
   });
   stopCaching();
+  outbox.flush();
   const error = reply.error && forParent(reply.error, inBand, thrown);
   const exitCode = Number(process.exitCode) || undefined;
   process.exitCode = undefined;

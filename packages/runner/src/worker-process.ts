@@ -184,14 +184,15 @@ export class WorkerProcess implements Worker {
     });
     this.#projects.add(config.id);
     this.#outputOffsets = [this.#stdout.total, this.#stderr.total];
-    call.UNSTABLE_onCustomMessage?.(told => {
-      const message = told as WorkerMessage;
-      if (message.type === 'unwritable') return warnUnwritable(message.problem);
-      if (message.type === 'begun') {
-        current.begun = true;
-        this.#files.forgetBefore(offset);
+    call.UNSTABLE_onCustomMessage?.(messages => {
+      for (const message of messages as WorkerMessage[]) {
+        if (message.type === 'begun') {
+          current.begun = true;
+          this.#files.forgetBefore(offset);
+        }
+        if (message.type === 'unwritable') warnUnwritable(message.problem);
+        else onMessage(message);
       }
-      onMessage(message);
     });
     const reply = await call;
     this.#history.push({file: spec.file, memory: reply.memory});

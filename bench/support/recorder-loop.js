@@ -1,0 +1,60 @@
+// The recorder by itself, fed circus's events in a tight loop and writing real files.
+const fs = require('node:fs');
+const {tmpdir} = require('node:os');
+const {join} = require('node:path');
+const {WHOLE_FILE} = require('../../packages/core/dist/plan');
+const {blankVerdict} = require('../../packages/core/dist/verdicts');
+const {Channel} = require('../../packages/environment/dist/channel');
+const {Session} = require('../../packages/environment/dist/session');
+
+/** Microseconds a test. */
+module.exports = function recorderLoop(count) {
+  const dir = fs.mkdtempSync(join(tmpdir(), 'abort-bench-'));
+  const [marker, journal] = [fs.openSync(join(dir, 'marker'), 'w'), fs.openSync(join(dir, 'journal'), 'a')];
+  const session = new Session(
+    new Channel({marker, journal}, console.error),
+    {runId: 'run', workerId: 1},
+    () => {},
+  );
+  const recorder = session.begin({
+    id: 'job',
+    testPath: __filename,
+    file: 'a.test.js',
+    project: '',
+    plan: WHOLE_FILE,
+    alone: true,
+  });
+  const root = {children: [], hooks: [{type: 'beforeEach'}]};
+  const state = {rootDescribeBlock: root, currentDescribeBlock: root, unhandledErrors: [], testTimeout: 5000};
+  const environment = {global: {}, handleTestEvent: event => recorder.handle(event, state)};
+  const send = environment.handleTestEvent;
+  const tests = Array.from({length: count}, (_, index) => ({
+    type: 'test',
+    name: `case ${index}`,
+    parent: root,
+  }));
+  const verdicts = tests.map(({name}) => blankVerdict([name], 'passed'));
+  recorder.wrapped = true;
+  recorder.attach({environment, config: {testEnvironmentOptions: {}}, testPath: __filename});
+
+  const began = performance.now();
+  for (const test of tests) {
+    root.children.push(test);
+    send({name: 'add_test'});
+  }
+  send({name: 'run_start'});
+  tests.forEach((test, index) => {
+    for (const name of ['test_start', 'test_started']) send({name, test});
+    recorder.running.reported('start', verdicts[index]);
+    send({name: 'hook_start', hook: root.hooks[0]});
+    for (const name of ['hook_success', 'test_fn_start', 'test_fn_success', 'test_done']) send({name, test});
+    recorder.running.reported('result', verdicts[index]);
+  });
+  const ms = performance.now() - began;
+
+  const results = fs.readFileSync(join(dir, 'journal'), 'utf8').match(/^\{"type":"result"/gm)?.length;
+  [marker, journal].forEach(fd => fs.closeSync(fd));
+  fs.rmSync(dir, {recursive: true});
+  if (results !== count) throw new Error(`${results} of ${count} results were recorded.`);
+  return (1000 * ms) / count;
+};
