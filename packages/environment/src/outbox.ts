@@ -1,15 +1,29 @@
+import type {Config} from '@jest/types';
 import type {WorkerMessage} from '../../core/dist/protocol';
 
-/** Sends a test's result together with whatever follows it, usually the next test's start: one write, not two. */
+/** These only count tests for a status line, which is redrawn this often. */
+const COUNTING_REPORTERS = /^(?:default|summary|github-actions)$|[\\/]reporter[\\/]dist[\\/]reporter\.js$/;
+const STATUS_MS = 100;
+
+/** Saves writes by sending news of tests together. What a death leaves unsent, the runner finds in the journal. */
 export class Outbox {
   #waiting: WorkerMessage[] = [];
   #timer: NodeJS.Immediate | undefined;
+  #sentAt = 0;
+  #startsAreUrgent = true;
 
   constructor(private readonly send: (messages: WorkerMessage[]) => void) {}
 
+  /** Any other reporter may want to know at once that a test has started. */
+  adaptTo({reporters = []}: Config.GlobalConfig): void {
+    this.#startsAreUrgent = reporters.some(([name]) => !COUNTING_REPORTERS.test(name));
+  }
+
   readonly tell = (message: WorkerMessage): void => {
     this.#waiting.push(message);
-    if (message.type !== 'case' || message.event !== 'test-case-result') return this.flush();
+    if (message.type !== 'case') return this.flush();
+    const due = this.#startsAreUrgent || Math.abs(Date.now() - this.#sentAt) >= STATUS_MS;
+    if (message.event === 'test-case-start' && due) return this.flush();
     this.#timer ??= setImmediate(() => {
       this.#timer = undefined;
       this.flush();
@@ -17,6 +31,8 @@ export class Outbox {
   };
 
   flush(): void {
-    if (this.#waiting.length > 0) this.send(this.#waiting.splice(0));
+    if (this.#waiting.length === 0) return;
+    this.#sentAt = Date.now();
+    this.send(this.#waiting.splice(0));
   }
 }

@@ -131,6 +131,7 @@ export async function run({
 }: JobRequest): Promise<JobReply<TestResult>> {
   if (!started) throw new Error('The worker was given a job before it started.');
   const {session, outbox, testWorker, handles, inBand} = started;
+  outbox.adaptTo(globalConfig);
   const stopCaching = cacheScripts(config, globalConfig);
   const {thrown, ...reply} = await runJob(session, job, config, async () => {
     if (moduleMap)

@@ -3,10 +3,12 @@ import type {TestResult} from '@jest/test-result';
 import type {Circus, Config} from '@jest/types';
 import {carriable} from '../../core/dist/json';
 import {CircusStore} from './circus-store';
+import {reuseFrameworkSources} from './framework-sources';
 import type {Recorder} from './recorder';
 import {activeSession} from './session';
 
 type Send = (event: string, payload: [string, {fullName: string; failureDetails?: unknown[]}]) => unknown;
+type Handler = (event: Circus.Event, state: Circus.State) => void | Promise<void>;
 type Runtime = {getSourceMaps(): Map<string, string> | undefined};
 
 export type TestFramework = (
@@ -37,7 +39,12 @@ export function recorded(circus: TestFramework): TestFramework {
       sourceMap: () => runtime.getSourceMaps()?.get(testPath) ?? null,
     });
     const store = new CircusStore();
-    listen(environment, recorder, store);
+    const keepSources = reuseFrameworkSources(runtime);
+    listen(environment, (event, state) => {
+      if (event.name === 'setup') keepSources();
+      store.handle(event);
+      return recorder.handle(event, state);
+    });
     countLoadsAsProgress(environment, recorder);
     if (recorder.job.plan.skipHooks.includes('teardown')) environment.teardown = () => Promise.resolve();
     return circus(globalConfig, config, environment, runtime, testPath, relay(recorder, send))
@@ -52,13 +59,9 @@ export function recorded(circus: TestFramework): TestFramework {
   };
 }
 
-function listen(environment: JestEnvironment, recorder: Recorder, store: CircusStore): void {
-  type Handler = (event: Circus.Event, state: Circus.State) => void | Promise<void>;
+function listen(environment: JestEnvironment, ours: Handler): void {
   const own = environment.handleTestEvent?.bind(environment) as Handler | undefined;
-  const ours: Handler = (event, state) => {
-    store.handle(event);
-    return recorder.handle(event, state);
-  };
+
   const both: Handler = (event, state) => {
     const [first, second] = RECORDED_LAST.has(event.name) ? [own, ours] : [ours, own];
     // Circus does not await every event, so stay synchronous unless the first handler is not.
