@@ -8,7 +8,7 @@ const STATUS_MS = 100;
 /** Saves writes by sending news of tests together. What a death leaves unsent, the runner finds in the journal. */
 export class Outbox {
   #waiting: WorkerMessage[] = [];
-  #timer: NodeJS.Immediate | undefined;
+  #scheduled = false;
   #sentAt = 0;
   #startsAreUrgent = true;
 
@@ -24,8 +24,10 @@ export class Outbox {
     if (message.type !== 'case') return this.flush();
     const due = this.#startsAreUrgent || Math.abs(Date.now() - this.#sentAt) >= STATUS_MS;
     if (message.event === 'test-case-start' && due) return this.flush();
-    this.#timer ??= setImmediate(() => {
-      this.#timer = undefined;
+    if (this.#scheduled) return;
+    this.#scheduled = true;
+    setImmediate(() => {
+      this.#scheduled = false;
       this.flush();
     });
   };

@@ -89,7 +89,6 @@ export class Recorder {
   }
 
   #notePlace(added: object | undefined, {testPath, environment}: Attachment): void {
-    // eslint-disable-next-line @typescript-eslint/unbound-method -- only looked for on the stack
     if (added) this.#places.set(added, callerIn(testPath, environment.handleTestEvent));
   }
 }
