@@ -5,14 +5,16 @@ const {stripVTControlCharacters} = require('node:util');
 const INHERITED =
   /^(?:JEST_|npm_(?:lifecycle|package)|GITHUB_|CI$|CONTINUOUS_INTEGRATION$|FORCE_COLOR$|NODE_ENV$)/;
 const running = new Set();
+// Node reads these certificates at every start, which can take longer than all else that a test does.
+const OFFLINE = {NODE_EXTRA_CA_CERTS: undefined};
 
 /**
  * Starts a program in its own process group. `waitFor` resolves once its output matches;
  * `done` resolves to `{status, signal, stdout, stderr, output}`, of which `keep` limits the length.
  */
-function start(program, args, {cwd, env, keep = Infinity} = {}) {
+function start(program, args, {cwd, env, keep = Infinity, online = false} = {}) {
   const base = Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name)));
-  const child = spawn(program, args, {cwd, env: {...base, ...env}, detached: true});
+  const child = spawn(program, args, {cwd, env: {...base, ...(!online && OFFLINE), ...env}, detached: true});
   running.add(child);
   const text = {stdout: '', stderr: '', output: ''};
   const watchers = new Set();

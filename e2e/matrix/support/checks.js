@@ -79,6 +79,39 @@ function worksEveryWayIn(getRoot, {node}) {
     expect({status, stdout}).toEqual({status: 0, stdout: expect.stringContaining('diagnose')});
   });
 
+  test('scheduling, fixtures, a plugin, the sequencer, a hang and the reports work together', async () => {
+    const abort = {
+      dir: 'all-state',
+      hangTimeout: 500,
+      schedule: [{files: '**/hangs.js', lock: 'one'}],
+      fixtures: {answer: './all/answer.cjs'},
+      plugin: './all/plugin.cjs',
+    };
+    const config = {
+      preset: 'jest-abort',
+      testSequencer: 'jest-abort/sequencer',
+      testEnvironmentOptions: {abort},
+      testMatch: ['<rootDir>/all/*.js'],
+    };
+    const root = getRoot().write({
+      'all/answer.cjs':
+        "module.exports = require('jest-abort').defineFixture({scope: 'run', setup: () => 42});",
+      'all/plugin.cjs': "exports.crash = event => { event.message += ' Edited.'; };",
+      'all/hangs.js': "test('hangs', function spin() { for (;;); }, 100);",
+      'all/split.js': `/** @abort-split test */
+        test.each([1, 2])('asks %i', async () => expect(await require('jest-abort').useFixture('answer')).toBe(42));`,
+    });
+    const run = await root.jest([`--config=${JSON.stringify(config)}`, '--maxWorkers=2', '--shard=1/1'], {
+      node,
+    });
+    await root.exec(['jest-abort', 'report', 'all-state', '--junit', 'all.xml', '--csv', 'all.csv'], {node});
+
+    expect(run.verdicts).toEqual(['failed: hangs', 'passed: asks 1', 'passed: asks 2']);
+    expect(run.message('hangs')).toMatch(/hung.* Edited\.[^]*stuck at:\n.*spin/);
+    expect(root.read('all.xml')).toContain('tests="3" failures="1"');
+    expect(root.read('all.csv')).toContain('hangs,failed');
+  });
+
   test('the environment and the circus wrapper record in stock workers', async () => {
     const readsMarker = name => `test('${name}', () => {
       const fs = require('fs');

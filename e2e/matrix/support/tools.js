@@ -21,7 +21,7 @@ function withNode(major = ownNode) {
 
 /** Resolves to the standard output of a command that has to succeed. */
 async function succeed([program, ...args], options) {
-  const {status, stdout, output} = await start(program, args, options).done;
+  const {status, stdout, output} = await start(program, args, {...options, online: true}).done;
   if (status !== 0) throw new Error(`${program} ${args.join(' ')} ended with ${status}:\n${output}`);
   return stdout;
 }

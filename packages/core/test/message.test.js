@@ -53,6 +53,6 @@ test("the test's own place is the only line that Jest can take for a stack frame
   expect(text).not.toContain('jest-circus');
 });
 
-test("a plugin's wording replaces all but the place", () => {
-  expect(message({message: 'GPU lost'})).toBe('GPU lost\n    at /project/a.test.js:4:3');
+test("a plugin's wording replaces the first paragraph, and the facts stay", () => {
+  expect(message({message: 'GPU lost'})).toBe(message({}).replace(/.*/, 'GPU lost'));
 });

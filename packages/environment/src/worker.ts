@@ -46,6 +46,7 @@ interface TestWorker {
 }
 
 let loaded: TestWorker | undefined;
+let warming: NodeJS.Timeout | undefined;
 let started:
   | {session: Session; outbox: Outbox; testWorker: TestWorker; handles: OpenHandles; inBand: boolean}
   | undefined;
@@ -56,15 +57,15 @@ export function warmUp({jestCore, transformers}: WarmUp): void {
   const paths = [...['jest-haste-map', 'jest-resolve', 'jest-runtime'].map(resolveFromJest), ...transformers];
   const loadNext = (): void => {
     const path = paths.shift();
-    if (!path || started) return;
+    if (!path) return;
     try {
       require(path);
     } catch {
       // Jest loads it again, and explains.
     }
-    setTimeout(loadNext, 1);
+    warming = setTimeout(loadNext, 1);
   };
-  setTimeout(loadNext, 1);
+  warming = setTimeout(loadNext, 1);
 }
 
 export function prepare({
@@ -77,6 +78,7 @@ export function prepare({
   mirror,
   argv,
 }: WorkerSetup): void {
+  clearTimeout(warming);
   Object.assign(process.env, env);
   if (argv) process.argv = argv;
   const testWorker = load(jestCore);

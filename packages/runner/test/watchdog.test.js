@@ -11,10 +11,17 @@ afterEach(() => {
   stderr.mockRestore();
 });
 
-function start(hangTimeout, fields) {
+function start(hangTimeout, fields, more) {
   const current = marker(fields);
   const onHang = jest.fn();
-  const stop = watch({hangTimeout, onHang, marker: () => current, markerText: () => JSON.stringify(current)});
+  const stop = watch({
+    hangTimeout,
+    onHang,
+    marker: () => current,
+    markerText: () => JSON.stringify(current),
+    whereabouts: async () => ({}),
+    ...more,
+  });
   return {current, onHang, stop};
 }
 
@@ -23,14 +30,15 @@ test.each([
   ['without progress while loading', 10_000, {phase: 'load'}, 10_000],
   ['raised for loading', 1000, {phase: 'load'}, 5000],
   ['raised further for start-up', 1000, {phase: 'startup'}, 30_000],
-])('a hang is announced, then called once after hangTimeout %s', (_, hangTimeout, fields, limit) => {
+])('a hang is announced, then called once after hangTimeout %s', async (_, hangTimeout, fields, limit) => {
   const {onHang} = start(hangTimeout, fields);
-  jest.advanceTimersByTime(limit - 1);
+  await jest.advanceTimersByTimeAsync(limit - 1);
   expect(onHang).not.toHaveBeenCalled();
   expect(stderr.mock.calls).toEqual([[expect.stringMatching(/no progress from worker 1.*a\.test\.js/)]]);
-  jest.advanceTimersByTime(2000);
+  await jest.advanceTimersByTimeAsync(2000);
   expect(onHang).toHaveBeenCalledTimes(1);
-  expect(jest.getTimerCount()).toBe(0);
+  await jest.advanceTimersByTimeAsync(limit);
+  expect(onHang).toHaveBeenCalledTimes(1);
 });
 
 test('a worker that keeps moving is left alone', () => {
@@ -45,4 +53,13 @@ test('a worker that keeps moving is left alone', () => {
 test('a hangTimeout of 0 watches nothing', () => {
   start(0);
   expect(jest.getTimerCount()).toBe(0);
+});
+
+test.each([
+  ['waits for a lock or a fixture', {waiting: () => true}],
+  ['is open to a debugger', {whereabouts: async () => ({debugged: true})}],
+])('a worker that %s is not killed', async (_, more) => {
+  const {onHang} = start(10_000, {}, more);
+  await jest.advanceTimersByTimeAsync(100_000);
+  expect(onHang).not.toHaveBeenCalled();
 });
