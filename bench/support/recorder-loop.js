@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const {tmpdir} = require('node:os');
 const {join} = require('node:path');
 const {WHOLE_FILE} = require('../../packages/core/dist/plan');
-const {blankVerdict} = require('../../packages/core/dist/verdicts');
+const {blankVerdict} = require('../../packages/core/dist/verdict-kinds');
 const {Channel} = require('../../packages/environment/dist/channel');
 const {Session} = require('../../packages/environment/dist/session');
 

@@ -3,7 +3,8 @@ import type {Crash, SnapshotSummary} from './formats';
 import {stopReason} from './plan';
 import {type Incident, NO_PROGRESS, type Policy, type Progress} from './progress';
 import {NO_SNAPSHOTS, saveSnapshots} from './snapshots';
-import {fileNotRun, type Judged, verdictsOf} from './verdicts';
+import {fileNotRun} from './verdict-kinds';
+import {type Judged, verdictsOf} from './verdicts';
 
 export interface Conclusion {
   verdicts: Judged[];

@@ -2,7 +2,8 @@ import type {SnapshotFile, SnapshotSummary, SnapshotUse} from './formats';
 import {fullName} from './identity';
 import {requireFromJest} from './jest-packages';
 import type {Progress} from './progress';
-import {crashDetailOf, type Judged} from './verdicts';
+import {crashDetailOf} from './verdict-kinds';
+import type {Judged} from './verdicts';
 
 /** The parts of jest-snapshot's SnapshotState that are the same in Jest 29 and 30. */
 export interface SnapshotState extends Record<Outcome, number> {

@@ -4,7 +4,7 @@ import type {FileReport} from './formats';
 import {groupBy} from './identity';
 import {parseStored} from './parse';
 import {readText} from './stored-text';
-import {isNotRun} from './verdicts';
+import {isNotRun} from './verdict-kinds';
 
 /** Milliseconds by file. */
 const timingsSchema = z.object({

@@ -1,7 +1,8 @@
 const {concludeFile, idleEntries} = require('../dist/conclude');
 const {crashCount, mergeProgress} = require('../dist/progress');
 const {MAX_GROWTHS, MAX_PLUGIN_TRIES} = require('../dist/recovery');
-const {crashDetailOf, isNotRun, verdictsOf} = require('../dist/verdicts');
+const {crashDetailOf, isNotRun} = require('../dist/verdict-kinds');
+const {verdictsOf} = require('../dist/verdicts');
 const {POLICY} = require('./support/samples');
 const {runFile, SimulatedFile} = require('./support/simulator');
 

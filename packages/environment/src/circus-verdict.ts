@@ -1,7 +1,7 @@
 import {inspect} from 'node:util';
 import type {Circus} from '@jest/types';
 import type {TestInfo, Verdict} from '../../core/dist/formats';
-import {blankVerdict} from '../../core/dist/verdicts';
+import {blankVerdict} from '../../core/dist/verdict-kinds';
 
 /** For the environment alone, which is never shown the result that circus builds. */
 export function verdictOf(test: Circus.TestEntry, {titlePath}: TestInfo): Verdict {

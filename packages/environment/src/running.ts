@@ -4,7 +4,7 @@ import {fullName} from '../../core/dist/identity';
 import {jestMajor} from '../../core/dist/jest-packages';
 import {belongsTo, type SnapshotState} from '../../core/dist/snapshots';
 import {packNested} from '../../core/dist/thrown';
-import {blankVerdict} from '../../core/dist/verdicts';
+import {blankVerdict} from '../../core/dist/verdict-kinds';
 import {errorText, verdictOf, willRetry} from './circus-verdict';
 import type {MarkerState} from './marker';
 import type {Attachment, Recorder} from './recorder';

@@ -81,6 +81,8 @@ export function prepare({
   clearTimeout(warming);
   Object.assign(process.env, env);
   if (argv) process.argv = argv;
+  // Not sooner: until now a spare competes with Jest's own start for the processor.
+  startSentinel();
   const testWorker = load(jestCore);
   const {messageParent} = requireFromJest<typeof JestWorker>('jest-worker');
   const outbox = new Outbox(messageParent);
@@ -96,7 +98,6 @@ export function prepare({
 
 function load(jestCore: string): TestWorker {
   if (loaded) return loaded;
-  startSentinel();
   useJest(jestCore);
   // Otherwise the last output before a death may still be queued in memory.
   for (const stream of [process.stdout, process.stderr]) {

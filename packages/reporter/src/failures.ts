@@ -3,7 +3,7 @@ import {distinctCrashes} from '../../core/dist/distinct-crashes';
 import type {Crash, Verdict} from '../../core/dist/formats';
 import {crashMessage} from '../../core/dist/message';
 import {oneLine, plain} from '../../core/dist/text';
-import {blankVerdict, type CrashDetail} from '../../core/dist/verdicts';
+import {blankVerdict, type CrashDetail} from '../../core/dist/verdict-kinds';
 
 export interface Failure {
   crash: Crash;

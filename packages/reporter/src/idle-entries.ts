@@ -1,7 +1,7 @@
 import {idleEntries} from '../../core/dist/conclude';
 import type {Crash, FileReport} from '../../core/dist/formats';
 import {fileKey, fullName, groupBy} from '../../core/dist/identity';
-import {crashDetailOf} from '../../core/dist/verdicts';
+import {crashDetailOf} from '../../core/dist/verdict-kinds';
 import {failureText} from './file-from';
 
 /** Adds the extra entry for each logged death that came outside any job, unless the file already shows it. */

@@ -1,7 +1,7 @@
 import {posix} from 'node:path';
 import {UserError} from '../../core/dist/errors';
 import {fileKey, groupBy} from '../../core/dist/identity';
-import {blankVerdict} from '../../core/dist/verdicts';
+import {blankVerdict} from '../../core/dist/verdict-kinds';
 import {fileFrom} from './file-from';
 import {commonFolder, slashed} from './paths';
 import type {RunReport} from './read-run';

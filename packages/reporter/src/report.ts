@@ -1,6 +1,6 @@
 import type {FileReport, Verdict} from '../../core/dist/formats';
 import {plural} from '../../core/dist/text';
-import {type CrashDetail, crashDetailOf, isNotRun} from '../../core/dist/verdicts';
+import {type CrashDetail, crashDetailOf, isNotRun} from '../../core/dist/verdict-kinds';
 
 /** What every format is written from. Times are milliseconds since 1970. */
 export interface Report {

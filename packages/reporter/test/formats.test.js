@@ -1,6 +1,6 @@
 const fs = require('node:fs');
 const {dirname, join} = require('node:path');
-const {notRun} = require('../../core/dist/verdicts');
+const {notRun} = require('../../core/dist/verdict-kinds');
 const {writeReports} = require('../dist');
 const {crashTable, jobSummary} = require('../dist/crash-table');
 const {writeAtomically} = require('../dist/write');

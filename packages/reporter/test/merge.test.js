@@ -1,4 +1,4 @@
-const {blankVerdict} = require('../../core/dist/verdicts');
+const {blankVerdict} = require('../../core/dist/verdict-kinds');
 const {fileFrom} = require('../dist/file-from');
 const {mergeRuns} = require('../dist/merge');
 const {hasFailed} = require('../dist/report');

@@ -11,7 +11,7 @@ import {notice} from '../../core/dist/notice';
 import {PLANS} from '../../core/dist/run-folder';
 import {readJobs, readStoredRun} from '../../core/dist/stored-run';
 import {relativePath} from '../../core/dist/text';
-import {crashDetailOf} from '../../core/dist/verdicts';
+import {crashDetailOf} from '../../core/dist/verdict-kinds';
 import type {Assignment, Start} from './file-run';
 
 export function continued(

@@ -12,7 +12,8 @@ import {countedKeys, mergeProgress, type Policy, type Progress} from '../../core
 import type {JobReply, WorkerMessage} from '../../core/dist/protocol';
 import {logCrash} from '../../core/dist/run-folder';
 import {oneLine, relativePath} from '../../core/dist/text';
-import {crashDetailOf, type Judged} from '../../core/dist/verdicts';
+import {crashDetailOf} from '../../core/dist/verdict-kinds';
+import type {Judged} from '../../core/dist/verdicts';
 import type * as AssembleModule from './assemble';
 import type {Project} from './project';
 import type {Run} from './run';

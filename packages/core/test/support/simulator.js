@@ -9,7 +9,8 @@ const {fullName, identify} = require('../../dist/identity');
 const {WHOLE_FILE} = require('../../dist/plan');
 const {NO_PROGRESS} = require('../../dist/progress');
 const {recover} = require('../../dist/recovery');
-const {blankVerdict, verdictsOf} = require('../../dist/verdicts');
+const {blankVerdict} = require('../../dist/verdict-kinds');
+const {verdictsOf} = require('../../dist/verdicts');
 const {evidence, POLICY} = require('./samples');
 
 const MAX_CONCURRENCY = 3;

@@ -3,7 +3,7 @@ import {stringify} from 'csv-stringify/sync';
 import type {Verdict} from '../../../core/dist/formats';
 import {lineAt} from '../../../core/dist/stored-text';
 import {clip, plain} from '../../../core/dist/text';
-import {crashDetailOf} from '../../../core/dist/verdicts';
+import {crashDetailOf} from '../../../core/dist/verdict-kinds';
 import type {Entry, Patchable} from '../format';
 import {FILE_ERROR, messageFor, type Report, statusOf} from '../report';
 import {namesFrom} from './names';

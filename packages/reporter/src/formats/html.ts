@@ -3,7 +3,7 @@ import type {Verdict} from '../../../core/dist/formats';
 import {parseStored} from '../../../core/dist/parse';
 import {lineAt} from '../../../core/dist/stored-text';
 import {plain} from '../../../core/dist/text';
-import {crashDetailOf} from '../../../core/dist/verdicts';
+import {crashDetailOf} from '../../../core/dist/verdict-kinds';
 import {causeName, recurrenceText} from '../crash-table';
 import type {Entry, Patchable} from '../format';
 import {type Page, type PageFile, pageSchema, type PageTest} from '../html/page-data';

@@ -1,6 +1,6 @@
 // A job without a process: the worker's own lane and claims, driven as jest-circus would drive them.
 const {fullName} = require('../../../core/dist/identity');
-const {blankVerdict} = require('../../../core/dist/verdicts');
+const {blankVerdict} = require('../../../core/dist/verdict-kinds');
 const {evidence} = require('../../../core/test/support/samples');
 const {BlockClaims} = require('../../../environment/dist/block-claims');
 const {Lane} = require('../../../environment/dist/lane');
