@@ -51,21 +51,21 @@ async function recording(bench) {
   return `${spread(alone, 1)} µs a test by itself, ${spread(inJest, 1)} µs inside a run`;
 }
 
-/** One run each at a quarter of the size and at full size. */
-const growth = (filesOf, size, unit, args) => async bench => {
-  const lines = [];
-  for (const amount of [size / 4, size]) {
-    const {stock, ours} = await bench.projects(filesOf(amount));
-    const [theirs, mine] = await bench.rounds(
-      [stock, ours].map(run => () => run(args, {probe: 'memory'})),
-      1,
-    );
+/** One run at a quarter of the size and one at full size. */
+const growth =
+  (filesOf, size, unit, args, {compare = true} = {}) =>
+  async bench => {
     const figures = runs =>
       `${seconds(runs)}, parent ${peak(runs, 'parent')}, worker ${peak(runs, 'worker')}`;
-    lines.push(`${amount} ${unit}: ${figures(mine)} (stock ${figures(theirs)})`);
-  }
-  return lines.join(`\n${' '.repeat(14)}`);
-};
+    const lines = [];
+    for (const amount of [size / 4, size]) {
+      const {stock, ours} = await bench.projects(filesOf(amount));
+      const runners = (compare ? [ours, stock] : [ours]).map(run => () => run(args, {probe: 'memory'}));
+      const [mine, theirs] = await bench.rounds(runners, 1);
+      lines.push(`${amount} ${unit}: ${figures(mine)}${theirs ? ` (stock ${figures(theirs)})` : ''}`);
+    }
+    return lines.join(`\n${' '.repeat(14)}`);
+  };
 
 // A memory limit makes stock Jest use a worker even for one file, so that there is one to compare.
 const TWO_WORKERS = ['-w2', '--workerIdleMemoryLimit=100GB'];
@@ -85,5 +85,6 @@ module.exports = {
     ...TWO_WORKERS,
     '--verbose=false',
   ]),
-  'much-output': growth(workloads.noisy, 200, 'MB', TWO_WORKERS),
+  // Stock Jest joins all of a worker's stderr again at every chunk, and takes too long to wait for.
+  'much-output': growth(workloads.noisy, 200, 'MB', TWO_WORKERS, {compare: false}),
 };

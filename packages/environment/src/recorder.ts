@@ -17,6 +17,9 @@ export interface Attachment {
   sourceMap?: () => string | null;
 }
 
+/** V8 finds a line by reading its function from the start, so in a huge file the total would be quadratic. */
+const MOST_LINES = 5000;
+
 /** Records one job. Holds on to the sandbox only between `attach` and `detach`, or --detectLeaks would object. */
 export class Recorder {
   readonly marker: MarkerState;
@@ -30,6 +33,7 @@ export class Recorder {
   thrown: {value: unknown} | undefined;
   collected = false;
   #attachment: Attachment | undefined;
+  readonly #lines = new Set<number>();
   #places = new WeakMap<object, Position | null>();
   #expect: {getState(): {snapshotState?: SnapshotState}} | undefined;
   #stopConsole: (() => void) | undefined;
@@ -89,6 +93,9 @@ export class Recorder {
   }
 
   #notePlace(added: object | undefined, {testPath, environment}: Attachment): void {
-    if (added) this.#places.set(added, callerIn(testPath, environment.handleTestEvent));
+    if (!added || this.#lines.size >= MOST_LINES) return;
+    const place = callerIn(testPath, environment.handleTestEvent);
+    this.#places.set(added, place);
+    if (place) this.#lines.add(place.line);
   }
 }
