@@ -22,10 +22,14 @@ const DECLARED_BY: Record<string, string> = {
 export const moduleCache = createRequire(__filename).cache;
 
 let core: string | undefined;
+let major: number | undefined;
+const resolved = new Map<string, string>();
 
 /** Tells a process that Jest did not start which Jest to use. */
 export function useJest(path: string): void {
   core = path;
+  major = undefined;
+  resolved.clear();
 }
 
 /** The main file of the running Jest's @jest/core. */
@@ -35,7 +39,9 @@ export function jestCore(): string {
 
 export function resolveFromJest(name: string): string {
   const owner = DECLARED_BY[name];
-  return createRequire(owner ? resolveFromJest(owner) : jestCore()).resolve(name);
+  const path = resolved.get(name) ?? createRequire(owner ? resolveFromJest(owner) : jestCore()).resolve(name);
+  resolved.set(name, path);
+  return path;
 }
 
 export function requireFromJest<Module>(name: string): Module {
@@ -46,7 +52,7 @@ export const isCircus = (testRunner: string): boolean =>
   /jest-circus[\\/](?:build[\\/])?runner\.js$/.test(testRunner);
 
 export function jestMajor(): number {
-  return parseInt(versionOf(jestCore()), 10);
+  return (major ??= parseInt(versionOf(jestCore()), 10));
 }
 
 export function checkJestVersion(): void {
