@@ -3,6 +3,7 @@ const {isRunning, until} = require('./support/process');
 const {project, log, SEGFAULT} = require('./support/project');
 
 const config = {transform: {}};
+const onLinux = process.platform === 'linux' ? test : test.skip;
 const thrice = source => Object.fromEntries(['a', 'b', 'c'].map(name => [`${name}.test.js`, source]));
 
 describe('a package that a worker has compiled before', () => {
@@ -85,9 +86,11 @@ describe('a worker that was started ahead of time', () => {
     expect(run.verdicts).toEqual(['passed: in Tokyo']);
   });
 
-  test('takes the id of the slot that needs it, and none is left behind', async () => {
-    const children =
-      "require('child_process').execSync('ps -o pid= --ppid ' + process.ppid).toString().trim()";
+  onLinux('takes the id of the slot that needs it, and none is left behind', async () => {
+    const children = `require('fs').readdirSync('/proc').filter(pid => {
+      try { return require('fs').readFileSync('/proc/' + pid + '/status', 'utf8').includes('PPid:\\t' + process.ppid + '\\n'); }
+      catch { return false; }
+    }).filter(Number).join('\\n')`;
     const dies = `${log("'worker ' + process.env.JEST_WORKER_ID + ' of ' + process.env.JEST_ABORT_WORKER_COUNT")} ${SEGFAULT}`;
     const subject = project(
       {

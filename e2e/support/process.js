@@ -1,4 +1,5 @@
-const {spawn} = require('node:child_process');
+const {spawn, spawnSync} = require('node:child_process');
+const {readFileSync} = require('node:fs');
 const {stripVTControlCharacters} = require('node:util');
 
 // What the outer Jest, npm or a CI system set would change the inner run.
@@ -57,8 +58,14 @@ function killLeftovers() {
 
 /** A zombie counts as gone: in a container nobody may reap it. */
 function isRunning(pid) {
-  const {stdout} = require('node:child_process').spawnSync('ps', ['-o', 'stat=', '-p', String(pid)]);
-  return /^[^Z\s]/.test(String(stdout).trim());
+  // A slim Linux has no ps.
+  if (process.platform !== 'linux')
+    return /^\s*[^Z\s]/.test(spawnSync('ps', ['-o', 'stat=', '-p', String(pid)]).stdout);
+  try {
+    return !/^State:\s+Z/m.test(readFileSync(`/proc/${pid}/status`, 'utf8'));
+  } catch {
+    return false;
+  }
 }
 
 /** For what sends no event, such as the end of a process that is not our child. */

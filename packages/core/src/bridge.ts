@@ -3,7 +3,7 @@ import type {WorkerInfo} from './plugin-types';
 
 /** `process[Symbol.for(BRIDGE)]` is a function that returns the bridge. Jest copies it into each sandbox. */
 export type BridgeName = 'jest-abort.bridge';
-export const BRIDGE: BridgeName = 'jest-abort.bridge';
+const BRIDGE: BridgeName = 'jest-abort.bridge';
 
 export interface Bridge {
   workerInfo(): WorkerInfo;

@@ -62,7 +62,7 @@ export const testInfoSchema = z.object({
   concurrent: z.boolean().optional(),
 });
 
-export const verdictSchema = z.looseObject({
+const verdictSchema = z.looseObject({
   ancestorTitles: titlePath,
   title: z.string(),
   fullName: z.string(),

@@ -4,7 +4,7 @@ import type {Plan} from '../../core/dist/plan';
 import type {TestTree} from './test-tree';
 
 /** Jest 29 starts every concurrent test before the first ordinary one, and sends their events only later. */
-export const startsConcurrentEarly = (): boolean => jestMajor() < 30;
+const startsConcurrentEarly = (): boolean => jestMajor() < 30;
 
 /** Makes circus run only what a plan asks for. */
 export class Selection {
