@@ -63,7 +63,9 @@ const sortBy = (list, key) => list.toSorted((a, b) => key(a).localeCompare(key(b
 
 /** With several workers, files end in any order. The order within each file still counts. */
 function sortByFile(seen) {
-  const blocks = text => text.split(/^(?=PASS |FAIL |Summary of all|Snapshot Summary|Test Suites:)/m);
+  // Jest prints a file's retries before that file's heading.
+  const blocks = text =>
+    text.split(/^(?=PASS |FAIL | LOGGING RETRY ERRORS |Summary of all|Snapshot Summary|Test Suites:)/m);
   const json = seen.json && {...seen.json, testResults: sortBy(seen.json.testResults, ({name}) => name)};
   const stderr = blocks(seen.stderr).map(block => block.trim());
   return {
