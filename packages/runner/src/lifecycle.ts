@@ -1,5 +1,5 @@
 import {totalmem} from 'node:os';
-import type {Evidence} from '../../core/dist/blame';
+import {type Evidence, lastRecord} from '../../core/dist/blame';
 import {explainDeath} from '../../core/dist/cause';
 import {UserError} from '../../core/dist/errors';
 import type {WorkerInfo} from '../../core/dist/plugin-types';
@@ -14,6 +14,9 @@ import type {Outcome, Worker} from './worker';
 import {WorkerProcess} from './worker-process';
 
 const launchKey = ({options}: Project): string => JSON.stringify([options.execPath, options.execArgv]);
+
+const isIsolated = ({options, inProcess}: Project): boolean =>
+  !inProcess && (options.isolate === 'file' || options.isolate === 'test');
 
 const packagedTransformers = ({config}: Project): string[] =>
   config.transform
@@ -49,9 +52,8 @@ export class Lifecycle {
   async workerFor(project: Project): Promise<Worker> {
     await this.#starting;
     this.#starting = undefined;
-    const isolated =
-      this.#announced && (project.options.isolate === 'file' || project.options.isolate === 'test');
-    if (this.#worker && (launchKey(project) !== this.#key || (isolated && !project.inProcess)))
+
+    if (this.#worker && (launchKey(project) !== this.#key || (this.#announced && isIsolated(project))))
       await this.retire({quiet: true});
     if (!this.#worker) await this.#start(project);
     const worker = this.#worker;
@@ -73,10 +75,10 @@ export class Lifecycle {
   }
 
   /** Whether the worker has to go after a job that left this much on its heap. */
-  isSpent({options, inProcess}: Project, heapUsed: number): boolean {
+  isSpent(project: Project, heapUsed: number): boolean {
     const limit = this.run.globalConfig.workerIdleMemoryLimit;
-    if (inProcess) return false;
-    if (options.isolate === 'file' || options.isolate === 'test') return true;
+    if (project.inProcess) return false;
+    if (isIsolated(project)) return true;
     return typeof limit === 'number' && heapUsed > (limit <= 1 ? totalmem() * limit : limit);
   }
 
@@ -118,8 +120,7 @@ export class Lifecycle {
         )
       : new WorkerProcess(this.run, id, launch, markerFile);
     // Where workers come and go, the next one starts while this one works.
-    const shortLived =
-      this.#deaths > 0 || project.options.isolate === 'file' || project.options.isolate === 'test';
+    const shortLived = this.#deaths > 0 || isIsolated(project);
     if (project.inProcess) dropSpare();
     else if (shortLived && isPlain(launch)) keepSpare(() => packagedTransformers(project));
   }
@@ -128,7 +129,7 @@ export class Lifecycle {
     const pid = this.#worker?.pid;
     this.#worker = undefined;
     if (pid === undefined || !this.#announced || !this.run.plugins.has('workerDown')) return;
-    const fatal = evidence?.records.findLast(record => record.type === 'fatal');
+    const fatal = evidence && lastRecord(evidence.records, 'fatal');
     const cause =
       evidence && !this.run.stopped
         ? explainDeath(evidence.death, fatal, evidence.stderr?.text ?? '').cause
