@@ -20,7 +20,7 @@ beforeAll(async () => {
       'b-load.test.js': `${once(SEGFAULT, 'loaded')} test('runs', () => {});`,
       // Dies on hearing of the next file, before it can take it.
       'c-leaves-a-trap.test.js': `const {segfault} = require('faults');
-        test('runs', () => { ${REAL_PROCESS}.prependListener('message', segfault); });`,
+        test('runs', () => { require('string_decoder').StringDecoder.prototype.write = segfault; });`,
       'd-next.test.js': "test('runs', () => {});",
       'e-at-exit.test.js': `const {abort} = require('faults');
         test('runs', () => { ${REAL_PROCESS}.on('exit', abort); });`,

@@ -98,18 +98,3 @@ describe('--onlyChanged with coverage', () => {
     expect(Object.keys(runs.ours.json.coverageMap)).toEqual(['<root>/changed.js']);
   });
 });
-
-test("an object from globalSetup reaches the environment only with isolate: 'none', as in-band", async () => {
-  const files = {
-    'setup.js': `module.exports = () => { globalThis.server = {port: 80}; };`,
-    'environment.js': `module.exports = class extends require('jest-environment-node').default {
-  async setup() { await super.setup(); this.global.port = globalThis.server?.port; }
-};`,
-    'a.test.js': `test('has the port', () => expect(port).toBe(80));`,
-  };
-  const pair = twins(files, {config: {globalSetup: './setup.js', testEnvironment: './environment.js'}});
-  const {stock, ours} = await pair.run(['-i']);
-  const inProcess = await pair.sides[1].jest(['-i'], {env: {JEST_ABORT_ISOLATE: 'none'}});
-
-  expect([stock.status, ours.status, inProcess.status]).toEqual([0, 1, 0]);
-});

@@ -135,9 +135,10 @@ test('trouble after setup fails the run, and the other teardowns still run', asy
   await expect(askOn()).rejects.toThrow('fixture "dying" is gone. Its process died (killed by SIGSEGV).');
 }, 60000);`,
   });
-  const {status, stderr, verdicts} = await app.jest(['--forceExit']);
+  const {status, stderr, verdicts, json} = await app.jest(['--forceExit']);
 
   expect(verdicts).toEqual(['passed: uses them']);
+  expect(json.success).toBe(false);
   expect(stderr).toContain('fixture "stray" threw an error that nothing caught. Error: lost');
   expect(stderr).toContain('fixture "dirty" could not be torn down. Error: still in use');
   expect(stderr).toContain('fixture "dying" could not be torn down. Its process died (killed by SIGSEGV)');

@@ -2,7 +2,9 @@
 const {start} = require('../support/process');
 const {devBinary, installTool, nodeBinary, repository} = require('./support/tools');
 
-const FILES = ['setups', 'failure-values'].map(name => `e2e/${name}.test.js`);
+const FILES = ['setups', 'failure-values', 'observable', 'live-values', 'endings'].map(
+  name => `e2e/${name}.test.js`,
+);
 
 test('they pass with Jest 29.7 on Node 24', async () => {
   const packages = ['jest@29.7', 'jest-environment-jsdom@29.7', 'ts-jest@29', 'typescript@5'];

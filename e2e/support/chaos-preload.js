@@ -11,15 +11,21 @@ function reach(moment) {
   while (!existsSync(`tickets/${ticket}`)) Atomics.wait(sleeper, 0, 0, 2);
 }
 
-const {emit, send} = process;
-// A listener of our own would take the first messages before jest-worker is there for them.
+const {emit} = process;
+const {parse, stringify} = JSON;
 process.emit = function (event, ...args) {
-  if (event === 'message' && args[0]?.[2] === 'run') reach('between-files');
   if (event === 'exit') reach('exit');
   return emit.call(this, event, ...args);
 };
-process.send = function (message, ...args) {
-  if (message?.[1]?.memory) reach('result');
-  return send.call(this, message, ...args);
+// A worker parses each order as it arrives, and serialises its news just before sending it.
+JSON.parse = (...args) => {
+  const value = parse(...args);
+  if (value?.type === 'job' && value.request) reach('between-files');
+  return value;
 };
+JSON.stringify = (value, ...rest) => {
+  if (Array.isArray(value) && value.at(-1)?.type === 'reply') reach('result');
+  return stringify(value, ...rest);
+};
+
 reach('start-up');

@@ -35,7 +35,7 @@ function normaliseText(text, dir) {
     .replaceAll(dir, '<root>')
     .replace(EMPTY_FILE_FRAMES, '$1')
     .replace(/(Test results written to:).*/, '$1')
-    .replace(/^(Time: +).*/m, '$1')
+    .replace(/^(.{0,4}Time:).*/m, '$1')
     .replace(/\((?:[\d.]+ m?s, )?\d+ MB heap size\)/g, '(heap size)')
     .replace(/ \([\d.]+ m?s\)$/gm, '');
 }
@@ -52,7 +52,7 @@ function parse(text, dir) {
 function filesIn(dir, folder = dir) {
   const entries = fs.readdirSync(folder, {withFileTypes: true}).flatMap(entry => {
     const path = join(folder, entry.name);
-    if (/^(?:node_modules|\.git|package\.json|events\.jsonl)$/.test(entry.name)) return [];
+    if (/^(?:node_modules|\.git|package\.json|jest\.config\.js|events\.jsonl)$/.test(entry.name)) return [];
     if (entry.isDirectory()) return Object.entries(filesIn(dir, path));
     return [[relative(dir, path), portable(fs.readFileSync(path, 'utf8'), dir)]];
   });
@@ -76,8 +76,8 @@ function sortByFile(seen) {
   };
 }
 
-async function observe(side, args, {json = true, parallel = false, env}) {
-  const ended = await (json ? side.jest(args, {env}) : side.startJest(args, {env}).done);
+async function observe(side, args, {json = true, parallel = false, ...launch}) {
+  const ended = await (json ? side.jest(args, launch) : side.startJest(args, launch).done);
   const {dir} = side;
   const seen = {
     ...ended,
@@ -90,8 +90,17 @@ async function observe(side, args, {json = true, parallel = false, env}) {
   return parallel ? sortByFile(seen) : seen;
 }
 
+/** Adds config that JSON cannot hold: the text of an object, in which `base` is the rest of the config. */
+function addSource(side, source) {
+  const {jest, ...manifest} = JSON.parse(side.read('package.json'));
+  side.write({
+    'package.json': manifest,
+    'jest.config.js': `const base = ${JSON.stringify(jest)};\nmodule.exports = {...base, ...${source}};`,
+  });
+}
+
 /** Two copies of a project that differ only in `ours`, which is the preset unless given. */
-function twins(files, {config, abort, ours = {}} = {}) {
+function twins(files, {config, source, abort, ours = {}} = {}) {
   const shared = {
     transform: {},
     testSequencer: './sequencer.js',
@@ -104,6 +113,7 @@ function twins(files, {config, abort, ours = {}} = {}) {
     project({...SHARED, ...files}, {config: {...shared, preset: undefined}}),
     project({...SHARED, ...files}, {config: {...shared, ...ours}, abort}),
   ];
+  if (source) for (const side of sides) addSource(side, source);
   return {
     sides,
     write: more => sides.forEach(side => side.write(more)),
@@ -111,7 +121,9 @@ function twins(files, {config, abort, ours = {}} = {}) {
     async run(args = [], {crash = true, ...options} = {}) {
       const modes = crash ? ['by throwing', 'for real'] : [];
       const [stock, ours] = await Promise.all(
-        sides.map((side, index) => observe(side, args, {...options, env: {CRASH: modes[index] ?? ''}})),
+        sides.map((side, index) =>
+          observe(side, args, {...options, env: {...options.env, CRASH: modes[index] ?? ''}}),
+        ),
       );
       return {stock, ours};
     },
@@ -130,4 +142,10 @@ function testEqual(runs, aspects = ASPECTS) {
 const resultOf = (seen, name) =>
   seen.events.find(({event, file}) => event === 'file-result' && file === name).data;
 
-module.exports = {ASPECTS, CRASH, twins, testEqual, resultOf};
+/** Stock Jest's two behaviours, for `describe.each`. The second needs two files. */
+const MODES = [
+  {mode: 'in-band', flags: ['-i'], parallel: false},
+  {mode: 'in workers', flags: ['-w2', '--no-cache'], parallel: true},
+];
+
+module.exports = {MODES, ASPECTS, CRASH, twins, testEqual, resultOf};

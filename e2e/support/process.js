@@ -13,10 +13,11 @@ const OFFLINE = {NODE_EXTRA_CA_CERTS: undefined};
  * Starts a program in its own process group. `waitFor` resolves once its output matches;
  * `done` resolves to `{status, signal, stdout, stderr, output}`, of which `keep` limits the length.
  */
-function start(program, args, {cwd, env, keep = Infinity, online = false} = {}) {
+function start(program, args, {cwd, env, input, keep = Infinity, online = false} = {}) {
   const base = Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name)));
   const child = spawn(program, args, {cwd, env: {...base, ...(!online && OFFLINE), ...env}, detached: true});
   running.add(child);
+  if (input !== undefined) child.stdin.end(input);
   const text = {stdout: '', stderr: '', output: ''};
   const watchers = new Set();
   for (const name of ['stdout', 'stderr']) {

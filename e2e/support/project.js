@@ -52,9 +52,9 @@ class Project {
     return this.lines(file).map(line => JSON.parse(line));
   }
 
-  startJest(args = [], {env, nodeArgs = []} = {}) {
+  startJest(args = [], {env, input, nodeArgs = []} = {}) {
     const command = [...nodeArgs, installed('jest/bin/jest.js'), '--no-watchman', ...args];
-    return start(node, command, {cwd: this.dir, env});
+    return start(node, command, {cwd: this.dir, env, input});
   }
 
   /** Adds `json`, `tests` (each with its `file`), `verdicts` ('status: full name') and `message(name)`. */

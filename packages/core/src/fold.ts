@@ -1,7 +1,7 @@
 // Replays a stored run's journals through recovery, for files that Jest never got to report.
 import {attribute} from './blame';
 import type {Death} from './cause';
-import type {Crash, Marker, Span} from './formats';
+import type {Crash, Marker, RecordOf, Span} from './formats';
 import {fileKey, groupBy} from './identity';
 import {nextPlan, type Plan} from './plan';
 import {type Attempt, type Incident, NO_PROGRESS, type Policy, type Progress} from './progress';
@@ -35,7 +35,10 @@ export function unloggedDeaths(
 export function foldJobs(jobs: readonly StoredJob[], crashes: readonly Crash[]): Map<string, Folded> {
   const crashOf = new Map(crashes.map(crash => [crash.job, crash]));
   const folded = new Map<string, Folded>();
-  for (const [key, ofFile] of groupBy(jobs, job => fileKey(job.start))) {
+  for (const [key, ofFile] of groupBy(
+    jobs.filter(job => !endOf(job)?.moved),
+    job => fileKey(job.start),
+  )) {
     // The journals show which tries were made, so no limit applies here.
     const policy: Policy = {
       resume: 'remaining',
@@ -90,7 +93,7 @@ function wasOnlyCutOff({key, crashes}: Incident): boolean {
   return key === 'load' && crashes.length === 1 && crashes[0].cause.kind === 'unknown';
 }
 
-function endOf({records}: StoredJob): {at: string; error?: string} | undefined {
+function endOf({records}: StoredJob): RecordOf<'end'> | undefined {
   return records.findLast(record => record.type === 'end');
 }
 

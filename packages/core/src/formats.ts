@@ -150,7 +150,13 @@ export const journalSchema = z.discriminatedUnion('type', [
     code: z.number(),
     stack: z.string(),
   }),
-  z.object({type: z.literal('end'), at: z.string(), error: z.string().optional()}),
+  z.object({
+    type: z.literal('end'),
+    at: z.string(),
+    error: z.string().optional(),
+    /** The job was given up, to be run again in Jest's own process. */
+    moved: z.boolean().optional(),
+  }),
 ]);
 
 const cause = z.object({

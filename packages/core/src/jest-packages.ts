@@ -56,7 +56,7 @@ export function jestMajor(): number {
 }
 
 export function checkJestVersion(): void {
-  const version = versionOf(jestCore());
+  const version = versionOf(stockWorker() ?? jestCore());
   if (!/^(?:29\.(?:[4-9]|\d\d)|30)\./.test(version)) {
     throw new UserError(
       `Jest ${version} is not supported. Use Jest 29 (29.4 or later) or Jest 30, or remove jest-abort from the Jest config.`,
@@ -78,13 +78,17 @@ function versionOf(main: string): string {
   return (require(join(dirname(main), '../package.json')) as {version: string}).version;
 }
 
+/** Set in one of stock Jest's workers, which never load @jest/core. */
+function stockWorker(): string | undefined {
+  return Object.keys(moduleCache).find(path => /jest-runner[\\/]build[\\/]testWorker\.js$/.test(path));
+}
+
 function findCore(): string {
-  const loaded = Object.keys(moduleCache);
-  const running = loaded.findLast(path => /@jest[\\/]core[\\/]build[\\/]index\.js$/.test(path));
+  // The first file of any release: its name differs between majors, and a config may load another Jest later.
+  const running = Object.keys(moduleCache).find(path => /@jest[\\/]core[\\/]build[\\/]\w+\.js$/.test(path));
   if (running) return running;
 
-  // Stock workers never load @jest/core, so look for the one that owns their jest-runner.
-  const worker = loaded.find(path => /jest-runner[\\/]build[\\/]testWorker\.js$/.test(path));
+  const worker = stockWorker();
   const candidates = [worker, join(process.cwd(), 'index.js'), __filename].flatMap(from => {
     try {
       return from ? createRequire(createRequire(from).resolve('jest')).resolve('@jest/core') : [];

@@ -4,6 +4,7 @@ import type {Config} from '@jest/types';
 import {configArguments} from './command';
 import type {RunHeader} from './formats';
 import {jestCore} from './jest-packages';
+import {inheritedFlags} from './node-flags';
 import type {Options} from './options';
 import {PARTITION_VARIABLE, SUPERVISOR_VARIABLE} from './protocol';
 import {openRun} from './run-folder';
@@ -46,7 +47,7 @@ export function openJestRun(
     ...configArguments(process.argv.slice(2)),
     ...(randomize ? ['--randomize', `--seed=${seed}`] : []),
   ];
-  const jest = {core: jestCore(), cwd: process.cwd(), execArgv: process.execArgv, args};
+  const jest = {core: jestCore(), cwd: process.cwd(), execArgv: inheritedFlags(), args};
   const header = {runId, rootDir, shard, jest, name: packageName(rootDir)};
   openRun(folder, {...header, pid, crashLog: options.crashLog});
   if (supervised) supervision().meet(process.env[SUPERVISOR_VARIABLE] ?? '', folder, options);

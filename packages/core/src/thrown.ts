@@ -13,7 +13,7 @@ interface PackedError {
   errors?: Packed[];
 }
 
-export function pack(thrown: unknown, ancestors: readonly unknown[] = []): Packed {
+function pack(thrown: unknown, ancestors: readonly unknown[] = []): Packed {
   if (ancestors.includes(thrown)) return {value: '[Circular]'};
   try {
     if (!isError(thrown, ancestors.length === 0)) return {value: carriable(thrown)};

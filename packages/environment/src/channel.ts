@@ -71,17 +71,21 @@ export class Channel {
 
   #write(fd: number, text: string, position: number | null): boolean {
     try {
-      let done = write(fd, text, position);
-      if (done === Buffer.byteLength(text)) return true;
-      const bytes = Buffer.from(text);
-      while (done < bytes.length)
-        done += writeSync(fd, bytes, done, bytes.length - done, position === null ? null : position + done);
+      writeAll(fd, text, position);
       return true;
     } catch (error) {
       this.onFailure(messageOf(error));
       return false;
     }
   }
+}
+
+export function writeAll(fd: number, text: string, position: number | null): void {
+  let done = write(fd, text, position);
+  if (done === Buffer.byteLength(text)) return;
+  const bytes = Buffer.from(text);
+  while (done < bytes.length)
+    done += writeSync(fd, bytes, done, bytes.length - done, position === null ? null : position + done);
 }
 
 interface FsBinding {

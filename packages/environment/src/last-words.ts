@@ -5,6 +5,14 @@ type Fatal = RecordOf<'fatal'>;
 
 const EXIT_FRAME = /\bprocess\.exit \(node:|\bexit \(node:internal\/process/;
 
+let ordered = false;
+
+/** Ends the process with its exit hooks and its status. That is no crash. */
+export function exitAsOrdered(): never {
+  ordered = true;
+  process.exit();
+}
+
 /**
  * Calls back as the process ends, with the reason if it did not simply run out of work. Listens on the
  * real process object: tests only ever see a copy, so they cannot remove these listeners.
@@ -21,16 +29,17 @@ export function onProcessEnd(callback: (fatal: Fatal | undefined) => void): () =
       stack: stackOf(error).slice(0, 20_000),
     };
   };
-  const onExit = (code: number): void => {
-    if (unhandled) return callback(uncaught);
+  const reason = (code: number): Fatal | undefined => {
+    if (unhandled) return uncaught;
     const stack = currentStack();
     const call = stack.findIndex(line => EXIT_FRAME.test(line));
-    if (call < 0) return callback(undefined);
+    const caller = stack[call + 1] ?? '';
+    if (call < 0) return undefined;
     // Jest ends itself through the `exit` package: after its run, or in a stock worker after an uncaught error.
-    const byJest = /node_modules[\\/]exit(?:-x)?[\\/]/.test(stack[call + 1] ?? '');
-    if (byJest) return callback(process.send ? uncaught : undefined);
-    callback({type: 'fatal', kind: 'exit', code: Number(code), stack: stack.slice(call + 1).join('\n')});
+    if (/node_modules[\\/]exit(?:-x)?[\\/]/.test(caller)) return process.send ? uncaught : undefined;
+    return {type: 'fatal', kind: 'exit', code, stack: stack.slice(call + 1).join('\n')};
   };
+  const onExit = (code: number): void => callback(ordered ? undefined : reason(Number(code)));
   process.on('uncaughtExceptionMonitor', onUncaught).prependListener('exit', onExit);
   return () => void process.off('uncaughtExceptionMonitor', onUncaught).off('exit', onExit);
 }

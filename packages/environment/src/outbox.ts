@@ -1,25 +1,25 @@
 import type {Config} from '@jest/types';
-import type {WorkerMessage} from '../../core/dist/protocol';
 
 /** These only count tests for a status line, which is redrawn this often. */
-const COUNTING_REPORTERS = /^(?:default|summary|github-actions)$|[\\/]reporter[\\/]dist[\\/]reporter\.js$/;
+const COUNTING_REPORTERS =
+  /^(?:agent|default|summary|github-actions)$|[\\/]reporter[\\/]dist[\\/]reporter\.js$/;
 const STATUS_MS = 100;
 
 /** Saves writes by sending news of tests together. What a death leaves unsent, the runner finds in the journal. */
-export class Outbox {
-  #waiting: WorkerMessage[] = [];
+export class Outbox<Message extends {type: string; event?: string}> {
+  #waiting: Message[] = [];
   #scheduled = false;
   #sentAt = 0;
   #startsAreUrgent = true;
 
-  constructor(private readonly send: (messages: WorkerMessage[]) => void) {}
+  constructor(private readonly send: (messages: Message[]) => void) {}
 
   /** Any other reporter may want to know at once that a test has started. */
   adaptTo({reporters = []}: Config.GlobalConfig): void {
     this.#startsAreUrgent = reporters.some(([name]) => !COUNTING_REPORTERS.test(name));
   }
 
-  readonly tell = (message: WorkerMessage): void => {
+  readonly tell = (message: Message): void => {
     this.#waiting.push(message);
     if (message.type !== 'case') return this.flush();
     const due = this.#startsAreUrgent || Math.abs(Date.now() - this.#sentAt) >= STATUS_MS;

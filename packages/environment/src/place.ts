@@ -11,23 +11,34 @@ const FAR = 20;
  * will do: formatting and source-mapping a stack for every test would cost more than all other recording.
  */
 export function callerIn(testPath: string, handler: object | undefined): Position | null {
+  const inFile = (site: NodeJS.CallSite): boolean => site.getFileName() === testPath;
+  const frame =
+    (handler && framesAbove(handler, NEAR).find(inFile)) ?? framesAbove(callerIn, FAR).find(inFile);
+  return frame ? {line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1} : null;
+}
+
+/** The file from which a running function was called, past any built-in function. */
+export function callerOf(running: object): string | undefined {
+  return framesAbove(running, NEAR).flatMap(site => site.getFileName() ?? [])[0];
+}
+
+export function filesOnStack(): string[] {
+  return framesAbove(filesOnStack, Infinity).flatMap(site => site.getFileName() ?? []);
+}
+
+function framesAbove(running: object, count: number): NodeJS.CallSite[] {
   // eslint-disable-next-line @typescript-eslint/unbound-method -- only put back
   const {prepareStackTrace, stackTraceLimit} = Error;
   try {
+    const holder: {stack?: NodeJS.CallSite[]} = {};
     Error.prepareStackTrace = rawFrames;
-    const frame = (handler && frameIn(testPath, handler, NEAR)) ?? frameIn(testPath, callerIn, FAR);
-    return frame ? {line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1} : null;
+    Error.stackTraceLimit = count;
+    Error.captureStackTrace(holder, running as () => void);
+    return Array.isArray(holder.stack) ? holder.stack : [];
   } catch {
-    return null;
+    return [];
   } finally {
     Error.prepareStackTrace = prepareStackTrace;
     Error.stackTraceLimit = stackTraceLimit;
   }
-}
-
-function frameIn(testPath: string, above: object, count: number): NodeJS.CallSite | undefined {
-  const holder: {stack?: NodeJS.CallSite[]} = {};
-  Error.stackTraceLimit = count;
-  Error.captureStackTrace(holder, above as () => void);
-  return holder.stack?.find(site => site.getFileName() === testPath);
 }

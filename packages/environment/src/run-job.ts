@@ -3,7 +3,7 @@ import type {Config} from '@jest/types';
 import {stackOf} from '../../core/dist/errors';
 import type {JournalRecord, Verdict} from '../../core/dist/formats';
 import {isCircus, moduleCache, resolveFromJest} from '../../core/dist/jest-packages';
-import {carriable, stringify} from '../../core/dist/json';
+import {stringify} from '../../core/dist/json';
 import type {JobReply, JobSpec, SerializedError} from '../../core/dist/protocol';
 import type {Recorder} from './recorder';
 import {sampleMemory, type Session} from './session';
@@ -17,7 +17,7 @@ export async function runJob(
   job: JobSpec,
   config: Config.ProjectConfig,
   run: () => Promise<TestResult>,
-): Promise<Omit<JobReply<TestResult>, 'openHandles'> & Pick<Recorder, 'thrown'>> {
+): Promise<Omit<JobReply<TestResult>, 'openHandles'>> {
   interceptCircus(config);
   const recorder = session.begin(job);
   session.tell?.({type: 'begun'});
@@ -25,8 +25,6 @@ export async function runJob(
   let error: SerializedError | undefined;
   try {
     result = await outOfSight(run());
-    for (const test of result.testResults)
-      if (test.failureDetails?.length) test.failureDetails = carriable(test.failureDetails);
   } catch (thrown) {
     error = thrown as SerializedError;
   }
@@ -38,7 +36,6 @@ export async function runJob(
     journal,
     order: recorder.outcome.order,
     memory: sampleMemory(),
-    thrown: recorder.thrown,
   };
 }
 

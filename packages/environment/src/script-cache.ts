@@ -2,6 +2,7 @@
 // so a worker can keep it: every file still runs each module afresh, in its own context.
 import vm from 'node:vm';
 import type {Config} from '@jest/types';
+import {opensInspector} from '../../core/dist/node-flags';
 
 type Import = (...args: unknown[]) => unknown;
 type Options = {filename?: string; importModuleDynamically?: unknown; columnOffset?: number};
@@ -21,41 +22,64 @@ const {compileFunction, Script} = vm;
 const entries = new Map<string, Entry>();
 let spent = 0;
 
-/** Covers one job. Returns the function that puts `vm` back as it was and lets go of that job's runtime. */
+let enabled = false;
+const adapted = new WeakSet<object>();
+
+/** Covers one job. Returns the function that lets go of that job's runtime. */
 export function cacheScripts(
   {detectLeaks}: Config.ProjectConfig,
   {collectCoverage, coverageProvider}: Config.GlobalConfig,
 ): () => void {
   // V8 counts coverage by compiled script, a debugger sets breakpoints in one, and leaks are looked for mid-job.
-  const debugged = process.execArgv.some(flag => flag.startsWith('--inspect'));
-  if ((collectCoverage && coverageProvider === 'v8') || debugged || detectLeaks) return () => undefined;
-
-  // Jest 30 compiles a function body, and Jest 29 a script that holds the function.
-  const compileCached: typeof compileFunction = (source, parameters = [], options = {}) => {
-    const wrap = (): string => `(function (${parameters.join()}) {\n${source}\n})`;
-    const context = options.parsingContext;
-    const script =
-      context &&
-      scriptFor(source, parameters.join(), options, given => new Script(wrap(), {...given, lineOffset: -1}));
-    return script
-      ? (script.runInContext(context) as ReturnType<typeof compileFunction>)
-      : compileFunction(source, parameters, options);
-  };
-  const CachedScript = new Proxy(Script, {
-    construct: (_, [source, options]: [string, Options | undefined], target: typeof Script): object =>
-      scriptFor(
-        source,
-        `script ${options?.columnOffset}`,
-        options,
-        given => new Script(source, {...(options as object), ...given}),
-      ) ?? (Reflect.construct(Script, [source, options], target) as object),
-  });
-  Object.assign(vm, {compileFunction: compileCached, Script: CachedScript});
+  enabled =
+    !(collectCoverage && coverageProvider === 'v8') && !opensInspector(process.execArgv) && !detectLeaks;
   return () => {
-    Object.assign(vm, {compileFunction, Script});
+    enabled = false;
     for (const entry of entries.values()) entry.importModule = undefined;
   };
 }
+
+/** Tests share `vm` with Jest, so it is changed only inside the one method that compiles a module. */
+export function compileThroughCache(runtime: object): void {
+  const executor = (runtime as {cjsLoader?: {executor?: object}}).cjsLoader?.executor;
+  const [owner, name] = executor ? [executor, 'compile'] : [runtime, 'createScriptFromCode'];
+  const prototype = Object.getPrototypeOf(owner) as Record<string, unknown>;
+  const compile = prototype[name];
+  if (!enabled || typeof compile !== 'function' || adapted.has(prototype)) return;
+  adapted.add(prototype);
+  prototype[name] = function (this: unknown, ...args: unknown[]): unknown {
+    const mocked = vm.compileFunction !== compileFunction || vm.Script !== Script;
+    if (!enabled || mocked) return compile.apply(this, args);
+    Object.assign(vm, {compileFunction: compileCached, Script: CachedScript});
+    try {
+      return compile.apply(this, args);
+    } finally {
+      Object.assign(vm, {compileFunction, Script});
+    }
+  };
+}
+
+// Jest 30 compiles a function body, and Jest 29 a script that holds the function.
+const compileCached: typeof compileFunction = (source, parameters = [], options = {}) => {
+  const wrap = (): string => `(function (${parameters.join()}) {\n${source}\n})`;
+  const context = options.parsingContext;
+  const script =
+    context &&
+    scriptFor(source, parameters.join(), options, given => new Script(wrap(), {...given, lineOffset: -1}));
+  return script
+    ? (script.runInContext(context) as ReturnType<typeof compileFunction>)
+    : compileFunction(source, parameters, options);
+};
+
+const CachedScript = new Proxy(Script, {
+  construct: (_, [source, options]: [string, Options | undefined]): object =>
+    scriptFor(
+      source,
+      `script ${options?.columnOffset}`,
+      options,
+      given => new Script(source, {...(options as object), ...given}),
+    ) ?? new Script(source, options as vm.ScriptOptions),
+});
 
 /** Only a package's module, and from its second load: by then it is known to compile and to be wanted again. */
 function scriptFor(

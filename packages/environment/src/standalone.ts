@@ -54,7 +54,7 @@ export function beginStandalone(
   });
   return () => {
     if (session.recorder !== recorder) return;
-    if (recorder.thrown !== undefined) session.end(stackOf(recorder.thrown));
+    if (recorder.thrown !== undefined) session.end(stackOf(recorder.thrown.value));
     else session.end(recorder.collected ? undefined : 'The file failed before its tests were collected.');
   };
 }

@@ -1,59 +1,49 @@
 // The module that jest-worker loads in each worker process.
 import {constants, openSync} from 'node:fs';
 import type {TestResult} from '@jest/test-result';
-import type {Config} from '@jest/types';
-import type * as JestWorker from 'jest-worker';
-import {requireFromJest, resolveFromJest, testWorkerPath, useJest} from '../../core/dist/jest-packages';
-import {carriable} from '../../core/dist/json';
+import {resolveFromJest, useJest} from '../../core/dist/jest-packages';
+import {stringify} from '../../core/dist/json';
 import {
+  type Boot,
   FD,
-  type JobReply,
-  type JobSpec,
-  type SerializedError,
+  type JobRequest,
+  type News,
+  type OwnNames,
+  type Reach,
   type WarmUp,
   type WorkerSetup,
 } from '../../core/dist/protocol';
-import {pack, type Packed} from '../../core/dist/thrown';
-import {Channel} from './channel';
-import {onProcessEnd} from './last-words';
+import {AsJest} from './as-jest';
+import {AsWorker} from './as-worker';
+import {takeAnswer} from './asking';
+import {Channel, writeAll} from './channel';
+import {exitAsOrdered, onProcessEnd} from './last-words';
+import {takeOn} from './likeness';
+import type {Manner} from './manner';
 import {OpenHandles} from './open-handles';
+import {takeOrders} from './orders';
 import {Outbox} from './outbox';
-import type {Recorder} from './recorder';
 import {runJob} from './run-job';
 import {cacheScripts} from './script-cache';
 import {startSentinel} from './sentinel';
-import {activate, Session} from './session';
+import {activate, activeSession, Session} from './session';
 
-export interface JobRequest {
-  job: JobSpec;
-  config: Config.ProjectConfig;
-  globalConfig: Config.GlobalConfig;
-  context: object;
-  /** Sent with a worker's first job in each project. */
-  moduleMap?: unknown;
-}
-
-interface TestWorker {
-  setup(data: {
-    serializableResolvers: Array<{config: Config.ProjectConfig; serializableModuleMap: unknown}>;
-  }): unknown;
-  worker: (data: {
-    config: Config.ProjectConfig;
-    globalConfig: Config.GlobalConfig;
-    context: object;
-    path: string;
-  }) => Promise<TestResult>;
-}
-
-let loaded: TestWorker | undefined;
+let booted: Manner | undefined;
 let warming: NodeJS.Timeout | undefined;
-let started:
-  | {session: Session; outbox: Outbox; testWorker: TestWorker; handles: OpenHandles; inBand: boolean}
-  | undefined;
+
+const outbox = new Outbox<News<TestResult>>(news => {
+  try {
+    writeAll(FD.news, `${stringify(news)}\n`, null);
+  } catch {
+    // The runner is gone, and the sentinel is about to end this process.
+  }
+});
+const tell = (news: News<TestResult>): void =>
+  outbox.tell(news.type === 'case' && booted ? booted.packCase(news) : news);
 
 /** For a spare process. It gives way to `prepare` between one module and the next. */
-export function warmUp({jestCore, transformers}: WarmUp): void {
-  load(jestCore);
+export function warmUp({transformers, ...boot}: WarmUp): void {
+  bootAs(boot);
   const paths = [...['jest-haste-map', 'jest-resolve', 'jest-runtime'].map(resolveFromJest), ...transformers];
   const loadNext = (): void => {
     const path = paths.shift();
@@ -68,50 +58,51 @@ export function warmUp({jestCore, transformers}: WarmUp): void {
   warming = setTimeout(loadNext, 1);
 }
 
-export function prepare({
-  jestCore,
-  runId,
-  workerId,
-  markerFile,
-  files,
-  env,
-  mirror,
-  argv,
-}: WorkerSetup): void {
+export function prepare({runId, workerId, markerFile, files, env, mirror, ...boot}: WorkerSetup): OwnNames {
   clearTimeout(warming);
   Object.assign(process.env, env);
-  if (argv) process.argv = argv;
   // Not sooner: until now a spare competes with Jest's own start for the processor.
   startSentinel();
-  const testWorker = load(jestCore);
-  const {messageParent} = requireFromJest<typeof JestWorker>('jest-worker');
-  const outbox = new Outbox(messageParent);
-  const {tell} = outbox;
-  const channel = new Channel({...open(files), spill: FD.spill, mirror, fixedMarker: markerFile}, problem =>
+  const manner = bootAs(boot);
+  const channel = new Channel({...open(files), spill: FD.news, mirror, fixedMarker: markerFile}, problem =>
     tell({type: 'unwritable', problem}),
   );
   const session = new Session(channel, {runId, workerId}, tell);
   activate(session);
-  onProcessEnd(fatal => (fatal ? session.record(fatal) : channel.removeFixedMarker()));
-  started = {session, outbox, testWorker, handles: new OpenHandles(), inBand: argv !== undefined};
+  onProcessEnd(fatal => {
+    if (fatal) return session.record(fatal);
+    if (!session.recorder) channel.removeFixedMarker();
+    tell({type: 'exiting'});
+  });
+  const letGo = takeOrders(order => {
+    if (order.type === 'answer') return takeAnswer(order.answer);
+    if (order.type === 'job') return void run(order.request, manner, session, handles);
+    if (order.now) exitAsOrdered();
+    manner.end();
+    letGo();
+  });
+  const handles = new OpenHandles();
+  return {globalThis: Object.getOwnPropertyNames(globalThis), process: Object.getOwnPropertyNames(process)};
 }
 
-function load(jestCore: string): TestWorker {
-  if (loaded) return loaded;
+function bootAs({jestCore, inBand}: Boot): Manner {
+  if (booted) return booted;
   useJest(jestCore);
   // Otherwise the last output before a death may still be queued in memory.
   for (const stream of [process.stdout, process.stderr]) {
     (stream as {_handle?: {setBlocking?(on: boolean): void}})._handle?.setBlocking?.(true);
   }
-  // Jest's handler for uncaught errors lets the process run on until its output drains; Node's ends it at once.
-  const listeners = process.listeners('uncaughtException');
-  loaded = require(testWorkerPath()) as TestWorker;
-  for (const listener of process.listeners('uncaughtException'))
-    if (!listeners.includes(listener)) process.off('uncaughtException', listener);
-  return loaded;
+  if (inBand) takeOn(inBand);
+  return (booted = inBand ? new AsJest(giveUp, tell) : new AsWorker());
 }
 
-/** Without them, everything goes down the spill pipe. */
+function giveUp(reach: Reach): never {
+  activeSession()?.record({type: 'end', at: new Date().toISOString(), moved: true});
+  tell({type: 'reached', ...reach});
+  for (;;) process.kill(process.pid, 'SIGKILL');
+}
+
+/** Without them, everything goes down the news pipe. */
 function open(files: WorkerSetup['files']): {marker?: number; journal?: number} {
   try {
     return files
@@ -125,35 +116,18 @@ function open(files: WorkerSetup['files']): {marker?: number; journal?: number} 
   }
 }
 
-export async function run({
-  job,
-  config,
-  globalConfig,
-  context,
-  moduleMap,
-}: JobRequest): Promise<JobReply<TestResult>> {
-  if (!started) throw new Error('The worker was given a job before it started.');
-  const {session, outbox, testWorker, handles, inBand} = started;
+async function run(
+  request: JobRequest,
+  manner: Manner,
+  session: Session,
+  handles: OpenHandles,
+): Promise<void> {
+  const {config, globalConfig} = manner.receive(request);
   outbox.adaptTo(globalConfig);
   const stopCaching = cacheScripts(config, globalConfig);
-  const {thrown, ...reply} = await runJob(session, job, config, async () => {
-    if (moduleMap)
-      await testWorker.setup({serializableResolvers: [{config, serializableModuleMap: moduleMap}]});
-    // Called by the promise, so that this function is not in the stack of what it throws.
-    return Promise.resolve({config, globalConfig, context, path: job.testPath}).then(testWorker.worker);
-  });
+  const {result, error, ...reply} = await runJob(session, request.job, config, () => manner.run(request));
   stopCaching();
-  outbox.flush();
-  const error = reply.error && forParent(reply.error, inBand, thrown);
   const exitCode = Number(process.exitCode) || undefined;
-  process.exitCode = undefined;
-  return {...reply, error, exitCode, openHandles: handles.after(job.file)};
-}
-
-/** Jest's workers keep only an error's message, stack and code. In-band, Jest is given the thing itself. */
-function forParent(error: SerializedError, inBand: boolean, thrown: Recorder['thrown']): SerializedError {
-  const {message, stack = null, code} = error;
-  const name = /^\w+(?=: )/.exec(String(stack))?.[0] ?? 'Error';
-  const original = thrown ? pack(thrown.value) : ({name, message, stack, fields: {code}} satisfies Packed);
-  return carriable({...error, message, stack, ...(inBand && {original})});
+  const openHandles = handles.after(request.job.file);
+  tell({type: 'reply', reply: {...reply, ...manner.packEnding({result, error}), exitCode, openHandles}});
 }

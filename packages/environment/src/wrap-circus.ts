@@ -5,6 +5,7 @@ import {carriable} from '../../core/dist/json';
 import {CircusStore} from './circus-store';
 import {reuseFrameworkSources} from './framework-sources';
 import type {Recorder} from './recorder';
+import {compileThroughCache} from './script-cache';
 import {activeSession} from './session';
 
 type Send = (event: string, payload: [string, {fullName: string; failureDetails?: unknown[]}]) => unknown;
@@ -38,6 +39,7 @@ export function recorded(circus: TestFramework): TestFramework {
       testPath,
       sourceMap: () => runtime.getSourceMaps()?.get(testPath) ?? null,
     });
+    compileThroughCache(runtime);
     const store = new CircusStore();
     const keepSources = reuseFrameworkSources(runtime);
     listen(environment, (event, state) => {
@@ -92,8 +94,11 @@ function relay(recorder: Recorder, send: Send | undefined): Send {
     if (event !== 'test-case-start' && event !== 'test-case-result') return send?.(event, payload);
     const [, told] = payload;
     const id = recorder.running?.reported(event === 'test-case-start' ? 'start' : 'result', told) ?? '';
-    if (told.failureDetails?.length) told.failureDetails = carriable(told.failureDetails);
-    if (!tell) return send?.(event, payload);
+    if (!tell) {
+      // One of stock Jest's workers would lose the whole file to a value that JSON cannot carry.
+      if (told.failureDetails?.length) told.failureDetails = carriable(told.failureDetails);
+      return send?.(event, payload);
+    }
     return recorder.job.alone ? tell({type: 'case', event, id, payload: told}) : undefined;
   };
 }

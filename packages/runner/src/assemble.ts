@@ -21,6 +21,7 @@ interface Parts {
   globalConfig: Config.GlobalConfig;
   shares: readonly Share[];
   idleCrashes: readonly Crash[];
+  errors: readonly string[];
 }
 
 /** Builds the one result Jest gets for a file that did not run in a single undisturbed job. */
@@ -30,7 +31,7 @@ export function assemble(parts: Parts): {result: TestResult; verdicts: Judged[]}
   const untouched = shares[0]?.untouched;
   if (untouched) {
     const base = untouched.result ?? withErrors(emptyResult(file), [stackOf(untouched.error)], parts);
-    return {result: withVerdicts(base, late, parts), verdicts: late};
+    return {result: withErrors(withVerdicts(base, late, parts), parts.errors, parts), verdicts: late};
   }
 
   const progress =
@@ -64,7 +65,10 @@ export function assemble(parts: Parts): {result: TestResult; verdicts: Judged[]}
     },
     snapshot: concluded.snapshot,
   };
-  return {result: withErrors(withVerdicts(base, verdicts, parts), concluded.errors, parts), verdicts};
+  return {
+    result: withErrors(withVerdicts(base, verdicts, parts), [...concluded.errors, ...parts.errors], parts),
+    verdicts,
+  };
 }
 
 function emptyResult({test, project}: FileRun): TestResult {
@@ -140,7 +144,7 @@ function withErrors(base: TestResult, errors: readonly string[], {file, globalCo
   return {
     ...base,
     skipped: false,
-    testExecError: {message: '', stack: errors.join('\n')},
+    testExecError: {message: '', stack: [base.testExecError?.stack ?? [], errors].flat().join('\n')},
     failureMessage: `${base.failureMessage ?? ''}\n\n${formatted.join('\n')}`,
   };
 }

@@ -6,16 +6,17 @@ import {jestCommand} from '../../core/dist/command';
 import {attachSpans, reportOf} from '../../core/dist/file-report';
 import type {Crash, Span, TestInfo} from '../../core/dist/formats';
 import {fullName} from '../../core/dist/identity';
+import {carriable} from '../../core/dist/json';
 import {notice} from '../../core/dist/notice';
 import {limitReached, type Plan, snapshotNames, WHOLE_FILE} from '../../core/dist/plan';
 import {countedKeys, mergeProgress, type Policy, type Progress} from '../../core/dist/progress';
-import type {JobReply, WorkerMessage} from '../../core/dist/protocol';
+import type {CaseNews, JobReply, Reach} from '../../core/dist/protocol';
 import {logCrash} from '../../core/dist/run-folder';
 import {oneLine, relativePath} from '../../core/dist/text';
 import {crashDetailOf} from '../../core/dist/verdict-kinds';
 import type {Judged} from '../../core/dist/verdicts';
 import type * as AssembleModule from './assemble';
-import type {Project} from './project';
+import {type Project, warnUnprotected} from './project';
 import type {Run} from './run';
 import type {FileRules} from './rules';
 import {type Needs, NO_NEEDS} from './scheduler';
@@ -52,7 +53,9 @@ export class FileRun {
   #shares: Share[] = [];
   readonly #idleCrashes: Crash[] = [];
   readonly #told = {'test-case-start': new Set<string>(), 'test-case-result': new Set<string>()};
-  #announced = false;
+  readonly #toldBeforeMove = new Set<string>();
+  #announced: Promise<void> | undefined;
+  #movedToJest = false;
   #holds = 0;
   /** The shares that each counted crash has hit. */
   readonly #crashes = new Map<string, Set<Share>>();
@@ -69,9 +72,25 @@ export class FileRun {
     this.spans = start?.spans ?? [];
     this.needs = rules ?? NO_NEEDS;
     const manner = {by: run.mayShare ? rules?.split : undefined, single: project.options.isolate === 'test'};
-    const divisible = !start && !project.inProcess && project.recordsTests;
+    const divisible = !start && !project.inProcess && project.recordsTests && !run.globalConfig.collectTests;
     this.split = divisible && (manner.by || manner.single) ? new Split(manner) : undefined;
     this.file = relativePath(run.globalConfig.rootDir, test.path);
+  }
+
+  /** Its project, as far as that decides where a job runs. */
+  get host(): Project {
+    return this.#movedToJest ? {...this.project, inProcess: true} : this.project;
+  }
+
+  moveToJest({path, everyFile}: Reach): void {
+    this.#movedToJest = true;
+    for (const [event, ids] of Object.entries(this.#told))
+      for (const id of ids) this.#toldBeforeMove.add(event + id);
+    this.project.inProcess ||= everyFile;
+    warnUnprotected(
+      `${path} exists only in Jest's own process, and cannot be sent to a worker`,
+      'the files that use it',
+    );
   }
 
   get policy(): Policy {
@@ -122,17 +141,20 @@ export class FileRun {
   }
 
   release(): void {
-    if (--this.#holds === 0 && !this.run.stopped) this.#report();
+    if (--this.#holds === 0 && !this.run.stopped) this.run.whenDone(this, errors => this.#report(errors));
   }
 
-  announce(): void {
-    if (!this.#announced) this.run.reporting.emit('test-file-start', [this.test]);
-    this.#announced = true;
+  announce(): Promise<void> {
+    return (this.#announced ??= this.run.reporting.emit('test-file-start', [this.test]));
   }
 
-  forward({event, id, payload}: Extract<WorkerMessage, {type: 'case'}>): void {
+  forward({event, id, payload}: CaseNews): void {
+    if (this.#toldBeforeMove.delete(event + id)) return;
     this.#told[event].add(id);
-    this.run.reporting.emit(event, [this.test.path, payload as TestCaseResult & Circus.TestCaseStartInfo]);
+    void this.run.reporting.emit(event, [
+      this.test.path,
+      payload as TestCaseResult & Circus.TestCaseStartInfo,
+    ]);
   }
 
   addShare(share: Share): void {
@@ -167,11 +189,12 @@ export class FileRun {
     logCrash(crash, this.run.store.folder, this.project.options.crashLog);
   }
 
-  #report(): void {
+  /** `errors` are the run's own, for which Jest has no place but a file's result. */
+  #report(errors: readonly string[]): void {
     const {run, test} = this;
-    const untouched = this.#idleCrashes.length === 0 ? this.#shares[0]?.untouched : undefined;
+    const untouched = this.#idleCrashes.length + errors.length === 0 ? this.#shares[0]?.untouched : undefined;
     let result: TestResult | undefined = untouched?.result;
-    this.announce();
+    void this.announce();
     if (!untouched) {
       const {assemble} = require('./assemble') as typeof AssembleModule;
       const assembled = assemble({
@@ -179,6 +202,7 @@ export class FileRun {
         globalConfig: run.globalConfig,
         shares: this.#shares,
         idleCrashes: this.#idleCrashes,
+        errors,
       });
       assembled.verdicts.forEach(judged => this.#tellLate(judged));
       ({result} = assembled);
@@ -191,10 +215,13 @@ export class FileRun {
     this.#shares = [];
     this.#crashes.clear();
     Object.values(this.#told).forEach(ids => ids.clear());
-    if (!result) return run.reporting.emit('test-file-failure', [test, error]);
+    if (!result) return void run.reporting.emit('test-file-failure', [test, error]);
+    // Jest would fail to write --json, and so lose every result.
+    if (run.globalConfig.json)
+      for (const told of result.testResults) told.failureDetails &&= carriable(told.failureDetails);
     attachSpans(result, this.spans);
     const failed = result.leaks ? 0 : result.numFailingTests;
-    run.reporting.emit('test-file-success', [test, result], () => run.beforeResult(failed));
+    void run.reporting.emit('test-file-success', [test, result], () => run.beforeResult(failed));
   }
 
   /** Tells reporters of a test whose verdict was not final, or not known, while its job ran. */
@@ -211,13 +238,13 @@ export class FileRun {
     const {ancestorTitles, fullName: name, title} = verdict;
     const startedAt = (verdict.startAt as number | undefined) ?? null;
     if (verdict.status !== 'todo' && !this.#told['test-case-start'].has(id ?? '-')) {
-      this.run.reporting.emit('test-case-start', [
+      void this.run.reporting.emit('test-case-start', [
         this.test.path,
         {ancestorTitles, fullName: name, title, mode: undefined, startedAt},
       ]);
     }
     if (!this.#told['test-case-result'].has(id ?? '-')) {
-      this.run.reporting.emit('test-case-result', [
+      void this.run.reporting.emit('test-case-result', [
         this.test.path,
         {...verdict, startedAt} as unknown as TestCaseResult,
       ]);

@@ -1,13 +1,14 @@
 import type {ChildProcess} from 'node:child_process';
 import {subscribe, unsubscribe} from 'node:diagnostics_channel';
-import type {TestResult} from '@jest/test-result';
 import type * as JestWorker from 'jest-worker';
 import {UserError} from '../../core/dist/errors';
 import {requireFromJest} from '../../core/dist/jest-packages';
-import type {JobReply, WarmUp, WorkerSetup} from '../../core/dist/protocol';
-import type {JobRequest} from '../../environment/dist/worker';
+import {inheritedFlags} from '../../core/dist/node-flags';
+import type {OwnNames, WarmUp, WorkerSetup} from '../../core/dist/protocol';
 
 export interface Launch {
+  /** Stock Jest would have run the tests in its own process. */
+  inBand: boolean;
   execPath?: string;
   execArgv: string[];
   env: NodeJS.ProcessEnv;
@@ -15,8 +16,7 @@ export interface Launch {
 
 export interface WorkerCalls {
   warmUp(hints: WarmUp): Promise<void>;
-  prepare(setup: WorkerSetup): Promise<void>;
-  run(request: JobRequest): JestWorker.PromiseWithCustomMessage<JobReply<TestResult>>;
+  prepare(setup: WorkerSetup): JestWorker.PromiseWithCustomMessage<OwnNames>;
 }
 
 export interface Forked {
@@ -28,9 +28,10 @@ export interface Forked {
  * One process from jest-worker, without its supervision: it would respawn the process and repeat the job,
  * kill a healthy one that prints "heap out of memory", and keep all of its stderr.
  */
-export function forkWorker({execPath, execArgv, env}: Launch): Forked {
+export function forkWorker({inBand, execPath, execArgv, env}: Launch): Forked {
   const {Worker} = requireFromJest<typeof JestWorker>('jest-worker');
-  const colors = requireFromJest<{stdout: unknown}>('supports-color').stdout ? {FORCE_COLOR: '1'} : {};
+  const colors =
+    !inBand && requireFromJest<{stdout: unknown}>('supports-color').stdout ? {FORCE_COLOR: '1'} : {};
   let child: ChildProcess | undefined;
   const onChild = (message: unknown): void => {
     // jest-worker has no listener for a binary that cannot be started.
@@ -40,14 +41,14 @@ export function forkWorker({execPath, execArgv, env}: Launch): Forked {
   let worker: JestWorker.Worker;
   try {
     worker = new Worker(require.resolve('../../environment/dist/worker'), {
-      exposedMethods: ['warmUp', 'prepare', 'run'],
+      exposedMethods: ['warmUp', 'prepare'],
       numWorkers: 1,
       forkOptions: {
         execPath,
-        execArgv: [...process.execArgv.filter(flag => !/^--(?:debug|inspect)/.test(flag)), ...execArgv],
+        execArgv: [...inheritedFlags(), ...execArgv],
         env: {...process.env, ...colors, ...env},
         serialization: 'json',
-        stdio: ['pipe', 'pipe', 'pipe', 'ipc', 'pipe', 'pipe'],
+        stdio: [inBand ? 'inherit' : 'pipe', 'pipe', 'pipe', 'ipc', 'overlapped', 'pipe', 'overlapped'],
       },
     });
   } finally {

@@ -1,13 +1,17 @@
-import type {TestResult} from '@jest/test-result';
-import type * as JestRunner from 'jest-runner';
+import type * as JestUtil from 'jest-util';
 import {requireFromJest} from '../../core/dist/jest-packages';
 import type {Options} from '../../core/dist/options';
+import type {WorkerMessage} from '../../core/dist/protocol';
+import {runInBand} from '../../core/dist/stock-runner';
 import {takeAnswer} from '../../environment/dist/asking';
 import {openOwnSession} from '../../environment/dist/own-session';
 import {runJob} from '../../environment/dist/run-job';
 import {activate, activeSession} from '../../environment/dist/session';
 import type {Run} from './run';
 import type {Job, Outcome, Worker} from './worker';
+
+/** Jest's process runs one file at a time, however many slots ask. */
+let turn: Promise<unknown> = Promise.resolve();
 
 /** Runs jobs inside Jest's process, through the stock runner. It records, but a death ends the run. */
 export class InProcess implements Worker {
@@ -34,28 +38,27 @@ export class InProcess implements Worker {
       crashLog,
       workerId: 1,
       isMain: true,
-      tell: message => this.#job?.onMessage(message),
+      tell: message => this.#tell(message),
     });
   }
 
-  async run(job: Job): Promise<Outcome> {
-    const previous = activeSession();
-    this.#job = job;
-    activate(this.#own.session);
-    try {
-      const reply = await runJob(this.#own.session, job.spec, job.project.config, () => this.#runStock(job));
-      return {kind: 'replied', reply: {...reply, openHandles: []}};
-    } finally {
-      activate(previous);
-      this.#job = undefined;
-      if (this.#closed) this.#own.close();
-    }
+  run(job: Job): Promise<Outcome> {
+    const outcome = turn.then(() => this.#run(job));
+    turn = outcome.then(
+      () => undefined,
+      () => undefined,
+    );
+    return outcome;
   }
 
   end(): Promise<undefined> {
     if (!this.#closed && !this.#job) this.#own.close();
     this.#closed = true;
     return Promise.resolve(undefined);
+  }
+
+  stop(): Promise<void> {
+    return this.end();
   }
 
   kill(): Promise<void> {
@@ -66,13 +69,30 @@ export class InProcess implements Worker {
     return undefined;
   }
 
-  #runStock({test}: Job): Promise<TestResult> {
-    const {default: StockRunner} = requireFromJest<typeof JestRunner>('jest-runner');
-    const stock = new StockRunner(this.owner.globalConfig, this.owner.request.context);
-    return new Promise((resolve, reject) => {
-      stock.on('test-file-success', ([, result]) => resolve(result));
-      stock.on('test-file-failure', ([, error]) => reject(error));
-      stock.runTests([test], this.owner.request.watcher, {serial: true}).catch(reject);
-    });
+  async #run(job: Job): Promise<Outcome> {
+    const {globalConfig, request} = this.owner;
+    job.onMessage({type: 'begun'});
+    await job.announce();
+    const previous = activeSession();
+    const listenAgain = this.owner.leaveInterruptsToNode();
+    this.#job = job;
+    activate(this.#own.session);
+    try {
+      const reply = await runJob(this.#own.session, job.spec, job.project.config, () =>
+        runInBand(job.test, globalConfig, request.context, job.onMessage),
+      );
+      return {kind: 'replied', reply: {...reply, openHandles: []}};
+    } finally {
+      activate(previous);
+      listenAgain();
+      this.#job = undefined;
+      if (this.#closed) this.#own.close();
+    }
+  }
+
+  #tell(message: WorkerMessage): void {
+    const {deepCyclicCopy} = requireFromJest<typeof JestUtil>('jest-util');
+    // As stock Jest does, so that a reporter cannot keep the sandbox alive.
+    this.#job?.onMessage(message.type === 'case' ? deepCyclicCopy(message) : message);
   }
 }

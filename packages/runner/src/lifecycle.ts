@@ -9,11 +9,12 @@ import type * as InProcessModule from './in-process';
 import type {Project} from './project';
 import type {Run} from './run';
 import {STARTUP_TRIES} from './share';
-import {dropSpare, isPlain, keepSpare} from './spare';
+import {isPlain, keepSpare} from './spare';
 import type {Outcome, Worker} from './worker';
 import {WorkerProcess} from './worker-process';
 
-const launchKey = ({options}: Project): string => JSON.stringify([options.execPath, options.execArgv]);
+const launchKey = ({options, inProcess}: Project): string =>
+  JSON.stringify([options.execPath, options.execArgv, inProcess]);
 
 const isIsolated = ({options, inProcess}: Project): boolean =>
   !inProcess && (options.isolate === 'file' || options.isolate === 'test');
@@ -69,7 +70,7 @@ export class Lifecycle {
   async after(outcome: Outcome): Promise<void> {
     if (outcome.kind !== 'replied') {
       this.#deaths++;
-      await this.#down(outcome.evidence);
+      await this.#down(outcome.kind === 'reached' ? undefined : outcome.evidence);
     }
     this.#checkStartup(outcome);
   }
@@ -90,6 +91,11 @@ export class Lifecycle {
     await this.onRetired(evidence);
   }
 
+  async stop(): Promise<void> {
+    await this.#worker?.stop();
+    await this.#down(undefined);
+  }
+
   async kill(): Promise<void> {
     await this.#worker?.kill();
     await this.#down(undefined);
@@ -106,6 +112,7 @@ export class Lifecycle {
       JEST_ABORT_RUN_ID: runId,
     };
     const launch: Launch = {
+      inBand: this.run.inBand,
       execPath,
       execArgv: [...execArgv, ...added.flatMap(answer => answer.execArgv ?? [])],
       env: Object.assign({}, ...added.map(answer => answer.env), own) as NodeJS.ProcessEnv,
@@ -121,8 +128,8 @@ export class Lifecycle {
       : new WorkerProcess(this.run, id, launch, markerFile);
     // Where workers come and go, the next one starts while this one works.
     const shortLived = this.#deaths > 0 || isIsolated(project);
-    if (project.inProcess) dropSpare();
-    else if (shortLived && isPlain(launch)) keepSpare(() => packagedTransformers(project));
+    if (!project.inProcess && shortLived && isPlain(launch))
+      keepSpare(launch.inBand, () => packagedTransformers(project));
   }
 
   async #down(evidence: Evidence | undefined): Promise<void> {

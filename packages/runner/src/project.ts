@@ -4,6 +4,7 @@ import {projectName, projectOptions} from '../../core/dist/jest-config';
 import {isCircus} from '../../core/dist/jest-packages';
 import {noticeOnce} from '../../core/dist/notice';
 import type {Options} from '../../core/dist/options';
+import {whatCannotCross} from './in-band';
 
 export interface Project {
   name: string;
@@ -14,11 +15,18 @@ export interface Project {
   recordsTests: boolean;
 }
 
+export function warnUnprotected(cause: string, what: string): void {
+  noticeOnce(
+    `${cause}. So ${what} run in Jest's own process, unprotected: a crash there ends the whole run.`,
+  );
+}
+
 export function describeProjects(
   configs: Iterable<Config.ProjectConfig>,
   globalConfig: Config.GlobalConfig,
+  inBand: boolean,
 ): Map<Config.ProjectConfig, Project> {
-  if (globalConfig.workerThreads)
+  if (globalConfig.workerThreads && !inBand)
     noticeOnce(
       'workerThreads is ignored, and workers are processes: a thread that crashes takes all of Jest with it.',
     );
@@ -37,13 +45,10 @@ export function describeProjects(
     let name = projectName(config, globalConfig);
     while (names.has(name)) name += '+';
     names.add(name);
-    projects.set(config, {
-      name,
-      config,
-      options,
-      inProcess: mustStay || options.isolate === 'none',
-      recordsTests,
-    });
+    const asked = mustStay || options.isolate === 'none';
+    const obstacle = inBand && !asked ? whatCannotCross(config) : undefined;
+    if (obstacle) warnUnprotected(obstacle, `the tests${name && ` of ${name}`}`);
+    projects.set(config, {name, config, options, inProcess: asked || obstacle !== undefined, recordsTests});
   }
   return projects;
 }

@@ -1,4 +1,5 @@
 import type {TestResult} from '@jest/test-result';
+import {stackOf} from '../../core/dist/errors';
 import type {Crash, JournalRecord} from '../../core/dist/formats';
 import {nextPlan, type Plan, WHOLE_FILE} from '../../core/dist/plan';
 import {type Attempt, NO_PROGRESS, type Progress} from '../../core/dist/progress';
@@ -53,7 +54,7 @@ export class Share {
     };
   }
 
-  async take(outcome: Exclude<Outcome, {kind: 'died-idle'}>): Promise<void> {
+  async take(outcome: Exclude<Outcome, {kind: 'died-idle' | 'reached'}>): Promise<void> {
     const {mode, serial} = this.next ?? WHOLE_FILE;
     if (outcome.kind === 'died') {
       const {records} = outcome.evidence;
@@ -77,9 +78,9 @@ export class Share {
       return this.#recover(attempt);
     }
     const {reply} = outcome;
-    if (reply.exitCode && this.run.inBand) process.exitCode = reply.exitCode;
     // A split file that throws as it first loads fails like any other. Jest drops the error of a result without tests.
-    const unloadable = this.file.split?.known === null && reply.error && this.progress.incidents.length === 0;
+    const unloadable =
+      this.file.split?.known === null && !reply.result && this.progress.incidents.length === 0;
     if (mode === 'first' || unloadable) {
       this.untouched = reply;
       this.next = null;
@@ -89,12 +90,11 @@ export class Share {
     if (reply.result && (mode === 'replay' || !this.progress.whole))
       this.best = {...reply, journal: [], result: {...reply.result, testResults: []}};
     const records = reply.journal.map(line => JSON.parse(line) as JournalRecord);
-    const message = reply.error && (reply.error.stack || reply.error.message);
     this.#recover({
       mode,
       serial,
       records,
-      ending: reply.result ? {kind: 'finished'} : {kind: 'threw', message: String(message)},
+      ending: reply.result ? {kind: 'finished'} : {kind: 'threw', message: stackOf(reply.error)},
     });
   }
 

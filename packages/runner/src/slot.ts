@@ -35,7 +35,7 @@ export class Slot {
       file.release();
       // Stock Jest starts nothing after the failure that makes it bail.
       if (this.run.globalConfig.bail > 0 && file.hasFailures) this.#release();
-      await this.run.reporting.drained;
+      await this.run.reporting.room();
     }
     await this.workers.retire({quiet: false});
   }
@@ -54,29 +54,29 @@ export class Slot {
         await this.#settleHeld(outcome.evidence);
         continue;
       }
+      if (outcome.kind === 'reached') {
+        file.moveToJest(outcome.reach);
+        continue;
+      }
       file.spans.push({workerId: id, start, end: Date.now(), died: outcome.kind === 'died'});
       await share.take(outcome);
       if (outcome.kind === 'died') continue;
       this.#release();
       this.#held = file.hold();
       if (plan.skipHooks.includes('teardown')) await this.workers.kill();
-      if (this.workers.isSpent(file.project, outcome.reply.memory.heap))
+      if (this.workers.isSpent(file.host, outcome.reply.memory.heap))
         await this.workers.retire({quiet: true});
     }
     file.addShare(share);
   }
 
   async #runJob(file: FileRun, share: Share, plan: Plan): Promise<Outcome> {
-    const worker = await this.workers.workerFor(file.project);
+    const worker = await this.workers.workerFor(file.host);
     let questions = 0;
-    const begin = (): void => {
-      this.#release();
-      file.announce();
-    };
     const onMessage = (message: WorkerMessage): void => {
       if (message.type === 'case') return file.forward(message);
       if (message.type === 'unlock') return this.dispatcher.release(this.info.id);
-      if (message.type !== 'ask') return begin();
+      if (message.type !== 'ask') return this.#release();
       questions++;
       this.#answer(message.question, file, share)
         .then(value => worker.answer({answerTo: message.ask, value}))
@@ -89,10 +89,11 @@ export class Slot {
       test: file.test,
       project: file.project,
       onMessage,
+      announce: () => file.announce(),
       waiting: () => questions > 0,
     });
     this.dispatcher.releaseBlocks(this.info.id);
-    if (outcome.kind !== 'died-idle') begin();
+    if (outcome.kind !== 'died-idle') this.#release();
     await this.workers.after(outcome);
     return outcome;
   }

@@ -14,6 +14,7 @@ export async function runTests(request: RunRequest): Promise<void> {
   const byConfig = describeProjects(
     tests.map(test => test.context.config),
     globalConfig,
+    request.serial,
   );
   const projects = [...byConfig.values()];
   const projectOf = (test: Test): Project => byConfig.get(test.context.config) as Project;

@@ -1,8 +1,20 @@
+let deliveries = 0;
+let restore: (() => void) | undefined;
+
 /**
  * After each result, Jest's default reporter sets a 100 ms timer to redraw its status, and the last one
  * keeps Jest alive for nothing. In-band runs escape it only because they block the event loop.
  */
 export async function withoutStatusWait(deliver: () => Promise<void>): Promise<void> {
+  if (deliveries++ === 0) restore = unrefStatusTimers();
+  try {
+    await deliver();
+  } finally {
+    if (--deliveries === 0) restore?.();
+  }
+}
+
+function unrefStatusTimers(): () => void {
   const real = globalThis.setTimeout;
   const lenient = new Proxy(real, {
     apply(_, self, args: Parameters<typeof real>): NodeJS.Timeout {
@@ -11,9 +23,5 @@ export async function withoutStatusWait(deliver: () => Promise<void>): Promise<v
     },
   });
   globalThis.setTimeout = lenient;
-  try {
-    await deliver();
-  } finally {
-    if (globalThis.setTimeout === lenient) globalThis.setTimeout = real;
-  }
+  return () => void (globalThis.setTimeout === lenient && (globalThis.setTimeout = real));
 }

@@ -1,6 +1,5 @@
 import {closeSync, fstatSync, openSync, readSync} from 'node:fs';
 import {join} from 'node:path';
-import type {Readable} from 'node:stream';
 import {messageOf} from '../../core/dist/errors';
 import type * as Formats from '../../core/dist/formats';
 import type * as Journal from '../../core/dist/journal';
@@ -13,8 +12,6 @@ import {
   uniqueName,
   warnUnwritable,
 } from '../../core/dist/run-folder';
-
-const LONGEST_FATAL = 128 * 1024;
 
 /** The runner's end of one worker's marker and journal. Files are new for each worker, so none is ever stale. */
 export class WorkerFiles {
@@ -46,22 +43,10 @@ export class WorkerFiles {
   }
 
   /** What the worker could not write to the files arrives here. */
-  readSpill(pipe: Readable): void {
-    let partial = '';
-    // Not readline, which in newer Nodes also ends a line at U+2028, a character JSON leaves as it is.
-    pipe
-      .setEncoding('utf8')
-      .on('error', () => undefined)
-      .on('data', (chunk: string) => {
-        const lines = chunk.split('\n');
-        lines[0] = partial + lines[0];
-        partial = lines.pop() ?? '';
-        for (const line of lines) {
-          if (line.startsWith('{"status"')) this.#spilledMarker = line;
-          else if (line.startsWith('{"type":"job"')) this.#spilled = [line];
-          else this.#spilled.push(line);
-        }
-      });
+  takeSpilled(line: string): void {
+    if (line.startsWith('{"status"')) this.#spilledMarker = line;
+    else if (line.startsWith('{"type":"job"')) this.#spilled = [line];
+    else this.#spilled.push(line);
   }
 
   get journalSize(): number {
@@ -97,17 +82,6 @@ export class WorkerFiles {
       records,
       damaged: damaged || (marker !== undefined && !records.some(({type}) => type === needed)),
     };
-  }
-
-  /** Whether the worker's last words were a reason for dying. Needs no zod, which a green run never loads. */
-  endsFatally(): boolean {
-    const last =
-      this.#spilled.at(-1) ??
-      read(this.fds[1], Math.max(0, this.journalSize - LONGEST_FATAL))
-        .trimEnd()
-        .split('\n')
-        .at(-1);
-    return last?.startsWith('{"type":"fatal"') ?? false;
   }
 
   close(removeMarkers: boolean): void {

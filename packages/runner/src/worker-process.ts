@@ -1,18 +1,31 @@
 import type {ChildProcess} from 'node:child_process';
 import {createInterface} from 'node:readline';
 import type {Duplex, Readable} from 'node:stream';
+import type {TestResult} from '@jest/test-result';
 import {describeActivity} from '../../core/dist/activity';
 import type {Evidence} from '../../core/dist/blame';
 import type {Death} from '../../core/dist/cause';
 import {messageOf, UserError} from '../../core/dist/errors';
 import type {Crash, Marker} from '../../core/dist/formats';
 import {jestCore} from '../../core/dist/jest-packages';
+import {opensInspector} from '../../core/dist/node-flags';
 import {noticeOnce} from '../../core/dist/notice';
-import {type Answer, FD, type JobSpec, type WorkerMessage} from '../../core/dist/protocol';
+import {
+  type Answer,
+  type CaseNews,
+  FD,
+  type JobReply,
+  type JobSpec,
+  type News,
+  type OwnNames,
+  type Reach,
+} from '../../core/dist/protocol';
 import {warnUnwritable} from '../../core/dist/run-folder';
 import type {Whereabouts} from '../../environment/dist/sentinel';
+import {Conversation} from './conversation';
 import {deferred, within} from './deferred';
 import {forkWorker, type Launch, type WorkerCalls} from './fork';
+import {likeness} from './in-band';
 import {Output} from './output';
 import type {Run} from './run';
 import {takeSpare} from './spare';
@@ -26,25 +39,38 @@ const DRAIN_MS = 100;
 const STACK_WAIT_MS = 5000;
 /** For a worker with nothing left open, which is only slow to exit. */
 const SLOW_EXIT_MS = 5000;
+/** Between one way of ending a worker and the next, as in jest-worker. */
+const GRACE_MS = 500;
+
+interface Current extends Job {
+  since: Date;
+  journalOffset: number;
+  begun: boolean;
+  awaitsTurn: boolean;
+  /** With nothing, when the worker has died. */
+  settle: (reply?: JobReply<TestResult> | Error) => void;
+}
 
 export class WorkerProcess implements Worker {
   readonly #child: ChildProcess;
-  readonly #calls: WorkerCalls;
+  readonly #conversation: Conversation;
   readonly #files: WorkerFiles;
   readonly #stdout: Output;
   readonly #stderr: Output;
-  readonly #prepared: Promise<void>;
+  readonly #prepared: Promise<OwnNames>;
   readonly #exited: Promise<{death: Death; at: Date}>;
-  readonly #projects = new Set<string>();
   readonly #history: Crash['earlierFiles'] = [];
   #openHandles: Array<{file: string; kind: string}> = [];
-  #job: {spec: JobSpec; since: Date; begun: boolean} | undefined;
+  #job: Current | undefined;
   #lastJob: JobSpec | undefined;
   #outputOffsets: [number, number] = [0, 0];
   #hang: Death['hang'];
-  #onExit: (() => void) | undefined;
+  #reach: Reach | undefined;
+  /** It has said that it is ending without a fault. */
+  #exiting = false;
   #gone = false;
-  #killed = false;
+  /** Set once the runner has begun to end it early. */
+  #busyWhenKilled: boolean | undefined;
 
   constructor(
     private readonly owner: Run,
@@ -53,18 +79,23 @@ export class WorkerProcess implements Worker {
     markerFile: string | undefined,
   ) {
     this.#files = new WorkerFiles(owner.store.folder, id, id === 1 ? markerFile : undefined);
+    let calls: WorkerCalls;
     try {
-      ({child: this.#child, calls: this.#calls} = takeSpare(launch) ?? forkWorker(launch));
+      ({child: this.#child, calls} = takeSpare(launch) ?? forkWorker(launch));
     } catch (error) {
       this.#files.close(true);
       throw this.#cannotStart(messageOf(error));
     }
     this.#stdout = new Output(this.#pipe(1), process.stdout);
     this.#stderr = new Output(this.#pipe(2), process.stderr);
-    this.#files.readSpill(this.#pipe(FD.spill));
+    this.#conversation = new Conversation(
+      this.#child,
+      {inBand: launch.inBand, globalConfig: owner.globalConfig, context: owner.request.context},
+      {news: news => this.#hear(news), spilled: line => this.#files.takeSpilled(line)},
+    );
     this.#pipe(FD.sentinel).on('error', () => undefined);
     this.#exited = this.#watchExit();
-    this.#prepared = this.#calls.prepare({
+    const prepared = calls.prepare({
       jestCore: jestCore(),
       runId: owner.store.runId,
       workerId: id,
@@ -72,8 +103,15 @@ export class WorkerProcess implements Worker {
       files: this.#files.paths,
       env: launch.env,
       mirror: owner.store.damaged,
-      argv: owner.inBand ? process.argv : undefined,
+      inBand: launch.inBand ? likeness() : undefined,
     });
+    // How a testRunner other than circus tells of its tests in one of stock Jest's workers.
+    prepared.UNSTABLE_onCustomMessage?.(message => {
+      const [event, args] = (Array.isArray(message) ? message : []) as [CaseNews['event'], [string, object]];
+      if (event === 'test-case-start' || event === 'test-case-result')
+        this.#hear({type: 'case', event, id: '', payload: args[1]});
+    });
+    this.#prepared = prepared;
     // Raised by the first job, if one comes.
     this.#prepared.catch(() => undefined);
   }
@@ -94,17 +132,26 @@ export class WorkerProcess implements Worker {
   }
 
   answer(answer: Answer): void {
-    // It may have died while it waited.
-    this.#child.send(answer, () => undefined);
+    this.#conversation.order({type: 'answer', answer});
   }
 
   async run(job: Job): Promise<Outcome> {
     if (this.pid === undefined) throw this.#cannotStart('the program was not found or is not executable');
-    const current = (this.#job = {spec: job.spec, since: new Date(), begun: false});
-    const debugged = this.launch.execArgv.some(flag => flag.startsWith('--inspect'));
+    // Not a race against #exited: that would keep every job's result alive as long as the worker.
+    const settled = deferred<Parameters<Current['settle']>[0]>();
+    const current: Current = {
+      ...job,
+      since: new Date(),
+      journalOffset: this.#files.journalSize,
+      begun: false,
+      awaitsTurn: false,
+      settle: settled.resolve,
+    };
+    this.#job = current;
+    const debugged = opensInspector(this.launch.execArgv);
     const stopWatching = watch({
       hangTimeout: job.project.recordsTests && !debugged ? job.project.options.hangTimeout : 0,
-      waiting: job.waiting,
+      waiting: () => current.awaitsTurn || job.waiting(),
       markerText: () => this.#files.markerText(),
       marker: () => this.#marker(),
       whereabouts: () => this.#whereabouts(),
@@ -112,56 +159,50 @@ export class WorkerProcess implements Worker {
         if (this.#child.kill('SIGKILL')) this.#hang = hang;
       },
     });
-    // Not a race against #exited: that would keep every job's result alive as long as the worker.
-    const settled = deferred<Outcome | Error | undefined>();
-    this.#onExit = () => settled.resolve(undefined);
-    if (this.#gone) settled.resolve(undefined);
-    else
-      this.#send(job, current).then(settled.resolve, (error: unknown) =>
-        settled.resolve(this.#cannotStart(messageOf(error))),
-      );
-    const outcome = await settled.promise;
+    if (this.#gone) current.settle();
+    else this.#send(current).catch((error: unknown) => current.settle(this.#cannotStart(messageOf(error))));
+    const reply = await settled.promise;
     stopWatching();
-    if (outcome instanceof Error) throw outcome;
-    const evidence = outcome ? undefined : await this.#evidence();
-    this.#job = this.#onExit = undefined;
-    return (
-      outcome ?? {
-        kind: evidence?.marker.job === job.spec.id ? 'died' : 'died-idle',
-        evidence: evidence as Evidence,
-      }
-    );
+    if (reply instanceof Error) throw reply;
+    const outcome = reply ? this.#replied(job.spec, reply) : await this.#died(job.spec);
+    this.#job = undefined;
+    return outcome;
   }
 
   async end({quiet}: {quiet: boolean}): Promise<Evidence | undefined> {
     if (!this.#lastJob) return this.kill().then(() => undefined);
-    if (this.#child.connected) this.#child.disconnect();
-    const {forceExit, workerGracefulExitTimeout = 500} = this.owner.globalConfig;
-    const impatient = quiet || (forceExit && this.owner.inBand);
-    const patience =
-      this.#openHandles.length === 0
-        ? Math.max(SLOW_EXIT_MS, workerGracefulExitTimeout)
-        : impatient
-          ? 0
-          : workerGracefulExitTimeout;
-    const exit = await within(patience, this.#exited);
-    if (!exit && this.#child.exitCode === null && this.#child.signalCode === null) {
-      if (!impatient) this.owner.forcedExits.push(this.#openHandles);
-      return this.kill().then(() => undefined);
+    const {inBand} = this.launch;
+    const {forceExit, openHandlesTimeout, workerGracefulExitTimeout = GRACE_MS} = this.owner.globalConfig;
+    const lingers = this.#openHandles.length > 0;
+    const now = lingers && (quiet || (forceExit && inBand));
+    const patience = inBand ? openHandlesTimeout || 1000 : workerGracefulExitTimeout;
+    this.#conversation.order({type: 'end', now});
+    const forced = await this.#awaitExit(lingers ? patience : Math.max(SLOW_EXIT_MS, patience));
+    if (forced && !now) this.owner.forcedExits.push(this.#openHandles);
+
+    const {signal, exitCode} = (await this.#exited).death;
+    // A code past 255 is a Windows status.
+    const orderly = this.#exiting && signal === null && (exitCode ?? 0) >>> 8 === 0;
+    if (!orderly && !forced && !this.#reach) return this.#evidence();
+    if (orderly) this.#passOnStatus(exitCode);
+    return void this.#files.close(true);
+  }
+
+  async stop(): Promise<void> {
+    if (this.pid !== undefined && (this.#lastJob ?? this.#job?.begun)) {
+      this.#busyWhenKilled ??= this.#job !== undefined;
+      this.#conversation.order({type: 'end', now: true});
+      await this.#awaitExit(GRACE_MS);
     }
-    const {death} = exit ?? (await this.#exited);
-    // process.exit(0) from a leftover timer shows only in the journal.
-    if (death.exitCode === 0 && !this.#files.endsFatally()) return void this.#files.close(true);
-    return this.#evidence();
+    await this.kill();
   }
 
   async kill(): Promise<void> {
     if (this.pid === undefined) return this.#files.close(true);
-    const idle = this.#job === undefined;
-    this.#killed = true;
+    this.#busyWhenKilled ??= this.#job !== undefined;
     this.#child.kill('SIGKILL');
     await this.#exited;
-    this.#files.close(idle);
+    this.#files.close(!this.#busyWhenKilled);
   }
 
   activity(): string | undefined {
@@ -170,54 +211,94 @@ export class WorkerProcess implements Worker {
     return describeActivity(marker, Date.now() - Date.parse(marker.startedAt));
   }
 
-  async #send({spec, test, onMessage}: Job, current: {begun: boolean}): Promise<Outcome> {
-    await this.#prepared;
-    const {config, moduleMap} = test.context;
-    const {globalConfig, context} = this.owner;
-    const offset = this.#files.journalSize;
-    const call = this.#calls.run({
-      job: spec,
-      config,
-      globalConfig,
-      context,
-      moduleMap: this.#projects.has(config.id) ? undefined : moduleMap.toJSON(),
-    });
-    this.#projects.add(config.id);
+  async #send(job: Current): Promise<void> {
+    await Promise.all([this.#prepared, this.launch.inBand || this.#announce(job)]);
     this.#outputOffsets = [this.#stdout.total, this.#stderr.total];
-    call.UNSTABLE_onCustomMessage?.(messages => {
-      for (const message of messages as WorkerMessage[]) {
-        if (message.type === 'begun') {
-          current.begun = true;
-          this.#files.forgetBefore(offset);
-        }
-        if (message.type === 'unwritable') warnUnwritable(message.problem);
-        else onMessage(message);
-      }
-    });
-    const reply = await call;
+    this.#conversation.orderJob(job.spec, job.test);
+  }
+
+  async #announce(job: Current): Promise<void> {
+    job.awaitsTurn = true;
+    await job.announce();
+    job.awaitsTurn = false;
+  }
+
+  #hear(news: News<TestResult>): void {
+    const job = this.#job;
+    switch (news.type) {
+      case 'reply':
+        return job?.settle(news.reply);
+      case 'unwritable':
+        return warnUnwritable(news.problem);
+      case 'reached':
+        return void (this.#reach = news);
+      case 'exiting':
+        return void (this.#exiting = true);
+      case 'begun':
+        return job && this.#begin(job);
+      default:
+        return job?.onMessage(news);
+    }
+  }
+
+  #begin(job: Current): void {
+    job.begun = true;
+    this.#files.forgetBefore(job.journalOffset);
+    job.onMessage({type: 'begun'});
+    if (!this.launch.inBand) return;
+    Promise.all([this.#prepared, this.#announce(job)])
+      .then(([own]) => this.#conversation.giveTurn(own, job.test))
+      .catch((error: unknown) => job.settle(this.#cannotStart(messageOf(error))));
+  }
+
+  #replied(spec: JobSpec, reply: JobReply<TestResult>): Outcome {
     this.#history.push({file: spec.file, memory: reply.memory});
     this.#openHandles = reply.openHandles;
     this.#lastJob = spec;
+    this.#passOnStatus(reply.exitCode);
     return {kind: 'replied', reply};
+  }
+
+  async #died(spec: JobSpec): Promise<Outcome> {
+    const evidence = await this.#evidence();
+    if (this.#reach) return {kind: 'reached', evidence, reach: this.#reach};
+    return {kind: evidence.marker.job === spec.id ? 'died' : 'died-idle', evidence};
+  }
+
+  /** Jest sets a status for a log or a require after a file has ended. Only in-band is that the run's. */
+  #passOnStatus(exitCode: number | null | undefined): void {
+    if (exitCode && this.launch.inBand) process.exitCode = exitCode;
+  }
+
+  /** Sends SIGTERM after `patienceMs`, then SIGKILL. Resolves to whether it came to that. */
+  async #awaitExit(patienceMs: number): Promise<boolean> {
+    const ends = async (ms: number): Promise<boolean> => {
+      // Exit hooks and profiles take their time.
+      if (!(await within(ms, this.#exited)) && this.#exiting) await within(SLOW_EXIT_MS, this.#exited);
+      return this.#child.exitCode !== null || this.#child.signalCode !== null;
+    };
+    if (await ends(patienceMs)) return false;
+    this.#child.kill('SIGTERM');
+    if (!(await ends(GRACE_MS))) this.#child.kill('SIGKILL');
+    return true;
   }
 
   async #watchExit(): Promise<{death: Death; at: Date}> {
     const child = this.#child;
-    const closed = [1, 2, FD.spill].map(fd => new Promise(resolve => this.#pipe(fd).once('close', resolve)));
-    const disconnected = new Promise(resolve => child.once('disconnect', resolve));
+    const closed = [1, 2, FD.news].map(fd => new Promise(resolve => this.#pipe(fd).once('close', resolve)));
     const death = await new Promise<Death>(resolve =>
       child.once('exit', (exitCode, signal) => resolve({exitCode, signal})),
     );
     const at = new Date();
     this.#stdout.finish();
     this.#stderr.finish();
-    await within(DRAIN_MS, Promise.all([...closed, disconnected]));
+    await within(DRAIN_MS, Promise.all(closed));
     // Ctrl+C reaches the whole process group: let the runner's own handler go first.
     if (death.signal === 'SIGINT' || death.signal === 'SIGTERM') await within(DRAIN_MS, deferred().promise);
     for (const stream of child.stdio) stream?.destroy();
     if (child.connected) child.disconnect();
     this.#gone = true;
-    this.#onExit?.();
+    this.#job?.settle();
     return {death: {...death, hang: this.#hang}, at};
   }
 
@@ -268,11 +349,12 @@ export class WorkerProcess implements Worker {
     const {records, damaged} = this.#files.lastJob();
     const ours = records.every(record => record.type !== 'job' || record.job === marker.job);
     // kill() has closed the files, and left the marker to say what an interrupt cut off.
-    if (!this.#killed && (damaged || !ours || marker.phase === 'unknown')) {
+    const killed = this.#busyWhenKilled !== undefined;
+    if (!killed && (damaged || !ours || marker.phase === 'unknown')) {
       this.owner.store.damaged = true;
       noticeOnce("a worker's marker or journal was damaged. The tests in doubt run again.");
     }
-    if (!this.#killed) this.#files.close(true);
+    if (!killed) this.#files.close(true);
     const from = (index: 0 | 1): number => Math.max(this.#outputOffsets[index], marker.written?.[index] ?? 0);
     const earlierFiles = marker.job === this.#lastJob?.id ? this.#history.slice(0, -1) : this.#history;
     return {

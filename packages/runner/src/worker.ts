@@ -1,7 +1,7 @@
 import type {TestResult} from '@jest/test-result';
 import type {Test} from 'jest-runner';
 import type {Evidence} from '../../core/dist/blame';
-import type {Answer, JobReply, JobSpec, WorkerMessage} from '../../core/dist/protocol';
+import type {Answer, JobReply, JobSpec, Reach, WorkerMessage} from '../../core/dist/protocol';
 import type {Project} from './project';
 
 export interface Job {
@@ -9,6 +9,8 @@ export interface Job {
   test: Test;
   project: Project;
   onMessage: (message: WorkerMessage) => void;
+  /** Tells reporters that the file starts, and resolves when they are ready for it. */
+  announce: () => Promise<void>;
   /** True while the worker waits for an answer, which is no hang. */
   waiting: () => boolean;
 }
@@ -16,6 +18,8 @@ export interface Job {
 export type Outcome =
   | {kind: 'replied'; reply: JobReply<TestResult>}
   | {kind: 'died'; evidence: Evidence}
+  /** The job used something that only Jest's own process has, and its worker was given up. */
+  | {kind: 'reached'; evidence: Evidence; reach: Reach}
   /** The worker was dead before it took the job; the death belongs to its previous file. */
   | {kind: 'died-idle'; evidence: Evidence};
 
@@ -28,6 +32,8 @@ export interface Worker {
   answer(answer: Answer): void;
   /** Lets the worker exit. Resolves to the evidence if it crashed instead. */
   end(options: {quiet: boolean}): Promise<Evidence | undefined>;
+  /** Ends it in the middle of whatever it does: with its exit hooks, or by force. */
+  stop(): Promise<void>;
   kill(): Promise<void>;
   /** What it is doing, in words, if it has a job. */
   activity(): string | undefined;

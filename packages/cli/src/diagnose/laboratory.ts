@@ -6,6 +6,7 @@ import {join} from 'node:path';
 import {messageOf, UserError} from '../../../core/dist/errors';
 import type {Experiment} from '../../../core/dist/experiment';
 import type {Crash} from '../../../core/dist/formats';
+import {inheritedFlags} from '../../../core/dist/node-flags';
 import {EXPERIMENT_VARIABLE} from '../../../core/dist/protocol';
 import {findRun, readStoredRun} from '../../../core/dist/stored-run';
 import {lastLines} from '../../../core/dist/text';
@@ -63,7 +64,7 @@ export class Laboratory {
     const [program = '', ...args] = [
       ...under,
       process.execPath,
-      ...jest.execArgv.filter(flag => !flag.startsWith('--inspect')),
+      ...inheritedFlags(jest.execArgv),
       jestBinary(jest.cwd),
       ...jest.args,
       `--runner=${require.resolve('../../../runner/dist/index')}`,

@@ -150,8 +150,10 @@ async function fakeRun({files: shapes, slots: count, limits, policy, seed, haltA
     rules: {maxHolders: lock => limits[lock]},
     store: {header: {}, log() {}},
     reporting: {
+      room() {},
       emit: (event, [test, result]) => event === 'test-file-success' && test.file.results.push(result),
     },
+    whenDone: (file, report) => report([]),
     fail: failure.report,
     countCrashes: change => (run.halted = (crashes += change) >= haltAfter ? 'halted' : undefined),
   };
