@@ -95,7 +95,11 @@ test('a death in beforeEach or afterEach fails that test and names the hook', ()
   ]);
   expect(messageOf('each', 1)).toContain('a beforeEach hook');
   expect(messageOf('each', 2)).toContain('an afterEach hook');
-  expect(crashesOf('each').map(crash => crash.phase)).toEqual(['beforeEach', 'afterEach']);
+  expect(crashesOf('each').map(({phase, resumed}) => [phase, resumed])).toEqual([
+    ['beforeEach', false],
+    ['afterEach', true],
+    ['afterEach', false],
+  ]);
 });
 
 test('of several concurrent tests only the one that dies fails', () => {
@@ -143,7 +147,8 @@ test('duplicates, prefixes and regex characters are ordinary titles', () => {
   expect(testsOf('titles').map(test => test.status)).toEqual(
     'passed failed passed failed passed failed passed'.split(' '),
   );
-  expect(app.lines('log')).toEqual(['same 1', 'same 3']);
+  // Once, and again in the replay that confirms each of the two later deaths.
+  expect(app.lines('log')).toEqual(Array(3).fill(['same 1', 'same 3']).flat());
 });
 
 test('tests whose titles change on each load are known by their place', () => {

@@ -63,7 +63,7 @@ beforeAll(async () => {
       'e.test.js': `${API}
         describe('hanger', () => {
           lock('db');
-          beforeAll(async () => { note('hanger'); await after('next arrives'); });
+          beforeAll(() => after('next arrives'));
           test('spins', () => { note('hanger'); for (;;); }, 100);
         });`,
       'f.test.js': contender('next', 'hanger'),

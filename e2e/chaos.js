@@ -4,6 +4,7 @@
 const fs = require('node:fs');
 const {createInterface} = require('node:readline');
 const {parseArgs} = require('node:util');
+const dice = require('./support/dice');
 const {isRunning} = require('./support/process');
 const {project, summarize} = require('./support/project');
 
@@ -11,12 +12,6 @@ const TESTS_PER_FILE = 100;
 const CHANCES = {'start-up': 0.15, 'between-files': 0.1, running: 0.4, result: 0.1, exit: 0.5};
 const SILENCE_MS = 120_000;
 const LIFTED = 1_000_000;
-
-/** A linear congruential generator is random enough for this. */
-function dice(seed) {
-  let state = Math.imul(seed, 0x9e3779b1);
-  return () => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) / 2 ** 32;
-}
 
 const KINDS = [
   [0.7, 'passed', name => `test('${name}', () => { ran('${name}'); });`],

@@ -40,7 +40,8 @@ describe('end', () => {
         'c-import.test.js': `require('./stuck'); test('never defined', () => {});`,
         'stuck.js': `\n${block(Infinity)}`,
       },
-      {hangTimeout: 1000},
+      // No replay, which would confirm each hang but a file's first.
+      {hangTimeout: 1000, resume: 'remaining'},
     );
     run = await app.jest(['--maxWorkers=2', '--silent']);
   });

@@ -94,7 +94,7 @@ test('no worker outlives a Jest that is killed outright', async () => {
 });
 
 test("children that hold a dead worker's pipes do not hold the run open", async () => {
-  const leaveChild = `const child = require('child_process').spawn('sleep', ['600'], {stdio: [0, 1, 2, 3]});
+  const leaveChild = `const child = require('child_process').spawn('sleep', ['600'], {stdio: [0, 1, 2, 3], detached: true});
 child.unref();
 require('fs').appendFileSync(__dirname + '/pids', child.pid + '\\n');`;
   const app = project(

@@ -64,8 +64,12 @@ test("'file' shares a process with no file before or after", () => {
 });
 
 test("'test' gives each test a process with its hooks, and reports the file as one", () => {
-  expect(trace.of('each').map(({what}) => what)).toEqual(Array(5).fill(['beforeAll', 'ran']).flat());
-  expect(trace.distinct('pid', 'each')).toHaveLength(5);
+  // The third process fails the crashed test in the ordinary way, so that the hooks after it run.
+  const alone = ['beforeAll', 'ran'];
+  expect(trace.of('each').map(({what}) => what)).toEqual(
+    [alone, alone, 'beforeAll', alone, alone, alone].flat(),
+  );
+  expect(trace.distinct('pid', 'each')).toHaveLength(6);
   expect(verdictsIn('test/e.test.js')).toEqual([
     'passed: twin',
     'todo: later',

@@ -4,12 +4,12 @@ const {once, project} = require('./support/project');
 const KEEP = "(require('os').kept ??= []).push";
 const heapBlock = megabytes => `new Array(${megabytes} * 2 ** 17).fill(0.5)`;
 
-function run(files, abort) {
+function run(files, abort, more) {
   const sequencer = `module.exports = class {
   sort(tests) { return tests.toSorted((a, b) => a.path.localeCompare(b.path)); }
   cacheResults() {}
 };`;
-  const config = {transform: {}, testSequencer: './by-name.js'};
+  const config = {transform: {}, testSequencer: './by-name.js', ...more};
   return project({...files, 'by-name.js': sequencer}, {abort, config}).jest(['--runInBand']);
 }
 
@@ -38,12 +38,17 @@ describe('heap exhaustion', () => {
         'e.test.js': `test('gives it back', () => { require('os').kept = []; });`,
       },
       {execArgv: ['--max-old-space-size=280']},
+      {workerIdleMemoryLimit: '1GB'},
     );
   });
 
   test('fails the test that was running, and says that it passes in a fresh worker', () => {
     expect(result.verdicts.filter(verdict => verdict.startsWith('failed'))).toEqual(['failed: victim']);
     expect(result.message('victim')).toMatch(/^The worker ran out of memory[^]*did not crash again/);
+  });
+
+  test('says that it is a leak across files, and what to do', () => {
+    expect(result.message('victim')).toMatch(/This is a leak across files: .*\n.*workerIdleMemoryLimit/);
   });
 
   test('shows a leak across files as memory that climbs', () => {
@@ -58,6 +63,39 @@ describe('heap exhaustion', () => {
     expect(rows[1].added).toBeGreaterThan(50);
     expect(rows[2].added).toBeGreaterThan(50);
     expect(rows[3].heap).toBeGreaterThan(160);
+  });
+});
+
+describe('files that each leave memory reachable', () => {
+  const wraps = megabytes => `test('wraps', () => {
+  const https = require('https');
+  const {request} = https;
+  const held = Array.from({length: ${megabytes}}, () => ${heapBlock(1)});
+  https.request = (...args) => request(held.length && args);
+});`;
+  const suite = size =>
+    Object.fromEntries(Array.from({length: 14}, (_, n) => [`f${n + 10}.test.js`, wraps(size(n))]));
+  const small = {execArgv: ['--max-old-space-size=256']};
+
+  test('fail nobody, and one notice names those that kept the most', async () => {
+    const result = await run(
+      suite(n => (n === 6 ? 50 : 35)),
+      small,
+    );
+
+    expect(result.verdicts).toEqual(Array(14).fill('passed: wraps'));
+    expect(result.stderr.match(/^jest-abort: /gm)).toHaveLength(1);
+    expect(result.stderr).toMatch(/are leaking memory.*\n +f\d+\.test\.js: about \d\d MB/);
+  });
+
+  test('say nothing when there is room', async () => {
+    const result = await run(
+      suite(() => 0),
+      small,
+    );
+
+    expect(result.status).toBe(0);
+    expect(result.stderr).not.toContain('jest-abort:');
   });
 });
 

@@ -135,7 +135,8 @@ describe('answers from crash', () => {
         'a.test.js': `${['endless', 'fails', 'skipped', 'undecided'].map(name => `test('${name}', () => { ${SEGFAULT} });`).join('\n')}
 test('sound', () => {});`,
       },
-      {retries: 1},
+      // No replay, which would confirm each death but the first.
+      {retries: 1, resume: 'remaining'},
     );
     run = await app.jest();
   });

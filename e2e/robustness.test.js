@@ -71,7 +71,8 @@ test('captured output is bounded, keeps its end and says that it was cut', async
   expect(logged).toMatch(/^console: \[earlier output cut\]\n[^]*\nconsole: the end$/);
   expect(written).toMatch(/^stderr: \[earlier output cut\]\n[^]*\nstderr: the end\\u0007$/);
   expect(Math.max(run.message('console').length, run.message('stderr').length)).toBeLessThan(12_000);
-  expect(run.output.match(/further console output cut/g)).toHaveLength(1);
+  // Once for the test that got through, and once for the one that died.
+  expect(run.output.match(/further console output cut/g)).toHaveLength(2);
 });
 
 test('zod is loaded in no worker, even with options set and after a crash', async () => {

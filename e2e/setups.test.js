@@ -128,8 +128,10 @@ describe('the runner alone', () => {
     });
   });
 
-  test("an environment's own handler hears of each test once", () => {
-    expect(root.lines('log')).toEqual(['first', 'middle', 'last'].map(title => `own-environment ${title}`));
+  test("an environment's own handler hears of each test once, and of the crashed one again as it fails", () => {
+    expect(root.lines('log')).toEqual(
+      ['first', 'middle', 'middle', 'last'].map(title => `own-environment ${title}`),
+    );
   });
 
   test("jest-junit shows each crash as that test's failure", () => {

@@ -57,6 +57,39 @@ test('crashes', () => { ${CRASH} });
 test('twin', () => { ${snap('d')} ${snap('new')} });`,
     stored: {'twin 1': 'a', 'twin 3': 'c', 'twin 4': 'd'},
   },
+  'namesake-crashes': {
+    source: `test('two\\nlines', () => { ${snap('a')} ${inline('b', 'b')} ${snap('c')} ${CRASH} });
+test('two\\nlines', () => { ${snap('d')} });`,
+    get stored() {
+      const name = jestMajor() < 30 ? 'two\nlines' : 'two\\\\nlines';
+      return {[`${name} 1`]: 'a', [`${name} 3`]: 'c', [`${name} 4`]: 'd'};
+    },
+  },
+  'namesake-crashes-before-its-snapshot': {
+    source: `test('twin', () => { ${CRASH} ${snap('a')} });
+test('twin', () => { ${snap('changed')} });
+test('twin', () => { ${snap('c')} });`,
+    stored: {'twin 1': 'a', 'twin 2': 'b', 'twin 3': 'c'},
+  },
+  'namesake-crashes-with-nothing-stored': {
+    source: `test('t', () => { ${snap('first')} ${CRASH} });
+test('t', () => { ${snap('second')} });`,
+  },
+  'after-all-needs-every-test': {
+    source: `const seen = [];
+afterAll(() => expect(seen.join()).toMatchSnapshot());
+test('a', () => { seen.push('a'); });
+test('crashes', () => { ${CRASH} });
+test('c', () => { seen.push('c'); });`,
+    stored: {'c 1': 'a,c'},
+  },
+  'one-for-each-item': {
+    source: `const items = [];
+test('a', () => { items.push('x', 'y'); });
+test('crashes', () => { ${CRASH} });
+test('b', () => { for (const item of items) expect(item).toMatchSnapshot(); });`,
+    stored: {'b 1': 'x', 'b 2': 'y'},
+  },
   'needs-earlier-state': {
     source: `let state = 'unset';
 test('sets', () => { state = 'set'; });
@@ -92,24 +125,6 @@ test('after', () => { ${snap('same')} });`,
     stored: {'after 1': 'same', 'crashes 1': 'kept', 'crashes: hint 1': 'kept'},
     verdicts: ['failed', 'passed'],
     counts: {matched: 1, unmatched: 0},
-  },
-  'namesake-crashes': {
-    source: `test('two\\nlines', () => { ${CRASH} ${snap('a')} ${inline('b', 'b')} ${snap('c')} });
-test('two\\nlines', () => { ${snap('d')} });`,
-    get stored() {
-      const name = jestMajor() < 30 ? 'two\nlines' : 'two\\\\nlines';
-      return {[`${name} 1`]: 'a', [`${name} 3`]: 'c', [`${name} 4`]: 'd'};
-    },
-    verdicts: ['failed', 'passed'],
-    counts: {matched: 1, unmatched: 0},
-  },
-  'namesake-crashes-and-another-changed': {
-    source: `test('twin', () => { ${CRASH} ${snap('a')} });
-test('twin', () => { ${snap('changed')} });
-test('twin', () => { ${snap('c')} });`,
-    stored: {'twin 1': 'a', 'twin 2': 'b', 'twin 3': 'c'},
-    verdicts: ['failed', 'failed', 'passed'],
-    counts: {matched: 1, unmatched: 1},
   },
   'in-before-all': {
     source: `describe('block', () => {

@@ -96,7 +96,7 @@ describe('a worker that was started ahead of time', () => {
       {
         'a.test.js': `test.each([1, 2, 3])('dies %i', () => { ${dies} }); test('last', () => { ${log(children)} });`,
       },
-      {config, abort: {retries: 0}},
+      {config, abort: {retries: 0, resume: 'remaining'}},
     );
     await subject.jest();
 

@@ -125,7 +125,7 @@ describe('testRunner alone', () => {
       },
       {config: {...TEST_RUNNER_ALONE, prettierPath: null}},
     );
-    const {report, status} = await supervise(subject, [...JEST, '-i', '-u']);
+    const {report, status, stderr} = await supervise(subject, [...JEST, '-i', '-u']);
     expect(status).toBe(1);
     expect(report.verdicts).toEqual([
       'passed: whole',
@@ -140,11 +140,13 @@ describe('testRunner alone', () => {
     expect(saved('a.test.js')).toBe(wanted([['whole: hint 1', 2]]));
     expect(saved('b.test.js')).toBe(
       wanted([
-        ['after 1', 2],
+        ['after 1', 1],
         ['before: hint 1', 2],
         ['dies 1', 1],
+        ['obsolete 1', 1],
       ]),
     );
+    expect(stderr).toMatch(/these snapshots were not updated.*: after 1\n/);
     expect(subject.read('b.test.js')).toContain('toMatchInlineSnapshot(`2`)');
   });
 

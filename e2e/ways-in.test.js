@@ -85,6 +85,7 @@ test.each([
   expect(run.verdicts).toEqual(['passed: first', 'failed: middle', 'passed: last']);
   expect(ofType(app, 'console', 'result').sort()).toEqual([
     'console once',
+    'result failed middle',
     'result passed first',
     'result passed last',
   ]);

@@ -117,6 +117,7 @@ function twins(files, {config, source, abort, ours = {}} = {}) {
   return {
     sides,
     write: more => sides.forEach(side => side.write(more)),
+    runStock: (args, options) => observe(sides[0], args, options),
     /** With `crash: false`, CRASH does nothing. */
     async run(args = [], {crash = true, ...options} = {}) {
       const modes = crash ? ['by throwing', 'for real'] : [];

@@ -56,6 +56,7 @@ export function attribute(evidence: Evidence): Crash {
     gpuId: marker.gpuId,
     job: marker.job,
     running: marker.running,
+    eachHook: marker.eachHook,
     attempt: 1,
     crashedAt: at.toISOString(),
     durationMs: Math.max(0, at.getTime() - Date.parse(marker.startedAt)) || 0,
@@ -77,7 +78,10 @@ export function lastRecord<Type extends JournalRecord['type']>(
 }
 
 function blame(marker: Marker, tests: readonly TestInfo[], records: readonly JournalRecord[]): Blamed {
-  const {phase, hook, running} = marker;
+  const {phase, hook, owner} = marker;
+  // Of several in flight, the one whose code was running.
+  const known = owner !== undefined && [hook, ...marker.running].some(one => one?.id === owner);
+  const running = known ? marker.running.filter(({id}) => id === owner) : marker.running;
   const pick = (wanted: (test: TestInfo, index: number) => boolean): Blamed['tests'] => {
     const count = occurrenceCounter();
     return tests.flatMap((test, index) => {

@@ -1,8 +1,10 @@
 import {stackOf} from './errors';
 import type {Crash, SnapshotSummary} from './formats';
-import {stopReason} from './plan';
+import {stopReason} from './next-job';
 import {type Incident, NO_PROGRESS, type Policy, type Progress} from './progress';
 import {NO_SNAPSHOTS, saveSnapshots} from './snapshots';
+import {mayReplay} from './trust';
+import {oneLine} from './text';
 import {fileNotRun} from './verdict-kinds';
 import {type Judged, verdictsOf} from './verdicts';
 
@@ -10,22 +12,27 @@ export interface Conclusion {
   verdicts: Judged[];
   snapshot: SnapshotSummary;
   errors: string[];
+  /** Keys of snapshots that -u would have changed, had a faithful job seen their values. */
+  withheld: string[];
 }
 
 /** Ends a file that took several jobs: gives its verdicts and saves its snapshots. */
 export function concludeFile(progress: Progress, policy: Policy, rootDir: string): Conclusion {
   const verdicts = verdictsOf(progress, policy, rootDir);
-  const errors = [...progress.errors];
+  const errors = progress.errors.flatMap(({message, faithful}) =>
+    faithful || !mayReplay(policy) ? message : [],
+  );
+  let withheld: string[] = [];
   let snapshot = NO_SNAPSHOTS;
   try {
-    snapshot = saveSnapshots(progress, verdicts);
+    ({summary: snapshot, withheld} = saveSnapshots(progress, verdicts));
   } catch (error) {
     errors.push(stackOf(error));
   }
   if (verdicts.length === 0 && errors.length === 0 && !progress.tests) {
     verdicts.push({id: null, verdict: fileNotRun(stopReason(progress, policy) ?? 'the run ended first')});
   }
-  return {verdicts, snapshot, errors};
+  return {verdicts, snapshot, errors, withheld};
 }
 
 /** The extra entries for deaths that came after a file had handed in its result. */
@@ -36,6 +43,7 @@ export function idleEntries(crashes: readonly Crash[], rootDir: string): Judged[
     ids: [],
     crashes: [crash],
     state: 'final',
+    seenIn: 'plain',
   }));
   const policy: Policy = {
     resume: 'off',
@@ -47,3 +55,8 @@ export function idleEntries(crashes: readonly Crash[], rootDir: string): Judged[
   };
   return verdictsOf({...NO_PROGRESS, incidents}, policy, rootDir);
 }
+
+export const describeWithheld = (file: string, keys: readonly string[]): string =>
+  oneLine(
+    `warning: after a crash in ${file}, these snapshots were not updated, because their tests passed only without the tests before them: ${keys.join(', ')}`,
+  );

@@ -3,7 +3,8 @@ import {attribute} from './blame';
 import type {Death} from './cause';
 import type {Crash, Marker, RecordOf, Span} from './formats';
 import {fileKey, groupBy} from './identity';
-import {nextPlan, type Plan} from './plan';
+import {nextPlan} from './next-job';
+import type {Plan} from './plan';
 import {type Attempt, type Incident, NO_PROGRESS, type Policy, type Progress} from './progress';
 import {recover} from './recovery';
 import type {StoredJob, StoredRun} from './stored-run';
@@ -23,7 +24,7 @@ export function unloggedDeaths(
   deathOf: (pid: number) => Death,
   at: Date,
 ): Crash[] {
-  const logged = new Set(run.crashes.map(crash => crash.job));
+  const logged = new Set([...run.crashes, ...run.uncounted.map(({crash}) => crash)].map(crash => crash.job));
   return jobs.flatMap(job => {
     const {start, records, worker} = job;
     const marker = run.markers.find(({job}) => job === start.job) ?? lostMarker(run, job);
@@ -32,8 +33,14 @@ export function unloggedDeaths(
   });
 }
 
-export function foldJobs(jobs: readonly StoredJob[], crashes: readonly Crash[]): Map<string, Folded> {
-  const crashOf = new Map(crashes.map(crash => [crash.job, crash]));
+export function foldJobs(
+  jobs: readonly StoredJob[],
+  {crashes, uncounted}: Pick<StoredRun, 'crashes' | 'uncounted'>,
+): Map<string, Folded> {
+  const crashOf = new Map(
+    [...uncounted.map(({crash}) => crash), ...crashes].map(crash => [crash.job, crash]),
+  );
+  const standingOf = new Map(uncounted.map(({crash, standing}) => [crash.job, standing]));
   const folded = new Map<string, Folded>();
   for (const [key, ofFile] of groupBy(
     jobs.filter(job => !endOf(job)?.moved),
@@ -55,11 +62,15 @@ export function foldJobs(jobs: readonly StoredJob[], crashes: readonly Crash[]):
       const end = endOf(job);
       const crash = end ? undefined : crashOf.get(start.job);
       const ending: Attempt['ending'] = crash
-        ? {kind: 'died', crash}
+        ? {kind: 'died', crash, standing: standingOf.get(start.job) ?? 'crash'}
         : end?.error === undefined
           ? {kind: 'finished'}
           : {kind: 'threw', message: end.error};
-      ({progress} = recover(progress, {mode: start.mode, serial: start.serial, records, ending}, policy));
+      ({progress} = recover(
+        progress,
+        {mode: start.mode, serial: start.serial, traced: start.traced, records, ending},
+        policy,
+      ));
       const [from, to] = [start.at, crash?.crashedAt ?? end?.at ?? start.at].map(Date.parse);
       spans.push({
         workerId: worker.workerId,

@@ -4,7 +4,8 @@ import {z} from 'zod';
 const version = z.literal(1);
 const titlePath = z.array(z.string());
 const position = z.object({line: z.number(), column: z.number()});
-const memory = z.object({heap: z.number(), rss: z.number()});
+/** `limit` is the size of heap at which the process dies. */
+const memory = z.object({heap: z.number(), rss: z.number(), limit: z.number().optional()});
 
 const phase = z.enum([
   'startup',
@@ -34,6 +35,8 @@ const markerFacts = {
   gpuId: z.string().nullable(),
   job: z.string().nullable().default(null),
   running: z.array(z.object({id: z.string(), test: z.string(), titlePath})).default([]),
+  /** The id of the test's beforeEach or afterEach hook that is running. */
+  eachHook: z.string().optional(),
 };
 
 export const markerSchema = z.object({
@@ -46,6 +49,8 @@ export const markerSchema = z.object({
   hook: z
     .object({id: z.string(), range: z.tuple([z.number(), z.number()]), place: position.nullable()})
     .optional(),
+  /** In a traced job, the id of the test or hook that started the code now running. */
+  owner: z.string().optional(),
   /** Bytes sent to stdout and stderr before this test began. */
   written: z.tuple([z.number(), z.number()]).optional(),
   /** The last console lines, once a test has logged more than the journal takes. */
@@ -111,6 +116,18 @@ export const planSchema = z.object({
   skipHooks: z.array(z.string()),
   serial: z.boolean(),
   snapshotNames: z.record(z.string(), z.array(z.string())),
+  standIns: z
+    .array(
+      z.object({
+        test: z.string().optional(),
+        hook: z.string().optional(),
+        message: z.string(),
+        snapshotNames: z.array(z.string()),
+      }),
+    )
+    .optional(),
+  failing: z.record(z.string(), z.string()).optional(),
+  traced: z.boolean().optional(),
 });
 
 export const journalSchema = z.discriminatedUnion('type', [
@@ -122,6 +139,7 @@ export const journalSchema = z.discriminatedUnion('type', [
     project: z.string(),
     mode: jobMode,
     serial: z.boolean(),
+    traced: z.boolean().optional(),
     at: z.string(),
     memory,
   }),
@@ -131,6 +149,9 @@ export const journalSchema = z.discriminatedUnion('type', [
     snapshotFile: snapshotFile.nullable(),
     /** The file's source map; null if it has none, absent if that is not known. */
     sourceMap: z.string().nullish(),
+    afterAllHooks: z.number().optional(),
+    /** The keys in the snapshot file. Absent from a file's first job. */
+    storedKeys: z.array(z.string()).optional(),
   }),
   z.object({
     type: z.literal('result'),
@@ -139,11 +160,28 @@ export const journalSchema = z.discriminatedUnion('type', [
     snapshots: z.array(snapshotUse).optional(),
     /** A failure that jest.retryTimes was going to try again. */
     provisional: z.boolean().optional(),
+    /** It only threw an earlier crash, in place of the test or hook that died. */
+    standIn: z.boolean().optional(),
+    /** A hook failed, so the test's body did not run. */
+    unreached: z.boolean().optional(),
   }),
-  z.object({type: z.literal('console'), id: z.string().nullable(), entry: consoleEntry}),
-  z.object({type: z.literal('snapshot'), use: snapshotUse}),
+  z.object({
+    type: z.literal('console'),
+    id: z.string().nullable(),
+    hook: z.string().optional(),
+    entry: consoleEntry,
+  }),
+  // With an `id`, it is repeated in that test's result, if the test gets that far.
+  z.object({
+    type: z.literal('snapshot'),
+    id: z.string().optional(),
+    hook: z.string().optional(),
+    use: snapshotUse,
+  }),
+  z.object({type: z.literal('passed'), hook: z.string()}),
+  z.object({type: z.literal('child'), pid: z.number(), started: z.string()}),
   z.object({type: z.literal('saved'), summary: snapshotSummary}),
-  z.object({type: z.literal('error'), message: z.string()}),
+  z.object({type: z.literal('error'), message: z.string(), hook: z.string().optional()}),
   z.object({
     type: z.literal('fatal'),
     kind: z.enum(['exit', 'error', 'rejection']),
@@ -247,6 +285,8 @@ export const runLogSchema = z.discriminatedUnion('type', [
   }),
   z.object({type: z.literal('planned'), files: z.array(z.object({file: z.string(), project: z.string()}))}),
   z.object({type: z.literal('file'), report: fileReport}),
+  // A death that fails nothing, or not yet. It is kept out of the crash log.
+  z.object({type: z.literal('death'), standing: z.enum(['doubted', 'overruled']), crash: crashSchema}),
   z.object({type: z.literal('finished'), at: z.string(), interruptedBy: z.string().optional()}),
 ]);
 
@@ -269,4 +309,5 @@ export type Span = z.infer<typeof span>;
 export type TestInfo = z.infer<typeof testInfoSchema>;
 export type Verdict = z.infer<typeof verdictSchema>;
 export type RecordOf<Type extends JournalRecord['type']> = Extract<JournalRecord, {type: Type}>;
+export type UncountedDeath = Extract<RunRecord, {type: 'death'}>;
 export type RunHeader = Extract<RunRecord, {type: 'run'}>;

@@ -46,7 +46,7 @@ export function memoryRows({
   return [...lines, `${sizes(memory)}  at the start of ${oneLine(file ?? 'this file')}`];
 }
 
-const megabytes = (bytes: number): number => Math.round(bytes / 2 ** 20);
+export const megabytes = (bytes: number): number => Math.round(bytes / 2 ** 20);
 
 function sizes(memory: Memory | undefined): string {
   const size = (bytes: number | undefined): string =>

@@ -1,12 +1,16 @@
 import {resolve, win32} from 'node:path';
 import type {Crash, Phase} from './formats';
-import {memoryRows} from './memory-rows';
+import {megabytes, memoryRows} from './memory-rows';
 import {clip, duration, oneLine, plain, plural} from './text';
 
 export interface Recurrence {
   crashes: number;
   /** A later try got past the same point. */
   survived: boolean;
+  /** A later try failed in an ordinary way, perhaps before that point. */
+  inconclusive?: boolean;
+  /** The last try ran concurrent tests one at a time. */
+  serial?: boolean;
 }
 
 const DOING: Record<Phase, string> = {
@@ -44,10 +48,11 @@ export function crashMessage(
         ? []
         : [`The first time: ${oneLine(first.reason)}.`]),
       recurrenceSentence(crash, recurrence),
-      ...(first.resumed && first.phase === 'test'
+      ...(first.resumed && crash.resumed && first.phase === 'test'
         ? ['It ran after an earlier crash in this file, in a worker that had not run the tests before it.']
         : []),
     ],
+    recurrence.survived ? leakAcrossFiles(first) : [],
     stackSection(crash),
     quoted('Last output:', crash.output.split('\n')),
     history(first, recurrence),
@@ -81,8 +86,9 @@ function whatWasRunning(crash: Crash): string {
   return `It happened while ${doing} (${oneLine(where ?? 'no file')}, phase ${crash.phase}, after ${duration(crash.durationMs)}, worker ${crash.workerId}).`;
 }
 
-function recurrenceSentence(crash: Crash, {crashes, survived}: Recurrence): string {
-  if (survived && crash.blamed.kind === 'suspects')
+function recurrenceSentence(crash: Crash, {crashes, survived, inconclusive, serial}: Recurrence): string {
+  if (inconclusive) return 'Whether it recurs is not known: the next try failed before it got that far.';
+  if (survived && crash.blamed.kind === 'suspects' && (serial || crash.phase === 'unknown'))
     return 'It did not crash again when the tests ran one at a time in a fresh worker.';
   if (survived)
     return `It did not crash again in a fresh worker (${crashes} of ${crashes + 1} tries crashed), so the cause may lie elsewhere.`;
@@ -116,6 +122,15 @@ function stackSection({stack, cause, reason}: Crash): string[] {
   return reason.includes('process.exit(')
     ? quoted('It was called at:', frames)
     : quoted('The error:', lines.slice(0, 30));
+}
+
+function leakAcrossFiles({cause, memory, earlierFiles}: Crash): string[] {
+  if (cause.kind !== 'oom' || earlierFiles.length === 0 || !memory?.limit || memory.heap < memory.limit / 4)
+    return [];
+  return [
+    `This is a leak across files: earlier files had filled ${megabytes(memory.heap)} of the worker's ${megabytes(memory.limit)} MB.`,
+    "Mend the file that added most below, or meanwhile set workerIdleMemoryLimit or isolate: 'file'.",
+  ];
 }
 
 function history(crash: Crash, {survived}: Recurrence): string[] {

@@ -1,7 +1,13 @@
-import {isDoubtful} from './absorb';
-import type {JobMode, TestInfo} from './formats';
-import {fullName, groupBy} from './identity';
-import {crashCount, isExcused, latestCrash, type Policy, type Progress} from './progress';
+import type {Crash, JobMode, TestInfo} from './formats';
+import {groupBy} from './identity';
+import {
+  snapshotsOfCrashed,
+  type Incident,
+  isExcused,
+  latestCrash,
+  type Policy,
+  type Progress,
+} from './progress';
 
 /** What a job runs of its file. */
 export interface Plan {
@@ -10,12 +16,26 @@ export interface Plan {
   skip: readonly string[];
   /** When set, nothing else runs. */
   only?: readonly string[];
-  /** Ids of afterAll hooks, or 'teardown', known to crash. */
+  /** Ids of beforeAll and afterAll hooks, or 'teardown', that do nothing. */
   skipHooks: readonly string[];
   /** Concurrent tests run one at a time. */
   serial: boolean;
+  /** The marker says whose code is running. */
+  traced?: boolean;
   /** Snapshot names each finished test used: tests that share a name share a counter. */
   snapshotNames: Record<string, string[]>;
+  standIns?: readonly StandIn[];
+  /** Tests that get another try but fail whatever happens, with the reason. */
+  failing?: Record<string, string>;
+}
+
+/** Throws in place of what crashed: a test's body, one of its hooks, or a beforeAll or afterAll hook. */
+export interface StandIn {
+  test?: string;
+  hook?: string;
+  message: string;
+  /** The snapshots that it took before it died. */
+  snapshotNames: string[];
 }
 
 export const WHOLE_FILE: Plan = {
@@ -27,116 +47,90 @@ export const WHOLE_FILE: Plan = {
   snapshotNames: {},
 };
 
-export function nextPlan(progress: Progress, policy: Policy): Plan | null {
-  if (progress.abandoned) return null;
-  const retrying = progress.incidents.filter(incident => incident.state === 'retry');
-  const stopped = stopReason(progress, policy) !== undefined;
-  if (progress.tests === null)
-    return policy.halted
-      ? null
-      : {...WHOLE_FILE, mode: 'replay', serial: retrying.some(({kind}) => kind === 'suspects')};
-
-  const open = unfinishedIds(progress);
-  // These can only be settled by running the file from its start.
-  const needsWhole = retrying.some(
-    ({ids, crashes}) =>
-      policy.flaky === 'pass' || (ids.length === 0 && latestCrash({crashes}).decision === 'retry'),
-  );
-  if (needsWhole) return plan(progress, policy, 'replay');
-  if (stopped) {
-    const only = retrying.flatMap(incident =>
-      incident.key === 'unknown' ? incident.ids.slice(0, 1) : incident.ids,
-    );
-    return only.length > 0 ? {...plan(progress, policy, 'resume'), only} : null;
-  }
-  if (open.length > 0) {
-    return plan(
-      progress,
-      policy,
-      policy.resume === 'replay' || progress.finished.size === 0 ? 'replay' : 'resume',
-    );
-  }
-  const wrongOtherwise = policy.coverage || [...progress.finished.values()].some(isDoubtful);
-  return policy.resume !== 'remaining' && !progress.whole && wrongOtherwise
-    ? plan(progress, policy, 'replay')
-    : null;
-}
-
-/** Why the file's remaining tests are not run, if they are not. */
-export function stopReason(progress: Progress, policy: Policy): string | undefined {
-  return (
-    policy.halted ??
-    limitReached(crashCount(progress, policy), policy) ??
-    (progress.abandoned ? 'the file could not be run further' : undefined)
-  );
-}
-
-export function limitReached(
-  crashes: number,
-  {maxCrashesPerFile, resume}: Pick<Policy, 'maxCrashesPerFile' | 'resume'>,
-): string | undefined {
-  if (crashes >= maxCrashesPerFile) return `this file reached maxCrashesPerFile (${maxCrashesPerFile})`;
-  return crashes > 0 && resume === 'off'
-    ? "the worker crashed earlier in this file and resume is 'off'"
-    : undefined;
-}
-
-export function unfinishedIds(progress: Progress): string[] {
-  const failed = new Set(
-    progress.incidents.flatMap(({kind, state, ids}) => (kind === 'tests' && state === 'final' ? ids : [])),
-  );
-  return (progress.tests ?? [])
-    .filter(({id, off}) => !off && !progress.finished.has(id) && !failed.has(id) && !progress.gone.has(id))
-    .map(test => test.id)
-    .filter(id => progress.scope?.has(id) ?? true);
-}
-
-function plan(progress: Progress, policy: Policy, mode: JobMode): Plan {
+export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan {
   const {incidents, finished, scope} = progress;
   const tests = progress.tests ?? [];
-  const crashed = incidents.filter(
+  const retrying = incidents.filter(({state}) => state === 'retry');
+  const settled = incidents.filter(
     incident =>
-      incident.kind === 'tests' &&
-      (incident.state === 'final' || (incident.state === 'survived' && !isExcused(incident, policy))),
+      incident.kind !== 'suspects' &&
+      (incident.state === 'final' ||
+        (incident.state === 'survived' && incident.kind === 'tests' && !isExcused(incident, policy))),
   );
-  const retried = new Set(incidents.flatMap(({state, ids}) => (state === 'retry' ? ids : [])));
+  const throws = (incident: Incident): boolean =>
+    !isExcused(incident, policy) && !(mode === 'resume' && incident.playedOut);
+  const leftOut = settled.filter(incident => !throws(incident));
+  const avoided = keepsDying(progress.overruled);
+  const crashed = new Set(settled.flatMap(({ids}) => ids));
+  const rerun = new Set([...crashed, ...retrying.flatMap(({kind, ids}) => (kind === 'tests' ? ids : []))]);
+  const concurrent = new Set(tests.flatMap(test => (test.concurrent ? test.id : [])));
   return {
     mode,
     known: tests,
     skip: [
-      ...crashed.flatMap(incident => incident.ids),
-      ...leadingToCrashedHooks(progress),
-      ...(mode === 'resume' ? finished.keys() : []),
+      ...leftOut.flatMap(({ids}) => ids),
+      ...avoided.flatMap(({blamed}) => blamed.tests.map(({id}) => id)),
+      ...(mode === 'resume' ? [...finished.keys()].filter(id => !rerun.has(id)) : []),
     ],
     only: scope ? [...scope] : undefined,
-    skipHooks: incidents.filter(({kind, state}) => kind === 'entry' && state === 'final').map(({key}) => key),
-    serial:
-      incidents.some(({kind, state}) => kind === 'suspects' && state === 'retry') ||
-      tests.some(test => test.concurrent && retried.has(test.id)),
+    skipHooks: [
+      ...[...leftOut.map(latestCrash), ...avoided].filter(isBlockHook).map(({blamed}) => blamed.key),
+      ...settled.flatMap(({key}) => (key === 'teardown' ? key : [])),
+    ],
+    serial: retrying.some(incident => needsSerial(incident, concurrent)),
+    traced: concurrent.size > 0 || undefined,
     snapshotNames: snapshotNames(progress),
+    standIns: [
+      ...settled.filter(throws).map(crashToRepeat),
+      // What a stand-in let run may have died too.
+      ...progress.overruled.filter(({blamed}) => crashed.has(blamed.key)),
+    ].flatMap(crash => standInFor(crash, progress)),
+    failing: Object.fromEntries(
+      retrying.flatMap(incident =>
+        incident.kind === 'tests' && policy.flaky === 'fail'
+          ? incident.ids.map(id => [id, thrown(latestCrash(incident))])
+          : [],
+      ),
+    ),
   };
 }
 
-/** Any test under a beforeAll hook makes it run, even one that has finished or is only a todo. */
-function leadingToCrashedHooks({incidents, tests}: Progress): string[] {
-  const hooks = incidents.filter(
-    incident =>
-      incident.kind !== 'suspects' &&
-      incident.state === 'final' &&
-      latestCrash(incident).phase === 'beforeAll',
-  );
-  if (hooks.length === 0) return [];
-  const under = hooks.flatMap(incident => latestCrash(incident).blamed.tests);
-  return [...under, ...(tests ?? []).filter(({off}) => off === 'todo')].map(({id}) => id);
+/** The first that a faithful job blamed on this alone: a resumed one may have died elsewhere in the test. */
+function crashToRepeat(incident: Incident): Crash {
+  const own = incident.crashes.filter(({blamed}) => blamed.key === incident.key);
+  return own.find(({resumed}) => !resumed) ?? latestCrash(incident);
 }
 
-export function snapshotNames({tests, finished}: Progress): Plan['snapshotNames'] {
+const isBlockHook = ({phase}: Crash): boolean => phase === 'beforeAll' || phase === 'afterAll';
+const thrown = ({message, reason}: Crash): string => message ?? `${reason}.`;
+
+/** Tracing names one of several concurrent tests, unless the death came while none of their code was running. */
+function needsSerial({kind, key, seenIn, ids}: Incident, concurrent: ReadonlySet<string>): boolean {
+  if (kind === 'suspects') return key === 'unknown' || seenIn !== 'plain';
+  return seenIn === 'serial' && ids.some(id => concurrent.has(id));
+}
+
+/** One death may be chance, and leaving a test out takes its state from the tests after it. */
+function keepsDying(overruled: readonly Crash[]): Crash[] {
+  const alike = groupBy(overruled, ({blamed, eachHook}) => `${blamed.key} ${eachHook}`);
+  return [...alike.values()].flatMap(deaths => deaths.slice(1, 2));
+}
+
+function standInFor(crash: Crash, {cutShort}: Progress): StandIn[] {
+  const {blamed, eachHook} = crash;
+  const message = thrown(crash);
+  if (isBlockHook(crash)) return [{hook: blamed.key, message, snapshotNames: []}];
+  if (blamed.kind !== 'tests') return [];
+  const taken = (cutShort.get(blamed.key)?.snapshots ?? []).filter(({hook}) => hook === eachHook);
+  return [{test: blamed.key, hook: eachHook, message, snapshotNames: taken.map(({use}) => use.name)}];
+}
+
+export function snapshotNames({tests, finished, cutShort}: Progress): Plan['snapshotNames'] {
   const names: Plan['snapshotNames'] = {};
-  for (const namesakes of groupBy(tests ?? [], test => fullName(test.titlePath)).values()) {
-    for (const {id} of namesakes) {
-      const uses = finished.get(id)?.snapshots;
-      if (uses && (uses.length > 0 || namesakes.length > 1)) names[id] = uses.map(use => use.name);
-    }
+  for (const {id} of tests ?? []) {
+    const left = cutShort.get(id);
+    const uses = finished.get(id)?.snapshots ?? (left && Object.values(snapshotsOfCrashed(left)).flat());
+    if (uses?.length) names[id] = uses.map(use => use.name);
   }
   return names;
 }

@@ -7,9 +7,9 @@ import type {
   SnapshotSummary,
   SnapshotUse,
   TestInfo,
+  UncountedDeath,
   Verdict,
 } from './formats';
-import {groupBy} from './identity';
 import type {Options} from './options';
 
 /** Everything known about one file (or one worker's share of it) after some jobs. */
@@ -18,39 +18,61 @@ export interface Progress {
   /** For a share of a file, the tests it answers for. */
   scope: ReadonlySet<string> | null;
   finished: ReadonlyMap<string, Finished>;
+  /** What tests had done when their worker died. */
+  cutShort: ReadonlyMap<string, CutShort>;
   incidents: readonly Incident[];
+  /** Deaths that no replay has confirmed. */
+  doubted: readonly Crash[];
+  /** Deaths of tests and hooks that already had their verdict. */
+  overruled: readonly Crash[];
   /** Tests that a later load of the file did not define or did not run. */
   gone: ReadonlySet<string>;
   /** Failures of the file rather than of a test, such as an afterAll hook that threw. */
-  errors: readonly string[];
+  errors: ReadonlyArray<Seen<{message: string; hook?: string}>>;
+  afterAll: {count: number; passed: ReadonlySet<string>};
   /** Output and snapshots from imports and from beforeAll and afterAll hooks. */
-  outside: {console: readonly Logged[]; snapshots: readonly SnapshotUse[]};
+  outside: {
+    console: ReadonlyArray<Seen<Logged & {key: string}>>;
+    snapshots: ReadonlyArray<Seen<SnapshotUse>>;
+  };
   snapshotFile: SnapshotFile | null;
+  storedKeys: readonly string[];
   /** Set when a worker saved the snapshots before it died. */
   saved: SnapshotSummary | null;
   /** Deaths in a row that removed no work. */
   stalls: number;
   /** Later loads that defined a test no earlier load had. */
   growths: number;
-  /** A job ran the file from its start to its end. */
-  whole: boolean;
+  /** `whole` once a faithful job has run the file to its end; before that, `pieced` if any other job has run. */
+  view: 'start' | 'pieced' | 'whole';
+  /** A job has run to its end, and so has told the order and the places of all tests. */
+  listed: boolean;
   /** No further job can help. */
   abandoned: boolean;
   /** Counts journal records, to keep console output in order across jobs. */
   clock: number;
 }
 
+/** `faithful` says whether the job that saw it was. */
+export type Seen<What> = What & {faithful: boolean};
+
 export interface Logged {
   order: number;
   entry: ConsoleEntry;
 }
 
-export interface Finished {
+export type Finished = Seen<{
   verdict: Verdict;
   snapshots: readonly SnapshotUse[];
   console: readonly Logged[];
-  /** It ran without the tests before it. */
-  resumed: boolean;
+}>;
+
+export interface CutShort {
+  /** Each with the beforeEach or afterEach hook that took it, if one did. */
+  snapshots: ReadonlyArray<{use: SnapshotUse; hook?: string}>;
+  /** The snapshots that hooks took around its stand-in. */
+  around?: ReadonlyArray<Seen<SnapshotUse>>;
+  console: readonly Logged[];
 }
 
 /** The crashes blamed on one thing. */
@@ -60,38 +82,62 @@ export interface Incident {
   ids: readonly string[];
   crashes: readonly [Crash, ...Crash[]];
   state: 'retry' | 'survived' | 'final';
+  /** How the job of its latest crash ran concurrent tests. */
+  seenIn: 'plain' | 'traced' | 'serial';
+  /** Its last try failed without crashing: in a hook before the test, or in a job that was not faithful. */
+  inconclusive?: 'unreached' | 'unfaithful';
+  /** A job has run it as an ordinary failure, with the hooks around it. */
+  playedOut?: boolean;
 }
 
 export interface Policy extends Pick<Options, 'resume' | 'retries' | 'flaky' | 'maxCrashesPerFile'> {
   /** Further tries after a death that no test is blamed for. */
   reloads: number;
   coverage: boolean;
+  /** Results need the order or the places of tests, which Jest tells only at a file's end. */
+  listing?: boolean;
   /** Why nothing more may start, once the whole run is over its limit. */
   halted?: string;
 }
+
+/** What a death counts as. */
+export type Standing = 'crash' | UncountedDeath['standing'];
 
 /** What one job did. */
 export interface Attempt {
   mode: JobMode;
   serial: boolean;
+  traced?: boolean;
   records: readonly JournalRecord[];
   scope?: ReadonlySet<string>;
-  ending: {kind: 'finished'} | {kind: 'threw'; message: string} | {kind: 'died'; crash: Crash};
+  ending:
+    | {kind: 'finished'}
+    | {kind: 'threw'; message: string}
+    /** It was given up, to start again in Jest's own process. */
+    | {kind: 'moved'}
+    /** A stored run knows the `standing` that the death was given. */
+    | {kind: 'died'; crash: Crash; standing?: Standing};
 }
 
 export const NO_PROGRESS: Progress = {
   tests: null,
   scope: null,
   finished: new Map(),
+  cutShort: new Map(),
   incidents: [],
+  doubted: [],
+  overruled: [],
   gone: new Set(),
   errors: [],
+  afterAll: {count: 0, passed: new Set()},
   outside: {console: [], snapshots: []},
   snapshotFile: null,
+  storedKeys: [],
   saved: null,
   stalls: 0,
   growths: 0,
-  whole: false,
+  view: 'start',
+  listed: false,
   abandoned: false,
   clock: 0,
 };
@@ -120,40 +166,11 @@ export function countedKeys({incidents}: Progress, policy: Pick<Policy, 'flaky'>
   );
 }
 
-/** Joins the shares of a split file. */
-export function mergeProgress(shares: readonly Progress[]): Progress {
-  const tests = new Map(shares.flatMap(share => share.tests ?? []).map(test => [test.id, test]));
-  return {
-    ...NO_PROGRESS,
-    tests: shares.some(share => share.tests) ? [...tests.values()] : null,
-    finished: new Map(shares.flatMap(share => [...share.finished])),
-    incidents: oneEntryEach(shares.flatMap(share => share.incidents)),
-    gone: new Set(shares.flatMap(share => [...share.gone])),
-    errors: [...new Set(shares.flatMap(share => share.errors))],
-    outside: {
-      console: asOneLoad(shares.map(share => share.outside.console)),
-      snapshots: shares.flatMap(share => share.outside.snapshots),
-    },
-    snapshotFile: shares.find(share => share.snapshotFile)?.snapshotFile ?? null,
-    abandoned: shares.some(share => share.abandoned),
-  };
-}
-
-/** Of the shares that died in the same place, one that never got past it speaks for all. */
-function oneEntryEach(incidents: readonly Incident[]): Incident[] {
-  const alike = groupBy(incidents, incident => (incident.kind === 'tests' ? incident : incident.key));
-  const stands = (incident: Incident): boolean => !isExcused(incident, {flaky: 'pass'});
-  return [...alike.values()].flatMap(
-    group => group.find(stands) ?? group.find(({state}) => state === 'survived') ?? group.slice(0, 1),
-  );
-}
-
-/** Imports and hooks log again in every share. */
-function asOneLoad(logs: ReadonlyArray<readonly Logged[]>): Logged[] {
-  const shown = new Set<string>();
-  return logs.flatMap(log => {
-    const fresh = log.filter(({entry}) => !shown.has(entry.message));
-    for (const {entry} of fresh) shown.add(entry.message);
-    return fresh;
-  });
+/** What a crashed test took before it died, and its hooks after that. */
+export function snapshotsOfCrashed({snapshots, around = []}: CutShort): {
+  before: SnapshotUse[];
+  after: Array<Seen<SnapshotUse>>;
+} {
+  const keys = new Set(snapshots.map(({use}) => use.key));
+  return {before: snapshots.map(({use}) => use), after: around.filter(({key}) => !keys.has(key))};
 }

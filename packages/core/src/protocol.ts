@@ -12,6 +12,8 @@ import type {VariableChanges} from './variables';
  */
 export const FD = {sentinel: 4, news: 5, orders: 6} as const;
 
+/** Holds the id of the job that started a process. */
+export const JOB_VARIABLE = 'JEST_ABORT_JOB';
 /** Names the file through which `jest-abort diagnose` tells the runner what to run. */
 export const EXPERIMENT_VARIABLE = 'JEST_ABORT_EXPERIMENT';
 
@@ -143,6 +145,8 @@ export interface JobReply<Result> {
   /** Test ids in the order of `result.testResults`, unless it ran alone. */
   order: string[];
   memory: Memory;
+  /** The heap without its garbage, if it is so full that this was measured. */
+  liveHeap?: number;
   /** Kinds of handle that this worker's files left open, by file. */
   openHandles: Array<{file: string; kind: string}>;
   /** What tests set `process.exitCode` to. */

@@ -1,149 +1,125 @@
-import {absorb} from './absorb';
+import {addJournal} from './absorb';
 import type {Crash} from './formats';
-import {nextPlan, type Plan, unfinishedIds} from './plan';
-import {type Attempt, type Incident, latestCrash, type Policy, type Progress} from './progress';
+import {addCrash, settleIncidents} from './incidents';
+import {nextPlan, stopReason, unfinishedIds} from './next-job';
+import {type Plan, planFor} from './plan';
+import type {Attempt, Incident, Policy, Progress, Standing} from './progress';
+import {isFaithful, weighDeath} from './trust';
 
-/** However often a plugin answers 'retry', one thing is tried this many times at most. */
-export const MAX_PLUGIN_TRIES = 10;
 /** A file that defines new tests on every load would otherwise never run out of work. */
 export const MAX_GROWTHS = 25;
+/** What a plan leaves out cannot die, so more deaths than this in one place come from elsewhere. */
+const MOST_OVERRULED = 10;
 
 export interface Recovery {
   progress: Progress;
   /** The job to run next, or null when the file is done. */
   next: Plan | null;
-  /** The attempt's crash, numbered and ready for the crash log. */
-  crash?: Crash;
+  /** Set if the job died. */
+  standing?: Standing;
+  /** Numbered and ready for the crash log. The last is this job's. */
+  crashes: Crash[];
+  /** Doubted deaths that this job did not confirm. */
+  dismissed: Crash[];
 }
+
+type Step = Pick<Recovery, 'progress'> & Partial<Recovery>;
 
 /**
- * Works out what a job's end means for its file. Pure. Each death either uses up a try of some test or
- * hook or counts as a stall, and both are limited, so following `next` always ends.
+ * Works out what a job's end means for its file. Pure. Each death uses up a try of some test or hook, counts
+ * as a stall, or is followed by a replay in which the next death does. So following `next` always ends.
  */
 export function recover(before: Progress, attempt: Attempt, policy: Policy): Recovery {
-  const absorbed = absorb(before, attempt);
-  let progress = {
-    ...absorbed.progress,
-    incidents: settle(absorbed.progress, attempt, absorbed.ran),
-  } as Progress;
+  const added = addJournal(before, attempt);
+  const gotPast = ({blamed}: Crash): boolean =>
+    attempt.ending.kind === 'finished' ||
+    (blamed.tests.length > 0 && blamed.tests.every(({id}) => added.results.has(id)));
+  const dismissed = isFaithful(attempt) ? before.doubted.filter(gotPast) : [];
+  const seen: Progress = {
+    ...added.progress,
+    incidents: settleIncidents(before.incidents, attempt, added.results, policy),
+    doubted: before.doubted.filter(crash => !dismissed.includes(crash)),
+  };
+  const step = afterEnding(before, seen, attempt, policy);
+  const progress = step.progress.growths >= MAX_GROWTHS ? {...step.progress, abandoned: true} : step.progress;
+  return {crashes: [], dismissed, ...step, progress, next: step.next ?? nextPlan(progress, policy)};
+}
+
+function afterEnding(before: Progress, progress: Progress, attempt: Attempt, policy: Policy): Step {
   const {ending} = attempt;
-  let crash: Crash | undefined;
-
-  if (ending.kind === 'died') {
-    const advanced = progress.finished.size > before.finished.size;
-    ({progress, crash} = addCrash(
-      {...progress, stalls: advanced ? 0 : progress.stalls},
-      {serial: attempt.serial, advanced},
-      ending.crash,
-      policy,
-    ));
-  } else if (ending.kind === 'threw') {
-    progress = {...progress, errors: [...progress.errors, ending.message], abandoned: true};
-  } else {
-    // What a job was asked to run and did not, no later job will.
-    const asked = nextPlan({...before, scope: progress.scope}, policy);
-    const only = asked?.only && new Set(asked.only);
-    const missed = unfinishedIds(progress).filter(id => only?.has(id) ?? true);
-    progress = {
-      ...progress,
-      gone: new Set([...progress.gone, ...missed]),
-      incidents: progress.incidents.map(incident =>
-        incident.state === 'retry' ? {...incident, state: 'final'} : incident,
-      ),
-      whole: progress.whole || attempt.mode !== 'resume',
-      abandoned: progress.abandoned || progress.tests === null,
-    };
+  switch (ending.kind) {
+    case 'finished':
+      return {progress: afterFinish(before, progress, attempt, policy)};
+    case 'threw':
+      return {
+        progress: {
+          ...progress,
+          errors: [...progress.errors, {message: ending.message, faithful: true}],
+          abandoned: true,
+        },
+      };
+    case 'moved':
+      return {progress, next: planFor(progress, policy, 'replay')};
+    case 'died': {
+      const standing = ending.standing ?? weighDeath(progress, attempt, ending.crash, policy);
+      const advanced = progress.finished.size > before.finished.size;
+      const moving = {...progress, stalls: advanced ? 0 : progress.stalls};
+      return {standing, ...afterDeath(moving, {...attempt, advanced}, ending.crash, standing, policy)};
+    }
   }
-  if (progress.growths >= MAX_GROWTHS) progress = {...progress, abandoned: true};
-  return {progress, next: nextPlan(progress, policy), crash};
 }
 
-/** Marks the incidents that this job got past. */
-function settle({incidents}: Progress, attempt: Attempt, ran: ReadonlySet<string>): Incident[] {
-  const loaded = attempt.records.some(record => record.type === 'tests');
-  const gotPast = (incident: Incident): boolean => {
-    if (incident.kind === 'tests') return incident.ids.some(id => ran.has(id));
-    // A hook whose tests have all finished is only reached again in a replay.
-    if (incident.kind === 'entry' && latestCrash(incident).phase === 'beforeAll')
-      return attempt.ending.kind === 'finished' && attempt.mode !== 'resume';
-    if (attempt.ending.kind === 'finished') return true;
-    if (incident.kind === 'suspects') return incident.ids.length > 0 && incident.ids.every(id => ran.has(id));
-    return incident.key === 'load' || incident.key === 'startup'
-      ? loaded
-      : incident.key === 'between' && ran.size > 0;
-  };
-  return incidents.map(incident =>
-    incident.state === 'retry' && gotPast(incident) ? {...incident, state: 'survived'} : incident,
-  );
-}
-
-function addCrash(
+function afterDeath(
   progress: Progress,
-  {serial, advanced}: {serial: boolean; advanced: boolean},
-  found: Crash,
-  policy: Policy,
-): {progress: Progress; crash: Crash} {
-  const {key} = found.blamed;
-  const {kind, ids} = targetOf(progress, found);
-  // A death among suspects was this one's doing, and counts as its first try.
-  const explains = (incident: Incident): boolean =>
-    incident.kind === 'suspects' &&
-    incident.state === 'retry' &&
-    kind !== 'suspects' &&
-    (incident.key === 'unknown' ||
-      (found.phase.endsWith('All') && found.phase === latestCrash(incident).phase) ||
-      ids.some(id => incident.ids.includes(id)));
-  const related = progress.incidents.filter(incident => incident.key === key || explains(incident));
-  const earlier = related.flatMap(incident => incident.crashes);
-
-  // Later jobs leave out a test, hook or teardown once its crash is final, so it should not crash again.
-  const isNew = related.every(incident => incident.state !== 'final');
-  const removesWork = kind !== 'suspects' && isNew && (kind === 'tests' || isAvoidable(found));
-  // Suspects always get their turn one at a time. That is no stall, but nor does it end a row of them.
-  const narrows = kind === 'suspects' && !serial;
-  const stalls = removesWork ? 0 : progress.stalls + (narrows ? 0 : 1);
-  const retry = narrows || shouldRetry(kind, found, {tries: earlier.length + 1, stalls}, policy);
-  const crash: Crash = {
-    ...found,
-    attempt: earlier.length + 1,
-    mayPass: (retry && policy.flaky === 'pass') || undefined,
-  };
-  const [first = crash, ...rest] = [...earlier, crash];
-  const incident: Incident = {key, kind, ids, crashes: [first, ...rest], state: retry ? 'retry' : 'final'};
-
-  const finished = new Map(progress.finished);
-  for (const id of ids) finished.delete(id);
-  const incidents = [...progress.incidents.filter(other => !related.includes(other)), incident];
-  // A worker that died handing in its result leaves a sound file, which may still need its replay.
-  const spent = found.phase === 'idle' ? stalls > 1 : !retry;
-  const abandoned = progress.abandoned || (!removesWork && !advanced && spent);
-  return {progress: {...progress, finished, incidents, stalls, abandoned}, crash};
-}
-
-function targetOf(progress: Progress, {blamed, phase}: Crash): Pick<Incident, 'kind' | 'ids'> {
-  let ids = blamed.tests.map(test => test.id);
-  if (phase === 'beforeAll' || blamed.key === 'unknown') {
-    const open = new Set(unfinishedIds(progress));
-    const before = progress.incidents.find(({key, kind}) => key === blamed.key && kind === 'tests');
-    ids = [...new Set([...(before?.ids ?? []), ...ids.filter(id => open.has(id))])];
-  }
-  return {kind: blamed.kind === 'tests' && ids.length === 0 ? 'entry' : blamed.kind, ids};
-}
-
-const comesLast = ({phase}: Crash): boolean => phase === 'afterAll' || phase === 'teardown';
-const isAvoidable = (crash: Crash): boolean => comesLast(crash) || crash.phase === 'beforeAll';
-
-function shouldRetry(
-  kind: Incident['kind'],
+  job: Attempt & {advanced: boolean},
   crash: Crash,
-  {tries, stalls}: {tries: number; stalls: number},
+  standing: Standing,
   policy: Policy,
-): boolean {
-  if (crash.phase === 'idle') return false;
-  if (kind === 'suspects') return stalls <= policy.reloads;
-  if (crash.decision) return crash.decision === 'retry' && tries < MAX_PLUGIN_TRIES;
-  if (crash.cause.kind === 'hang') return false;
-  if (kind === 'tests' || crash.phase === 'beforeAll') return tries <= policy.retries;
-  if (comesLast(crash)) return policy.flaky === 'pass' && tries <= policy.retries;
-  return stalls <= policy.reloads;
+): Step {
+  switch (standing) {
+    case 'crash':
+      return addCrash(progress, job, crash, policy);
+    case 'doubted': {
+      // Past a limit no replay follows, and the retry that this job was for would meet the same death again.
+      const incidents = stopReason(progress, policy)
+        ? progress.incidents.map(withoutRetry)
+        : progress.incidents;
+      return {progress: {...progress, incidents, doubted: [...progress.doubted, crash]}};
+    }
+    case 'overruled': {
+      const same = ({blamed}: Crash): boolean => blamed.key === crash.blamed.key;
+      const overruled = [...progress.overruled, crash];
+      const abandoned = progress.abandoned || overruled.filter(same).length > MOST_OVERRULED;
+      return {
+        progress: {
+          ...progress,
+          overruled,
+          abandoned,
+          doubted: progress.doubted.filter(other => !same(other)),
+        },
+      };
+    }
+  }
 }
+
+/** What a job was asked to run and did not, no later job will. */
+function afterFinish(before: Progress, progress: Progress, attempt: Attempt, policy: Policy): Progress {
+  const asked = nextPlan({...before, scope: progress.scope}, policy);
+  const only = asked?.only && new Set(asked.only);
+  const missed = unfinishedIds(progress).filter(id => (only?.has(id) ?? true) && !progress.finished.has(id));
+  const replayDecides = ({inconclusive}: Incident): boolean =>
+    inconclusive === 'unfaithful' && attempt.mode === 'resume' && !stopReason(progress, policy);
+  return {
+    ...progress,
+    gone: new Set([...progress.gone, ...missed]),
+    incidents: progress.incidents.map(incident =>
+      replayDecides(incident) ? incident : {...withoutRetry(incident), playedOut: true},
+    ),
+    listed: true,
+    view: isFaithful(attempt) ? 'whole' : progress.view,
+    abandoned: progress.abandoned || progress.tests === null,
+  };
+}
+
+const withoutRetry = (incident: Incident): Incident =>
+  incident.state === 'retry' ? {...incident, state: 'final'} : incident;

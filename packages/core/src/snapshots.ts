@@ -1,8 +1,8 @@
 import type {SnapshotFile, SnapshotSummary, SnapshotUse} from './formats';
-import {fullName} from './identity';
 import {requireFromJest} from './jest-packages';
-import type {Progress} from './progress';
-import {crashDetailOf} from './verdict-kinds';
+import {snapshotsOfCrashed, type Progress, type Seen} from './progress';
+import {unusedKeys, weighSeen} from './trust';
+import {crashDetailOf, isNotRun} from './verdict-kinds';
 import type {Judged} from './verdicts';
 
 /** The parts of jest-snapshot's SnapshotState that are the same in Jest 29 and 30. */
@@ -37,24 +37,26 @@ export const NO_SNAPSHOTS: SnapshotSummary = {
  * Saves, once, the snapshots of a file that took several jobs. Workers only record what they would
  * have written, so there is one writer and a test that was merely left out never looks obsolete.
  */
-export function saveSnapshots(progress: Progress, verdicts: readonly Judged[]): SnapshotSummary {
+export function saveSnapshots(
+  progress: Progress,
+  verdicts: readonly Judged[],
+): {summary: SnapshotSummary; withheld: string[]} {
   const file = progress.snapshotFile;
-  if (progress.saved || !file) return progress.saved ?? NO_SNAPSHOTS;
+  if (progress.saved || !file) return {summary: progress.saved ?? NO_SNAPSHOTS, withheld: []};
   const jestSnapshot = requireFromJest<{
     SnapshotState: new (path: string, options: SnapshotFile) => SnapshotState;
   }>('jest-snapshot');
   const state = new jestSnapshot.SnapshotState(file.path, file);
   const summary = {...NO_SNAPSHOTS};
+  const withheld: string[] = [];
   const inline = new Map<string, SnapshotState['_inlineSnapshots'][number]>();
 
-  const counted = verdicts.filter(({verdict}) => !(verdict.status === 'failed' && crashDetailOf(verdict)));
-  const uses = [
-    ...new Map(progress.outside.snapshots.map(use => [use.key, use])).values(),
-    ...counted.flatMap(({id}) => progress.finished.get(id ?? '')?.snapshots ?? []),
-  ];
-  for (const {key, outcome, value, frame, inline: isInline} of uses) {
+  for (const {key, outcome, value, frame, faithful} of usesToSave(progress, verdicts)) {
+    if (outcome === 'updated' && !faithful) {
+      withheld.push(key);
+      continue;
+    }
     if (outcome) summary[outcome]++;
-    if (!isInline) state._uncheckedKeys.delete(key);
     if (value === undefined) continue;
     state._dirty = true;
     if (frame) inline.set(JSON.stringify([frame, value]), {frame, snapshot: value});
@@ -65,33 +67,33 @@ export function saveSnapshots(progress: Progress, verdicts: readonly Judged[]): 
   // A hook that died may own any key, so then nothing is known to be obsolete.
   const unsure =
     progress.abandoned ||
+    progress.view === 'pieced' ||
     progress.incidents.some(({crashes}) => crashes.some(({phase}) => phase.endsWith('All')));
-  const spared = new Set(
-    verdicts.flatMap(({verdict}) =>
-      verdict.status !== 'passed' || verdict.failing
-        ? fullName([...verdict.ancestorTitles, verdict.title])
-        : [],
-    ),
-  );
-  for (const key of state._uncheckedKeys)
-    if (unsure || belongsTo(key, spared)) state._uncheckedKeys.delete(key);
-
-  const uncheckedKeys = [...state._uncheckedKeys];
+  const uncheckedKeys = unsure ? [] : unusedKeys(progress, [...state._uncheckedKeys]);
+  state._uncheckedKeys = new Set(uncheckedKeys);
   state.removeUncheckedKeys();
   const {deleted} = state.save();
-  return {...summary, fileDeleted: deleted, unchecked: deleted ? 0 : uncheckedKeys.length, uncheckedKeys};
+  return {
+    summary: {...summary, fileDeleted: deleted, unchecked: deleted ? 0 : uncheckedKeys.length, uncheckedKeys},
+    withheld,
+  };
 }
 
-/** The names that may have given a key, which is a name and a number. Jest 30 spells out line breaks. */
-export function namesOf(key: string): string[] {
-  const spelled = key.replace(/ \d+$/, '');
-  return [spelled, spelled.replaceAll('\\r', '\r').replaceAll('\\n', '\n')];
-}
-
-/** Whether a key, `name 1` or `name: hint 1`, may be one of these tests'. */
-export function belongsTo(key: string, testNames: ReadonlySet<string>): boolean {
-  return namesOf(key).some(
-    name =>
-      testNames.has(name) || [...name.matchAll(/: /g)].some(({index}) => testNames.has(name.slice(0, index))),
-  );
+function usesToSave(
+  {outside, finished, cutShort}: Progress,
+  verdicts: readonly Judged[],
+): Array<Seen<SnapshotUse>> {
+  const ofTests = verdicts.flatMap(({id, verdict}): Array<Seen<SnapshotUse>> => {
+    const result = finished.get(id ?? '');
+    if (isNotRun(verdict)) return [];
+    if (verdict.status !== 'failed' || !crashDetailOf(verdict))
+      return result?.snapshots.map(use => ({...use, faithful: result.faithful})) ?? [];
+    const {before, after} = snapshotsOfCrashed(cutShort.get(id ?? '') ?? {snapshots: [], console: []});
+    // A process that was about to die may add to the snapshot file, but changes nothing that is there.
+    const harmless = before.filter(
+      ({outcome, inline}) => outcome === 'matched' || (outcome === 'added' && !inline),
+    );
+    return [...harmless.map(use => ({...use, faithful: false})), ...after];
+  });
+  return [...weighSeen([], outside.snapshots, ({key}) => key), ...ofTests];
 }

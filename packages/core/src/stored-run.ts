@@ -11,6 +11,7 @@ import {
   type Marker,
   type RecordOf,
   type RunHeader,
+  type UncountedDeath,
   runLogSchema,
 } from './formats';
 import {fileKey} from './identity';
@@ -28,6 +29,7 @@ export interface StoredRun {
   reported: Map<string, FileReport>;
   finished: {at: string; interruptedBy?: string} | undefined;
   crashes: Crash[];
+  uncounted: UncountedDeath[];
   markers: Array<Marker & {path: string}>;
   live: boolean;
 }
@@ -70,11 +72,13 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
   const headers: RunHeader[] = [];
   const planned: StoredRun['planned'] = new Map();
   const reported: StoredRun['reported'] = new Map();
+  const uncounted: UncountedDeath[] = [];
   let finished: StoredRun['finished'];
   for (const record of readRecords(join(folder, RUN_LOG), runLogSchema, warn)) {
     if (record.type === 'run') headers.push(record);
     else if (record.type === 'planned') record.files.forEach(file => planned.set(fileKey(file), file));
     else if (record.type === 'file') reported.set(fileKey(record.report), record.report);
+    else if (record.type === 'death') uncounted.push(record);
     if (record.type !== 'file') finished = record.type === 'finished' ? record : undefined;
   }
   const [header] = headers;
@@ -95,7 +99,7 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
   });
   const crashes = existsSync(join(folder, CRASH_LOG)) ? readCrashLog(join(folder, CRASH_LOG), warn) : [];
   const live = !finished && latest.host === hostname() && isAlive(latest.pid) && !isZombie(latest.pid);
-  return {folder, header, latest, planned, reported, finished, crashes, markers, live};
+  return {folder, header, latest, planned, reported, finished, crashes, uncounted, markers, live};
 }
 
 /** In a container, often nobody reaps a process whose parent was killed with it. */

@@ -2,7 +2,12 @@
 export type VariableChanges = Record<string, string | null>;
 
 /** What tells one worker from another. */
-export const WORKER_VARIABLES = ['JEST_WORKER_ID', 'JEST_ABORT_WORKER_COUNT', 'JEST_ABORT_RUN_ID'];
+export const WORKER_VARIABLES = [
+  'JEST_WORKER_ID',
+  'JEST_ABORT_WORKER_COUNT',
+  'JEST_ABORT_RUN_ID',
+  'JEST_ABORT_JOB',
+];
 
 /** Keeps one process's environment in step with another's. */
 export class Variables {

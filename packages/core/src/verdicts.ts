@@ -1,7 +1,8 @@
-import type {Verdict} from './formats';
+import type {Crash, Verdict} from './formats';
 import {crashMessage, type Recurrence} from './message';
-import {stopReason} from './plan';
+import {stopReason} from './next-job';
 import {type Incident, isExcused, latestCrash, type Policy, type Progress} from './progress';
+import {isProvisional, mayReplay} from './trust';
 import {blankVerdict, type CrashDetail, notRun} from './verdict-kinds';
 
 export interface Judged {
@@ -19,7 +20,7 @@ export function verdictsOf(progress: Progress, policy: Policy, rootDir: string):
       if (!blaming.has(id) || !isExcused(incident, policy)) blaming.set(id, incident);
   }
   const judge = (incident: Incident, base: Verdict, ran: boolean): Verdict => {
-    const crash = latestCrash(incident);
+    const crash = crashToShow(incident);
     const recurrence = recurrenceOf(incident);
     const message = crashMessage(crash, recurrence, rootDir, incident.crashes[0]);
     const failureDetails = [{message, crash, recurrence} satisfies CrashDetail];
@@ -39,7 +40,9 @@ export function verdictsOf(progress: Progress, policy: Policy, rootDir: string):
 
   const stopped = stopReason(progress, policy) ?? 'the run ended first';
   const tests = (progress.tests ?? []).map(({id, titlePath, off}): Judged => {
-    const done = progress.finished.get(id)?.verdict;
+    const result = progress.finished.get(id);
+    // The replay that would have confirmed it never came.
+    const done = result && isProvisional(result) && mayReplay(policy) ? undefined : result?.verdict;
     const incident = blaming.get(id);
     // A hook that was excused says nothing about a test under it that never got its turn.
     const unreached = !done && incident?.state === 'survived' && isExcused(incident, policy);
@@ -69,6 +72,19 @@ export function verdictsOf(progress: Progress, policy: Policy, rootDir: string):
   return [...tests, ...entries];
 }
 
-function recurrenceOf({crashes, state}: Incident): Recurrence {
-  return {crashes: crashes.length, survived: state === 'survived'};
+function recurrenceOf({crashes, state, inconclusive, kind, seenIn}: Incident): Recurrence {
+  return {
+    crashes: crashes.length,
+    survived: state === 'survived',
+    ...(inconclusive && {inconclusive: true}),
+    ...(kind === 'suspects' && seenIn !== 'plain' && {serial: true}),
+  };
+}
+
+/** The latest, unless it lacked the tests before it and died in another way than when it had them. */
+function crashToShow(incident: Incident): Crash {
+  const latest = latestCrash(incident);
+  const faithful = incident.crashes.findLast(({resumed, blamed}) => !resumed && blamed.key === incident.key);
+  if (!faithful || (faithful.reason === latest.reason && faithful.phase === latest.phase)) return latest;
+  return latest.resumed ? {...faithful, decision: latest.decision} : latest;
 }

@@ -87,19 +87,20 @@ describe('for a file whose tests and hooks crash every time', () => {
     });
   });
 
-  test('how often a test starts does not grow with the number of crashed tests', () => {
+  test('a test starts at most once more for each crash, however long the file is', () => {
     const resuming = unlimited
       .filter(({resume}) => resume !== 'replay')
       .map(policy => ({...policy, flaky: 'fail'}));
     check(files({steady: true}), resuming, (shape, policy) => {
-      const {file, crashes} = simulate({file: shape, policy});
-      // A replay starts over when it is the first job to reach a crashing hook that no test answers for.
+      const {file, progress} = simulate({file: shape, policy});
+      // One replay confirms each crash but the first, and a second finds which concurrent test it was.
+      const inFlight = progress.incidents.filter(({ids}) => file.defined.get(ids[0])?.concurrent).length;
       const replays =
-        policy.resume === 'auto' ? 1 + crashes.filter(({blamed}) => blamed.tests.length === 0).length : 0;
+        policy.resume === 'auto' ? progress.incidents.length + progress.overruled.length + 2 * inFlight : 0;
       for (const [id, starts] of file.starts) {
         const {fault, concurrent} = file.defined.get(id);
         // A concurrent test can also go down with its neighbours.
-        const most = (fault ? 1 + policy.retries : 1 + replays) + (concurrent ? MAX_CONCURRENCY : 0);
+        const most = (fault ? 2 + policy.retries : 1 + replays) + (concurrent ? MAX_CONCURRENCY : 0);
         expect(starts).toBeLessThanOrEqual(most);
       }
     });

@@ -1,6 +1,8 @@
 const {concludeFile, idleEntries} = require('../dist/conclude');
-const {crashCount, mergeProgress} = require('../dist/progress');
-const {MAX_GROWTHS, MAX_PLUGIN_TRIES} = require('../dist/recovery');
+const {MAX_PLUGIN_TRIES} = require('../dist/incidents');
+const {mergeProgress} = require('../dist/merge-shares');
+const {crashCount} = require('../dist/progress');
+const {MAX_GROWTHS} = require('../dist/recovery');
 const {crashDetailOf, isNotRun} = require('../dist/verdict-kinds');
 const {verdictsOf} = require('../dist/verdicts');
 const {POLICY} = require('./support/samples');
@@ -75,12 +77,23 @@ describe('resume', () => {
     expect(modes).toEqual(expected);
   });
 
-  test("'auto' replays once for coverage, however many tests crashed", () => {
+  test("'auto' confirms a resumed worker's death by a replay, and ends with one for coverage", () => {
     const {modes} = run([passing('a'), crashing('b'), crashing('c'), passing('z')], {
       retries: 0,
       coverage: true,
     });
-    expect(modes).toEqual(['first', 'resume', 'resume', 'replay']);
+    expect(modes).toEqual(['first', 'resume', 'replay', 'resume', 'replay']);
+  });
+
+  test('a test that dies only for lack of earlier state passes, and is no crash', () => {
+    const {shown, crashes} = run([...stateful.slice(0, 2), passing('z', {diesWithoutState: true})]);
+    expect(shown).toEqual(['a: passed', 'b: crashed', 'z: passed']);
+    expect(crashes.map(({test}) => test)).toEqual(['b', 'b']);
+  });
+
+  test('a failure that no replay could confirm is not run, rather than failed', () => {
+    const {shown} = run([...stateful, crashing('y')], {retries: 0, haltAfter: 1});
+    expect(shown).toEqual(['a: passed', 'b: crashed', 'z: not run', 'y: not run']);
   });
 });
 
@@ -116,12 +129,9 @@ describe('a hook that crashes', () => {
 
   test('beforeAll, only in replays, keeps its finished tests and loses no later one', () => {
     const tests = [block({beforeAll: {on: turn => turn > 0}}), crashing('c'), passing('z')];
-    expect(run(tests, {resume: 'replay', retries: 0}).shown).toEqual([
-      'd b: passed',
-      'c: crashed',
-      'z: passed',
-      'd (crash in beforeAll hook): crashed',
-    ]);
+    const {shown, progress} = run(tests, {resume: 'replay', retries: 0});
+    expect(shown).toEqual(['d b: passed', 'c: crashed', 'z: passed']);
+    expect(progress.overruled.map(({phase}) => phase)).toEqual(['beforeAll', 'beforeAll']);
   });
 
   test('beforeAll, when excused, does not fail a test that never got its turn', () => {

@@ -6,6 +6,7 @@ interface Flight {
   info: TestInfo;
   phase: Phase;
   timeout: number;
+  eachHook?: string;
 }
 
 interface BlockHook {
@@ -27,6 +28,7 @@ export class MarkerState {
   readonly flights = new Map<string, Flight>();
   #background: Phase = 'load';
   #blockHook: BlockHook | undefined;
+  #owner: string | undefined;
   #written: Marker['written'];
   #console: string[] | undefined;
   #startedAt = '';
@@ -38,6 +40,18 @@ export class MarkerState {
 
   get loading(): boolean {
     return this.#background === 'load';
+  }
+
+  /** The id of the beforeAll or afterAll hook that is running. */
+  get hookId(): string | undefined {
+    return this.#blockHook?.hook?.id;
+  }
+
+  /** The test whose code is running, if that is known. */
+  get flight(): Flight | undefined {
+    return this.flights.size === 1 && !this.#blockHook
+      ? this.flights.values().next().value
+      : this.flights.get(this.#owner ?? '');
   }
 
   /** The phase when no test or hook is running. */
@@ -53,10 +67,10 @@ export class MarkerState {
   }
 
   /** A test moves between its hooks and its body. */
-  moveTest(id: string, phase: Phase, timeout: number): void {
+  moveTest(id: string, phase: Phase, timeout: number, eachHook?: string): void {
     const flight = this.flights.get(id);
     if (!flight || (phase === 'test' && flight.phase === 'test')) return;
-    Object.assign(flight, {phase, timeout});
+    Object.assign(flight, {phase, timeout, eachHook});
     this.touch();
   }
 
@@ -77,6 +91,11 @@ export class MarkerState {
     this.session.mark(this.#activity(), this.#startedAt, false);
   }
 
+  setOwner(owner: string | undefined): void {
+    this.#owner = owner;
+    this.session.mark(this.#activity(), this.#startedAt, false);
+  }
+
   touch(): void {
     this.session.mark(this.#activity(), this.#startedAt, true);
   }
@@ -91,19 +110,23 @@ export class MarkerState {
 
   #activity(): Activity {
     const flights = [...this.flights.values()];
-    const last = this.#blockHook ? undefined : flights.at(-1);
+    const owning = this.flights.get(this.#owner ?? '');
+    const blockHook = owning ? undefined : this.#blockHook;
+    const last = blockHook ? undefined : (owning ?? flights.at(-1));
     const timeout = flights.reduce(
       (most, flight) => Math.max(most, flight.timeout),
       this.#blockHook?.timeout ?? 0,
     );
     return {
-      phase: this.#blockHook?.phase ?? last?.phase ?? this.#background,
+      phase: blockHook?.phase ?? last?.phase ?? this.#background,
       test: last ? fullName(last.info.titlePath) : null,
-      titlePath: this.#blockHook?.titlePath ?? last?.info.titlePath ?? [],
+      titlePath: blockHook?.titlePath ?? last?.info.titlePath ?? [],
       running: flights.map(({info: {id, titlePath}}) => ({id, test: fullName(titlePath), titlePath})),
       // JSON has no Infinity.
       timeout: Math.min(timeout, LONGEST_TIMEOUT) || 0,
-      hook: this.#blockHook?.hook,
+      hook: blockHook?.hook,
+      eachHook: last?.eachHook,
+      owner: this.#owner,
       written: this.#written,
       console: this.#console,
     };

@@ -51,9 +51,11 @@ export class Recorder {
     // jest-environment-node turns every environment option into a global.
     if ('abort' in attachment.config.testEnvironmentOptions) Reflect.deleteProperty(global, 'abort');
     this.#stopConsole = captureConsole(global.console, {
-      owner: () =>
-        this.marker.flights.size === 1 ? (this.marker.flights.keys().next().value ?? null) : null,
-      record: (id, entry) => this.session.record({type: 'console', id, entry}),
+      owner: () => this.marker.flight?.info.id ?? null,
+      record: (id, entry) => {
+        if (id === null) this.session.record({type: 'console', id, hook: this.marker.hookId, entry});
+        else if (!this.running?.standIns.isRepeating(id)) this.session.record({type: 'console', id, entry});
+      },
       overflow: lines => this.marker.setConsole(lines),
     });
     // Each stage of loading is progress, so that together they are not taken for a hang.
@@ -62,6 +64,7 @@ export class Recorder {
 
   detach(): void {
     this.#stopConsole?.();
+    this.running?.stop();
     this.#attachment = this.#expect = this.#stopConsole = this.running = undefined;
     this.marker.enter('teardown');
   }

@@ -6,7 +6,8 @@ import {isCircus, moduleCache, resolveFromJest} from '../../core/dist/jest-packa
 import {stringify} from '../../core/dist/json';
 import type {JobReply, JobSpec, SerializedError} from '../../core/dist/protocol';
 import type {Recorder} from './recorder';
-import {sampleMemory, type Session} from './session';
+import {sampleMemory} from './heap';
+import type {Session} from './session';
 import {recorded, type TestFramework} from './wrap-circus';
 
 const patched = new Set<string>();
@@ -68,9 +69,9 @@ function withFinalVerdicts(lines: string[], result: TestResult, {outcome}: Recor
   const verdicts = outcome.order.flatMap((id, index): JournalRecord[] => {
     const verdict = result.testResults[index] as Verdict | undefined;
     if (!verdict || outcome.leftOut.has(id)) return [];
-    const {snapshots, verdict: told} = earlier.get(id) ?? {};
+    const {snapshots, standIn, unreached, verdict: told} = earlier.get(id) ?? {};
     const thrown = told?.failureMessages.length === verdict.failureMessages.length ? told.thrown : undefined;
-    return [{type: 'result', id, verdict: {...verdict, thrown}, snapshots}];
+    return [{type: 'result', id, verdict: {...verdict, thrown}, snapshots, standIn, unreached}];
   });
   return [...lines.filter((_, index) => records[index]?.type !== 'result'), ...verdicts.map(stringify)];
 }

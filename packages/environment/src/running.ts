@@ -2,7 +2,8 @@ import type {Circus} from '@jest/types';
 import type {Position, SnapshotUse, TestInfo, Verdict} from '../../core/dist/formats';
 import {fullName} from '../../core/dist/identity';
 import {jestMajor} from '../../core/dist/jest-packages';
-import {belongsTo, type SnapshotState} from '../../core/dist/snapshots';
+import {belongsTo} from '../../core/dist/snapshot-keys';
+import type {SnapshotState} from '../../core/dist/snapshots';
 import {packNested} from '../../core/dist/thrown';
 import {blankVerdict} from '../../core/dist/verdict-kinds';
 import {errorText, verdictOf, willRetry} from './circus-verdict';
@@ -11,6 +12,8 @@ import type {Attachment, Recorder} from './recorder';
 import {Selection} from './selection';
 import type {Session} from './session';
 import {SnapshotCapture} from './snapshot-capture';
+import {Ownership} from './ownership';
+import {StandIns} from './stand-ins';
 import {TestTree} from './test-tree';
 
 interface Parts {
@@ -22,11 +25,16 @@ interface Parts {
   snapshotState: SnapshotState | undefined;
 }
 
+const isBlockHook = ({type}: Circus.Hook): boolean => type === 'beforeAll' || type === 'afterAll';
+
 /** Turns circus's events into marker and journal, from the moment a file's tests are known. */
 export class Running {
   readonly tree: TestTree;
   readonly selection: Selection;
+  readonly standIns: StandIns;
   readonly #marker: MarkerState;
+  readonly #ownership: Ownership | undefined;
+  readonly #unreached = new WeakSet<Circus.TestEntry>();
   readonly #snapshots: SnapshotCapture | undefined;
   readonly #snapshotUses = new Map<string, SnapshotUse[]>();
   /** Tests whose start or result circus is about to report. */
@@ -46,10 +54,12 @@ export class Running {
     this.#snapshots =
       snapshotState &&
       new SnapshotCapture(snapshotState, alone, {
-        running: () => [...this.#marker.flights.values()].map(({info}) => fullName(info.titlePath)),
         used: use => this.#noteSnapshot(use),
         saved: summary => session.record({type: 'saved', summary}),
       });
+    this.standIns = new StandIns(this.tree, plan, names => this.#snapshots?.useUp(names));
+    const hooks = [...this.tree.blocks].flatMap(block => block.hooks);
+    this.#ownership = plan.traced ? this.#trace(hooks) : undefined;
     session.record({
       type: 'tests',
       tests: this.tree.list,
@@ -62,6 +72,8 @@ export class Running {
           }
         : null,
       sourceMap: attachment.sourceMap?.(),
+      afterAllHooks: hooks.filter(({type}) => type === 'afterAll').length,
+      storedKeys: alone ? undefined : Object.keys(snapshotState?._snapshotData ?? {}),
     });
     this.#marker.enter('between');
   }
@@ -71,19 +83,31 @@ export class Running {
     this.#reached = event.name === 'test_start' && jestMajor() < 30 ? event.test : undefined;
     if (reached && !['test_started', 'test_skip', 'test_todo'].includes(event.name))
       this.#handleTest({name: 'test_started', test: reached}, reached, state);
-    if ('test' in event && event.test) this.#handleTest(event, event.test, state);
+    const ended = event.name === 'hook_success' || event.name === 'hook_failure' ? event.hook : undefined;
+    const hook = ended?.type === 'afterAll' ? this.#marker.hookId : undefined;
+    if (ended) this.#endHook(ended);
+    else if ('test' in event && event.test) this.#handleTest(event, event.test, state);
     else if (event.name === 'hook_start') this.#startHook(event.hook, state);
-    else if (event.name === 'hook_success' || event.name === 'hook_failure')
-      this.#marker.setBlockHook(undefined);
-    else if (event.name === 'run_describe_start' && !event.describeBlock.parent)
-      this.#followEarlyStarters(state);
+    else if (event.name === 'run_describe_start') this.#enter(event.describeBlock, state);
     else if (event.name === 'run_finish') this.#finish(state);
+
+    const {session} = this.parts;
+    if (hook && event.name === 'hook_success') session.record({type: 'passed', hook});
     while (this.#errorsSeen < state.unhandledErrors.length) {
-      this.parts.session.record({
-        type: 'error',
-        message: errorText(state.unhandledErrors[this.#errorsSeen++]),
-      });
+      const error: unknown = state.unhandledErrors[this.#errorsSeen++];
+      if (!this.standIns.threw(error)) session.record({type: 'error', message: errorText(error), hook});
     }
+  }
+
+  /** What the user's environment is told: nothing of the tests that only we leave out. */
+  asHeard(event: Circus.Event): Circus.Event | undefined {
+    const aboutOurs =
+      (event.name === 'test_start' || event.name === 'test_skip') && this.selection.leftOut.has(event.test);
+    return aboutOurs ? undefined : this.standIns.asHeard(event);
+  }
+
+  stop(): void {
+    this.#ownership?.stop();
   }
 
   /** Takes what circus tells Jest about a test, and returns that test's id unless a retry will overrule it. */
@@ -112,10 +136,13 @@ export class Running {
         if (!test.concurrent) this.#current = info;
         return this.#marker.startTest(info, test.timeout || state.testTimeout);
       case 'test_fn_start':
+        if (test.errors.length > 0) this.#unreached.add(test);
+        this.standIns.startTest(test);
         return this.#marker.moveTest(info.id, 'test', test.timeout || state.testTimeout);
       case 'test_done':
         // Cleared first: a death before the result is written must not blame a test that got through.
         this.#marker.stopTest(info.id);
+        this.standIns.end(test);
         if (wrapped) this.#unreported.result.push(test);
         else this.#recordResult(test, verdictOf(test, info));
         return;
@@ -124,15 +151,14 @@ export class Running {
         return;
       case 'test_skip':
         if (info.off) return;
-        if (this.selection.leftOut.has(test))
-          this.#snapshots?.passOver(fullName(info.titlePath), job.plan.snapshotNames[info.id]);
+        if (this.selection.leftOut.has(test)) this.#snapshots?.useUp(job.plan.snapshotNames[info.id]);
         else this.#recordResult(test, blankVerdict(info.titlePath, 'pending'));
     }
   }
 
   #startHook(hook: Circus.Hook, state: Circus.State): void {
     const timeout = hook.timeout || state.testTimeout;
-    if (hook.type === 'beforeAll' || hook.type === 'afterAll') {
+    if (isBlockHook(hook)) {
       const {titlePath, range} = this.tree.describe(hook.parent);
       const place = this.parts.places.get(hook) ?? null;
       this.#marker.setBlockHook({
@@ -143,8 +169,30 @@ export class Running {
       });
     } else if (this.#current && hook !== state.rootDescribeBlock.hooks[0]) {
       // The root's first hook is Jest's own, for resetting mocks.
-      this.#marker.moveTest(this.#current.id, hook.type, timeout);
+      const hookId = this.tree.hookId(hook);
+      this.#marker.moveTest(this.#current.id, hook.type, timeout, hookId);
+      this.standIns.startHook(hook, hookId, this.#current.id);
     }
+  }
+
+  #endHook(hook: Circus.Hook): void {
+    if (isBlockHook(hook)) this.#marker.setBlockHook(undefined);
+    else this.standIns.end(hook);
+  }
+
+  #enter(block: Circus.DescribeBlock, state: Circus.State): void {
+    this.selection.enter(block);
+    if (!block.parent) this.#followEarlyStarters(state);
+  }
+
+  #trace(hooks: readonly Circus.Hook[]): Ownership {
+    const ownership = new Ownership(owner => this.#marker.setOwner(owner));
+    for (const [test, {id, off}] of this.tree.infos) if (!off) test.fn = ownership.owned(test.fn, () => id);
+    for (const hook of hooks)
+      hook.fn = ownership.owned(hook.fn, () =>
+        isBlockHook(hook) ? this.tree.hookId(hook) : this.#current?.id,
+      );
+    return ownership;
   }
 
   #followEarlyStarters(state: Circus.State): void {
@@ -167,8 +215,11 @@ export class Running {
   #noteSnapshot(use: SnapshotUse): void {
     const flights = [...this.#marker.flights.values()];
     const owner =
-      flights.find(({info}) => belongsTo(use.key, new Set([fullName(info.titlePath)]))) ?? flights.at(-1);
-    if (!owner) return this.parts.session.record({type: 'snapshot', use});
+      this.#marker.flight ??
+      flights.find(({info}) => belongsTo(use.key, new Set([fullName(info.titlePath)]))) ??
+      flights.at(-1);
+    this.parts.session.record({type: 'snapshot', id: owner?.info.id, hook: owner?.eachHook, use});
+    if (!owner) return;
     const uses = this.#snapshotUses.get(owner.info.id) ?? [];
     uses.push(use);
     this.#snapshotUses.set(owner.info.id, uses);
@@ -185,6 +236,8 @@ export class Running {
       verdict,
       snapshots: this.#snapshotUses.get(id),
       provisional: provisional || undefined,
+      standIn: this.standIns.covers(test) || undefined,
+      unreached: this.#unreached.delete(test) || undefined,
     });
     this.#snapshotUses.delete(id);
     return !provisional;

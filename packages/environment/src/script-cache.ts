@@ -49,10 +49,10 @@ export function compileThroughCache(runtime: object): void {
   adapted.add(prototype);
   prototype[name] = function (this: unknown, ...args: unknown[]): unknown {
     const mocked = vm.compileFunction !== compileFunction || vm.Script !== Script;
-    if (!enabled || mocked) return compile.apply(this, args);
+    if (!enabled || mocked) return compile.apply(this, args) as unknown;
     Object.assign(vm, {compileFunction: compileCached, Script: CachedScript});
     try {
-      return compile.apply(this, args);
+      return compile.apply(this, args) as unknown;
     } finally {
       Object.assign(vm, {compileFunction, Script});
     }

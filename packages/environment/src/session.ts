@@ -1,16 +1,25 @@
-import {getHeapStatistics} from 'node:v8';
 import {offerBridge} from '../../core/dist/bridge';
-import type {JournalRecord, Marker, Memory} from '../../core/dist/formats';
+import type {JournalRecord, Marker} from '../../core/dist/formats';
 import {stringify} from '../../core/dist/json';
 import type {JobSpec, WorkerMessage} from '../../core/dist/protocol';
 import type {Channel} from './channel';
+import {sampleMemory} from './heap';
 import {Recorder} from './recorder';
 import {WaitingRecorder} from './waiting-recorder';
 
 /** The part of a marker that changes while a file runs. */
 export type Activity = Pick<
   Marker,
-  'phase' | 'test' | 'titlePath' | 'running' | 'timeout' | 'hook' | 'written' | 'console'
+  | 'phase'
+  | 'test'
+  | 'titlePath'
+  | 'running'
+  | 'timeout'
+  | 'hook'
+  | 'eachHook'
+  | 'owner'
+  | 'written'
+  | 'console'
 >;
 
 export interface Identity {
@@ -20,7 +29,6 @@ export interface Identity {
 
 const ACTIVE = Symbol.for('jest-abort.session');
 const registry = globalThis as {[ACTIVE]?: Session};
-const rss = process.memoryUsage.rss.bind(process);
 
 /** Kept on the global object, so that two installed copies of jest-abort still record each event once. */
 export const activeSession = (): Session | undefined => registry[ACTIVE];
@@ -29,8 +37,6 @@ export function activate(session: Session | undefined): void {
   registry[ACTIVE] = session;
   if (session?.tell) offerBridge(() => (activeSession()?.recorder as WaitingRecorder | undefined)?.bridge);
 }
-
-export const sampleMemory = (): Memory => ({heap: getHeapStatistics().used_heap_size, rss: rss()});
 
 /** One process's marker and journal, across all the files it runs. */
 export class Session {
@@ -73,6 +79,7 @@ export class Session {
       project,
       mode: plan.mode,
       serial: plan.serial,
+      traced: plan.traced,
       at: new Date().toISOString(),
       memory: sampleMemory(),
     });

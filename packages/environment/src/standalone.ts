@@ -1,5 +1,5 @@
 // Recording without the runner, for an outer runner to read.
-import {existsSync, readFileSync} from 'node:fs';
+import {existsSync} from 'node:fs';
 import {join} from 'node:path';
 import {threadId} from 'node:worker_threads';
 import type {Config} from '@jest/types';
@@ -11,6 +11,7 @@ import {type Plan, WHOLE_FILE} from '../../core/dist/plan';
 import {PLANS, pruneRuns, uniqueName} from '../../core/dist/run-folder';
 import type * as StoredPlans from '../../core/dist/stored-plans';
 import {relativePath} from '../../core/dist/text';
+import {startTime} from '../../core/dist/process-table';
 import {openOwnSession} from './own-session';
 import {activate, type Session} from './session';
 
@@ -62,8 +63,8 @@ export function beginStandalone(
 function recordingFor(globalConfig: Config.GlobalConfig, config: Config.ProjectConfig): Recording {
   const options = projectOptions(config, globalConfig);
   const {dir, markerFile, crashLog} = options;
-  // Stock workers share no id, so each derives the same one.
-  const ownId = `run-${pid}-${startTicks(pid)}-${globalConfig.seed >>> 0}`;
+  // Stock workers share no id, so each derives the same one. In containers, pids repeat.
+  const ownId = `run-${pid}-${startTime(pid) ?? 0}-${globalConfig.seed >>> 0}`;
   if (current?.ownId === ownId) return current;
 
   current?.close();
@@ -89,13 +90,4 @@ function recordingFor(globalConfig: Config.GlobalConfig, config: Config.ProjectC
     }),
   };
   return current;
-}
-
-/** Tells apart two processes that had the same id, as they do in containers. */
-function startTicks(pid: number): string {
-  try {
-    return readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1)?.split(' ')[19] ?? '0';
-  } catch {
-    return '0';
-  }
 }

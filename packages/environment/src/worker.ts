@@ -17,6 +17,8 @@ import {AsJest} from './as-jest';
 import {AsWorker} from './as-worker';
 import {takeAnswer} from './asking';
 import {Channel, writeAll} from './channel';
+import {markChildren} from './children';
+import {measureLiveHeap} from './heap';
 import {exitAsOrdered, onProcessEnd} from './last-words';
 import {takeOn} from './likeness';
 import type {Manner} from './manner';
@@ -124,10 +126,16 @@ async function run(
 ): Promise<void> {
   const {config, globalConfig} = manner.receive(request);
   outbox.adaptTo(globalConfig);
+  const stopMarking = markChildren(session, request.job.id);
   const stopCaching = cacheScripts(config, globalConfig);
   const {result, error, ...reply} = await runJob(session, request.job, config, () => manner.run(request));
   stopCaching();
+  stopMarking();
+  const liveHeap = globalConfig.workerIdleMemoryLimit === undefined ? measureLiveHeap() : undefined;
   const exitCode = Number(process.exitCode) || undefined;
   const openHandles = handles.after(request.job.file);
-  tell({type: 'reply', reply: {...reply, ...manner.packEnding({result, error}), exitCode, openHandles}});
+  tell({
+    type: 'reply',
+    reply: {...reply, ...manner.packEnding({result, error}), exitCode, openHandles, liveHeap},
+  });
 }

@@ -42,7 +42,7 @@ export function recorded(circus: TestFramework): TestFramework {
     compileThroughCache(runtime);
     const store = new CircusStore();
     const keepSources = reuseFrameworkSources(runtime);
-    listen(environment, (event, state) => {
+    listen(environment, recorder, (event, state) => {
       if (event.name === 'setup') keepSources();
       store.handle(event);
       return recorder.handle(event, state);
@@ -61,18 +61,22 @@ export function recorded(circus: TestFramework): TestFramework {
   };
 }
 
-function listen(environment: JestEnvironment, ours: Handler): void {
-  const own = environment.handleTestEvent?.bind(environment) as Handler | undefined;
+function listen(environment: JestEnvironment, recorder: Recorder, ours: Handler): void {
+  const handler = environment.handleTestEvent?.bind(environment) as Handler | undefined;
+  const own: Handler = (event, state) => {
+    const heard = recorder.running ? recorder.running.asHeard(event) : event;
+    return heard && handler?.(heard, state);
+  };
 
   const both: Handler = (event, state) => {
     const [first, second] = RECORDED_LAST.has(event.name) ? [own, ours] : [ours, own];
     // Circus does not await every event, so stay synchronous unless the first handler is not.
-    const pending = first?.(event, state);
+    const pending = first(event, state);
     return typeof pending?.then === 'function'
-      ? pending.then(() => second?.(event, state))
-      : second?.(event, state);
+      ? pending.then(() => second(event, state))
+      : second(event, state);
   };
-  environment.handleTestEvent = own ? both : ours;
+  environment.handleTestEvent = handler ? both : ours;
 }
 
 /** Jest asks for the context once per module, which tells a long load from a stuck one. */

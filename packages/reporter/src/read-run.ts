@@ -34,7 +34,7 @@ export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
   const crashed = new Set(run.crashes.filter(({blamed}) => blamed.kind === 'tests').map(targetOf));
   const blamed =
     finished?.interruptedBy === '--bail' ? [] : cutOff.filter(crash => !crashed.has(targetOf(crash)));
-  const folded = foldJobs(jobs, [...run.crashes, ...blamed]);
+  const folded = foldJobs(jobs, {...run, crashes: [...run.crashes, ...blamed]});
 
   const keys = new Set([...planned.keys(), ...reported.keys(), ...folded.keys()]);
   const files = [...keys].map((key): FileReport => {
@@ -69,7 +69,15 @@ function unreported({progress, policy, ...place}: Folded, stopped: string, rootD
   const verdicts = verdictsOf(progress, {...policy, halted: stopped}, rootDir).map(({verdict}) => verdict);
   const empty = verdicts.length === 0 && progress.errors.length === 0;
   const tests = empty && !progress.tests ? [fileNotRun(stopped)] : verdicts;
-  return {...fileFrom(place, tests, progress.errors, 0), snapshot: progress.saved ?? undefined};
+  return {
+    ...fileFrom(
+      place,
+      tests,
+      progress.errors.map(({message}) => message),
+      0,
+    ),
+    snapshot: progress.saved ?? undefined,
+  };
 }
 
 const targetOf = ({file, project, blamed}: Crash): string => JSON.stringify([file, project, blamed.key]);

@@ -6,8 +6,10 @@ import type {Crash, Verdict} from '../../core/dist/formats';
 import {requireFromJest} from '../../core/dist/jest-packages';
 import {plain, plural} from '../../core/dist/text';
 import {type Packed, unpack} from '../../core/dist/thrown';
-import {mergeProgress, NO_PROGRESS, type Progress} from '../../core/dist/progress';
-import {concludeFile, idleEntries} from '../../core/dist/conclude';
+import {mergeProgress} from '../../core/dist/merge-shares';
+import {notice} from '../../core/dist/notice';
+import {NO_PROGRESS, type Progress} from '../../core/dist/progress';
+import {concludeFile, describeWithheld, idleEntries} from '../../core/dist/conclude';
 import {crashDetailOf, isNotRun} from '../../core/dist/verdict-kinds';
 import type {Judged} from '../../core/dist/verdicts';
 import {mergeCoverage} from './coverage';
@@ -39,6 +41,11 @@ export function assemble(parts: Parts): {result: TestResult; verdicts: Judged[]}
       ? (shares[0]?.progress ?? NO_PROGRESS)
       : mergeProgress(shares.map(share => share.progress));
   const concluded = concludeFile(progress, file.policy, globalConfig.rootDir);
+  if (concluded.withheld.length > 0) notice(describeWithheld(file.file, concluded.withheld));
+  for (const judged of concluded.verdicts) {
+    const location = file.locations.get(judged.id ?? '');
+    if (location) judged.verdict = {...judged.verdict, location};
+  }
   const verdicts = [
     ...(globalConfig.randomize && shares.length === 1
       ? inOrder(concluded.verdicts, shares[0]?.best?.order)
@@ -154,8 +161,11 @@ function inOrder(verdicts: Judged[], order: readonly string[] = []): Judged[] {
   return verdicts.toSorted((a, b) => (rank.get(a.id) ?? order.length) - (rank.get(b.id) ?? order.length));
 }
 
-function consoleOf({finished, outside, tests}: Progress, {shares}: Parts): TestResult['console'] {
-  const logged = [...outside.console, ...(tests ?? []).flatMap(({id}) => finished.get(id)?.console ?? [])];
+function consoleOf({finished, cutShort, outside, tests}: Progress, {shares}: Parts): TestResult['console'] {
+  const logged = [
+    ...outside.console,
+    ...(tests ?? []).flatMap(({id}) => (finished.get(id) ?? cutShort.get(id))?.console ?? []),
+  ];
   // Each share counts its own records, so across shares source order is the best there is.
   const ordered = shares.length === 1 ? logged.sort((a, b) => a.order - b.order) : logged;
   return ordered.length > 0 ? (ordered.map(({entry}) => entry) as TestResult['console']) : undefined;

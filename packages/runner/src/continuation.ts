@@ -20,10 +20,10 @@ export function continued(
   assignments: readonly Assignment[],
 ): readonly Assignment[] {
   if (!existsSync(join(folder, PLANS))) return assignments;
-  const {reported, crashes} = readStoredRun(folder, notice);
+  const {reported, crashes, uncounted} = readStoredRun(folder, notice);
   const folded = foldJobs(
     readJobs(folder, notice, start => !reported.has(fileKey(start))),
-    crashes,
+    {crashes, uncounted},
   );
   return assignments.map(assignment => {
     const key = fileKey({

@@ -4,12 +4,14 @@ import type {Test} from 'jest-runner';
 import {attribute, type Evidence} from '../../core/dist/blame';
 import {jestCommand} from '../../core/dist/command';
 import {attachSpans, reportOf} from '../../core/dist/file-report';
-import type {Crash, Span, TestInfo} from '../../core/dist/formats';
+import type {Crash, Position, Span, TestInfo} from '../../core/dist/formats';
 import {fullName} from '../../core/dist/identity';
 import {carriable} from '../../core/dist/json';
+import {mergeProgress} from '../../core/dist/merge-shares';
 import {notice} from '../../core/dist/notice';
-import {limitReached, type Plan, snapshotNames, WHOLE_FILE} from '../../core/dist/plan';
-import {countedKeys, mergeProgress, type Policy, type Progress} from '../../core/dist/progress';
+import {limitReached} from '../../core/dist/next-job';
+import {type Plan, snapshotNames, WHOLE_FILE} from '../../core/dist/plan';
+import {countedKeys, type Policy, type Progress} from '../../core/dist/progress';
 import type {CaseNews, JobReply, Reach} from '../../core/dist/protocol';
 import {logCrash} from '../../core/dist/run-folder';
 import {oneLine, relativePath} from '../../core/dist/text';
@@ -50,6 +52,8 @@ export class FileRun {
   readonly split: Split | undefined;
   readonly file: string;
   readonly spans: Span[];
+  /** By test id, under --testLocationInResults. Jest gives them even for tests that a job left out. */
+  readonly locations = new Map<string, Position>();
   #shares: Share[] = [];
   readonly #idleCrashes: Crash[] = [];
   readonly #told = {'test-case-start': new Set<string>(), 'test-case-result': new Set<string>()};
@@ -99,6 +103,7 @@ export class FileRun {
       ...options,
       reloads: options.retries,
       coverage: this.run.globalConfig.collectCoverage,
+      listing: !this.split && (this.run.globalConfig.randomize || this.project.config.testLocationInResults),
       halted: this.run.halted ?? (this.split && this.#splitHalted),
     };
   }
@@ -155,6 +160,13 @@ export class FileRun {
       this.test.path,
       payload as TestCaseResult & Circus.TestCaseStartInfo,
     ]);
+  }
+
+  noteLocations(order: readonly string[], {testResults}: TestResult): void {
+    order.forEach((id, index) => {
+      const location = testResults[index]?.location;
+      if (location) this.locations.set(id, location);
+    });
   }
 
   addShare(share: Share): void {
@@ -236,7 +248,8 @@ export class FileRun {
     }
     if (verdict.status === 'pending') return;
     const {ancestorTitles, fullName: name, title} = verdict;
-    const startedAt = (verdict.startAt as number | undefined) ?? null;
+    const {startAt, ...told} = verdict;
+    const startedAt = ((startAt ?? verdict.startedAt) as number | undefined) ?? null;
     if (verdict.status !== 'todo' && !this.#told['test-case-start'].has(id ?? '-')) {
       void this.run.reporting.emit('test-case-start', [
         this.test.path,
@@ -246,7 +259,7 @@ export class FileRun {
     if (!this.#told['test-case-result'].has(id ?? '-')) {
       void this.run.reporting.emit('test-case-result', [
         this.test.path,
-        {...verdict, startedAt} as unknown as TestCaseResult,
+        {...told, startedAt} as unknown as TestCaseResult,
       ]);
     }
   }

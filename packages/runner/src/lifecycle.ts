@@ -6,6 +6,8 @@ import type {WorkerInfo} from '../../core/dist/plugin-types';
 import {lastLines} from '../../core/dist/text';
 import type {Launch} from './fork';
 import type * as InProcessModule from './in-process';
+import type {JobReply} from '../../core/dist/protocol';
+import {HeapHistory} from './leaks';
 import type {Project} from './project';
 import type {Run} from './run';
 import {STARTUP_TRIES} from './share';
@@ -31,6 +33,7 @@ export class Lifecycle {
   #key = '';
   #announced = false;
   #deaths = 0;
+  #heap = new HeapHistory();
   readonly #failedStarts = new Map<string, number>();
 
   constructor(
@@ -75,12 +78,15 @@ export class Lifecycle {
     this.#checkStartup(outcome);
   }
 
-  /** Whether the worker has to go after a job that left this much on its heap. */
-  isSpent(project: Project, heapUsed: number): boolean {
+  /** Whether the worker has to go after this job. */
+  isSpent(project: Project, file: string, reply: JobReply<unknown>): boolean {
     const limit = this.run.globalConfig.workerIdleMemoryLimit;
     if (project.inProcess) return false;
     if (isIsolated(project)) return true;
-    return typeof limit === 'number' && heapUsed > (limit <= 1 ? totalmem() * limit : limit);
+    if (typeof limit === 'number') return reply.memory.heap > (limit <= 1 ? totalmem() * limit : limit);
+    const leak = this.#heap.add(file, reply);
+    if (leak) this.run.leaks.push(leak);
+    return leak !== undefined;
   }
 
   async retire(options: {quiet: boolean}): Promise<void> {
@@ -119,6 +125,7 @@ export class Lifecycle {
     };
     this.#key = launchKey(project);
     this.#announced = false;
+    this.#heap = new HeapHistory();
     this.#worker = project.inProcess
       ? new (require('./in-process') as typeof InProcessModule).InProcess(
           this.run,

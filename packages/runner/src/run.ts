@@ -17,6 +17,7 @@ import type {Project} from './project';
 import {type Listeners, Reporting} from './reporting';
 import type {Rules} from './rules';
 import {onInterrupt} from './signals';
+import {describeLeaks, type Leak} from './leaks';
 import {Slot} from './slot';
 import {dropEarlySpare, dropSpare} from './spare';
 import {Store} from './store';
@@ -50,6 +51,7 @@ export class Run {
   readonly rules: Rules;
   readonly plugins: Plugins;
   readonly forcedExits: ForcedExits = [];
+  readonly leaks: Leak[] = [];
   /** Set once nothing more may start or be reported. */
   stopped = false;
   readonly #projects: readonly Project[];
@@ -115,6 +117,7 @@ export class Run {
     process.off('exit', this.#failIfUnfinished);
     if ('error' in ending) throw ending.error;
     reportForcedExits(this.forcedExits);
+    if (this.leaks.length > 0) notice(describeLeaks(this.leaks));
   }
 
   /** Stops the run. Jest gets the error once workers and fixtures are cleaned up. */

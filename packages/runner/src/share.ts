@@ -1,11 +1,15 @@
 import type {TestResult} from '@jest/test-result';
+import type {Evidence} from '../../core/dist/blame';
 import {stackOf} from '../../core/dist/errors';
 import type {Crash, JournalRecord} from '../../core/dist/formats';
-import {nextPlan, type Plan, WHOLE_FILE} from '../../core/dist/plan';
-import {type Attempt, NO_PROGRESS, type Progress} from '../../core/dist/progress';
+import {nextPlan} from '../../core/dist/next-job';
+import {noticeOnce} from '../../core/dist/notice';
+import {type Plan, WHOLE_FILE} from '../../core/dist/plan';
+import {type Attempt, NO_PROGRESS, type Policy, type Progress} from '../../core/dist/progress';
 import type {JobReply, JobSpec} from '../../core/dist/protocol';
-import {recover} from '../../core/dist/recovery';
+import {recover, type Recovery} from '../../core/dist/recovery';
 import {uniqueName} from '../../core/dist/run-folder';
+import {oneLine} from '../../core/dist/text';
 import type {FileRun, Start} from './file-run';
 import type {Run} from './run';
 import type {Holding} from './split';
@@ -54,70 +58,100 @@ export class Share {
     };
   }
 
-  async take(outcome: Exclude<Outcome, {kind: 'died-idle' | 'reached'}>): Promise<void> {
-    const {mode, serial} = this.next ?? WHOLE_FILE;
-    if (outcome.kind === 'died') {
-      const {records} = outcome.evidence;
-      const crash = this.file.attribute(outcome.evidence);
-      // A hook's crash is one crash, however many workers would have reached it.
-      const split = crash.phase === 'beforeAll' ? this.file.split : undefined;
-      const under = crash.blamed.tests.map(test => test.id);
-      if (!split?.manner.single) split?.seize(this.holding, under);
-      const attemptWith = (found: Crash): Attempt => ({
-        mode,
-        serial,
-        records,
-        ending: {kind: 'died', crash: found},
-      });
-      const asked = this.run.plugins.has('crash') && crash.blamed.kind !== 'suspects';
-      const numbered =
-        asked && recover(this.progress, this.#scoped(attemptWith(crash)), this.file.policy).crash;
-      const attempt = attemptWith({...crash, ...(numbered && (await this.run.plugins.crash(numbered)))});
-      // A further try would run all of these in one process.
-      if (split?.manner.single && this.#isLastTry(attempt)) split.seize(this.holding, under);
-      return this.#recover(attempt);
+  async take(outcome: Exclude<Outcome, {kind: 'died-idle'}>): Promise<void> {
+    const plan = this.next ?? WHOLE_FILE;
+    switch (outcome.kind) {
+      case 'died':
+        return this.#takeDeath(plan, outcome.evidence);
+      case 'replied':
+        return this.#takeReply(plan, outcome.reply);
+      case 'reached': {
+        const {records} = outcome.evidence;
+        // With no verdict to keep, the same job can simply run again.
+        if (records.some(({type}) => type === 'result'))
+          this.#recover({...plan, records, ending: {kind: 'moved'}});
+      }
     }
-    const {reply} = outcome;
+  }
+
+  async #takeDeath(plan: Plan, evidence: Evidence): Promise<void> {
+    const crash = this.file.attribute(evidence);
+    // A hook's crash is one crash, however many workers would have reached it.
+    const split = crash.phase === 'beforeAll' ? this.file.split : undefined;
+    const under = crash.blamed.tests.map(test => test.id);
+    if (!split?.manner.single) split?.seize(this.holding, under);
+    const attemptWith = (found: Crash): Attempt => ({
+      ...plan,
+      records: evidence.records,
+      ending: {kind: 'died', crash: found},
+    });
+    const asked = this.run.plugins.has('crash') && crash.blamed.kind !== 'suspects';
+    let answer: Partial<Crash> | undefined;
+    // With a doubted death that this one confirms, there are two. The answer to the last is the one that counts.
+    for (const numbered of asked ? this.#foresee(attemptWith(crash)).crashes : [])
+      answer = await this.run.plugins.crash(numbered);
+    const attempt = attemptWith({...crash, ...answer});
+    // A further try would run all of these in one process.
+    if (split?.manner.single && this.#foresee(attempt).progress.incidents.at(-1)?.state === 'final')
+      split.seize(this.holding, under);
+    this.#recover(attempt);
+  }
+
+  #takeReply(plan: Plan, reply: JobReply<TestResult>): void {
     // A split file that throws as it first loads fails like any other. Jest drops the error of a result without tests.
     const unloadable =
       this.file.split?.known === null && !reply.result && this.progress.incidents.length === 0;
-    if (mode === 'first' || unloadable) {
+    if (plan.mode === 'first' || unloadable) {
       this.untouched = reply;
       this.next = null;
       return;
     }
+    const {result, journal, order} = reply;
+    if (result) this.file.noteLocations(order, result);
     // The verdicts are in the journal. Kept for every share of a large file, they would fill the heap.
-    if (reply.result && (mode === 'replay' || !this.progress.whole))
-      this.best = {...reply, journal: [], result: {...reply.result, testResults: []}};
-    const records = reply.journal.map(line => JSON.parse(line) as JournalRecord);
+    if (result && (plan.mode === 'replay' || this.progress.view !== 'whole'))
+      this.best = {...reply, journal: [], result: {...result, testResults: []}};
+    const records = journal.map(line => JSON.parse(line) as JournalRecord);
     this.#recover({
-      mode,
-      serial,
+      ...plan,
       records,
-      ending: reply.result ? {kind: 'finished'} : {kind: 'threw', message: stackOf(reply.error)},
+      ending: result ? {kind: 'finished'} : {kind: 'threw', message: stackOf(reply.error)},
     });
   }
 
-  #isLastTry(attempt: Attempt): boolean {
-    const {incidents} = recover(this.progress, this.#scoped(attempt), this.file.policy).progress;
-    return incidents.at(-1)?.state === 'final';
-  }
-
-  #scoped(attempt: Attempt): Attempt {
-    return this.file.split ? {...attempt, scope: new Set(this.holding.ids)} : attempt;
+  #foresee(attempt: Attempt, policy: Policy = this.file.policy): Recovery {
+    return recover(
+      this.progress,
+      this.file.split ? {...attempt, scope: new Set(this.holding.ids)} : attempt,
+      policy,
+    );
   }
 
   #recover(attempt: Attempt): void {
     const policy = this.file.policy;
-    const starting = attempt.ending.kind === 'died' && attempt.ending.crash.phase === 'startup';
-    if (starting) policy.reloads = Math.max(policy.reloads, STARTUP_TRIES - 1);
-    const {progress, next, crash} = recover(this.progress, this.#scoped(attempt), policy);
+    const death = attempt.ending.kind === 'died' ? attempt.ending.crash : undefined;
+    if (death?.phase === 'startup') policy.reloads = Math.max(policy.reloads, STARTUP_TRIES - 1);
+    const {progress, next, standing, crashes, dismissed} = this.#foresee(attempt, policy);
     const retried = progress.incidents.at(-1)?.state === 'retry' && next !== null;
-    if (crash) this.file.logCrash({...crash, retried});
+    for (const crash of crashes) this.file.logCrash({retried, ...crash});
+    if (death && standing && standing !== 'crash')
+      this.run.store.log({type: 'death', standing, crash: death});
+    for (const crash of dismissed)
+      warnOf(crash, 'in a worker that had not run the tests before it, and did not when they had run');
+    if (death && standing === 'overruled')
+      warnOf(death, 'when it ran a second time. Its first verdict stands');
     this.progress = progress;
     this.file.countCrashes(this);
     // The worker may have died between writing down its tests and telling of them.
     if (progress.tests) this.file.split?.list(progress.tests);
     this.next = next && this.file.policy.halted ? nextPlan(progress, this.file.policy) : next;
   }
+}
+
+function warnOf({test, file, phase}: Crash, circumstance: string): void {
+  noticeOnce(
+    oneLine(
+      `warning: after a crash in ${file}, ${test === null ? `its ${phase} phase` : `"${test}"`} died ${circumstance}.`,
+    ),
+  );
 }

@@ -56,6 +56,7 @@ export class Slot {
       }
       if (outcome.kind === 'reached') {
         file.moveToJest(outcome.reach);
+        await share.take(outcome);
         continue;
       }
       file.spans.push({workerId: id, start, end: Date.now(), died: outcome.kind === 'died'});
@@ -64,8 +65,7 @@ export class Slot {
       this.#release();
       this.#held = file.hold();
       if (plan.skipHooks.includes('teardown')) await this.workers.kill();
-      if (this.workers.isSpent(file.host, outcome.reply.memory.heap))
-        await this.workers.retire({quiet: true});
+      if (this.workers.isSpent(file.host, file.file, outcome.reply)) await this.workers.retire({quiet: true});
     }
     file.addShare(share);
   }

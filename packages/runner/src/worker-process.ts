@@ -26,6 +26,7 @@ import {Conversation} from './conversation';
 import {deferred, within} from './deferred';
 import {forkWorker, type Launch, type WorkerCalls} from './fork';
 import {likeness} from './in-band';
+import type * as Orphans from './orphans';
 import {Output} from './output';
 import type {Run} from './run';
 import {takeSpare} from './spare';
@@ -261,6 +262,7 @@ export class WorkerProcess implements Worker {
 
   async #died(spec: JobSpec): Promise<Outcome> {
     const evidence = await this.#evidence();
+    if (evidence.marker.job === spec.id) await (require('./orphans') as typeof Orphans).endOrphans(evidence);
     if (this.#reach) return {kind: 'reached', evidence, reach: this.#reach};
     return {kind: evidence.marker.job === spec.id ? 'died' : 'died-idle', evidence};
   }

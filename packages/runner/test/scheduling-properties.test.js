@@ -34,7 +34,10 @@ const rules = fc
     ),
   )
   .map(([names = [], mode]) => ({locks: names, exclusive: false, ...mode}));
-const claims = fc.array(sometimes(fc.record({locks, exclusive: oneIn(5)}), 2), {minLength: 6, maxLength: 6});
+const claims = fc.array(fc.option(fc.record({locks, exclusive: oneIn(5)}), {nil: undefined, freq: 3}), {
+  minLength: 6,
+  maxLength: 6,
+});
 
 const runs = (shape, others) =>
   fc.record({

@@ -1,4 +1,5 @@
-const {mergeProgress, NO_PROGRESS} = require('../../core/dist/progress');
+const {mergeProgress} = require('../../core/dist/merge-shares');
+const {NO_PROGRESS} = require('../../core/dist/progress');
 const {Split} = require('../dist/split');
 
 const holding = () => ({ids: new Set(), told: 0});

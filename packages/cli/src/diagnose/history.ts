@@ -27,7 +27,8 @@ const LONGEST_HANG_MS = 20_000;
 /** One case for each thing that crashed, from its first crash: a retry's worker has no past. */
 export function casesOf({crashes, header: {jest, rootDir}}: StoredRun, jobs: readonly StoredJob[]): Case[] {
   if (!jest) return [];
-  return distinctCrashes(crashes).map(({first, last}) => {
+  return distinctCrashes(crashes).map(({first: earliest, last}) => {
+    const first = earliest.resumed && !last.resumed ? last : earliest;
     const job = jobs.find(({start}) => start.job === first.job) ?? withoutJournal(first);
     const before = jobs
       .slice(0, Math.max(0, jobs.indexOf(job)))
@@ -66,7 +67,9 @@ export function experimentFor(subject: Case, units: readonly Unit[], withTarget:
 
 function testsRun({records}: StoredJob): TestInfo[] {
   const byId = new Map(lastRecord(records, 'tests')?.tests.map(test => [test.id, test]));
-  const ids = new Set(records.flatMap(record => (record.type === 'result' ? record.id : [])));
+  const ids = new Set(
+    records.flatMap(record => (record.type === 'result' && !record.standIn ? record.id : [])),
+  );
   return [...ids].flatMap(id => byId.get(id) ?? []).filter(test => !test.off);
 }
 

@@ -1,6 +1,6 @@
 import {existsSync, writeFileSync} from 'node:fs';
 import {join} from 'node:path';
-import {concludeFile} from '../../../core/dist/conclude';
+import {concludeFile, describeWithheld} from '../../../core/dist/conclude';
 import {continuation, type Folded, foldJobs} from '../../../core/dist/fold';
 import {fileKey} from '../../../core/dist/identity';
 import {useJest} from '../../../core/dist/jest-packages';
@@ -34,7 +34,12 @@ export function concludeRun(folder: string, stoppedBy: string | undefined): void
     useJest(jest.core);
     for (const file of foldUnreported(run).values()) {
       const policy = {...file.policy, halted: stoppedBy && `the run was cut off by ${stoppedBy}`};
-      const {verdicts, errors, snapshot} = concludeFile(continuation(file).progress, policy, rootDir);
+      const {verdicts, errors, snapshot, withheld} = concludeFile(
+        continuation(file).progress,
+        policy,
+        rootDir,
+      );
+      if (withheld.length > 0) notice(describeWithheld(file.file, withheld));
       const tests = verdicts.map(({verdict}) => verdict);
       logRun(folder, {type: 'file', report: {...fileFrom(file, tests, errors, Date.now()), snapshot}});
     }
@@ -42,9 +47,9 @@ export function concludeRun(folder: string, stoppedBy: string | undefined): void
   logRun(folder, {type: 'finished', at: new Date().toISOString(), interruptedBy: stoppedBy});
 }
 
-function foldUnreported({folder, reported, crashes}: StoredRun): Map<string, Folded> {
+function foldUnreported({folder, reported, ...deaths}: StoredRun): Map<string, Folded> {
   return foldJobs(
     readJobs(folder, notice, start => !reported.has(fileKey(start))),
-    crashes,
+    deaths,
   );
 }

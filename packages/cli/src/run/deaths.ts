@@ -79,7 +79,9 @@ export async function logDeaths(
   // A process that called exit has logged that itself.
   const own = run.crashes.slice(known).filter(crash => planned.size === 0 || crash.pid === latest.pid);
   const all = [...run.crashes, ...crashes];
-  const left = [...foldJobs(jobs, all).values()].some(file => continuation(file).plan !== null);
+  const left = [...foldJobs(jobs, {...run, crashes: all}).values()].some(
+    file => continuation(file).plan !== null,
+  );
   const crashed = own.length + crashes.length > 0;
   return {
     crashes: [...own, ...crashes],

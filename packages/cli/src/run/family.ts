@@ -1,7 +1,6 @@
 // Tells the supervised command's processes from all others. A pid alone cannot: the system reuses them.
-import {spawnSync} from 'node:child_process';
-import {readdirSync, readFileSync} from 'node:fs';
 import {setTimeout as delay} from 'node:timers/promises';
+import {listProcesses} from '../../../core/dist/process-table';
 import {SUPERVISOR_VARIABLE} from '../../../core/dist/protocol';
 
 interface Entry {
@@ -58,37 +57,6 @@ export class Family {
   }
 
   #list(pids?: readonly number[]): Entry[] {
-    if (process.platform === 'linux') return fromProc(this.#tag, pids);
-    // On Windows, Node's children end with their parent.
-    return process.platform === 'darwin' ? fromPs(this.#tag) : [];
+    return listProcesses(pids).map(entry => ({...entry, isMember: entry.has(this.#tag)}));
   }
-}
-
-function fromProc(tag: string, pids?: readonly number[]): Entry[] {
-  const orEmpty = <T>(read: () => T[]): T[] => {
-    try {
-      return read();
-    } catch {
-      // The process has ended or is another user's.
-      return [];
-    }
-  };
-  const all = (): number[] => readdirSync('/proc').map(Number).filter(Number.isInteger);
-  return [...new Set(pids ?? orEmpty(all))].flatMap(pid =>
-    orEmpty(() => {
-      const [, , group] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1)?.split(' ') ?? [];
-      const variables = readFileSync(`/proc/${pid}/environ`, 'utf8').split('\0');
-      return [{pid, group: Number(group), isMember: variables.includes(tag)}];
-    }),
-  );
-}
-
-function fromPs(tag: string): Entry[] {
-  const {stdout} = spawnSync('ps', ['-AEww', '-o', 'pid=,pgid=,command='], {maxBuffer: 2 ** 28});
-  return String(stdout ?? '')
-    .split('\n')
-    .flatMap(line => {
-      const [, pid, group] = /^\s*(\d+)\s+(\d+)\s/.exec(line) ?? [];
-      return pid ? {pid: Number(pid), group: Number(group), isMember: `${line} `.includes(` ${tag} `)} : [];
-    });
 }

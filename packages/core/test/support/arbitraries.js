@@ -18,6 +18,7 @@ function files({steady = false} = {}) {
     on: steady ? always : fc.oneof(always, pattern),
     phase: fc.constantFrom('test', 'beforeEach', 'afterEach'),
     hang: flag(8),
+    ownerless: flag(4),
     unreadable: unsteady(flag(10)),
   });
   const title = fc.constantFrom('a', 'b', 'a b', '.*');

@@ -2,7 +2,7 @@
 //
 // A file is a block: {title, beforeAll, afterAll, children}, where a hook is a fault.
 // A test is {title, line, off, concurrent, fails, randomTitle, loads, fault}; `loads(n)` says
-// whether the nth load defines it. A fault is {phase, on(n), hang, unreadable}; `on(n)` says whether it
+// whether the nth load defines it. A fault is {phase, on(n), hang, unreadable, ownerless}; `on(n)` says whether it
 // strikes the nth time it is reached. Both count from 0.
 const {attribute} = require('../../dist/blame');
 const {fullName, identify} = require('../../dist/identity');
@@ -62,7 +62,12 @@ class Job {
   run() {
     const {faults} = this.file;
     this.#pass(faults.startup, {phase: 'startup'});
-    this.records.push({type: 'job', mode: this.plan.mode, serial: this.plan.serial});
+    this.records.push({
+      type: 'job',
+      mode: this.plan.mode,
+      serial: this.plan.serial,
+      traced: this.plan.traced,
+    });
     this.#pass(faults.load, {phase: 'load'});
     this.#runBlock(this.#load());
     if (!this.plan.skipHooks.includes('teardown')) this.#pass(faults.teardown, {phase: 'teardown'});
@@ -96,7 +101,7 @@ class Job {
     const skip = new Set(this.plan.skip);
     const only = this.plan.only && new Set(this.plan.only);
     list.forEach(({id, off}, index) => {
-      const leftOut = skip.has(id) || (off ? only || this.plan.mode === 'resume' : only?.has(id) === false);
+      const leftOut = off ? only || this.plan.mode === 'resume' : skip.has(id) || only?.has(id) === false;
       Object.assign(tests[index], {id, enabled: off !== 'pending' && !leftOut});
       this.file.defined.set(id, tests[index].node);
     });
@@ -104,7 +109,7 @@ class Job {
     return root;
   }
 
-  #runBlock({block, titlePath, children, range}) {
+  #runBlock({block, titlePath, children, range}, doomed = false) {
     const under = this.tests.slice(...range);
     // As in circus, a todo test is enough to make the hooks run.
     if (!under.some(test => test.enabled)) return;
@@ -113,35 +118,49 @@ class Job {
       titlePath,
       hook: {id: `${phase}:${under[0].id}:${titlePath.length}:0`, range, place: null},
     });
-    this.#pass(block.beforeAll, hook('beforeAll'), under);
+    const passHook = (marker, present) => {
+      const {id} = marker.hook;
+      if (this.plan.standIns?.some(({hook}) => hook === id)) return false;
+      if (!this.plan.skipHooks.includes(id)) this.#pass(block[marker.phase], marker, present);
+      return true;
+    };
+    const failed = !passHook(hook('beforeAll'), under) || doomed;
     let batch = [];
     const flush = () => {
-      this.#runTogether(batch);
+      this.#runTogether(batch, failed);
       batch = [];
     };
     for (const child of children) {
       if (child.node && (!child.enabled || child.node.off)) continue;
       const joins = child.node?.concurrent && !this.plan.serial;
       if (!joins || batch.length === MAX_CONCURRENCY) flush();
-      if (child.block) this.#runBlock(child);
+      if (child.block) this.#runBlock(child, failed);
       else if (joins) batch.push(child);
-      else this.#runTogether([child]);
+      else this.#runTogether([child], failed);
     }
     flush();
     const afterAll = hook('afterAll');
-    if (!this.plan.skipHooks.includes(afterAll.hook.id)) this.#pass(block.afterAll, afterAll);
+    if (passHook(afterAll)) this.records.push({type: 'passed', hook: afterAll.hook.id});
   }
 
-  #runTogether(batch) {
+  #runTogether(batch, doomed) {
     const {starts, faults} = this.file;
-    for (const {id} of batch) starts.set(id, (starts.get(id) ?? 0) + 1);
+    const throws = id => doomed || Boolean(this.plan.standIns?.some(({test}) => test === id));
+    for (const {id} of batch) if (!throws(id)) starts.set(id, (starts.get(id) ?? 0) + 1);
     batch.forEach(({id, node, titlePath}, index) => {
-      if (node.fault) {
-        const flying = batch.slice(index);
-        const running = flying.map(({id, titlePath}) => ({id, test: fullName(titlePath), titlePath}));
-        const {test, titlePath: shown} = running.at(-1);
-        this.#pass(node.fault, {phase: node.fault.phase ?? 'test', running, test, titlePath: shown}, flying);
-      }
+      if (throws(id))
+        return this.records.push({
+          type: 'result',
+          id,
+          verdict: blankVerdict(titlePath, 'failed'),
+          standIn: true,
+        });
+      const flying = batch.slice(index);
+      const running = flying.map(({id, titlePath}) => ({id, test: fullName(titlePath), titlePath}));
+      const owner = this.plan.traced && !node.fault?.ownerless ? id : undefined;
+      const {test, titlePath: shown} = running.at(owner ? 0 : -1);
+      const fault = node.diesWithoutState && !this.#hasState ? {on: () => true} : node.fault;
+      this.#pass(fault, {phase: fault?.phase ?? 'test', running, test, titlePath: shown, owner}, flying);
       this.#hasState ||= node.leavesState;
       const failed = node.fails || (node.needsState && !this.#hasState);
       this.records.push({type: 'result', id, verdict: blankVerdict(titlePath, failed ? 'failed' : 'passed')});
@@ -175,8 +194,8 @@ function runFile(file, options = {}) {
       ? {kind: 'died', crash: {...attribute(evidence), decision: decide?.(crashes.length)}}
       : {kind: 'finished'};
     if (crashes.length >= haltAfter) policy = {...policy, halted: 'the run reached maxCrashes'};
-    const recovery = recover(progress, {mode: plan.mode, serial: plan.serial, records, ending}, policy);
-    if (recovery.crash) crashes.push(recovery.crash);
+    const recovery = recover(progress, {...plan, records, ending}, policy);
+    crashes.push(...recovery.crashes);
     ({progress, next: plan} = recovery);
   }
   return {progress, policy, plans, crashes, verdicts: verdictsOf(progress, policy, '/project')};

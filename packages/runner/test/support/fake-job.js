@@ -5,6 +5,7 @@ const {evidence} = require('../../../core/test/support/samples');
 const {BlockClaims} = require('../../../environment/dist/block-claims');
 const {Lane} = require('../../../environment/dist/lane');
 const {Selection} = require('../../../environment/dist/selection');
+const {StandIns} = require('../../../environment/dist/stand-ins');
 const {TestTree} = require('../../../environment/dist/test-tree');
 
 class Death {
@@ -49,7 +50,10 @@ class FakeJob {
       ({id, off, titlePath}) => verdicts.get(id) ?? blankVerdict(titlePath, off),
     );
     const journal = alone ? [] : this.records.map(record => JSON.stringify(record));
-    return {kind: 'replied', reply: {result: {testResults, perfStats: {}}, journal, memory: {heap: 0}}};
+    return {
+      kind: 'replied',
+      reply: {result: {testResults, perfStats: {}}, journal, order: [], memory: {heap: 0}},
+    };
   }
 
   async #load() {
@@ -76,6 +80,7 @@ class FakeJob {
     const {plan, lane} = this.spec;
     this.tree = new TestTree(state, places, plan.known);
     this.selection = new Selection(this.tree, state, plan);
+    this.standIns = new StandIns(this.tree, plan, () => {});
     for (const [test, {id}] of this.tree.infos) this.file.defined.set(id, this.#nodes.get(test));
     this.records.push({type: 'tests', tests: this.tree.list, snapshotFile: null, sourceMap: null});
     await this.#do(this.file.faults.between, {phase: 'between'});
@@ -91,7 +96,13 @@ class FakeJob {
     await this.claims.enter(block, this);
     const enabled = this.tree.testsUnder(block).some(test => test.mode !== 'skip');
     const runHook = async hook => {
-      if (!enabled || !hook.fn()) return;
+      try {
+        if (!enabled || !hook.fn()) return;
+      } catch (error) {
+        if (hook.type === 'beforeAll')
+          for (const test of this.tree.testsUnder(block)) test.errors.push(error);
+        return;
+      }
       const {titlePath, range} = this.tree.describe(block);
       const marker = {phase: hook.type, titlePath, hook: {id: this.tree.hookId(hook), range, place: null}};
       await this.#do(this.#nodes.get(block)[hook.type], marker, block);
@@ -108,13 +119,23 @@ class FakeJob {
     if (test.mode) return;
     const {id, titlePath} = this.tree.infos.get(test);
     const {fault, fails} = this.#nodes.get(test);
+    try {
+      test.fn?.();
+    } catch (error) {
+      test.errors.push(error);
+    }
     if (test.errors.length === 0) {
       const running = {id, test: fullName(titlePath), titlePath};
       this.world.started(this, id);
       await this.#do(fault, {phase: 'test', running: [running], test: running.test, titlePath}, test.parent);
     }
     const verdict = blankVerdict(titlePath, fails || test.errors.length > 0 ? 'failed' : 'passed');
-    this.records.push({type: 'result', id, verdict: {...verdict, failureMessages: test.errors.map(String)}});
+    this.records.push({
+      type: 'result',
+      id,
+      verdict: {...verdict, failureMessages: test.errors.map(String)},
+      standIn: this.standIns.covers(test),
+    });
   }
 
   /** Takes a turn's time, during which other jobs move. */

@@ -1,0 +1,13 @@
+/** The names that may have given a key, which is a name and a number. Jest 30 spells out line breaks. */
+function namesOf(key: string): string[] {
+  const spelled = key.replace(/ \d+$/, '');
+  return [spelled, spelled.replaceAll('\\r', '\r').replaceAll('\\n', '\n')];
+}
+
+/** Whether a key, `name 1` or `name: hint 1`, may be one of these tests'. */
+export function belongsTo(key: string, testNames: ReadonlySet<string>): boolean {
+  return namesOf(key).some(
+    name =>
+      testNames.has(name) || [...name.matchAll(/: /g)].some(({index}) => testNames.has(name.slice(0, index))),
+  );
+}
