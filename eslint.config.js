@@ -3,30 +3,6 @@ const {defineConfig} = require('eslint/config');
 const globals = require('globals');
 const typescript = require('typescript-eslint');
 
-// Imports run one way: each package may import only those listed here.
-const MAY_IMPORT = {
-  core: [],
-  api: ['core'],
-  environment: ['core'],
-  reporter: ['core'],
-  runner: ['core', 'environment'],
-  cli: ['core', 'reporter'],
-};
-
-const importDirection = Object.entries(MAY_IMPORT).map(([name, allowed]) => ({
-  files: [`packages/${name}/src/**`],
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      {
-        patterns: Object.keys(MAY_IMPORT)
-          .filter(other => other !== name && !allowed.includes(other))
-          .map(other => ({regex: `\\.\\./${other}/`, message: `${name} may not import ${other}.`})),
-      },
-    ],
-  },
-}));
-
 module.exports = defineConfig(
   {ignores: ['**/dist/', '**/coverage/']},
   js.configs.recommended,
@@ -47,5 +23,4 @@ module.exports = defineConfig(
       '@typescript-eslint/prefer-promise-reject-errors': 'off',
     },
   },
-  importDirection,
 );

@@ -2,18 +2,18 @@
 const fs = require('node:fs');
 const {tmpdir} = require('node:os');
 const {join} = require('node:path');
-const {WHOLE_FILE} = require('../../packages/core/dist/plan');
-const {blankVerdict} = require('../../packages/core/dist/verdict-kinds');
-const {Channel} = require('../../packages/environment/dist/channel');
-const {Session} = require('../../packages/environment/dist/session');
+const {WHOLE_FILE} = require('../../packages/core/dist/protocol/plan');
+const {blankVerdict} = require('../../packages/core/dist/verdicts/kinds');
+const {Channel} = require('../../packages/environment/dist/recording/channel');
+const {JobLog} = require('../../packages/environment/dist/recording/job-log');
+const {Session} = require('../../packages/environment/dist/recording/session');
 
 /** Microseconds a test. */
 module.exports = function recorderLoop(count) {
   const dir = fs.mkdtempSync(join(tmpdir(), 'abort-bench-'));
   const [marker, journal] = [fs.openSync(join(dir, 'marker'), 'w'), fs.openSync(join(dir, 'journal'), 'a')];
   const session = new Session(
-    new Channel({marker, journal}, console.error),
-    {runId: 'run', workerId: 1},
+    new JobLog(new Channel({marker, journal}, console.error), {runId: 'run', workerId: 1}),
     () => {},
   );
   const recorder = session.begin({

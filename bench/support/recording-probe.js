@@ -18,7 +18,7 @@ if (process.send) {
       return result;
     };
   };
-  time(require(join(dist, 'waiting-recorder')).WaitingRecorder, 'handle');
-  time(require(join(dist, 'running')).Running, 'reported');
+  time(require(join(dist, 'waiting/waiting-recorder')).WaitingRecorder, 'handle');
+  time(require(join(dist, 'recording/circus-observer')).CircusObserver, 'reported');
   process.on('exit', () => ms > 0 && appendFileSync(process.env.PROBE_LOG, `${JSON.stringify({ms})}\n`));
 }

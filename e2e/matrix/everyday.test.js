@@ -2,9 +2,13 @@
 const {start} = require('../support/process');
 const {devBinary, installTool, nodeBinary, repository} = require('./support/tools');
 
-const FILES = ['setups', 'failure-values', 'observable', 'live-values', 'endings'].map(
-  name => `e2e/${name}.test.js`,
-);
+const FILES = [
+  'adoption/setups',
+  ...['failure-values', 'observable', 'live-values', 'endings', 'internals'].map(
+    name => `like-stock/${name}`,
+  ),
+  'like-a-throw/as-if-thrown',
+].map(name => `e2e/${name}.test.js`);
 
 test('they pass with Jest 29.7 on Node 24', async () => {
   const packages = ['jest@29.7', 'jest-environment-jsdom@29.7', 'ts-jest@29', 'typescript@5'];

@@ -1,8 +1,8 @@
 // What tests import. It is loaded again for every test file, so it imports nothing but types.
-import type {Bridge, BridgeName} from '../../core/dist/bridge';
-import type {WorkerInfo} from '../../core/dist/plugin-types';
+import type {WorkerInfo} from '#core/options';
+import type {Bridge, BridgeName} from '#core/protocol';
 
-export type {CrashEvent, Plugin, TestFile, WorkerInfo} from '../../core/dist/plugin-types';
+export type {CrashEvent, Plugin, TestFile, WorkerInfo} from '#core/options';
 
 /** `Made` is what `setup` returns, and `Value` what tests get. */
 export interface Fixture<Made = unknown, Value = Made> {

@@ -1,7 +1,6 @@
 #!/usr/bin/env node
 import {CommanderError} from 'commander';
-import {stackOf} from '../../core/dist/errors';
-import {plain} from '../../core/dist/text';
+import {plain, stackOf} from '#core/text';
 import {createProgram} from './program';
 
 const WRONG_USAGE = 2;

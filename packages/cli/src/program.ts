@@ -1,12 +1,18 @@
 import {Command, InvalidArgumentError} from 'commander';
-import type {Outputs} from '../../reporter/dist/format';
-import type * as Diagnose from './diagnose/command';
-import type * as Postprocess from './postprocess';
-import type * as Report from './report';
-import type * as Run from './run/command';
-import type * as Status from './status';
+import {lazy} from '#core/system';
+import type {Outputs} from '#reporter';
+import type {DiagnoseOptions} from './diagnose/command';
+import type {RunOptions} from './run/command';
 
-/** Each command loads its own code, so that none pays for another's libraries. */
+/** Each loads its own code, so that none pays for another's libraries. */
+const COMMANDS = {
+  run: lazy<typeof import('./run/command')>(require, './run/command'),
+  status: lazy<typeof import('./status/command')>(require, './status/command'),
+  report: lazy<typeof import('./report/command')>(require, './report/command'),
+  postprocess: lazy<typeof import('./postprocess/command')>(require, './postprocess/command'),
+  diagnose: lazy<typeof import('./diagnose/command')>(require, './diagnose/command'),
+};
+
 export function createProgram(): Command {
   const {version} = require('../../../package.json') as {version: string};
   const program = new Command('jest-abort')
@@ -24,29 +30,25 @@ export function createProgram(): Command {
     .option('--max-runs <n>', 'how often to start it at most', wholeNumber, 5)
     .option('--clear-crash-log', 'empty the crash log first')
     .passThroughOptions()
-    .action((command: string[], options: Run.RunOptions) =>
-      (require('./run/command') as typeof Run).run(command, options),
-    );
+    .action((command: string[], options: RunOptions) => COMMANDS.run().run(command, options));
 
   program
     .command('status')
     .description('show what is running, or was when the run died')
     .argument('[dir]', 'the state folder')
-    .action((dir?: string) => (require('./status') as typeof Status).status(dir));
+    .action((dir?: string) => COMMANDS.status().status(dir));
 
   withOutputs(program.command('report'))
     .description('write reports from the latest run in each folder')
     .option('--timings <file>', 'how long each file took, for jest-abort/sequencer', path)
     .argument('[dir...]', 'state folders; several are merged')
     .action((dirs: string[], outputs: Outputs & {timings?: string}) =>
-      (require('./report') as typeof Report).report(dirs, outputs),
+      COMMANDS.report().report(dirs, outputs),
     );
 
   withOutputs(program.command('postprocess').option('--crash-log <file>', 'the crash log to read', path))
     .description('add logged crashes to existing reports')
-    .action((options: Outputs & {crashLog?: string}) =>
-      (require('./postprocess') as typeof Postprocess).postprocess(options),
-    );
+    .action((options: Outputs & {crashLog?: string}) => COMMANDS.postprocess().postprocess(options));
 
   program
     .command('diagnose')
@@ -55,9 +57,7 @@ export function createProgram(): Command {
     .option('--json', 'print the findings as JSON')
     .option('--max-runs <n>', 'Jest runs to spend on each crash', wholeNumber, 40)
     .option('--replay <file>', 'run a reproduction that diagnose saved')
-    .action((options: Diagnose.DiagnoseOptions) =>
-      (require('./diagnose/command') as typeof Diagnose).diagnose(options),
-    );
+    .action((options: DiagnoseOptions) => COMMANDS.diagnose().diagnose(options));
   return program;
 }
 

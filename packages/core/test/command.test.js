@@ -1,5 +1,5 @@
 const {execFileSync} = require('node:child_process');
-const {configArguments, jestCommand, shellCommand} = require('../dist/command');
+const {configArguments, jestCommand, shellCommand} = require('../dist/messages/rerun-command');
 
 /** The words that a real shell passes to npx. */
 function wordsOf(command) {

@@ -1,6 +1,6 @@
-const {markerSchema} = require('../dist/formats');
-const {lastJob} = require('../dist/journal');
-const {parseStored} = require('../dist/parse');
+const {markerSchema} = require('../dist/formats/schemas');
+const {lastJob} = require('../dist/formats/journal');
+const {parseStored} = require('../dist/formats/parse');
 const {marker} = require('./support/samples');
 
 const job = id => ({

@@ -1,4 +1,4 @@
-const {carriable, stringify} = require('../dist/json');
+const {carriable, stringify} = require('../dist/protocol/json');
 
 const carried = value => JSON.parse(stringify(value));
 

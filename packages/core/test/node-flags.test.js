@@ -1,4 +1,4 @@
-const {inheritedFlags} = require('../dist/node-flags');
+const {inheritedFlags} = require('../dist/system/node-flags');
 
 test.each([
   [['-e', 'code', '--no-warnings'], ['--no-warnings']],

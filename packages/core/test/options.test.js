@@ -1,5 +1,5 @@
 const {resolve} = require('node:path');
-const {resolveOptions} = require('../dist/options');
+const {resolveOptions} = require('../dist/options/resolve');
 
 const options = sources => resolveOptions({env: {}, rootDir: '/root', projectRoot: '/root/app', ...sources});
 

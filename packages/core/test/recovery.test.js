@@ -1,10 +1,10 @@
-const {concludeFile, idleEntries} = require('../dist/conclude');
-const {MAX_PLUGIN_TRIES} = require('../dist/incidents');
-const {mergeProgress} = require('../dist/merge-shares');
-const {crashCount} = require('../dist/progress');
-const {MAX_GROWTHS} = require('../dist/recovery');
-const {crashDetailOf, isNotRun} = require('../dist/verdict-kinds');
-const {verdictsOf} = require('../dist/verdicts');
+const {finishFile, idleEntries} = require('../dist/recovery/finish-file');
+const {MAX_PLUGIN_TRIES} = require('../dist/recovery/incidents');
+const {mergeProgress} = require('../dist/recovery/merge-progress');
+const {crashCount} = require('../dist/recovery/progress');
+const {MAX_GROWTHS} = require('../dist/recovery/recover');
+const {crashDetailOf, isNotRun} = require('../dist/verdicts/kinds');
+const {verdictsOf} = require('../dist/recovery/verdicts');
 const {POLICY} = require('./support/samples');
 const {runFile, SimulatedFile} = require('./support/simulator');
 
@@ -218,7 +218,7 @@ describe('a file that differs between loads', () => {
 });
 
 test('a file that never started is reported as not run', () => {
-  const {verdicts} = concludeFile(mergeProgress([]), {...POLICY, halted: 'the run is over'}, '/project');
+  const {verdicts} = finishFile(mergeProgress([]), {...POLICY, halted: 'the run is over'}, '/project');
   expect(summary(verdicts)).toEqual(['(file not run): not run']);
 });
 

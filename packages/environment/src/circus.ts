@@ -1,9 +1,9 @@
 import type {Config} from '@jest/types';
-import {projectName} from '../../core/dist/jest-config';
-import {checkJestVersion, requireFromJest} from '../../core/dist/jest-packages';
-import {activeSession} from './session';
-import {beginStandalone} from './standalone';
-import {recorded, type TestFramework} from './wrap-circus';
+import {checkJestVersion, requireFromJest} from '#core/internals';
+import {projectName} from '#core/options';
+import {activeSession} from './recording/session';
+import {recorded, type TestFramework} from './recording/wrap-circus';
+import {beginStandalone} from './standalone/begin';
 
 checkJestVersion();
 

@@ -1,10 +1,10 @@
 import type {EnvironmentContext, JestEnvironmentConfig} from '@jest/environment';
 import type {Circus, Config} from '@jest/types';
 import type * as JestEnvironmentNode from 'jest-environment-node';
-import {checkJestVersion, requireFromJest} from '../../core/dist/jest-packages';
-import type {Recorder} from './recorder';
-import {activeSession} from './session';
-import {beginStandalone} from './standalone';
+import {checkJestVersion, requireFromJest} from '#core/internals';
+import type {Recorder} from './recording/recorder';
+import {activeSession} from './recording/session';
+import {beginStandalone} from './standalone/begin';
 
 checkJestVersion();
 const NodeEnvironment: typeof JestEnvironmentNode.TestEnvironment =

@@ -1,4 +1,4 @@
-const {Outbox} = require('../dist/outbox');
+const {Outbox} = require('../dist/worker/outbox');
 
 const start = {type: 'case', event: 'test-case-start'};
 const result = {type: 'case', event: 'test-case-result'};

@@ -1,4 +1,4 @@
-const {Stopwatch} = require('../dist/stopwatch');
+const {Stopwatch} = require('../dist/internals/stopwatch');
 
 beforeEach(() => jest.useFakeTimers({now: 1000}));
 

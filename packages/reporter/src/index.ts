@@ -1,20 +1,20 @@
 // `jest-abort/reports`
-import type {Crash} from '../../core/dist/formats';
-import {notice} from '../../core/dist/notice';
-import * as stored from '../../core/dist/stored-records';
-import type {Outputs} from './format';
-import * as patch from './patch';
-import type {Report} from './report';
-import {checkOutputs} from './reporter-options';
-import * as write from './write';
+import * as stored from '#core/formats';
+import type {Crash} from '#core/formats';
+import {notice} from '#core/text';
+import type {Outputs} from './formats/format';
+import {checkOutputs} from './output/options';
+import * as write from './output/write';
+import * as patch from './patching/patch';
+import type {Report} from './runs/report';
 
-export type {Cause, Crash, Marker, Phase, Span, Verdict} from '../../core/dist/formats';
-export {readMarker, type Warn} from '../../core/dist/stored-records';
-export type {Outputs} from './format';
-export {mergeRuns} from './merge';
-export type {Patched} from './patch';
-export {readRun, type RunReport} from './read-run';
-export type {Report, ReportFile} from './report';
+export type {Cause, Crash, Marker, Phase, Span, Verdict} from '#core/formats';
+export {readMarker, type Warn} from '#core/formats';
+export type {Outputs} from './formats/format';
+export {mergeRuns} from './runs/merge';
+export type {Patched} from './patching/patch';
+export {readRun, type RunReport} from './runs/read-run';
+export type {Report, ReportFile} from './runs/report';
 
 /** A torn line is passed over and told to `warn`; any other fault throws, naming file, line and cause. */
 export function readCrashLog(path: string, warn: stored.Warn = notice): Crash[] {

@@ -1,21 +1,18 @@
 import {appendFileSync, existsSync} from 'node:fs';
 import {join, resolve} from 'node:path';
 import type * as Reporters from '@jest/reporters';
-import {messageOf} from '../../core/dist/errors';
-import {reportOf, spansOf} from '../../core/dist/file-report';
-import {projectName, projectOptions} from '../../core/dist/jest-config';
-import {requireFromJest} from '../../core/dist/jest-packages';
-import {supervisedId} from '../../core/dist/jest-run';
-import {notice} from '../../core/dist/notice';
-import {isEmptyObject} from '../../core/dist/options';
-import {PLANS} from '../../core/dist/run-folder';
-import {relativePath} from '../../core/dist/text';
-import {crashTable, jobSummary} from './crash-table';
-import type {Outputs} from './format';
-import type * as ReadRun from './read-run';
-import type {Report, ReportFile} from './report';
-import type * as ReporterOptions from './reporter-options';
-import {writeReports} from './write';
+import {requireFromJest} from '#core/internals';
+import {isEmptyObject, projectName, projectOptions} from '#core/options';
+import {PLANS, reportOf, spansOf, supervisedId} from '#core/run-folder';
+import {lazy} from '#core/system';
+import {messageOf, notice, relativePath} from '#core/text';
+import type {Outputs} from './formats/format';
+import {writeReports} from './output/write';
+import type {Report, ReportFile} from './runs/report';
+import {crashTable, jobSummary} from './summary/crash-table';
+
+const outputOptions = lazy<typeof import('./output/options')>(require, './output/options');
+const storedRuns = lazy<typeof import('./runs/read-run')>(require, './runs/read-run');
 
 const BaseReporter: typeof Reporters.BaseReporter =
   requireFromJest<typeof Reporters>('@jest/reporters').BaseReporter;
@@ -32,7 +29,7 @@ class AbortReporter extends BaseReporter {
     this.#globalConfig = globalConfig;
     if (isEmptyObject(options)) return;
     const {rootDir} = globalConfig;
-    const outputs = (require('./reporter-options') as typeof ReporterOptions).checkOutputs(options);
+    const outputs = outputOptions().checkOutputs(options);
     for (const [name, path] of Object.entries(outputs))
       if (path) this.#outputs[name as keyof Outputs] = resolve(rootDir, path.replace('<rootDir>', '.'));
   }
@@ -77,7 +74,7 @@ class AbortReporter extends BaseReporter {
     const runId = supervisedId(this.#globalConfig, process.pid);
     const folder = runId && context && join(projectOptions(context.config, this.#globalConfig).dir, runId);
     if (!folder || !existsSync(join(folder, PLANS))) return undefined;
-    return {...(require('./read-run') as typeof ReadRun).readRun(folder), interrupted: false, notes: []};
+    return {...storedRuns().readRun(folder), interrupted: false, notes: []};
   }
 
   #addJobSummary(report: Report): void {

@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const {join} = require('node:path');
 const fc = require('fast-check');
 const {readCrashLog, readMarker, readRun, patchReports} = require('../dist');
-const {crashTable} = require('../dist/crash-table');
+const {crashTable} = require('../dist/summary/crash-table');
 const {scratch} = require('./support/build');
 const {bytesOf, junitFaults} = require('./support/read-back');
 

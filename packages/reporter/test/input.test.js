@@ -1,6 +1,6 @@
 // Files as people really have them.
 const fs = require('node:fs');
-const {LIMITS} = require('../../core/dist/stored-text');
+const {LIMITS} = require('../../core/dist/formats/text-files');
 const {readCrashLog, readMarker} = require('../dist');
 const {FORMATS, crash, file, jsonLines, report, scratch} = require('./support/build');
 const {bytesOf, read} = require('./support/read-back');

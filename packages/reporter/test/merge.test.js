@@ -1,7 +1,7 @@
-const {blankVerdict} = require('../../core/dist/verdict-kinds');
-const {fileFrom} = require('../dist/file-from');
-const {mergeRuns} = require('../dist/merge');
-const {hasFailed} = require('../dist/report');
+const {blankVerdict} = require('../../core/dist/verdicts/kinds');
+const {fileFrom} = require('../dist/runs/file-from');
+const {mergeRuns} = require('../dist/runs/merge');
+const {hasFailed} = require('../dist/runs/report');
 
 let runs = 0;
 

@@ -2,11 +2,10 @@
 import {createRequire} from 'node:module';
 import {dirname, join, resolve} from 'node:path';
 import type {Config} from 'jest';
-import {UserError} from '../../core/dist/errors';
-import {noticeOnce} from '../../core/dist/notice';
-import type {Options} from '../../core/dist/options';
-import {callingConfigFile, inlineProjects} from './config-projects';
-import {startSpareEarly} from './spare';
+import type {Options} from '#core/options';
+import {noticeOnce, UserError} from '#core/text';
+import {callingConfigFile, inlineProjects} from './config/inline-projects';
+import {startSpareEarly} from './workers/spare';
 
 export type AbortOptions = Partial<Options>;
 type ConfigFunction = () => Config | Promise<Config>;

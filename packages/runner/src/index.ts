@@ -1,7 +1,10 @@
 import type * as JestRunner from 'jest-runner';
-import {checkJestVersion, requireFromJest} from '../../core/dist/jest-packages';
-import type {Listeners} from './reporting';
-import type * as Start from './start';
+import {checkJestVersion, requireFromJest} from '#core/internals';
+import {lazy} from '#core/system';
+import type {Listeners} from './results/reporting';
+
+// Jest passes whatever a runner imports at load through the project's transforms.
+const start = lazy<typeof import('./run/start')>(require, './run/start');
 
 checkJestVersion();
 const StockRunner: typeof JestRunner.default = requireFromJest<typeof JestRunner>('jest-runner').default;
@@ -16,9 +19,7 @@ class AbortRunner extends StockRunner {
     watcher: JestRunner.TestWatcher,
     {serial}: JestRunner.TestRunnerOptions,
   ): Promise<void> {
-    // Jest passes whatever a runner imports at load through the project's transforms.
-    const {runTests} = require('./start') as typeof Start;
-    await runTests({
+    await start().runTests({
       tests,
       watcher,
       serial,

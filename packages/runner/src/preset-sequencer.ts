@@ -1,9 +1,9 @@
 import {resolve} from 'node:path';
 import type * as JestSequencer from '@jest/test-sequencer';
 import type {Test} from 'jest-runner';
-import {projectName} from '../../core/dist/jest-config';
-import {requireFromJest} from '../../core/dist/jest-packages';
-import {noticeOnce} from '../../core/dist/notice';
+import {JEST_PATHS, requireFromJest} from '#core/internals';
+import {projectName} from '#core/options';
+import {noticeOnce} from '#core/text';
 
 const StockSequencer: typeof JestSequencer.default =
   requireFromJest<typeof JestSequencer>('@jest/test-sequencer').default;
@@ -16,7 +16,7 @@ class PresetSequencer extends StockSequencer {
   override sort(tests: Test[]): Test[] | Promise<Test[]> {
     const isOurs = (path: string): boolean => path.startsWith(resolve(__dirname, '../..'));
     const names = [...new Set(tests.map(test => test.context.config))]
-      .filter(({runner}) => /[\\/]jest-runner[\\/]build[\\/]/.test(runner))
+      .filter(({runner}) => JEST_PATHS.runner.test(runner))
       .filter(({testEnvironment, testRunner}) => !isOurs(testEnvironment) && !isOurs(testRunner))
       .map(config => projectName(config, {rootDir: config.cwd}) || '.');
     if (names.length > 0)

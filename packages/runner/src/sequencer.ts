@@ -4,17 +4,16 @@ import {dirname} from 'node:path';
 import type * as JestSequencer from '@jest/test-sequencer';
 import type {Config} from '@jest/types';
 import type {Test} from 'jest-runner';
-import {groupBy} from '../../core/dist/identity';
-import {projectOptions} from '../../core/dist/jest-config';
-import {requireFromJest} from '../../core/dist/jest-packages';
+import {requireFromJest} from '#core/internals';
+import {projectOptions} from '#core/options';
+import {PARTITION_VARIABLE} from '#core/protocol';
+import {lazy} from '#core/system';
+import {noticeOnce, relativePath} from '#core/text';
+import {groupBy} from '#core/verdicts';
+import {partition} from './scheduling/partition';
+import {Rules} from './scheduling/rules';
 
-import {noticeOnce} from '../../core/dist/notice';
-import {PARTITION_VARIABLE} from '../../core/dist/protocol';
-import {relativePath} from '../../core/dist/text';
-import type * as Timings from '../../core/dist/timings';
-import {partition} from './partition';
-import {Rules} from './rules';
-
+const formats = lazy<typeof import('#core/formats')>(require, '#core/formats');
 const StockSequencer: typeof JestSequencer.default =
   requireFromJest<typeof JestSequencer>('@jest/test-sequencer').default;
 
@@ -68,9 +67,7 @@ const timingsPath = ({context}: Test, rootDir: string): string =>
   projectOptions(context.config, {rootDir}).timings;
 
 function timingsAt(path: string): Map<string, number> {
-  return existsSync(path)
-    ? (require('../../core/dist/timings') as typeof Timings).readTimings(path)
-    : new Map<string, number>();
+  return existsSync(path) ? formats().readTimings(path) : new Map<string, number>();
 }
 
 /** Jest 29 does not tell a sequencer the run's root: it is the folder that the recorded files are found from. */

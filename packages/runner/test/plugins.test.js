@@ -1,6 +1,6 @@
-jest.mock('../../core/dist/notice');
-const {notice} = require('../../core/dist/notice');
-const {Plugins} = require('../dist/plugins');
+jest.mock('../../core/dist/text/notice');
+const {notice} = require('../../core/dist/text/notice');
+const {Plugins} = require('../dist/plugins/plugins');
 
 const plugins = (...all) => new Plugins(all.map((hooks, index) => ({name: `p${index}.js`, hooks})));
 const task = file => ({file: {file, project: {name: 'app'}}});
@@ -36,7 +36,7 @@ test.each([
 test('no answer leaves the default', async () => {
   const silent = plugins({workerCount() {}, configureWorker: () => null, next() {}, crash() {}});
 
-  expect(await Promise.all(Object.values(CALLS).map(call => call(silent)))).toEqual([2, [], TASKS[0], {}]);
+  expect(await Promise.all(Object.values(CALLS).map(call => call(silent)))).toEqual([2, [], 0, {}]);
 });
 
 test('every plugin is called, and the first answer counts', async () => {

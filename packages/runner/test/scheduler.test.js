@@ -1,4 +1,4 @@
-const {Scheduler} = require('../dist/scheduler');
+const {Scheduler} = require('../dist/scheduling/scheduler');
 
 const claim = (...locks) => ({locks, exclusive: false});
 const ALONE = {locks: [], exclusive: true};

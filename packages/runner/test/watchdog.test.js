@@ -1,5 +1,5 @@
 const {marker} = require('../../core/test/support/samples');
-const {watch} = require('../dist/watchdog');
+const {watch} = require('../dist/health/watchdog');
 
 let stderr;
 beforeEach(() => {

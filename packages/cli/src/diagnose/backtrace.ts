@@ -1,9 +1,7 @@
 import {spawnSync} from 'node:child_process';
-import type {Experiment} from '../../../core/dist/experiment';
-import type {Crash} from '../../../core/dist/formats';
-import {notice} from '../../../core/dist/notice';
-import {lastLines} from '../../../core/dist/text';
-import type {Laboratory} from './laboratory';
+import type {Crash, Experiment} from '#core/formats';
+import {lastLines, notice} from '#core/text';
+import type {Experimenter} from './experimenter';
 
 export interface NativeTrace {
   debugger: string | null;
@@ -54,13 +52,16 @@ export const isNative = ({cause}: Crash): boolean =>
   cause.kind === 'signal' && /^SIG(?:SEGV|ABRT|BUS|ILL|FPE|TRAP)$/.test(cause.signal ?? 'SIGSEGV');
 
 /** Runs a reproduction once more, under the first debugger that is installed. */
-export async function nativeBacktrace(laboratory: Laboratory, experiment: Experiment): Promise<NativeTrace> {
+export async function nativeBacktrace(
+  experimenter: Experimenter,
+  experiment: Experiment,
+): Promise<NativeTrace> {
   const installed = Object.entries(DEBUGGERS).find(([name]) => spawnSync(name, ['--version']).status === 0);
   if (!installed)
     return {debugger: null, frames: [], library: null, problem: 'neither gdb nor lldb is installed'};
   const [name, {command, frame, library}] = installed;
   notice(`  once more under ${name}`);
-  const {output} = await laboratory.start(experiment, {under: [name, ...command]});
+  const {output} = await experimenter.start(experiment, {under: [name, ...command]});
   const frames = output.match(frame) ?? [];
   if (frames.length === 0) {
     const problem = `${name} caught no crash. Its last words: ${lastLines(output, Infinity).slice(-3).join(' ')}`;

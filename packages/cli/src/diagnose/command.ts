@@ -1,17 +1,13 @@
 import {writeFileSync} from 'node:fs';
 import {join, relative} from 'node:path';
-import {jestCommand, shellCommand} from '../../../core/dist/command';
-import {UserError} from '../../../core/dist/errors';
-import {readExperiment} from '../../../core/dist/experiment';
-import type {Crash} from '../../../core/dist/formats';
-import {fullName} from '../../../core/dist/identity';
-import {notice} from '../../../core/dist/notice';
-import {defaultDir, findRun, readJobs, readStoredRun} from '../../../core/dist/stored-run';
-import {oneLine, plural, relativePath} from '../../../core/dist/text';
+import {type Crash, defaultDir, findRun, readExperiment, readJobs, readStoredRun} from '#core/formats';
+import {jestCommand, shellCommand} from '#core/messages';
+import {notice, oneLine, plural, relativePath, UserError} from '#core/text';
+import {fullName} from '#core/verdicts';
 import {isNative, nativeBacktrace} from './backtrace';
-import {type Diagnosis, describeDiagnosis} from './diagnosis';
-import {casesOf, type Case, experimentFor, type Unit} from './history';
-import {Laboratory} from './laboratory';
+import {describeDiagnosis, type Diagnosis} from './diagnosis';
+import {Experimenter} from './experimenter';
+import {type Case, casesOf, experimentFor, type Unit} from './history';
 import {type Finding, search} from './search';
 
 export interface DiagnoseOptions {
@@ -24,7 +20,7 @@ export interface DiagnoseOptions {
 export async function diagnose({dir = defaultDir(), json, maxRuns, replay}: DiagnoseOptions): Promise<void> {
   if (replay) {
     const experiment = readExperiment(replay);
-    const crash = await Laboratory.use(laboratory => laboratory.run(experiment, {show: true}));
+    const crash = await Experimenter.use(experimenter => experimenter.run(experiment, {show: true}));
     process.exitCode = crash ? 1 : 0;
     return;
   }
@@ -42,7 +38,7 @@ export async function diagnose({dir = defaultDir(), json, maxRuns, replay}: Diag
   for (const [index, subject] of cases.entries()) {
     notice(oneLine(`crash ${index + 1} of ${cases.length}: ${subject.name} in ${subject.crash.file}`));
     const saveAs = join(run.folder, `reproduce-${index + 1}.json`);
-    const diagnosis = await Laboratory.use(laboratory => examine(subject, laboratory, maxRuns, saveAs));
+    const diagnosis = await Experimenter.use(experimenter => examine(subject, experimenter, maxRuns, saveAs));
     diagnoses.push(diagnosis);
     if (!json) process.stdout.write(`${describeDiagnosis(diagnosis)}\n\n`);
   }
@@ -53,14 +49,14 @@ export async function diagnose({dir = defaultDir(), json, maxRuns, replay}: Diag
 
 async function examine(
   subject: Case,
-  laboratory: Laboratory,
+  experimenter: Experimenter,
   maxRuns: number,
   saveAs: string,
 ): Promise<Diagnosis> {
   const {crash} = subject;
   let runs = 0;
   const finding = await search(subject.earlier, maxRuns, async (units, withTarget) => {
-    const found = await laboratory.run(experimentFor(subject, units, withTarget));
+    const found = await experimenter.run(experimentFor(subject, units, withTarget));
     const crashed = found !== undefined && sameCause(found, crash);
     const before =
       units.length > 0
@@ -98,7 +94,7 @@ async function examine(
     })),
     runs,
     command,
-    native: reproduced && isNative(crash) ? await nativeBacktrace(laboratory, experiment) : null,
+    native: reproduced && isNative(crash) ? await nativeBacktrace(experimenter, experiment) : null,
   };
 }
 

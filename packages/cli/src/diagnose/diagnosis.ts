@@ -1,5 +1,5 @@
-import type {Cause} from '../../../core/dist/formats';
-import {clip, oneLine, plural} from '../../../core/dist/text';
+import type {Cause} from '#core/formats';
+import {clip, oneLine, plural} from '#core/text';
 import type {NativeTrace} from './backtrace';
 import type {Finding} from './search';
 

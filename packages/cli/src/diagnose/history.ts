@@ -1,10 +1,14 @@
 // What a worker had done before it died, as steps that can be run again.
-import {lastRecord} from '../../../core/dist/blame';
-import type {Experiment} from '../../../core/dist/experiment';
-import type {Crash, TestInfo} from '../../../core/dist/formats';
-import {fileKey, fullName, groupBy} from '../../../core/dist/identity';
-import {distinctCrashes} from '../../../core/dist/distinct-crashes';
-import type {StoredJob, StoredRun} from '../../../core/dist/stored-run';
+import {lastRecord} from '#core/causes';
+import {
+  type Crash,
+  distinctCrashes,
+  type Experiment,
+  type StoredJob,
+  type StoredRun,
+  type TestInfo,
+} from '#core/formats';
+import {fileKey, fullName, groupBy} from '#core/verdicts';
 
 /** One earlier test, or the loading of an earlier file. */
 export interface Unit {

@@ -1,9 +1,9 @@
 import {type ChildProcess, spawn} from 'node:child_process';
 import {constants} from 'node:os';
-import type {Death} from '../../../core/dist/cause';
-import {shellCommand} from '../../../core/dist/command';
-import {messageOf, UserError} from '../../../core/dist/errors';
-import type {Family} from './family';
+import type {Death} from '#core/causes';
+import {shellCommand} from '#core/messages';
+import {messageOf, UserError} from '#core/text';
+import type {CommandProcesses} from './command-processes';
 
 const FORWARDED = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
@@ -15,7 +15,7 @@ export class Child {
   constructor(
     private readonly command: readonly string[],
     private readonly env: NodeJS.ProcessEnv,
-    private readonly family: Family,
+    private readonly processes: CommandProcesses,
   ) {
     for (const signal of FORWARDED) process.on(signal, this.#forward);
   }
@@ -46,9 +46,9 @@ export class Child {
   readonly #forward = (signal: NodeJS.Signals): void => {
     this.interruptedBy ??= signal;
     // The shell that npm starts passes nothing on, so Jest has to be told directly.
-    const below = this.family.inForeground().filter(pid => pid !== this.#process?.pid);
+    const below = this.processes.inForeground().filter(pid => pid !== this.#process?.pid);
     this.#process?.kill(signal);
-    this.family.signal(below, signal);
+    this.processes.signal(below, signal);
   };
 }
 

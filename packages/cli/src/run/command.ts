@@ -1,20 +1,16 @@
 import {existsSync, mkdirSync, readFileSync, rmSync, truncateSync, writeFileSync} from 'node:fs';
 import {constants, tmpdir} from 'node:os';
 import {join} from 'node:path';
-import {OWNER_VARIABLE} from '../../../core/dist/jest-run';
-import {notice} from '../../../core/dist/notice';
-import {SUPERVISOR_VARIABLE} from '../../../core/dist/protocol';
-import {CRASH_LOG, newRunId, RUN_LOG} from '../../../core/dist/run-folder';
-import {readStoredRun} from '../../../core/dist/stored-run';
-import {CLEAR, JOINED} from '../../../core/dist/supervision';
-import {oneLine} from '../../../core/dist/text';
-import {readRun} from '../../../reporter/dist/read-run';
-import {crashesOf} from '../../../reporter/dist/report';
-import {summaryOf} from '../report';
+import {readStoredRun} from '#core/formats';
+import {SUPERVISOR_VARIABLE} from '#core/protocol';
+import {CLEAR, CRASH_LOG, JOINED, newRunId, OWNER_VARIABLE, RUN_LOG} from '#core/run-folder';
+import {notice, oneLine} from '#core/text';
+import {crashesOf, readRun} from '#reporter';
+import {summaryOf} from '../report/command';
 import {Child, howEnded} from './child';
-import {concludeRun, prepareContinuation} from './continue';
+import {CommandProcesses} from './command-processes';
+import {finishRun, prepareContinuation} from './continue';
 import {logDeaths, processesOf} from './deaths';
-import {Family} from './family';
 
 export interface RunOptions {
   maxRuns: number;
@@ -27,19 +23,24 @@ const NEEDS =
 export async function run(command: readonly string[], {maxRuns, clearCrashLog}: RunOptions): Promise<void> {
   const meeting = join(tmpdir(), newRunId());
   mkdirSync(meeting, {mode: 0o700});
-  const family = new Family(meeting);
+  const processes = new CommandProcesses(meeting);
   // Started by a test of another supervised run, this one must not take that run's Jest for its own.
-  const child = new Child(command, {[SUPERVISOR_VARIABLE]: meeting, [OWNER_VARIABLE]: undefined}, family);
+  const child = new Child(command, {[SUPERVISOR_VARIABLE]: meeting, [OWNER_VARIABLE]: undefined}, processes);
   try {
     if (clearCrashLog) clear(meeting);
-    process.exitCode = await supervise(child, family, maxRuns, meeting);
+    process.exitCode = await supervise(child, processes, maxRuns, meeting);
   } finally {
     child.close();
     rmSync(meeting, {recursive: true, force: true});
   }
 }
 
-async function supervise(child: Child, family: Family, maxRuns: number, meeting: string): Promise<number> {
+async function supervise(
+  child: Child,
+  processes: CommandProcesses,
+  maxRuns: number,
+  meeting: string,
+): Promise<number> {
   const folders = new Set<string>();
   let crashed = false;
   for (let round = 1; ; round++) {
@@ -50,14 +51,14 @@ async function supervise(child: Child, family: Family, maxRuns: number, meeting:
 
     const found = await Promise.all(
       (child.interruptedBy ? [] : joined).map(folder =>
-        logDeaths(folder, death, family, known.get(folder) ?? 0),
+        logDeaths(folder, death, processes, known.get(folder) ?? 0),
       ),
     );
     for (const {test, file, reason} of found.flatMap(({crashes}) => crashes))
       notice(oneLine(`${test === null ? '' : `"${test}" in `}${file ?? 'Jest'}: ${reason}.`));
     if (child.interruptedBy) {
-      await family.end([...family.inForeground(), ...joined.flatMap(processesOf)]);
-      for (const folder of folders) concludeRun(folder, child.interruptedBy);
+      await processes.end([...processes.inForeground(), ...joined.flatMap(processesOf)]);
+      for (const folder of folders) finishRun(folder, child.interruptedBy);
       return 128 + constants.signals[child.interruptedBy];
     }
     const unfinished = found.some(({unfinished}) => unfinished);
@@ -80,7 +81,7 @@ async function supervise(child: Child, family: Family, maxRuns: number, meeting:
         `the command ended (${howEnded(death)}) before any test was recorded.${round === 1 ? ` ${NEEDS}` : ''}`,
       );
     }
-    for (const folder of folders) concludeRun(folder, stoppedBy);
+    for (const folder of folders) finishRun(folder, stoppedBy);
     if (crashed) for (const folder of folders) process.stderr.write(`\n${summaryOf(readRun(folder))}`);
     return crashed || death.exitCode !== 0 || [...folders].some(failedByCrash) ? 1 : 0;
   }

@@ -1,18 +1,17 @@
 import {existsSync, writeFileSync} from 'node:fs';
 import {join} from 'node:path';
-import {concludeFile, describeWithheld} from '../../../core/dist/conclude';
-import {continuation, type Folded, foldJobs} from '../../../core/dist/fold';
-import {fileKey} from '../../../core/dist/identity';
-import {useJest} from '../../../core/dist/jest-packages';
-import {notice} from '../../../core/dist/notice';
-import {type Plan, WHOLE_FILE} from '../../../core/dist/plan';
-import {logRun, PLANS} from '../../../core/dist/run-folder';
-import {readJobs, readStoredRun, type StoredRun} from '../../../core/dist/stored-run';
-import {fileFrom} from '../../../reporter/dist/file-from';
+import {readJobs, readStoredRun, type StoredRun} from '#core/formats';
+import {useJest} from '#core/internals';
+import {type Plan, WHOLE_FILE} from '#core/protocol';
+import {continuation, describeWithheld, finishFile, rebuildFiles, type RebuiltFile} from '#core/recovery';
+import {logRun, PLANS} from '#core/run-folder';
+import {notice} from '#core/text';
+import {fileKey} from '#core/verdicts';
+import {fileFrom} from '#reporter';
 
 /** Leaves the next Jest process a plan for each file that has been started. */
 export function prepareContinuation(folder: string): void {
-  const plans = [...foldUnreported(readStoredRun(folder, notice))].map(
+  const plans = [...rebuildUnreported(readStoredRun(folder, notice))].map(
     ([key, file]): [string, Plan | null] => {
       const {progress, plan} = continuation(file);
       // Without the runner a file cannot be taken off Jest's list, only emptied.
@@ -25,20 +24,16 @@ export function prepareContinuation(folder: string): void {
 }
 
 /** Saves the snapshots of files that took several Jest processes, and marks the run's end. */
-export function concludeRun(folder: string, stoppedBy: string | undefined): void {
+export function finishRun(folder: string, stoppedBy: string | undefined): void {
   const run = readStoredRun(folder, notice);
   if (run.finished) return;
   const {jest, rootDir} = run.latest;
   const interrupted = stoppedBy?.startsWith('SIG');
   if (jest && !interrupted && (run.crashes.length > 0 || existsSync(join(folder, PLANS)))) {
     useJest(jest.core);
-    for (const file of foldUnreported(run).values()) {
+    for (const file of rebuildUnreported(run).values()) {
       const policy = {...file.policy, halted: stoppedBy && `the run was cut off by ${stoppedBy}`};
-      const {verdicts, errors, snapshot, withheld} = concludeFile(
-        continuation(file).progress,
-        policy,
-        rootDir,
-      );
+      const {verdicts, errors, snapshot, withheld} = finishFile(continuation(file).progress, policy, rootDir);
       if (withheld.length > 0) notice(describeWithheld(file.file, withheld));
       const tests = verdicts.map(({verdict}) => verdict);
       logRun(folder, {type: 'file', report: {...fileFrom(file, tests, errors, Date.now()), snapshot}});
@@ -47,8 +42,8 @@ export function concludeRun(folder: string, stoppedBy: string | undefined): void
   logRun(folder, {type: 'finished', at: new Date().toISOString(), interruptedBy: stoppedBy});
 }
 
-function foldUnreported({folder, reported, ...deaths}: StoredRun): Map<string, Folded> {
-  return foldJobs(
+function rebuildUnreported({folder, reported, ...deaths}: StoredRun): Map<string, RebuiltFile> {
+  return rebuildFiles(
     readJobs(folder, notice, start => !reported.has(fileKey(start))),
     deaths,
   );

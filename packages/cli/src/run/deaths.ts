@@ -1,17 +1,21 @@
 import {rmSync} from 'node:fs';
 import {join} from 'node:path';
-import {attribute, lastRecord} from '../../../core/dist/blame';
-import type {Death} from '../../../core/dist/cause';
-import {jestCommand} from '../../../core/dist/command';
-import {continuation, foldJobs, lostMarker, unloggedDeaths} from '../../../core/dist/fold';
-import type {Crash, Marker} from '../../../core/dist/formats';
-import {fileKey, fullName} from '../../../core/dist/identity';
-import {notice} from '../../../core/dist/notice';
-import {logCrash} from '../../../core/dist/run-folder';
-import {readJobs, readStoredRun, type StoredJob, type StoredRun} from '../../../core/dist/stored-run';
-import {relativePath} from '../../../core/dist/text';
+import {attribute, type Death, lastRecord} from '#core/causes';
+import {
+  type Crash,
+  type Marker,
+  readJobs,
+  readStoredRun,
+  type StoredJob,
+  type StoredRun,
+} from '#core/formats';
+import {jestCommand} from '#core/messages';
+import {continuation, lostMarker, rebuildFiles, unloggedDeaths} from '#core/recovery';
+import {logCrash} from '#core/run-folder';
+import {notice, relativePath} from '#core/text';
+import {fileKey, fullName} from '#core/verdicts';
 import {howEnded, throughShell} from './child';
-import type {Family} from './family';
+import type {CommandProcesses} from './command-processes';
 
 export interface Aftermath {
   /** The deaths of this start of Jest that its runner did not deal with. */
@@ -27,13 +31,13 @@ export interface Aftermath {
 export async function logDeaths(
   folder: string,
   ended: Death,
-  family: Family,
+  processes: CommandProcesses,
   known: number,
 ): Promise<Aftermath> {
   // The runner got to its end, so it has dealt with every death itself.
   if (isOver(readStoredRun(folder, quiet))) return {crashes: [], unfinished: false};
   // Workers outlive Jest for a moment, and write until they end. One that spins has to be ended.
-  const outlived = await family.end(processesOf(folder));
+  const outlived = await processes.end(processesOf(folder));
   const run = readStoredRun(folder, notice);
   const {latest, markers, planned, reported} = run;
   const jobs = readJobs(folder, notice, () => true);
@@ -79,7 +83,7 @@ export async function logDeaths(
   // A process that called exit has logged that itself.
   const own = run.crashes.slice(known).filter(crash => planned.size === 0 || crash.pid === latest.pid);
   const all = [...run.crashes, ...crashes];
-  const left = [...foldJobs(jobs, {...run, crashes: all}).values()].some(
+  const left = [...rebuildFiles(jobs, {...run, crashes: all}).values()].some(
     file => continuation(file).plan !== null,
   );
   const crashed = own.length + crashes.length > 0;

@@ -4,13 +4,13 @@
 // A test is {title, line, off, concurrent, fails, randomTitle, loads, fault}; `loads(n)` says
 // whether the nth load defines it. A fault is {phase, on(n), hang, unreadable, ownerless}; `on(n)` says whether it
 // strikes the nth time it is reached. Both count from 0.
-const {attribute} = require('../../dist/blame');
-const {fullName, identify} = require('../../dist/identity');
-const {WHOLE_FILE} = require('../../dist/plan');
-const {NO_PROGRESS} = require('../../dist/progress');
-const {recover} = require('../../dist/recovery');
-const {blankVerdict} = require('../../dist/verdict-kinds');
-const {verdictsOf} = require('../../dist/verdicts');
+const {attribute} = require('../../dist/causes/blame');
+const {fullName, identify} = require('../../dist/verdicts/identity');
+const {WHOLE_FILE} = require('../../dist/protocol/plan');
+const {NO_PROGRESS} = require('../../dist/recovery/progress');
+const {recover} = require('../../dist/recovery/recover');
+const {blankVerdict} = require('../../dist/verdicts/kinds');
+const {verdictsOf} = require('../../dist/recovery/verdicts');
 const {evidence, POLICY} = require('./samples');
 
 const MAX_CONCURRENCY = 3;

@@ -1,11 +1,10 @@
-import type * as CsvParse from 'csv-parse/sync';
 import {stringify} from 'csv-stringify/sync';
-import type {Verdict} from '../../../core/dist/formats';
-import {lineAt} from '../../../core/dist/stored-text';
-import {clip, plain} from '../../../core/dist/text';
-import {crashDetailOf} from '../../../core/dist/verdict-kinds';
-import type {Entry, Patchable} from '../format';
-import {FILE_ERROR, messageFor, type Report, statusOf} from '../report';
+import {lineAt, type Verdict} from '#core/formats';
+import {lazy} from '#core/system';
+import {clip, plain} from '#core/text';
+import {crashDetailOf} from '#core/verdicts';
+import {FILE_ERROR, messageFor, type Report, statusOf} from '../runs/report';
+import type {Entry, Patchable} from './format';
 import {namesFrom} from './names';
 
 /** Our columns, each with the names that other tools give it, best first. */
@@ -175,9 +174,11 @@ function cellsOf(line: string, dialect: Dialect): string[] {
   }
 }
 
+const csvParse = lazy<typeof import('csv-parse/sync')>(require, 'csv-parse/sync');
+
 /** Each record with its own text, so that untouched rows keep every byte. */
 function split(body: string, dialect: Dialect, firstLine = 1): Array<{cells: string[]; raw: string}> {
-  const {parse} = require('csv-parse/sync') as typeof CsvParse;
+  const {parse} = csvParse();
   const options = {
     ...dialect,
     record_delimiter: ['\r\n', '\n', '\r'],

@@ -1,18 +1,16 @@
 import {createHash} from 'node:crypto';
-import type {Verdict} from '../../../core/dist/formats';
-import {parseStored} from '../../../core/dist/parse';
-import {lineAt} from '../../../core/dist/stored-text';
-import {plain} from '../../../core/dist/text';
-import {crashDetailOf} from '../../../core/dist/verdict-kinds';
-import {causeName, recurrenceText} from '../crash-table';
-import type {Entry, Patchable} from '../format';
-import {type Page, type PageFile, pageSchema, type PageTest} from '../html/page-data';
+import {lineAt, parseStored, type Verdict} from '#core/formats';
+import {plain} from '#core/text';
+import {crashDetailOf} from '#core/verdicts';
 import {MARKUP} from '../html/markup';
+import {type Page, type PageFile, pageSchema, type PageTest} from '../html/page-data';
 import {showPage} from '../html/show-page';
 import {showTests} from '../html/show-tests';
 import {showTimeline} from '../html/show-timeline';
 import {STYLE} from '../html/style';
-import {FILE_ERROR, messageFor, type Report, type ReportFile, statusOf} from '../report';
+import {FILE_ERROR, messageFor, type Report, type ReportFile, statusOf} from '../runs/report';
+import {causeName, recurrenceText} from '../summary/crash-table';
+import type {Entry, Patchable} from './format';
 
 const DATA_START = '<script type="application/json" id="jest-abort-data">';
 const SCRIPT = `(${showPage.toString()})(${showTests.toString()}, ${showTimeline.toString()});`;

@@ -1,14 +1,13 @@
 // The shape of Jest's --json.
 import {z} from 'zod';
-import type {FileReport, Verdict} from '../../../core/dist/formats';
-import {stringify} from '../../../core/dist/json';
-import {NO_SNAPSHOTS} from '../../../core/dist/snapshots';
-import {lineAt} from '../../../core/dist/stored-text';
-import {oneLine} from '../../../core/dist/text';
-import {failureText} from '../file-from';
-import type {Entry, Patchable} from '../format';
-import {joinTo} from '../paths';
-import {hasFailed, type Report, totalsOf} from '../report';
+import {type FileReport, lineAt, type Verdict} from '#core/formats';
+import {stringify} from '#core/protocol';
+import {NO_SNAPSHOTS} from '#core/recovery';
+import {oneLine} from '#core/text';
+import {failureText} from '../runs/file-from';
+import {joinTo} from '../runs/paths';
+import {hasFailed, type Report, totalsOf} from '../runs/report';
+import type {Entry, Patchable} from './format';
 
 const suiteSchema = z.object({
   name: z.string(),

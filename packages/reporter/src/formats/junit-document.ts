@@ -1,8 +1,8 @@
 // A JUnit file as one small DOM for each suite. One DOM for a million tests would take gigabytes, and this
 // way a suite that is not edited keeps every byte.
 import {type Document, DOMParser, type Element, XMLSerializer} from '@xmldom/xmldom';
-import {lineAt} from '../../../core/dist/stored-text';
-import {clip} from '../../../core/dist/text';
+import {lineAt} from '#core/formats';
+import {clip} from '#core/text';
 
 /** Returns the top element of a piece, and makes the piece be written anew. */
 export type Edit = () => Element;

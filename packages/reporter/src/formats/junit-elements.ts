@@ -1,8 +1,8 @@
 import type {Document, Element} from '@xmldom/xmldom';
-import type {FileReport, Verdict} from '../../../core/dist/formats';
-import {fullName} from '../../../core/dist/identity';
-import {clip, plain} from '../../../core/dist/text';
-import {messageFor, statusOf, totalsOf} from '../report';
+import type {FileReport, Verdict} from '#core/formats';
+import {clip, plain} from '#core/text';
+import {fullName} from '#core/verdicts';
+import {messageFor, statusOf, totalsOf} from '../runs/report';
 
 export type Attributes = Record<string, string | number | undefined>;
 

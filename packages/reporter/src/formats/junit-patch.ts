@@ -1,8 +1,8 @@
 import type {Document, Element, Node} from '@xmldom/xmldom';
-import type {Verdict} from '../../../core/dist/formats';
-import {plain} from '../../../core/dist/text';
-import type {Entry, Patchable} from '../format';
-import {messageFor} from '../report';
+import type {Verdict} from '#core/formats';
+import {plain} from '#core/text';
+import {messageFor} from '../runs/report';
+import type {Entry, Patchable} from './format';
 import {type Edit, readJunit} from './junit-document';
 import {countsOf, element, fileProperty, problem, seconds, suiteFacts, testCase} from './junit-elements';
 import {isTestFile, namesFrom} from './names';

@@ -1,5 +1,5 @@
 import {DOMImplementation, XMLSerializer} from '@xmldom/xmldom';
-import {FILE_ERROR, type Report} from '../report';
+import {FILE_ERROR, type Report} from '../runs/report';
 import {
   type Attributes,
   countsOf,

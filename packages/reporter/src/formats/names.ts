@@ -1,4 +1,4 @@
-import type {Entry} from '../format';
+import type {Entry} from './format';
 
 export const isTestFile = (text: string): boolean =>
   /(?:[./\\](?:test|spec)|__tests__[\\/].*)\.[cm]?[jt]sx?$/.test(text);

@@ -2,7 +2,7 @@
 const fs = require('node:fs');
 const {tmpdir} = require('node:os');
 const {dirname, join} = require('node:path');
-const {blankVerdict} = require('../../../core/dist/verdict-kinds');
+const {blankVerdict} = require('../../../core/dist/verdicts/kinds');
 const {patchReports, readCrashLog, writeReports} = require('../../dist');
 
 const START = Date.UTC(2026, 0, 1);

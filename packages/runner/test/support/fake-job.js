@@ -1,12 +1,12 @@
-// A job without a process: the worker's own lane and claims, driven as jest-circus would drive them.
-const {fullName} = require('../../../core/dist/identity');
-const {blankVerdict} = require('../../../core/dist/verdict-kinds');
+// A job without a process: the worker's own takes and claims, driven as jest-circus would drive them.
+const {fullName} = require('../../../core/dist/verdicts/identity');
+const {blankVerdict} = require('../../../core/dist/verdicts/kinds');
 const {evidence} = require('../../../core/test/support/samples');
-const {BlockClaims} = require('../../../environment/dist/block-claims');
-const {Lane} = require('../../../environment/dist/lane');
-const {Selection} = require('../../../environment/dist/selection');
-const {StandIns} = require('../../../environment/dist/stand-ins');
-const {TestTree} = require('../../../environment/dist/test-tree');
+const {BlockClaims} = require('../../../environment/dist/waiting/block-claims');
+const {SplitPass} = require('../../../environment/dist/waiting/split-pass');
+const {Selection} = require('../../../environment/dist/selection/selection');
+const {StandIns} = require('../../../environment/dist/selection/stand-ins');
+const {TestTree} = require('../../../environment/dist/selection/test-tree');
 
 class Death {
   constructor(found) {
@@ -77,22 +77,22 @@ class FakeJob {
       return entry;
     };
     const state = {rootDescribeBlock: define(this.file.root)};
-    const {plan, lane} = this.spec;
+    const {plan, takes} = this.spec;
     this.tree = new TestTree(state, places, plan.known);
     this.selection = new Selection(this.tree, state, plan);
     this.standIns = new StandIns(this.tree, plan, () => {});
     for (const [test, {id}] of this.tree.infos) this.file.defined.set(id, this.#nodes.get(test));
     this.records.push({type: 'tests', tests: this.tree.list, snapshotFile: null, sourceMap: null});
     await this.#do(this.file.faults.between, {phase: 'between'});
-    if (lane) {
-      this.lane = new Lane(ask, this, lane === 'single');
+    if (takes) {
+      this.pass = new SplitPass(ask, this, takes === 'single');
       await ask({type: 'collected', tests: this.tree.list});
     }
     return state.rootDescribeBlock;
   }
 
   async #runBlock(block) {
-    await this.lane?.enter(block);
+    await this.pass?.enter(block);
     await this.claims.enter(block, this);
     const enabled = this.tree.testsUnder(block).some(test => test.mode !== 'skip');
     const runHook = async hook => {
@@ -115,7 +115,7 @@ class FakeJob {
   }
 
   async #runTest(test) {
-    await this.lane?.reach(test);
+    await this.pass?.reach(test);
     if (test.mode) return;
     const {id, titlePath} = this.tree.infos.get(test);
     const {fault, fails} = this.#nodes.get(test);

@@ -1,11 +1,13 @@
 // The runner's slots, dispatcher and files over fake workers, whose steps interleave as a seed says.
 const assert = require('node:assert');
-const {DEFAULTS} = require('../../../core/dist/options');
+const {DEFAULTS} = require('../../../core/dist/options/defaults');
 const {build} = require('../../../core/test/support/arbitraries');
-const {Dispatcher} = require('../../dist/dispatcher');
-const {FileRun} = require('../../dist/file-run');
-const {Plugins} = require('../../dist/plugins');
-const {Slot} = require('../../dist/slot');
+const {Dispatcher} = require('../../dist/scheduling/dispatcher');
+const {FileRun} = require('../../dist/files/file-run');
+const {Plugins} = require('../../dist/plugins/plugins');
+const {Slot} = require('../../dist/files/slot');
+const {CrashBudget} = require('../../dist/files/crash-budget');
+const {FileTeller} = require('../../dist/results/file-teller');
 const {FakeJob} = require('./fake-job');
 
 const MOST_TURNS = 20_000;
@@ -142,33 +144,33 @@ async function fakeRun({files: shapes, slots: count, limits, policy, seed, haltA
       slots: new Set(),
     }),
   );
-  let crashes = 0;
-  const run = {
-    globalConfig: {rootDir: '/project', collectCoverage: policy.coverage, noStackTrace: true},
-    mayShare: count > 1,
-    plugins: new Plugins([]),
-    rules: {maxHolders: lock => limits[lock]},
-    store: {header: {}, log() {}},
-    reporting: {
-      room() {},
-      emit: (event, [test, result]) => event === 'test-file-success' && test.file.results.push(result),
-    },
-    whenDone: (file, report) => report([]),
-    fail: failure.report,
-    countCrashes: change => (run.halted = (crashes += change) >= haltAfter ? 'halted' : undefined),
+  const globalConfig = {rootDir: '/project', collectCoverage: policy.coverage, noStackTrace: true};
+  const plugins = new Plugins([]);
+  const control = {fail: failure.report};
+  const log = {header: {}, append() {}};
+  const reporting = {
+    room() {},
+    emit: (event, [test, result]) => event === 'test-file-success' && test.file.results.push(result),
+  };
+  const setting = {
+    globalConfig,
+    maySplit: count > 1,
+    log,
+    plugins,
+    budget: new CrashBudget(haltAfter, 'run'),
   };
   const fileRuns = files.map((file, index) => {
     const options = {...DEFAULTS, ...policy, isolate: file.isolate};
     const project = {name: '', config: {rootDir: '/project'}, options, recordsTests: true};
-    return new UnloggedFileRun(run, {
-      test: {path: `/project/${index}.test.js`, file},
-      project,
-      rules: file.rules,
-    });
+    const test = {path: `/project/${index}.test.js`, file};
+    const teller = new FileTeller(test, reporting);
+    return new UnloggedFileRun(setting, {test, project, rules: file.rules}, teller, outcome =>
+      teller.tellResult(outcome, [], setting),
+    );
   });
-  const dispatcher = world.overhear(new Dispatcher(run, fileRuns, count));
-  const slots = Array.from({length: count}, (_, index) => new Slot(run, dispatcher, {id: index + 1, count}));
-  slots.forEach((slot, index) => {
+  const rules = {maxHolders: lock => limits[lock]};
+  const dispatcher = world.overhear(new Dispatcher({rules, plugins, control}, fileRuns, count));
+  const slots = Array.from({length: count}, (_, index) => {
     const workerFor = () => {
       let job;
       return {
@@ -179,15 +181,15 @@ async function fakeRun({files: shapes, slots: count, limits, policy, seed, haltA
         },
       };
     };
-    const {onRetired} = slot.workers;
-    slot.workers = {
+    const keeper = {
       workerFor,
       warm() {},
       kill() {},
       after: () => world.turn(),
       isSpent: () => false,
-      retire: () => onRetired(),
+      retire: () => keeper.onRetired(),
     };
+    return new Slot({control, plugins, log, reporting}, keeper, dispatcher, {id: index + 1, count});
   });
   await world.drive(Promise.all(slots.map(slot => slot.work())), failure);
   return {files, deadlocks: world.deadlocks};

@@ -1,0 +1,88 @@
+// What each file under internals/ relies on. Most do without it in silence, so only this shows that it has moved.
+const fs = require('node:fs');
+const {createRequire} = require('node:module');
+const {dirname, join} = require('node:path');
+const {start} = require('../support/process');
+const {installed, jestMajor, node} = require('../support/project');
+
+const packages = join(__dirname, '../../packages');
+
+/** All the built code of a package, found through the packages before it. */
+function codeOf(...chain) {
+  const main = ['@jest/core', ...chain].reduce(
+    (from, name) => createRequire(from).resolve(name),
+    fs.realpathSync(installed('jest/package.json')),
+  );
+  const files = fs.readdirSync(dirname(main), {recursive: true}).filter(name => name.endsWith('.js'));
+  return files.map(name => `${name}\n${fs.readFileSync(join(dirname(main), name), 'utf8')}`).join('\n');
+}
+
+const since30 = (newer, older) => (jestMajor() >= 30 ? newer : older);
+const circus = () => codeOf('jest-config', 'jest-circus');
+const SNAPSHOT_FIELDS =
+  'counters dirty inlineSnapshots snapshotData snapshotPath uncheckedKeys updateSnapshot';
+const snapshotState = () => [
+  codeOf('jest-snapshot'),
+  SNAPSHOT_FIELDS.split(' ').map(name => `this._${name}`),
+];
+
+const IN_JEST = {
+  'core/jest-packages': () => [codeOf('jest-runner'), ['testWorker.js\n']],
+  'core/jest-paths': () => [codeOf('jest-runner', 'jest-worker'), ['processChild.js\n']],
+  'core/snapshot-state': snapshotState,
+  'core/stock-runner': () => [codeOf('jest-runner'), ['options.serial', "process.env.JEST_WORKER_ID = '1'"]],
+  'environment/circus-retries': () => [circus(), ["Symbol.for('RETRY_TIMES')"]],
+  'environment/circus-store': () => [
+    circus(),
+    since30(['currentTestIdentity', 'AsyncLocalStorage'], ['run_start']),
+  ],
+  'environment/circus-swap': () => [
+    codeOf('jest-runner'),
+    ['requireAndTranspileModule(', 'projectConfig.testRunner'],
+  ],
+  'environment/console-buffer': () => [codeOf('@jest/console'), ['this._buffer']],
+  'environment/framework-sources': () => [codeOf('jest-runtime'), since30(['cacheFS'], ['this._cacheFS'])],
+  'environment/script-cache': () => [
+    codeOf('jest-runtime'),
+    since30(['this.cjsLoader', 'this.executor', '  compile('], ['  createScriptFromCode(']),
+  ],
+  'environment/snapshot-capture': snapshotState,
+  'environment/stopwatch': () => [
+    circus(),
+    [/\{\s+setTimeout,\s+clearTimeout\s+\} = globalThis|\{setTimeout, clearTimeout\} = globalThis/],
+  ],
+  'environment/test-worker': () => [
+    codeOf('jest-runner'),
+    ['exports.setup =', 'exports.worker =', 'serializableResolvers'],
+  ],
+  'runner/fork': () => [codeOf('jest-runner', 'jest-worker'), ["child.on('exit'", "child.on('disconnect'"]],
+  'runner/status-timer': () => [codeOf('@jest/reporters'), ['this._emitScheduled = false;', '}, 100);']],
+};
+
+const IN_NODE = {
+  'environment/child-pids': `let early; require('diagnostics_channel').subscribe('child_process', ({process}) => (early = 'pid' in process));
+    require('child_process').spawn(process.execPath, ['-v']).pid > 0 && early === false`,
+  'environment/handles':
+    'Array.isArray(process._getActiveHandles()) && process.stdout._handle.setBlocking instanceof Function',
+  'environment/likeness':
+    "'_send' in require('child_process').spawn(process.execPath, ['-v'], {stdio: [0, 'ignore', 2, 'ipc']})",
+  'environment/unmockable-write': "process.binding('fs').writeString instanceof Function",
+};
+
+test.each(Object.keys(IN_JEST))('Jest still has what %s relies on', name => {
+  const [code, needed] = IN_JEST[name]();
+  expect(needed.filter(part => (typeof part === 'string' ? !code.includes(part) : !part.test(code)))).toEqual(
+    [],
+  );
+});
+
+test.each(Object.keys(IN_NODE))('Node still has what %s relies on', async name => {
+  expect((await start(node, ['-p', IN_NODE[name]]).done).stdout).toBe('true\n');
+});
+
+test('every file under internals/ is checked', () => {
+  const files = ['core', 'environment', 'runner'].flatMap(name =>
+    fs.readdirSync(join(packages, name, 'src/internals')).map(file => `${name}/${file.replace('.ts', '')}`),
+  );
+  expect(Object.keys({...IN_JEST, ...IN_NODE, 'core/index': 0}).sort()).toEqual(files.sort());
+});

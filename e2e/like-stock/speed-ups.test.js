@@ -1,0 +1,110 @@
+// What makes a run faster must not change a result or let one file see another.
+const {isRunning, until} = require('../support/process');
+const {project, log, SEGFAULT} = require('../support/project');
+
+const config = {transform: {}};
+const onLinux = process.platform === 'linux' ? test : test.skip;
+const thrice = source => Object.fromEntries(['a', 'b', 'c'].map(name => [`${name}.test.js`, source]));
+
+describe('a package that a worker has compiled before', () => {
+  const files = {
+    'node_modules/counter/index.js': `let count = 0;
+const tag = strings => strings;
+exports.next = () => ++count;
+exports.list = () => [];
+exports.strings = () => tag\`text\`;
+exports.fail = () => { throw new Error('from the package'); };
+exports.importer = new Function('name', 'return imp' + 'ort(name)');`,
+    'node_modules/broken/index.js': 'const = 1;',
+    ...thrice(`const counter = require('counter');
+test('has fresh state', () => expect(counter.next()).toBe(1));
+test('makes objects of this realm', () => {
+  expect(counter.list()).toBeInstanceOf(Array);
+  expect(counter.strings()).toBeInstanceOf(Array);
+});
+test('keeps its positions', () => {
+  let stack;
+  try { counter.fail(); } catch (error) { stack = error.stack; }
+  expect(stack).toMatch(/counter.index\\.js:6:30\\)/);
+});
+test('can import', async () => expect(await counter.importer('node:path')).toHaveProperty('join'));
+test('is loaded again after resetModules', () => {
+  jest.resetModules();
+  expect(require('counter').next()).toBe(1);
+});
+test('still fails to parse', () => expect(() => require('broken')).toThrow(/Unexpected token/));
+test('leaves vm usable', () => {
+  const vm = require('vm');
+  class Sum extends vm.Script { twice() { return 2 * this.runInNewContext(); } }
+  expect(new Sum('1 + 2').twice()).toBe(6);
+  expect(vm.compileFunction('return a', ['a'])(4)).toBe(4);
+});`),
+  };
+
+  test('behaves in every file as it does in the first', async () => {
+    const run = await project(files, {config}).jest(['--runInBand'], {
+      nodeArgs: ['--experimental-vm-modules'],
+    });
+
+    expect(run.tests.flatMap(test => test.failureMessages)).toEqual([]);
+    expect(run.tests).toHaveLength(21);
+  });
+
+  test('is no leak to --detectLeaks', async () => {
+    const light = {...files, ...thrice("require('counter'); test('it', () => {});")};
+    const run = await project(light, {config}).jest(['--runInBand', '--detectLeaks']);
+
+    expect(run).toMatchObject({status: 0, verdicts: Array(3).fill('passed: it')});
+  });
+});
+
+test("a user's AsyncLocalStorage outlives the file that made it", async () => {
+  const source = `const hooks = require('async_hooks');
+test('sees its store', async () => {
+  if (!hooks.probe) {
+    const storage = new hooks.AsyncLocalStorage();
+    const bound = storage.run('mine', () => hooks.AsyncResource.bind(() => storage.getStore()));
+    hooks.probe = bound;
+  }
+  expect(hooks.probe()).toBe('mine');
+});`;
+  const run = await project(thrice(source), {config}).jest(['--runInBand']);
+
+  expect(run.verdicts).toEqual(Array(3).fill('passed: sees its store'));
+});
+
+describe('a worker that was started ahead of time', () => {
+  test('is not used once globalSetup has changed the environment', async () => {
+    const files = {
+      'setup.js': "module.exports = () => { process.env.TZ = 'Asia/Tokyo'; };",
+      'a.test.js': "test('in Tokyo', () => expect(new Date(0).getHours()).toBe(9));",
+    };
+    const run = await project(files, {config: {...config, globalSetup: './setup.js'}}).jest([], {
+      env: {TZ: 'UTC'},
+    });
+
+    expect(run.verdicts).toEqual(['passed: in Tokyo']);
+  });
+
+  onLinux('takes the id of the slot that needs it, and none is left behind', async () => {
+    const children = `require('fs').readdirSync('/proc').filter(pid => {
+      try { return require('fs').readFileSync('/proc/' + pid + '/status', 'utf8').includes('PPid:\\t' + process.ppid + '\\n'); }
+      catch { return false; }
+    }).filter(Number).join('\\n')`;
+    const dies = `${log("'worker ' + process.env.JEST_WORKER_ID + ' of ' + process.env.JEST_ABORT_WORKER_COUNT")} ${SEGFAULT}`;
+    const subject = project(
+      {
+        'a.test.js': `test.each([1, 2, 3])('dies %i', () => { ${dies} }); test('last', () => { ${log(children)} });`,
+      },
+      {config, abort: {retries: 0, resume: 'remaining'}},
+    );
+    await subject.jest();
+
+    const lines = subject.lines('log');
+    expect(lines.slice(0, 3)).toEqual(Array(3).fill('worker 1 of 1'));
+    // The worker that ran the last test, and the spare.
+    const pids = lines.slice(3).map(Number);
+    expect(pids).toHaveLength(2);
+    await until(() => !pids.some(isRunning));
+  });
+});

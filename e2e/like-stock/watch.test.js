@@ -1,0 +1,83 @@
+// Watch mode, driven through its keys and through edits.
+const {isRunning, until} = require('../support/process');
+const {log, project, SEGFAULT} = require('../support/project');
+
+const LOG_PID = log('process.pid');
+const file = middle => `${LOG_PID}
+test('before', () => {});
+test('middle', () => { ${middle} });
+test('after', () => {});`;
+
+function watch(files) {
+  const dir = project(
+    {
+      // Jest takes keys only from a terminal.
+      'terminal.js': 'process.stdin.setRawMode = () => {};',
+      // Says when Jest is ready for the next key, which is a little after its summary.
+      'plugin.js': `module.exports = class {
+  apply(hooks) { hooks.onTestRunComplete(() => setImmediate(() => console.error('ready'))); }
+};`,
+      ...files,
+    },
+    {
+      abort: {retries: 0},
+      config: {transform: {}, watchPlugins: ['./plugin.js'], watchPathIgnorePatterns: ['<rootDir>/log']},
+    },
+  );
+  const jest = dir.startJest(['--watchAll', '-w2'], {nodeArgs: ['--require', './terminal.js']});
+  return {
+    dir,
+    ...jest,
+    press: key => jest.child.stdin.write(key),
+    workers: () => dir.lines('log').map(Number).filter(isRunning),
+    /** Resolves to the next run's totals. */
+    async ran() {
+      const [, totals] = await jest.waitFor(/Tests: +(.*)\n[^]*?ready\n/);
+      return totals;
+    },
+  };
+}
+
+test('survives a crash, runs it again as a failure, and sees it fixed', async () => {
+  const session = watch({'a.test.js': file(SEGFAULT), 'b.test.js': `${LOG_PID} test('other', () => {});`});
+  await session.waitFor(/● middle\s+The worker was killed by SIGSEGV/);
+  expect(await session.ran()).toBe('1 failed, 3 passed, 4 total');
+
+  session.press('f');
+  await session.waitFor(/● middle\s+The worker was killed by SIGSEGV/);
+  expect(await session.ran()).toBe('1 failed, 2 passed, 3 total');
+
+  session.dir.write({'a.test.js': file('')});
+  expect(await session.ran()).toBe('3 passed, 3 total');
+  expect(session.workers()).toEqual([]);
+
+  session.press('q');
+  expect((await session.done).status).toBe(0);
+});
+
+test('a key interrupts a test that never yields, and its worker is gone', async () => {
+  const session = watch({'a.test.js': file("require('fs').writeSync(1, 'spinning\\n'); for (;;);")});
+  await session.waitFor(/spinning/);
+  expect(session.workers()).toHaveLength(1);
+
+  session.press('\r');
+  await session.waitFor(/Test run was interrupted[^]*?ready\n/);
+  expect(session.workers()).toEqual([]);
+  expect(session.dir.crashes()).toEqual([]);
+
+  session.dir.write({'a.test.js': file('')});
+  expect(await session.ran()).toBe('3 passed, 3 total');
+
+  session.press('\u0003');
+  expect((await session.done).output).not.toContain('jest-abort:');
+});
+
+test('Ctrl+C in the middle of a test ends Jest and leaves no worker', async () => {
+  const session = watch({'a.test.js': file("require('fs').writeSync(1, 'spinning\\n'); for (;;);")});
+  await session.waitFor(/spinning/);
+
+  session.press('\u0003');
+  await session.done;
+  await until(() => session.workers().length === 0);
+  expect(session.dir.lines('log')).toHaveLength(1);
+});

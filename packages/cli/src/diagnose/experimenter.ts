@@ -1,0 +1,111 @@
+import {type ChildProcess, spawn} from 'node:child_process';
+import {existsSync, mkdtempSync, rmSync, writeFileSync} from 'node:fs';
+import {createRequire} from 'node:module';
+import {constants, tmpdir} from 'node:os';
+import {join} from 'node:path';
+import {type Crash, type Experiment, findRun, readStoredRun} from '#core/formats';
+import {EXPERIMENT_VARIABLE} from '#core/protocol';
+import {inheritedFlags} from '#core/system';
+import {lastLines, messageOf, UserError} from '#core/text';
+
+const KEPT_CHARACTERS = 256 * 1024;
+const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+
+interface Manner {
+  /** Let Jest's output through. */
+  show?: boolean;
+  /** A debugger's command line; the tests then run inside the process that it starts. */
+  under?: readonly string[];
+}
+
+/** Runs experiments through the project's own Jest, leaving its snapshots, reports and stored runs alone. */
+export class Experimenter {
+  readonly #folder = mkdtempSync(join(tmpdir(), 'jest-abort-diagnose-'));
+  #child: ChildProcess | undefined;
+  #runs = 0;
+
+  static async use<T>(work: (experimenter: Experimenter) => Promise<T>): Promise<T> {
+    const experimenter = new Experimenter();
+    const clean = (): void => rmSync(experimenter.#folder, {recursive: true, force: true, maxRetries: 3});
+    const interrupt = (signal: NodeJS.Signals): void => {
+      const exit = (): never => {
+        clean();
+        process.exit(128 + constants.signals[signal]);
+      };
+      if (!experimenter.#child?.prependOnceListener('exit', exit).kill(signal)) exit();
+    };
+    SIGNALS.forEach(signal => process.on(signal, interrupt));
+    try {
+      return await work(experimenter);
+    } finally {
+      SIGNALS.forEach(signal => process.off(signal, interrupt));
+      clean();
+    }
+  }
+
+  /** The first crash, if there was one. */
+  async run(experiment: Experiment, manner: Manner = {}): Promise<Crash | undefined> {
+    const {output, dir} = await this.start(experiment, manner);
+    const run = existsSync(dir) ? readStoredRun(findRun(dir), () => undefined) : undefined;
+    const files = new Set([...(run?.planned.values() ?? [])].map(({file}) => file));
+    const missing = experiment.steps.find(({file}) => !files.has(file));
+    if (missing)
+      throw new UserError([`Jest did not run ${missing.file} again.`, ...lastLines(output, 20)].join('\n  '));
+    return run?.crashes[0];
+  }
+
+  async start(experiment: Experiment, {show, under = []}: Manner): Promise<{output: string; dir: string}> {
+    const {jest, rootDir, steps} = experiment;
+    const dir = join(this.#folder, String(++this.#runs));
+    writeFileSync(`${dir}.json`, JSON.stringify(experiment));
+    const [program = '', ...args] = [
+      ...under,
+      process.execPath,
+      ...inheritedFlags(jest.execArgv),
+      jestBinary(jest.cwd),
+      ...jest.args,
+      `--runner=${require.resolve('#runner')}`,
+      ...['--ci', '--runInBand', '--bail=0', '--coverage=false', '--forceExit', '--detectOpenHandles=false'],
+      ...['--reporters=default', '--testResultsProcessor=', '--runTestsByPath'],
+      ...new Set(steps.map(({file}) => join(rootDir, file))),
+    ];
+    const env = {
+      ...process.env,
+      [EXPERIMENT_VARIABLE]: `${dir}.json`,
+      JEST_ABORT_DIR: dir,
+      JEST_ABORT_ISOLATE: under.length > 0 ? 'none' : 'worker',
+    };
+    const child = spawn(program, args, {
+      cwd: jest.cwd,
+      env,
+      stdio: show ? 'inherit' : ['ignore', 'pipe', 'pipe'],
+    });
+    this.#child = child;
+    let output = '';
+    for (const stream of [child.stdout, child.stderr])
+      stream
+        ?.setEncoding('utf8')
+        .on('data', (text: string) => (output = (output + text).slice(-KEPT_CHARACTERS)));
+    await new Promise((resolve, reject) => {
+      child.on('error', error =>
+        reject(new UserError(`cannot start Jest in ${jest.cwd}: ${messageOf(error)}`)),
+      );
+      // Not 'close' alone: what the tests started may hold the pipes open.
+      child.on('close', resolve).on('exit', () => setTimeout(resolve, 200));
+    });
+    for (const stream of child.stdio) stream?.destroy();
+    this.#child = undefined;
+    return {output, dir};
+  }
+}
+
+function jestBinary(cwd: string): string {
+  for (const from of [join(cwd, 'index.js'), __filename]) {
+    try {
+      return createRequire(from).resolve('jest/bin/jest');
+    } catch {
+      // Try the next place.
+    }
+  }
+  throw new UserError(`Jest was not found from ${cwd}.`);
+}

@@ -1,0 +1,40 @@
+import {defaultDir, distinctCrashes, findRun, readStoredRun} from '#core/formats';
+import {describeActivity} from '#core/messages';
+import {notice, oneLine} from '#core/text';
+import {fullName} from '#core/verdicts';
+import {reportOfRun} from '#reporter';
+
+export function status(dir: string = defaultDir()): void {
+  const run = readStoredRun(findRun(dir), notice);
+  const {header, latest, live, finished, planned, reported} = run;
+  const {end, interrupted} = reportOfRun(run, notice);
+  const state = live
+    ? `is running (pid ${latest.pid})`
+    : !interrupted
+      ? 'has finished'
+      : `was cut off${finished?.interruptedBy ? ` by ${finished.interruptedBy}` : ''}`;
+  const running = run.markers.filter(
+    marker => marker.status === 'running' && !run.crashes.some(({job}) => job === marker.job),
+  );
+  const section = (heading: string, items: string[]): string[] =>
+    items.length > 0 ? [heading, ...items.map(item => `  ${item}`)] : [];
+  const lines = [
+    `Run ${header.runId}, started ${header.at}, ${state}.`,
+    ...(planned.size > 0 ? [`Files finished: ${reported.size} of ${planned.size}.`] : []),
+    ...section(
+      live ? 'Running now:' : 'Running when it ended:',
+      // A process that was killed leaves no time of death, only a last sign of life.
+      running.map(
+        marker =>
+          describeActivity(marker, end - Date.parse(marker.startedAt)) + (live || finished ? '' : ' or more'),
+      ),
+    ),
+    ...section(
+      'Crashes:',
+      distinctCrashes(run.crashes).map(
+        ({last}) => `"${last.test ?? fullName(last.blamed.entry)}" in ${last.file}: ${last.reason}`,
+      ),
+    ),
+  ];
+  process.stdout.write(`${lines.map(oneLine).join('\n')}\n`);
+}

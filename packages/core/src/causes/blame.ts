@@ -1,0 +1,103 @@
+import type {Blamed, Crash, JournalRecord, Marker, Phase, Position, TestInfo} from '../formats/schemas';
+import {occurrenceCounter} from '../verdicts/identity';
+import {type Evidence, lastRecord} from './evidence';
+import {explainDeath} from './explain-death';
+import {lastOutput} from './last-output';
+import {originalPosition} from './source-position';
+
+// Stable titles: CI systems track a test's history by its name.
+const ENTRY_TITLES: Partial<Record<Phase, string>> = {
+  startup: '(crash while the worker started)',
+  load: '(crash while loading the file)',
+  beforeAll: '(crash in beforeAll hook)',
+  between: '(crash between tests)',
+  afterAll: '(crash in afterAll hook)',
+  teardown: '(crash in environment teardown)',
+  idle: '(crash after the file finished)',
+};
+const UNKNOWN_TITLE = '(crash in an unknown test)';
+
+/** Turns a death into a crash: what was running, why it ended, and its last words. */
+export function attribute(evidence: Evidence): Crash {
+  const {marker, records, at} = evidence;
+  const job = lastRecord(records, 'job');
+  const listed = lastRecord(records, 'tests');
+  const blamed = blame(marker, listed?.tests ?? [], records);
+  const place: Position | null | undefined =
+    marker.hook?.place ?? listed?.tests.find(test => test.id === blamed.key)?.place;
+  const sure = blamed.kind !== 'suspects';
+  return {
+    version: 1,
+    status: 'crashed',
+    runId: marker.runId,
+    file: marker.file,
+    project: marker.project,
+    test: sure ? marker.test : null,
+    titlePath: sure ? marker.titlePath : [],
+    phase: marker.phase,
+    startedAt: marker.startedAt,
+    pid: marker.pid,
+    workerId: marker.workerId,
+    gpuId: marker.gpuId,
+    job: marker.job,
+    running: marker.running,
+    eachHook: marker.eachHook,
+    attempt: 1,
+    crashedAt: at.toISOString(),
+    durationMs: Math.max(0, at.getTime() - Date.parse(marker.startedAt)) || 0,
+    ...explainDeath(evidence.death, lastRecord(records, 'fatal'), evidence.stderr?.text ?? ''),
+    output: lastOutput(evidence),
+    blamed,
+    location: sure && place ? originalPosition(place, listed?.sourceMap) : null,
+    resumed: job?.mode === 'resume',
+    earlierFiles: evidence.earlierFiles ?? [],
+    memory: job?.memory,
+  };
+}
+
+function blame(marker: Marker, tests: readonly TestInfo[], records: readonly JournalRecord[]): Blamed {
+  const {phase, hook, owner} = marker;
+  // Of several in flight, the one whose code was running.
+  const known = owner !== undefined && [hook, ...marker.running].some(one => one?.id === owner);
+  const running = known ? marker.running.filter(({id}) => id === owner) : marker.running;
+  const pick = (wanted: (test: TestInfo, index: number) => boolean): Blamed['tests'] => {
+    const count = occurrenceCounter();
+    return tests.flatMap((test, index) => {
+      const occurrence = count(test.titlePath);
+      return wanted(test, index) ? [{id: test.id, titlePath: test.titlePath, occurrence}] : [];
+    });
+  };
+  const runningIds = new Set(running.map(test => test.id));
+  const inFlight = pick(test => runningIds.has(test.id));
+
+  if (phase === 'unknown' || inFlight.length < running.length) {
+    const done = new Set(records.map(record => record.type === 'result' && record.id));
+    return {
+      kind: 'suspects',
+      key: 'unknown',
+      tests: pick(test => !test.off && !done.has(test.id)),
+      entry: [UNKNOWN_TITLE],
+    };
+  }
+  if (inFlight.length + (hook ? 1 : 0) > 1) {
+    return {
+      kind: 'suspects',
+      key: `concurrent:${[...runningIds].join()}`,
+      tests: inFlight,
+      entry: ['(crash among concurrent tests)'],
+    };
+  }
+  if (inFlight[0]) return {kind: 'tests', key: inFlight[0].id, tests: inFlight, entry: marker.titlePath};
+
+  const entry = [...marker.titlePath, ENTRY_TITLES[phase] ?? UNKNOWN_TITLE];
+  if (hook && phase === 'beforeAll') {
+    const [start, end] = hook.range;
+    return {
+      kind: 'tests',
+      key: hook.id,
+      tests: pick((test, index) => index >= start && index < end && !test.off),
+      entry,
+    };
+  }
+  return {kind: 'entry', key: hook?.id ?? phase, tests: [], entry};
+}

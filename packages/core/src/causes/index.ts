@@ -1,0 +1,4 @@
+// From a death to a crash: why it ended, and what is blamed.
+export {attribute} from './blame';
+export {type Captured, type Evidence, lastRecord, markerWithoutTest} from './evidence';
+export {type Death, explainDeath} from './explain-death';

@@ -1,0 +1,25 @@
+import type {Crash} from './schemas';
+
+export interface DistinctCrash {
+  first: Crash;
+  last: Crash;
+  count: number;
+}
+
+/** Joins the lines of a crash log that are tries of the same thing. */
+export function distinctCrashes(crashes: readonly Crash[]): DistinctCrash[] {
+  const found = new Map<string, DistinctCrash>();
+  const suspects = new Map<string, string>();
+  for (const crash of crashes) {
+    const {runId, rootDir, project, file, blamed, attempt} = crash;
+    const place = JSON.stringify([runId, rootDir, project, file]);
+    const key = place + blamed.key;
+    // A death among suspects counts as the first try of the one that then dies alone.
+    const earlierKey = found.has(key) || attempt === 1 ? key : (suspects.get(place) ?? key);
+    const earlier = found.get(earlierKey);
+    if (earlierKey !== key) found.delete(earlierKey);
+    found.set(key, {first: earlier?.first ?? crash, last: crash, count: (earlier?.count ?? 0) + 1});
+    if (blamed.kind === 'suspects') suspects.set(place, key);
+  }
+  return [...found.values()];
+}

@@ -1,0 +1,142 @@
+// Reads a run's folder as it is on disk.
+import {existsSync, readdirSync, readFileSync, statSync} from 'node:fs';
+import {hostname} from 'node:os';
+import {join, resolve} from 'node:path';
+import {DEFAULTS} from '../options/defaults';
+import {CRASH_LOG, isAlive, JOURNAL_SUFFIX, MARKER_SUFFIX, RUN_LOG} from '../run-folder/files';
+import {bareMessageOf, messageOf, UserError} from '../text/errors';
+import {fileKey} from '../verdicts/identity';
+import {readCrashLog, readMarker, readRecords, type Warn} from './records';
+import {
+  type Crash,
+  type FileReport,
+  type JournalRecord,
+  journalSchema,
+  type Marker,
+  type RecordOf,
+  type RunHeader,
+  runLogSchema,
+  type UncountedDeath,
+} from './schemas';
+import {readLines} from './text-files';
+
+export interface StoredRun {
+  folder: string;
+  /** The first Jest process to write here; under `jest-abort run` more follow. */
+  header: RunHeader;
+  latest: RunHeader;
+  planned: Map<string, {file: string; project: string}>;
+  reported: Map<string, FileReport>;
+  finished: {at: string; interruptedBy?: string} | undefined;
+  crashes: Crash[];
+  uncounted: UncountedDeath[];
+  markers: Array<Marker & {path: string}>;
+  live: boolean;
+}
+
+export interface StoredJob {
+  start: RecordOf<'job'>;
+  worker: {pid: number; workerId: number};
+  /** The journal's name, which stands for one worker. */
+  journal: string;
+  records: JournalRecord[];
+}
+
+export const defaultDir = (): string => process.env.JEST_ABORT_DIR?.trim() || DEFAULTS.dir;
+
+/** The latest run in a state folder. A run's own folder, or a project's root, will do as well. */
+export function findRun(dir: string): string {
+  if (existsSync(join(dir, RUN_LOG))) return resolve(dir);
+  if (!statSync(dir, {throwIfNoEntry: false})?.isDirectory())
+    throw new UserError(`${dir} is not a folder. Give the folder that the dir option names.`);
+  const [latest] = readdirSync(dir)
+    .map(name => resolve(dir, name))
+    .filter(folder => existsSync(join(folder, RUN_LOG)))
+    .map(folder => ({folder, at: startOf(folder)}))
+    .sort((a, b) => b.at - a.at);
+  if (latest) return latest.folder;
+  if (existsSync(join(dir, DEFAULTS.dir))) return findRun(join(dir, DEFAULTS.dir));
+  throw new UserError(`${dir} holds no run. Give the folder that the dir option names.`);
+}
+
+/** A run whose log cannot be understood still counts, so that an older one is never taken for it. */
+function startOf(folder: string): number {
+  const [first] = readLines(join(folder, RUN_LOG));
+  return (
+    Date.parse(/"at": ?"([^"]+)"/.exec(first?.[0] ?? '')?.[1] ?? '') ||
+    statSync(join(folder, RUN_LOG)).mtimeMs
+  );
+}
+
+export function readStoredRun(folder: string, warn: Warn): StoredRun {
+  const headers: RunHeader[] = [];
+  const planned: StoredRun['planned'] = new Map();
+  const reported: StoredRun['reported'] = new Map();
+  const uncounted: UncountedDeath[] = [];
+  let finished: StoredRun['finished'];
+  for (const record of readRecords(join(folder, RUN_LOG), runLogSchema, warn)) {
+    if (record.type === 'run') headers.push(record);
+    else if (record.type === 'planned') record.files.forEach(file => planned.set(fileKey(file), file));
+    else if (record.type === 'file') reported.set(fileKey(record.report), record.report);
+    else if (record.type === 'death') uncounted.push(record);
+    if (record.type !== 'file') finished = record.type === 'finished' ? record : undefined;
+  }
+  const [header] = headers;
+  const latest = headers.at(-1);
+  if (!header || !latest)
+    throw new UserError(`${join(folder, RUN_LOG)}, line 1: it does not start with a run.`);
+
+  const markers = filesOf(folder, MARKER_SUFFIX).flatMap(path => {
+    try {
+      const marker = readMarker(path);
+      return marker?.runId === header.runId ? {...marker, path} : [];
+    } catch (error) {
+      if (messageOf(error).includes('format version')) throw error;
+      // A live worker removes its marker when it ends.
+      if (existsSync(path)) warn(bareMessageOf(error));
+      return [];
+    }
+  });
+  const crashes = existsSync(join(folder, CRASH_LOG)) ? readCrashLog(join(folder, CRASH_LOG), warn) : [];
+  const live = !finished && latest.host === hostname() && isAlive(latest.pid) && !isZombie(latest.pid);
+  return {folder, header, latest, planned, reported, finished, crashes, uncounted, markers, live};
+}
+
+/** In a container, often nobody reaps a process whose parent was killed with it. */
+function isZombie(pid: number): boolean {
+  try {
+    return /\) [ZX] [^)]*$/.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch {
+    return false;
+  }
+}
+
+/** The jobs in a run's journals, oldest first. */
+export function readJobs(
+  folder: string,
+  warn: Warn,
+  wanted: (start: RecordOf<'job'>) => boolean,
+): StoredJob[] {
+  const jobs: StoredJob[] = [];
+  for (const journal of filesOf(folder, JOURNAL_SUFFIX)) {
+    let worker = {pid: 0, workerId: 0};
+    let job: StoredJob | undefined;
+    const needed = (line: string): boolean => job !== undefined || /"type": ?"(?:job|worker)"/.test(line);
+    for (const record of readRecords(journal, journalSchema, warn, {lenient: true, wanted: needed})) {
+      if (record.type === 'worker') worker = record;
+      else if (record.type === 'job') {
+        job = wanted(record) ? {start: record, worker, journal, records: []} : undefined;
+        if (job) jobs.push(job);
+      }
+      job?.records.push(record);
+    }
+  }
+  return jobs.sort((a, b) => Date.parse(a.start.at) - Date.parse(b.start.at));
+}
+
+function filesOf(folder: string, suffix: string): string[] {
+  return readdirSync(folder)
+    .filter(name => name.endsWith(suffix))
+    .sort()
+    .map(name => join(folder, name));
+}

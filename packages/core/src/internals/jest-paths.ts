@@ -1,0 +1,10 @@
+// Relies on where Jest's packages keep their files. Each pattern tells whose a module or a stack frame is.
+export const JEST_PATHS = {
+  cli: /[\\/]jest-cli[\\/]build[\\/]/,
+  runner: /[\\/]jest-runner[\\/]build[\\/]/,
+  util: /[\\/]jest-util[\\/]build[\\/]/,
+  workerChild: /jest-worker[\\/].*processChild\.js$/,
+  /** The package through which Jest ends its own process. */
+  exit: /node_modules[\\/]exit(?:-x)?[\\/]/,
+  configLoader: /node_modules[\\/](?:@jest[\\/]|jest-(?:config|util)[\\/])/,
+};

@@ -1,0 +1,143 @@
+import {resolve, win32} from 'node:path';
+import type {Crash, Phase} from '../formats/schemas';
+import {clip, duration, oneLine, plain, plural} from '../text/plain';
+import type {Recurrence} from '../verdicts/kinds';
+import {megabytes, memoryRows} from './memory-rows';
+
+const DOING: Record<Phase, string> = {
+  startup: 'the worker was starting, before this file was loaded',
+  load: 'this file was loading its environment, setup files or imports',
+  beforeAll: 'a beforeAll hook was running',
+  beforeEach: 'a beforeEach hook of this test was running',
+  test: 'this test was running',
+  afterEach: 'an afterEach hook of this test was running',
+  between: 'the worker was between two tests',
+  afterAll: 'an afterAll hook was running',
+  teardown: "this file's environment was being torn down",
+  idle: 'the worker was idle, after running this file',
+  unknown: 'this file was running. The marker could not be read, so the test is not known',
+};
+const SHOWN_FILES = 15;
+
+/**
+ * The failure message: facts only. It ends in a stack frame, which is what makes Jest draw a code frame;
+ * stacks inside it are quoted with `|` so that Jest does not take them for that frame.
+ */
+export function crashMessage(
+  crash: Crash,
+  recurrence: Recurrence,
+  rootDir: string,
+  first: Crash = crash,
+): string {
+  const frame = closingFrame(crash, rootDir);
+
+  const paragraphs = [
+    [crash.message === undefined ? `${oneLine(crash.reason)}.` : plain(crash.message)],
+    [
+      whatWasRunning(crash),
+      ...(first.reason === crash.reason || crash.cause.kind === 'hang'
+        ? []
+        : [`The first time: ${oneLine(first.reason)}.`]),
+      recurrenceSentence(crash, recurrence),
+      ...(first.resumed && crash.resumed && first.phase === 'test'
+        ? ['It ran after an earlier crash in this file, in a worker that had not run the tests before it.']
+        : []),
+    ],
+    recurrence.survived ? leakAcrossFiles(first) : [],
+    stackSection(crash),
+    quoted('Last output:', crash.output.split('\n')),
+    history(first, recurrence),
+    recurrence.survived ? ['To look for the cause: npx jest-abort diagnose'] : [],
+    crash.command && crash.phase !== 'startup' ? [`Run just this: ${crash.command}`] : [],
+  ];
+  return (
+    paragraphs
+      .filter(lines => lines.length > 0)
+      .map(lines => lines.join('\n'))
+      .join('\n\n') + frame
+  );
+}
+
+/** Without a frame Jest takes all but the first line for the stack, so a crash with no place gets the file's. */
+function closingFrame({file, location}: Crash, rootDir: string): string {
+  if (!file) return '';
+  // The run may have been on Windows and be read here.
+  const path = (/^(?:[A-Za-z]:|\\)\\/.test(rootDir) ? win32 : {resolve}).resolve(rootDir, file);
+  const place = `${path}:${location?.line ?? 1}:${location?.column ?? 1}`;
+  // Jest reads a bare path with " (" in it as a function name and a shorter path.
+  return path.includes(' (') ? `\n    at Object.<anonymous> (${place})` : `\n    at ${place}`;
+}
+
+function whatWasRunning(crash: Crash): string {
+  const where = crash.location ? `${crash.file}:${crash.location.line}` : crash.file;
+  const doing =
+    crash.blamed.kind === 'suspects' && crash.running.length > 0
+      ? `these tests were in flight: ${crash.running.map(({test}) => `"${oneLine(test)}"`).join(', ')}`
+      : DOING[crash.phase];
+  return `It happened while ${doing} (${oneLine(where ?? 'no file')}, phase ${crash.phase}, after ${duration(crash.durationMs)}, worker ${crash.workerId}).`;
+}
+
+function recurrenceSentence(crash: Crash, {crashes, survived, inconclusive, serial}: Recurrence): string {
+  if (inconclusive) return 'Whether it recurs is not known: the next try failed before it got that far.';
+  if (survived && crash.blamed.kind === 'suspects' && (serial || crash.phase === 'unknown'))
+    return 'It did not crash again when the tests ran one at a time in a fresh worker.';
+  if (survived)
+    return `It did not crash again in a fresh worker (${crashes} of ${crashes + 1} tries crashed), so the cause may lie elsewhere.`;
+  if (crashes > 1) return `It crashed again in a fresh worker (${crashes} of ${crashes} tries).`;
+  return 'It was not tried again.';
+}
+
+const INTERNAL_FRAME =
+  /^\s*at (?:.*[( ])?(?:node:|(?:.*[\\/])?node_modules[\\/](?:@jest[\\/]|jest-|exit(?:-x)?[\\/]))|^\s*at (?:new Promise \(<anonymous>\)|(?:eval \()?<anonymous>)/;
+
+/** Whether a message would show any frame of this stack. */
+export const showsFrames = (stack: string): boolean =>
+  stack.split('\n').some(line => /^\s*at /.test(line) && !INTERNAL_FRAME.test(clip(line, 400)));
+
+function stackSection({stack, cause, reason}: Crash): string[] {
+  const lines = plain(stack ?? '')
+    .split('\n')
+    .map(line => clip(line, 400))
+    .filter(line => !INTERNAL_FRAME.test(line));
+  const frames = lines
+    .filter(line => /^\s*at /.test(line))
+    .map(line => line.trim())
+    .slice(0, 15);
+  if (cause.kind === 'hang') {
+    return frames.length > 0
+      ? quoted('It was stuck at:', frames)
+      : [
+          'No JavaScript stack could be had, as when the worker is blocked in a native call or is waiting for something.',
+        ];
+  }
+  return reason.includes('process.exit(')
+    ? quoted('It was called at:', frames)
+    : quoted('The error:', lines.slice(0, 30));
+}
+
+function leakAcrossFiles({cause, memory, earlierFiles}: Crash): string[] {
+  if (cause.kind !== 'oom' || earlierFiles.length === 0 || !memory?.limit || memory.heap < memory.limit / 4)
+    return [];
+  return [
+    `This is a leak across files: earlier files had filled ${megabytes(memory.heap)} of the worker's ${megabytes(memory.limit)} MB.`,
+    "Mend the file that added most below, or meanwhile set workerIdleMemoryLimit or isolate: 'file'.",
+  ];
+}
+
+function history(crash: Crash, {survived}: Recurrence): string[] {
+  const {earlierFiles, memory, cause} = crash;
+  if (memory && (cause.kind === 'oom' || cause.signal === 'SIGKILL') && cause.kind !== 'hang')
+    return quoted("The worker's memory:", memoryRows(crash));
+  if (!survived) return [];
+  if (earlierFiles.length === 0) return ['That worker had run no other file.'];
+  const cut = earlierFiles.length - SHOWN_FILES;
+  return quoted('Files that worker ran before:', [
+    ...(cut > 0 ? [`[${plural(cut, 'earlier file')} cut]`] : []),
+    ...earlierFiles.slice(-SHOWN_FILES).map(earlier => oneLine(earlier.file)),
+  ]);
+}
+
+function quoted(heading: string, lines: readonly string[]): string[] {
+  const shown = lines.filter(line => line !== '');
+  return shown.length > 0 ? [heading, ...shown.map(line => `  | ${line}`)] : [];
+}

@@ -1,0 +1,55 @@
+import type {Crash, Memory} from '../formats/schemas';
+import {oneLine, plural} from '../text/plain';
+
+const LATEST = 10;
+const GREEDIEST = 10;
+
+/**
+ * A worker's memory file by file, with what each added. A long history keeps its first file, its last ones
+ * and those that added most: the one that leaked may have run long ago.
+ */
+export function memoryRows({
+  earlierFiles,
+  memory,
+  file,
+  cause,
+}: Pick<Crash, 'earlierFiles' | 'memory' | 'file' | 'cause'>): string[] {
+  // V8 gives up over its heap; the system kills over the whole process.
+  const measure = cause.kind === 'oom' ? 'heap' : 'rss';
+  const rows = earlierFiles.map((earlier, index) => {
+    const before = earlierFiles[index - 1]?.memory;
+    const added = before && earlier.memory ? megabytes(earlier.memory[measure] - before[measure]) : 0;
+    return {...earlier, added};
+  });
+  const shown = new Set([
+    rows[0],
+    ...rows.slice(-LATEST),
+    ...rows
+      .slice(1, -LATEST)
+      .sort((a, b) => b.added - a.added)
+      .slice(0, GREEDIEST),
+  ]);
+
+  const lines: string[] = [];
+  let cut = 0;
+  for (const row of rows) {
+    if (!shown.has(row)) {
+      cut++;
+      continue;
+    }
+    if (cut > 0) lines.push(`[${plural(cut, 'file')} cut]`);
+    cut = 0;
+    lines.push(
+      `${sizes(row.memory)}  after ${oneLine(row.file)}${row.added > 0 ? ` (+${row.added} MB)` : ''}`,
+    );
+  }
+  return [...lines, `${sizes(memory)}  at the start of ${oneLine(file ?? 'this file')}`];
+}
+
+export const megabytes = (bytes: number): number => Math.round(bytes / 2 ** 20);
+
+function sizes(memory: Memory | undefined): string {
+  const size = (bytes: number | undefined): string =>
+    (bytes === undefined ? '?' : String(megabytes(bytes))).padStart(5);
+  return `${size(memory?.heap)} MB heap ${size(memory?.rss)} MB in all`;
+}

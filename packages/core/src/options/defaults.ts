@@ -1,0 +1,48 @@
+export interface ScheduleRule {
+  /** Glob, or globs, relative to the root directory. */
+  files: string | string[];
+  lock?: LockSpec | LockSpec[];
+  exclusive?: boolean;
+  group?: string;
+  split?: 'test' | 'describe';
+}
+
+export type LockSpec = string | {name: string; max?: number};
+
+export interface Options {
+  dir: string;
+  crashLog?: string;
+  markerFile?: string;
+  resume: 'auto' | 'remaining' | 'replay' | 'off';
+  retries: number;
+  flaky: 'fail' | 'pass';
+  maxCrashesPerFile: number;
+  maxCrashes: number;
+  hangTimeout: number;
+  isolate: 'worker' | 'file' | 'test' | 'none';
+  execPath?: string;
+  execArgv: string[];
+  schedule: ScheduleRule[];
+  fixtures: Record<string, string>;
+  plugin?: string;
+  timings: string;
+}
+
+export const DEFAULTS: Options = {
+  dir: 'node_modules/.cache/jest-abort',
+  crashLog: undefined,
+  markerFile: undefined,
+  resume: 'auto',
+  retries: 1,
+  flaky: 'fail',
+  maxCrashesPerFile: 10,
+  maxCrashes: 50,
+  hangTimeout: 300_000,
+  isolate: 'worker',
+  execPath: undefined,
+  execArgv: [],
+  schedule: [],
+  fixtures: {},
+  plugin: undefined,
+  timings: 'jest-timings.json',
+};

@@ -1,0 +1,55 @@
+import {resolve} from 'node:path';
+import {lazy} from '../system/lazy';
+import {DEFAULTS, type Options} from './defaults';
+
+export interface OptionSources {
+  /** `testEnvironmentOptions.abort` */
+  project: unknown;
+  /** The runner's tuple options, which the project's own override. */
+  runner?: unknown;
+  env: NodeJS.ProcessEnv;
+  rootDir: string;
+  projectRoot: string;
+}
+
+// zod is slow to load, so a project that sets nothing never loads it.
+const schema = lazy<typeof import('../validation/options-schema')>(require, '../validation/options-schema');
+
+const RUN_PATHS = ['dir', 'crashLog', 'markerFile', 'timings'] as const;
+
+export function resolveOptions({project, runner, env, rootDir, projectRoot}: OptionSources): Options {
+  const options = {...DEFAULTS};
+  for (const [given, source] of [
+    [runner, 'the runner options'],
+    [project, 'testEnvironmentOptions.abort'],
+  ] as const) {
+    if (given !== undefined && !isEmptyObject(given))
+      Object.assign(options, schema().validate(given, source));
+  }
+  for (const name of RUN_PATHS) {
+    const path = options[name];
+    if (path)
+      options[name] = resolve(
+        rootDir,
+        path.replace('<rootDir>', () => projectRoot),
+      );
+  }
+  // A bare name is looked up on the PATH.
+  if (options.execPath && /[\\/]/.test(options.execPath))
+    options.execPath = resolve(projectRoot, options.execPath.replace('<rootDir>', '.'));
+  for (const [name, fallback] of Object.entries(DEFAULTS)) {
+    const variable = `JEST_ABORT_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
+    const text = env[variable]?.trim();
+    if (!text || typeof fallback === 'object') continue;
+    const isNumber = typeof fallback === 'number' && !Number.isNaN(Number(text));
+    const value = isNumber ? Number(text) : RUN_PATHS.some(path => path === name) ? resolve(text) : text;
+    Object.assign(options, schema().validate({[name]: value}, variable));
+  }
+  return options;
+}
+
+export function isEmptyObject(value: unknown): boolean {
+  return (
+    typeof value === 'object' && value !== null && !Array.isArray(value) && Object.keys(value).length === 0
+  );
+}

@@ -1,0 +1,36 @@
+// What crosses between processes.
+export {type Bridge, type BridgeName, type FixtureReply, offerBridge} from './bridge';
+export {fromGraph, type Graph, hasClass, liveParts, type LiveValue, toGraph} from './graph';
+export {carriable, stringify} from './json';
+export {lineSplitter} from './lines';
+export {
+  type Answer,
+  type Answers,
+  type Boot,
+  type CaseNews,
+  type Claim,
+  type Configs,
+  EXPERIMENT_VARIABLE,
+  FD,
+  JOB_VARIABLE,
+  type JobReply,
+  type JobRequest,
+  type JobSpec,
+  type Likeness,
+  type News,
+  type Order,
+  type OwnNames,
+  PARTITION_VARIABLE,
+  type Question,
+  type Reach,
+  type SerializedError,
+  type SharedState,
+  SUPERVISOR_VARIABLE,
+  type WarmUp,
+  type Whereabouts,
+  type WorkerMessage,
+  type WorkerSetup,
+} from './messages';
+export {type Plan, type StandIn, WHOLE_FILE} from './plan';
+export {type Packed, packNested, unpack} from './thrown';
+export {Variables, WORKER_VARIABLES} from './variables';

@@ -1,0 +1,191 @@
+// What the runner and its workers say to each other.
+import type {Config} from '@jest/types';
+import type {Memory, TestInfo} from '../formats/schemas';
+import type {FixtureReply} from './bridge';
+import type {Graph} from './graph';
+import type {Plan} from './plan';
+import type {VariableChanges} from './variables';
+
+/**
+ * The pipes that a worker inherits, after the standard ones and jest-worker's. Jobs do not go through
+ * jest-worker's channel, because a test can close it, and in-band a test must not see one.
+ */
+export const FD = {sentinel: 4, news: 5, orders: 6} as const;
+
+/** Holds the id of the job that started a process. */
+export const JOB_VARIABLE = 'JEST_ABORT_JOB';
+/** Names the file through which `jest-abort diagnose` tells the runner what to run. */
+export const EXPERIMENT_VARIABLE = 'JEST_ABORT_EXPERIMENT';
+
+/** Names the folder through which Jest reaches the `jest-abort run` above it. */
+export const SUPERVISOR_VARIABLE = 'JEST_ABORT_SUPERVISOR';
+
+/** The sequencer's digest of which shard runs what. Shards that disagree on it have missed or repeated files. */
+export const PARTITION_VARIABLE = 'JEST_ABORT_PARTITION';
+
+/** What a worker that stands in for Jest's own process takes on from it. */
+export interface Likeness {
+  argv: string[];
+  /** Absent unless it was changed. */
+  title?: string;
+  /** The size of stdout and of stderr, where each is a terminal. */
+  terminals: Array<{columns: number; rows: number} | null>;
+}
+
+/** What a process has to know before it loads Jest. */
+export interface Boot {
+  jestCore: string;
+  /** Set where stock Jest would have run the tests in-band. */
+  inBand?: Likeness;
+}
+
+export interface WarmUp extends Boot {
+  /** Modules to load until there is something better to do. */
+  transformers: string[];
+}
+
+export interface WorkerSetup extends Boot {
+  runId: string;
+  workerId: number;
+  markerFile?: string;
+  /** Absent when the state folder could not be written. */
+  files?: {marker: string; journal: string};
+  /** Set here because a spare process was started without it. */
+  env: NodeJS.ProcessEnv;
+  /** Send marker and journal down the news pipe too, because files were found damaged. */
+  mirror: boolean;
+}
+
+/** The properties that a new process has. */
+export type OwnNames = Record<'globalThis' | 'process', string[]>;
+
+export interface Configs {
+  config: Config.ProjectConfig;
+  globalConfig: Config.GlobalConfig;
+}
+
+/** What a file would find in Jest's own process. In-band, a worker that has begun a job waits for this. */
+export interface SharedState {
+  variables: VariableChanges;
+  /** The properties of `globalThis` and of `process` that a new process lacks. */
+  additions: Array<{owner: keyof OwnNames; name: string; value: Graph}>;
+}
+
+export interface JobRequest {
+  job: JobSpec;
+  projectId: string;
+  /** Sent with a worker's first job in each project. In-band the configs come as a graph. */
+  project?: {moduleMap: unknown; configs: Configs | Graph};
+  context: {changedFiles?: string[]; sourcesRelatedToTestsInChangedFiles?: string[]};
+}
+
+export type Order =
+  | {type: 'job'; request: JobRequest}
+  | {type: 'answer'; answer: Answer}
+  /** Exit once nothing is left to do, or at once. */
+  | {type: 'end'; now: boolean};
+
+export interface JobSpec {
+  id: string;
+  testPath: string;
+  /** Relative to the root directory. */
+  file: string;
+  project: string;
+  plan: Plan;
+  /** The only job of its file so far: it saves snapshots and tells reporters of each test as it goes. */
+  alone: boolean;
+  /** How long to wait after the last test for work that the tests left behind. */
+  lingerMs?: number;
+  workerCount?: number;
+  /** For a split file: ask which tests to run, and take many or only one. */
+  takes?: 'many' | 'single';
+  /** A plugin wants to hear of the file's tests. */
+  listsTests?: boolean;
+  hasFixtures?: boolean;
+}
+
+/** What a file or a describe block has to hold while it runs. */
+export interface Claim {
+  locks: readonly string[];
+  exclusive: boolean;
+}
+
+/** A worker waits for the answer to each of these. */
+export type Question =
+  | {type: 'lock'; claim: Claim}
+  | {type: 'fixture'; name: string}
+  | {type: 'collected'; tests: TestInfo[]}
+  | {type: 'take'; id: string};
+
+export interface Answers {
+  lock: {deadlock?: string};
+  fixture: FixtureReply;
+  collected: null;
+  take: {mine: string[]; theirs: string[]};
+}
+
+export interface Answer {
+  answerTo: number;
+  value: unknown;
+}
+
+export interface SerializedError {
+  message: string;
+  stack?: string | null;
+  [field: string]: unknown;
+}
+
+export interface JobReply<Result> {
+  result?: Result;
+  error?: SerializedError;
+  /** In-band, what stands for the file's error, and for the `failureDetails` of each test. */
+  exact?: {error?: Graph; failureDetails?: Graph};
+  /** The job's journal lines, unless it ran alone. */
+  journal: string[];
+  /** Test ids in the order of `result.testResults`, unless it ran alone. */
+  order: string[];
+  memory: Memory;
+  /** The heap without its garbage, if it is so full that this was measured. */
+  liveHeap?: number;
+  /** Kinds of handle that this worker's files left open, by file. */
+  openHandles: Array<{file: string; kind: string}>;
+  /** What tests set `process.exitCode` to. */
+  exitCode?: number;
+  /** In-band, what the job changed. */
+  variables?: VariableChanges;
+}
+
+export type WorkerMessage =
+  {type: 'begun'} | {type: 'ask'; ask: number; question: Question} | {type: 'unlock'} | CaseNews;
+
+export interface CaseNews {
+  type: 'case';
+  event: 'test-case-start' | 'test-case-result';
+  id: string;
+  payload: {failureDetails?: unknown[]};
+  /** In-band, what stands for `failureDetails`. */
+  exact?: Graph;
+}
+
+export interface Reach {
+  /** The name of what was used. */
+  path: string;
+  /** The project's environment or a setup file used it, so every file would. */
+  everyFile: boolean;
+}
+
+/** All that a worker process sends. */
+export type News<Result> =
+  | WorkerMessage
+  | {type: 'reply'; reply: JobReply<Result>}
+  | {type: 'unwritable'; problem: string}
+  /** The job used something that only Jest's own process has, and the worker is ending. */
+  | ({type: 'reached'} & Reach)
+  /** The process is ending of its own accord, or as it was told to. */
+  | {type: 'exiting'};
+
+/** What a worker that seems stuck says about itself. */
+export interface Whereabouts {
+  stack: string;
+  debugged: boolean;
+}

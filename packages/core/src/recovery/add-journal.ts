@@ -1,0 +1,126 @@
+import type {RecordOf} from '../formats/schemas';
+import {groupBy, occurrenceCounter} from '../verdicts/identity';
+import type {Attempt, Logged, Progress} from './progress';
+import {isFaithful, isJudged, weighResults, weighSeen} from './trust';
+
+type Result = RecordOf<'result'>;
+type Log = Logged & Pick<RecordOf<'console'>, 'id' | 'hook'>;
+
+/** Adds what a job's journal holds to a file's progress. `results` has the last result of each test that it ran. */
+export function addJournal(
+  before: Progress,
+  attempt: Attempt,
+): {progress: Progress; results: Map<string, Result>} {
+  const progress = {...before, scope: attempt.scope ?? before.scope};
+  const faithful = isFaithful(attempt);
+  const results = new Map<string, Result>();
+  const logs: Log[] = [];
+  /** By test, since its last result. */
+  const taken = new Map<string | undefined, Array<RecordOf<'snapshot'>>>();
+  const errors: Array<Progress['errors'][number]> = [];
+  const passed = new Set(before.afterAll.passed);
+
+  for (const record of attempt.records) {
+    progress.clock++;
+    switch (record.type) {
+      case 'tests':
+        Object.assign(progress, listed(before, record));
+        if (!faithful && progress.view === 'start') progress.view = 'pieced';
+        break;
+      case 'result':
+        taken.delete(record.id);
+        if (!record.provisional || attempt.ending.kind === 'finished') results.set(record.id, record);
+        break;
+      case 'console':
+        logs.push({order: progress.clock, entry: record.entry, id: record.id, hook: record.hook});
+        break;
+      case 'snapshot':
+        taken
+          .set(record.id, taken.get(record.id) ?? [])
+          .get(record.id)
+          ?.push(record);
+        break;
+      case 'saved':
+        progress.saved = record.summary;
+        break;
+      case 'passed':
+        passed.add(record.hook);
+        break;
+      case 'error':
+        errors.push({message: record.message, hook: record.hook, faithful});
+    }
+  }
+
+  const logsOf = groupBy(logs, ({id}) => id);
+  const finished = new Map(before.finished);
+  const cutShort = new Map(before.cutShort);
+  const playedOut = new Set(before.incidents.flatMap(incident => (incident.playedOut ? incident.ids : [])));
+  for (const [id, {verdict, snapshots = [], standIn}] of results) {
+    const console = logsOf.get(id) ?? [];
+    if (!standIn) finished.set(id, weighResults(finished.get(id), {verdict, snapshots, console, faithful}));
+    else {
+      const left = cutShort.get(id) ?? {snapshots: [], console: []};
+      const around = faithful || !left.around ? snapshots.map(use => ({...use, faithful})) : left.around;
+      cutShort.set(id, {
+        ...left,
+        around,
+        console: playedOut.has(id) ? left.console : [...left.console, ...console],
+      });
+    }
+  }
+  const judged = isJudged(before);
+  for (const {id} of attempt.ending.kind === 'died' ? attempt.ending.crash.running : []) {
+    if (!judged(id) && (faithful || !cutShort.has(id)))
+      cutShort.set(id, {snapshots: taken.get(id) ?? [], console: logsOf.get(id) ?? []});
+  }
+
+  // A faithful job that reaches the end has seen all that happens outside the tests.
+  const whole = faithful && attempt.ending.kind === 'finished';
+  const still = <Item extends {faithful: boolean}>(items: readonly Item[]): Item[] =>
+    items.filter(item => item.faithful || !whole);
+  const hookSnapshots = (taken.get(undefined) ?? []).map(({use}) => ({...use, faithful}));
+  return {
+    results,
+    progress: {
+      ...progress,
+      finished,
+      cutShort,
+      afterAll: {...progress.afterAll, passed},
+      errors: weighSeen(
+        still(before.errors).filter(error => error.faithful || !passed.has(error.hook ?? '')),
+        errors.filter(({hook}) => !before.afterAll.passed.has(hook ?? '')),
+        ({hook, message}) => hook ?? message,
+      ),
+      outside: {
+        console: weighSeen(
+          still(before.outside.console),
+          keyed(logsOf.get(null) ?? [], faithful),
+          ({key}) => key,
+        ),
+        snapshots: weighSeen(still(before.outside.snapshots), hookSnapshots, ({key}) => key),
+      },
+    },
+  };
+}
+
+function listed(before: Progress, record: RecordOf<'tests'>): Partial<Progress> {
+  const tests = [
+    ...new Map([...(before.tests ?? []), ...record.tests].map(test => [test.id, test])).values(),
+  ];
+  return {
+    tests,
+    growths: before.growths + (before.tests && tests.length > before.tests.length ? 1 : 0),
+    snapshotFile: record.snapshotFile,
+    storedKeys: record.storedKeys ?? before.storedKeys,
+    afterAll: {...before.afterAll, count: record.afterAllHooks ?? 0},
+  };
+}
+
+/** Imports and hooks log again on every load. A line is the same one if its hook had logged it as often before. */
+function keyed(logs: readonly Log[], faithful: boolean): Progress['outside']['console'] {
+  const count = occurrenceCounter();
+  return logs.map(({order, entry, hook = ''}) => {
+    const line = [hook, entry.message];
+    return {order, entry, faithful, key: `${count(line)} ${line.join(' ')}`};
+  });
+}

@@ -1,0 +1,62 @@
+import type {Crash, SnapshotSummary} from '../formats/schemas';
+import {stackOf} from '../text/errors';
+import {oneLine} from '../text/plain';
+import {fileNotRun, type Judged} from '../verdicts/kinds';
+import {stopReason} from './next-job';
+import {type Incident, NO_PROGRESS, type Policy, type Progress} from './progress';
+import {NO_SNAPSHOTS, saveSnapshots} from './save-snapshots';
+import {mayReplay} from './trust';
+import {verdictsOf} from './verdicts';
+
+export interface FinishedFile {
+  verdicts: Judged[];
+  snapshot: SnapshotSummary;
+  errors: string[];
+  /** Keys of snapshots that -u would have changed, had a faithful job seen their values. */
+  withheld: string[];
+}
+
+/** Ends a file that took several jobs: gives its verdicts and saves its snapshots. */
+export function finishFile(progress: Progress, policy: Policy, rootDir: string): FinishedFile {
+  const verdicts = verdictsOf(progress, policy, rootDir);
+  const errors = progress.errors.flatMap(({message, faithful}) =>
+    faithful || !mayReplay(policy) ? message : [],
+  );
+  let withheld: string[] = [];
+  let snapshot = NO_SNAPSHOTS;
+  try {
+    ({summary: snapshot, withheld} = saveSnapshots(progress, verdicts));
+  } catch (error) {
+    errors.push(stackOf(error));
+  }
+  if (verdicts.length === 0 && errors.length === 0 && !progress.tests) {
+    verdicts.push({id: null, verdict: fileNotRun(stopReason(progress, policy) ?? 'the run ended first')});
+  }
+  return {verdicts, snapshot, errors, withheld};
+}
+
+/** The extra entries for deaths that came after a file had handed in its result. */
+export function idleEntries(crashes: readonly Crash[], rootDir: string): Judged[] {
+  const incidents = crashes.map((crash): Incident => ({
+    key: 'idle',
+    kind: 'entry',
+    ids: [],
+    crashes: [crash],
+    state: 'final',
+    seenIn: 'plain',
+  }));
+  const policy: Policy = {
+    resume: 'off',
+    retries: 0,
+    reloads: 0,
+    flaky: 'fail',
+    maxCrashesPerFile: Infinity,
+    coverage: false,
+  };
+  return verdictsOf({...NO_PROGRESS, incidents}, policy, rootDir);
+}
+
+export const describeWithheld = (file: string, keys: readonly string[]): string =>
+  oneLine(
+    `warning: after a crash in ${file}, these snapshots were not updated, because their tests passed only without the tests before them: ${keys.join(', ')}`,
+  );

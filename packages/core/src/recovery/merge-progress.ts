@@ -1,0 +1,42 @@
+import {groupBy} from '../verdicts/identity';
+import {type Incident, isExcused, NO_PROGRESS, type Progress} from './progress';
+
+/** Joins the shares of a split file. Each of them ran the file's imports and some of its hooks. */
+export function mergeProgress(shares: readonly Progress[]): Progress {
+  const tests = new Map(shares.flatMap(share => share.tests ?? []).map(test => [test.id, test]));
+  const errors = new Map(
+    shares.flatMap(share => share.errors).map(error => [error.hook ?? error.message, error]),
+  );
+  return {
+    ...NO_PROGRESS,
+    tests: shares.some(share => share.tests) ? [...tests.values()] : null,
+    finished: new Map(shares.flatMap(share => [...share.finished])),
+    cutShort: new Map(shares.flatMap(share => [...share.cutShort])),
+    incidents: oneEntryEach(shares.flatMap(share => share.incidents)),
+    doubted: shares.flatMap(share => share.doubted),
+    overruled: shares.flatMap(share => share.overruled),
+    gone: new Set(shares.flatMap(share => [...share.gone])),
+    errors: [...errors.values()],
+    outside: {
+      console: [
+        ...groupBy(
+          shares.flatMap(share => share.outside.console),
+          ({key}) => key,
+        ).values(),
+      ].flatMap(same => same.slice(0, 1)),
+      snapshots: shares.flatMap(share => share.outside.snapshots),
+    },
+    snapshotFile: shares.find(share => share.snapshotFile)?.snapshotFile ?? null,
+    view: shares.some(share => share.view === 'pieced') ? 'pieced' : 'whole',
+    abandoned: shares.some(share => share.abandoned),
+  };
+}
+
+/** Of the shares that died in the same place, one that never got past it speaks for all. */
+function oneEntryEach(incidents: readonly Incident[]): Incident[] {
+  const alike = groupBy(incidents, incident => (incident.kind === 'tests' ? incident : incident.key));
+  const stands = (incident: Incident): boolean => !isExcused(incident, {flaky: 'pass'});
+  return [...alike.values()].flatMap(
+    group => group.find(stands) ?? group.find(({state}) => state === 'survived') ?? group.slice(0, 1),
+  );
+}

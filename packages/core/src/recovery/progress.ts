@@ -1,0 +1,176 @@
+import type {
+  ConsoleEntry,
+  Crash,
+  JobMode,
+  JournalRecord,
+  SnapshotFile,
+  SnapshotSummary,
+  SnapshotUse,
+  TestInfo,
+  UncountedDeath,
+  Verdict,
+} from '../formats/schemas';
+import type {Options} from '../options/defaults';
+
+/** Everything known about one file (or one worker's share of it) after some jobs. */
+export interface Progress {
+  tests: readonly TestInfo[] | null;
+  /** For a share of a file, the tests it answers for. */
+  scope: ReadonlySet<string> | null;
+  finished: ReadonlyMap<string, Finished>;
+  /** What tests had done when their worker died. */
+  cutShort: ReadonlyMap<string, CutShort>;
+  incidents: readonly Incident[];
+  /** Deaths that no replay has confirmed. */
+  doubted: readonly Crash[];
+  /** Deaths of tests and hooks that already had their verdict. */
+  overruled: readonly Crash[];
+  /** Tests that a later load of the file did not define or did not run. */
+  gone: ReadonlySet<string>;
+  /** Failures of the file rather than of a test, such as an afterAll hook that threw. */
+  errors: ReadonlyArray<Seen<{message: string; hook?: string}>>;
+  afterAll: {count: number; passed: ReadonlySet<string>};
+  /** Output and snapshots from imports and from beforeAll and afterAll hooks. */
+  outside: {
+    console: ReadonlyArray<Seen<Logged & {key: string}>>;
+    snapshots: ReadonlyArray<Seen<SnapshotUse>>;
+  };
+  snapshotFile: SnapshotFile | null;
+  storedKeys: readonly string[];
+  /** Set when a worker saved the snapshots before it died. */
+  saved: SnapshotSummary | null;
+  /** Deaths in a row that removed no work. */
+  stalls: number;
+  /** Later loads that defined a test no earlier load had. */
+  growths: number;
+  /** `whole` once a faithful job has run the file to its end; before that, `pieced` if any other job has run. */
+  view: 'start' | 'pieced' | 'whole';
+  /** A job has run to its end, and so has told the order and the places of all tests. */
+  listed: boolean;
+  /** No further job can help. */
+  abandoned: boolean;
+  /** Counts journal records, to keep console output in order across jobs. */
+  clock: number;
+}
+
+/** `faithful` says whether the job that saw it was. */
+export type Seen<What> = What & {faithful: boolean};
+
+export interface Logged {
+  order: number;
+  entry: ConsoleEntry;
+}
+
+export type Finished = Seen<{
+  verdict: Verdict;
+  snapshots: readonly SnapshotUse[];
+  console: readonly Logged[];
+}>;
+
+export interface CutShort {
+  /** Each with the beforeEach or afterEach hook that took it, if one did. */
+  snapshots: ReadonlyArray<{use: SnapshotUse; hook?: string}>;
+  /** The snapshots that hooks took around its stand-in. */
+  around?: ReadonlyArray<Seen<SnapshotUse>>;
+  console: readonly Logged[];
+}
+
+/** The crashes blamed on one thing. */
+export interface Incident {
+  key: string;
+  kind: Crash['blamed']['kind'];
+  ids: readonly string[];
+  crashes: readonly [Crash, ...Crash[]];
+  state: 'retry' | 'survived' | 'final';
+  /** How the job of its latest crash ran concurrent tests. */
+  seenIn: 'plain' | 'traced' | 'serial';
+  /** Its last try failed without crashing: in a hook before the test, or in a job that was not faithful. */
+  inconclusive?: 'unreached' | 'unfaithful';
+  /** A job has run it as an ordinary failure, with the hooks around it. */
+  playedOut?: boolean;
+}
+
+export interface Policy extends Pick<Options, 'resume' | 'retries' | 'flaky' | 'maxCrashesPerFile'> {
+  /** Further tries after a death that no test is blamed for. */
+  reloads: number;
+  coverage: boolean;
+  /** Results need the order or the places of tests, which Jest tells only at a file's end. */
+  listing?: boolean;
+  /** Why nothing more may start, once the whole run is over its limit. */
+  halted?: string;
+}
+
+/** What a death counts as. */
+export type Standing = 'crash' | UncountedDeath['standing'];
+
+/** What one job did. */
+export interface Attempt {
+  mode: JobMode;
+  serial: boolean;
+  traced?: boolean;
+  records: readonly JournalRecord[];
+  scope?: ReadonlySet<string>;
+  ending:
+    | {kind: 'finished'}
+    | {kind: 'threw'; message: string}
+    /** It was given up, to start again in Jest's own process. */
+    | {kind: 'moved'}
+    /** A stored run knows the `standing` that the death was given. */
+    | {kind: 'died'; crash: Crash; standing?: Standing};
+}
+
+export const NO_PROGRESS: Progress = {
+  tests: null,
+  scope: null,
+  finished: new Map(),
+  cutShort: new Map(),
+  incidents: [],
+  doubted: [],
+  overruled: [],
+  gone: new Set(),
+  errors: [],
+  afterAll: {count: 0, passed: new Set()},
+  outside: {console: [], snapshots: []},
+  snapshotFile: null,
+  storedKeys: [],
+  saved: null,
+  stalls: 0,
+  growths: 0,
+  view: 'start',
+  listed: false,
+  abandoned: false,
+  clock: 0,
+};
+
+export const latestCrash = (incident: Pick<Incident, 'crashes'>): Crash =>
+  incident.crashes.at(-1) ?? incident.crashes[0];
+
+/** An incident that the user asked not to fail. */
+export function isExcused(incident: Incident, policy: Pick<Policy, 'flaky'>): boolean {
+  return (
+    (incident.state === 'survived' && policy.flaky === 'pass') || latestCrash(incident).decision === 'skip'
+  );
+}
+
+/** What counts against `maxCrashesPerFile` and `maxCrashes`. */
+export const crashCount = (progress: Progress, policy: Pick<Policy, 'flaky'>): number =>
+  countedKeys(progress, policy).size;
+
+/** A hook has one key, however many shares of a split file it killed. */
+export function countedKeys({incidents}: Progress, policy: Pick<Policy, 'flaky'>): Set<string> {
+  return new Set(
+    incidents
+      .filter(incident => incident.kind === 'tests' || incident.state !== 'retry')
+      .filter(incident => !isExcused(incident, policy))
+      .map(incident => incident.key),
+  );
+}
+
+/** What a crashed test took before it died, and its hooks after that. */
+export function snapshotsOfCrashed({snapshots, around = []}: CutShort): {
+  before: SnapshotUse[];
+  after: Array<Seen<SnapshotUse>>;
+} {
+  const keys = new Set(snapshots.map(({use}) => use.key));
+  return {before: snapshots.map(({use}) => use), after: around.filter(({key}) => !keys.has(key))};
+}

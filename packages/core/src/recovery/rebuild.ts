@@ -1,0 +1,129 @@
+// Replays a stored run's journals through recovery, for files that Jest never got to report.
+import {attribute} from '../causes/blame';
+import {markerWithoutTest} from '../causes/evidence';
+import type {Death} from '../causes/explain-death';
+import type {StoredJob, StoredRun} from '../formats/run-folder-reader';
+import type {Crash, Marker, RecordOf, Span} from '../formats/schemas';
+import type {Plan} from '../protocol/plan';
+import {fileKey, groupBy} from '../verdicts/identity';
+import {nextPlan} from './next-job';
+import {type Attempt, type Incident, NO_PROGRESS, type Policy, type Progress} from './progress';
+import {recover} from './recover';
+
+export interface RebuiltFile {
+  file: string;
+  project: string;
+  progress: Progress;
+  policy: Policy;
+  spans: Span[];
+}
+
+/** The deaths that nobody lived to log: jobs with neither an end nor a crash. */
+export function unloggedDeaths(
+  run: StoredRun,
+  jobs: readonly StoredJob[],
+  deathOf: (pid: number) => Death,
+  at: Date,
+): Crash[] {
+  const logged = new Set([...run.crashes, ...run.uncounted.map(({crash}) => crash)].map(crash => crash.job));
+  return jobs.flatMap(job => {
+    const {start, records, worker} = job;
+    const marker = run.markers.find(({job}) => job === start.job) ?? lostMarker(run, job);
+    if (logged.has(start.job) || endOf(job) || marker.status === 'idle') return [];
+    return {...attribute({marker, records, death: deathOf(worker.pid), at}), rootDir: run.header.rootDir};
+  });
+}
+
+export function rebuildFiles(
+  jobs: readonly StoredJob[],
+  {crashes, uncounted}: Pick<StoredRun, 'crashes' | 'uncounted'>,
+): Map<string, RebuiltFile> {
+  const crashOf = new Map(
+    [...uncounted.map(({crash}) => crash), ...crashes].map(crash => [crash.job, crash]),
+  );
+  const standingOf = new Map(uncounted.map(({crash, standing}) => [crash.job, standing]));
+  const rebuilt = new Map<string, RebuiltFile>();
+  for (const [key, ofFile] of groupBy(
+    jobs.filter(job => !endOf(job)?.moved),
+    job => fileKey(job.start),
+  )) {
+    // The journals show which tries were made, so no limit applies here.
+    const policy: Policy = {
+      resume: 'remaining',
+      retries: Infinity,
+      reloads: Infinity,
+      flaky: ofFile.some(({start}) => crashOf.get(start.job)?.mayPass) ? 'pass' : 'fail',
+      maxCrashesPerFile: Infinity,
+      coverage: false,
+    };
+    let progress = NO_PROGRESS;
+    const spans: Span[] = [];
+    for (const job of ofFile) {
+      const {start, records, worker} = job;
+      const end = endOf(job);
+      const crash = end ? undefined : crashOf.get(start.job);
+      const ending: Attempt['ending'] = crash
+        ? {kind: 'died', crash, standing: standingOf.get(start.job) ?? 'crash'}
+        : end?.error === undefined
+          ? {kind: 'finished'}
+          : {kind: 'threw', message: end.error};
+      ({progress} = recover(
+        progress,
+        {mode: start.mode, serial: start.serial, traced: start.traced, records, ending},
+        policy,
+      ));
+      const [from, to] = [start.at, crash?.crashedAt ?? end?.at ?? start.at].map(Date.parse);
+      spans.push({
+        workerId: worker.workerId,
+        start: from || 0,
+        end: to || from || 0,
+        died: crash !== undefined,
+      });
+    }
+    const {file, project} = (ofFile[0] as StoredJob).start;
+    // A job may have been only a share of its file, so what it left out is still to do.
+    rebuilt.set(key, {file, project, progress: {...progress, gone: new Set()}, policy, spans});
+  }
+  return rebuilt;
+}
+
+/** Where a new Jest process takes up a file: without its finished tests, and without those that crashed. */
+export function continuation({progress: rebuilt, policy}: RebuiltFile): {
+  progress: Progress;
+  plan: Plan | null;
+} {
+  const incidents = rebuilt.incidents.map(incident =>
+    incident.state === 'retry' && incident.kind !== 'suspects' && !wasOnlyCutOff(incident)
+      ? {...incident, state: 'final' as const}
+      : incident,
+  );
+  const abandoned =
+    rebuilt.abandoned || (rebuilt.tests === null && incidents.some(({state}) => state === 'final'));
+  const progress = {...rebuilt, incidents, abandoned};
+  return {progress, plan: nextPlan(progress, policy)};
+}
+
+/** A file that was loading when Jest died elsewhere gets one more try, or all its tests would be lost. */
+function wasOnlyCutOff({key, crashes}: Incident): boolean {
+  return key === 'load' && crashes.length === 1 && crashes[0].cause.kind === 'unknown';
+}
+
+function endOf({records}: StoredJob): RecordOf<'end'> | undefined {
+  return records.findLast(record => record.type === 'end');
+}
+
+/** Stands in for a job's marker that is gone or cannot be read. */
+export function lostMarker({header}: StoredRun, {start, worker}: StoredJob): Marker {
+  const {file, project, job, at} = start;
+  const {pid, workerId} = worker;
+  return markerWithoutTest({
+    runId: header.runId,
+    file,
+    project,
+    job,
+    phase: 'unknown',
+    startedAt: at,
+    pid,
+    workerId,
+  });
+}

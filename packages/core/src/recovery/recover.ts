@@ -1,0 +1,126 @@
+import type {Crash} from '../formats/schemas';
+import type {Plan} from '../protocol/plan';
+import {addJournal} from './add-journal';
+import {addCrash, settleIncidents} from './incidents';
+import {nextPlan, stopReason, unfinishedIds} from './next-job';
+import {planFor} from './plan-job';
+import type {Attempt, Incident, Policy, Progress, Standing} from './progress';
+import {isFaithful, weighDeath} from './trust';
+
+/** A file that defines new tests on every load would otherwise never run out of work. */
+export const MAX_GROWTHS = 25;
+/** What a plan leaves out cannot die, so more deaths than this in one place come from elsewhere. */
+const MOST_OVERRULED = 10;
+
+export interface Recovery {
+  progress: Progress;
+  /** The job to run next, or null when the file is done. */
+  next: Plan | null;
+  /** Set if the job died. */
+  standing?: Standing;
+  /** Numbered and ready for the crash log. The last is this job's. */
+  crashes: Crash[];
+  /** Doubted deaths that this job did not confirm. */
+  dismissed: Crash[];
+}
+
+type Step = Pick<Recovery, 'progress'> & Partial<Recovery>;
+
+/**
+ * Works out what a job's end means for its file. Pure. Each death uses up a try of some test or hook, counts
+ * as a stall, or is followed by a replay in which the next death does. So following `next` always ends.
+ */
+export function recover(before: Progress, attempt: Attempt, policy: Policy): Recovery {
+  const added = addJournal(before, attempt);
+  const gotPast = ({blamed}: Crash): boolean =>
+    attempt.ending.kind === 'finished' ||
+    (blamed.tests.length > 0 && blamed.tests.every(({id}) => added.results.has(id)));
+  const dismissed = isFaithful(attempt) ? before.doubted.filter(gotPast) : [];
+  const seen: Progress = {
+    ...added.progress,
+    incidents: settleIncidents(before.incidents, attempt, added.results, policy),
+    doubted: before.doubted.filter(crash => !dismissed.includes(crash)),
+  };
+  const step = afterEnding(before, seen, attempt, policy);
+  const progress = step.progress.growths >= MAX_GROWTHS ? {...step.progress, abandoned: true} : step.progress;
+  return {crashes: [], dismissed, ...step, progress, next: step.next ?? nextPlan(progress, policy)};
+}
+
+function afterEnding(before: Progress, progress: Progress, attempt: Attempt, policy: Policy): Step {
+  const {ending} = attempt;
+  switch (ending.kind) {
+    case 'finished':
+      return {progress: afterFinish(before, progress, attempt, policy)};
+    case 'threw':
+      return {
+        progress: {
+          ...progress,
+          errors: [...progress.errors, {message: ending.message, faithful: true}],
+          abandoned: true,
+        },
+      };
+    case 'moved':
+      return {progress, next: planFor(progress, policy, 'replay')};
+    case 'died': {
+      const standing = ending.standing ?? weighDeath(progress, attempt, ending.crash, policy);
+      const advanced = progress.finished.size > before.finished.size;
+      const moving = {...progress, stalls: advanced ? 0 : progress.stalls};
+      return {standing, ...afterDeath(moving, {...attempt, advanced}, ending.crash, standing, policy)};
+    }
+  }
+}
+
+function afterDeath(
+  progress: Progress,
+  job: Attempt & {advanced: boolean},
+  crash: Crash,
+  standing: Standing,
+  policy: Policy,
+): Step {
+  switch (standing) {
+    case 'crash':
+      return addCrash(progress, job, crash, policy);
+    case 'doubted': {
+      // Past a limit no replay follows, and the retry that this job was for would meet the same death again.
+      const incidents = stopReason(progress, policy)
+        ? progress.incidents.map(withoutRetry)
+        : progress.incidents;
+      return {progress: {...progress, incidents, doubted: [...progress.doubted, crash]}};
+    }
+    case 'overruled': {
+      const same = ({blamed}: Crash): boolean => blamed.key === crash.blamed.key;
+      const overruled = [...progress.overruled, crash];
+      const abandoned = progress.abandoned || overruled.filter(same).length > MOST_OVERRULED;
+      return {
+        progress: {
+          ...progress,
+          overruled,
+          abandoned,
+          doubted: progress.doubted.filter(other => !same(other)),
+        },
+      };
+    }
+  }
+}
+
+/** What a job was asked to run and did not, no later job will. */
+function afterFinish(before: Progress, progress: Progress, attempt: Attempt, policy: Policy): Progress {
+  const asked = nextPlan({...before, scope: progress.scope}, policy);
+  const only = asked?.only && new Set(asked.only);
+  const missed = unfinishedIds(progress).filter(id => (only?.has(id) ?? true) && !progress.finished.has(id));
+  const replayDecides = ({inconclusive}: Incident): boolean =>
+    inconclusive === 'unfaithful' && attempt.mode === 'resume' && !stopReason(progress, policy);
+  return {
+    ...progress,
+    gone: new Set([...progress.gone, ...missed]),
+    incidents: progress.incidents.map(incident =>
+      replayDecides(incident) ? incident : {...withoutRetry(incident), playedOut: true},
+    ),
+    listed: true,
+    view: isFaithful(attempt) ? 'whole' : progress.view,
+    abandoned: progress.abandoned || progress.tests === null,
+  };
+}
+
+const withoutRetry = (incident: Incident): Incident =>
+  incident.state === 'retry' ? {...incident, state: 'final'} : incident;

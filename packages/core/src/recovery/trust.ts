@@ -1,0 +1,124 @@
+// The one rule that weighs what different jobs saw. A resumed worker lacks the memory that earlier tests
+// left, and a replay does their outside effects twice, so neither is the truth:
+//   - a pass stands, wherever it was seen;
+//   - bad news from a job that was not faithful is provisional until a replay confirms it;
+//   - what only such a job saw never changes or deletes a stored snapshot.
+import type {Crash, SnapshotUse} from '../formats/schemas';
+import {fullName} from '../verdicts/identity';
+import {belongsTo} from '../verdicts/snapshot-keys';
+import {
+  type Attempt,
+  type Finished,
+  type Policy,
+  type Progress,
+  type Seen,
+  snapshotsOfCrashed,
+  type Standing,
+} from './progress';
+
+/** A faithful job runs its tests as stock Jest would: after all that come before them, and concurrently. */
+export const isFaithful = ({mode, serial}: Pick<Attempt, 'mode' | 'serial'>): boolean =>
+  mode !== 'resume' && !serial;
+
+/** Where the user has ruled out replays, everything stands as it was seen. */
+export const mayReplay = ({resume}: Pick<Policy, 'resume'>): boolean =>
+  resume === 'auto' || resume === 'replay';
+
+export const isProvisional = ({faithful, verdict}: Finished): boolean =>
+  !faithful && verdict.status === 'failed';
+
+/** Which of two runs of a test to keep. */
+export function weighResults(kept: Finished | undefined, seen: Finished): Finished {
+  if (!kept || isProvisional(kept)) return seen;
+  // A second pass has the better snapshots and output, if it was faithful and the first was not.
+  return !kept.faithful && seen.faithful && seen.verdict.status === kept.verdict.status ? seen : kept;
+}
+
+/** Adds what a job saw outside its tests. Of two with the same key, the first faithful one is kept. */
+export function weighSeen<Item extends Seen<object>>(
+  kept: readonly Item[],
+  seen: readonly Item[],
+  keyOf: (item: Item) => string,
+): Item[] {
+  const all = new Map<string, Item>();
+  for (const item of [...kept, ...seen]) {
+    const other = all.get(keyOf(item));
+    if (!other || (item.faithful && !other.faithful)) all.set(keyOf(item), item);
+  }
+  return [...all.values()];
+}
+
+/** Whether a test has a verdict that no later job can change. */
+export function isJudged({finished, incidents}: Progress): (id: string) => boolean {
+  const crashed = new Set(
+    incidents.flatMap(({kind, state, ids}) => (kind === 'tests' && state === 'final' ? ids : [])),
+  );
+  const retried = new Set(
+    incidents.flatMap(({kind, state, ids}) => (kind === 'tests' && state === 'retry' ? ids : [])),
+  );
+  return id => {
+    const result = finished.get(id);
+    return crashed.has(id) || (result !== undefined && !isProvisional(result) && !retried.has(id));
+  };
+}
+
+export function weighDeath(
+  progress: Progress,
+  attempt: Attempt,
+  {blamed, phase}: Crash,
+  policy: Policy,
+): Standing {
+  const ids = blamed.tests.map(({id}) => id);
+  const known = progress.incidents.some(({key, kind, state, ids: suspected}) => {
+    if (key === blamed.key) return state === 'retry' || kind === 'entry';
+    return (
+      kind === 'suspects' &&
+      state === 'retry' &&
+      (key === 'unknown' || ids.some(id => suspected.includes(id)))
+    );
+  });
+  // A faithful job has already died there.
+  if (known) return 'crash';
+  const judged = ids.length > 0 ? ids.every(isJudged(progress)) : progress.afterAll.passed.has(blamed.key);
+  const needsEarlierTests = phase !== 'startup' && phase !== 'load' && phase !== 'idle';
+  if (needsEarlierTests && !isFaithful(attempt) && mayReplay(policy)) return 'doubted';
+  return judged && blamed.kind !== 'suspects' ? 'overruled' : 'crash';
+}
+
+/** Whether anything that only a resumed or one-at-a-time job saw would fail a test or touch a snapshot. */
+export function hasProvisionalNews(progress: Progress): boolean {
+  const {view, finished, cutShort, errors, outside, storedKeys} = progress;
+  if (view !== 'pieced') return false;
+  const results = [...finished.values()];
+  const differs = ({outcome}: SnapshotUse): boolean => outcome !== null && outcome !== 'matched';
+  return (
+    results.some(result => isProvisional(result) || (!result.faithful && result.snapshots.some(differs))) ||
+    errors.some(({faithful}) => !faithful) ||
+    [...outside.snapshots, ...[...cutShort.values()].flatMap(left => snapshotsOfCrashed(left).after)].some(
+      use => !use.faithful && differs(use),
+    ) ||
+    unusedKeys(progress, storedKeys).length > 0
+  );
+}
+
+/** The stored snapshots that nothing took. As in Jest, a test that did not pass keeps all that may be its own. */
+export function unusedKeys(
+  {tests, finished, cutShort, incidents, outside}: Progress,
+  stored: readonly string[],
+): string[] {
+  const uses = [
+    ...outside.snapshots,
+    ...[...finished.values()].flatMap(({snapshots}) => snapshots),
+    ...[...cutShort.values()].flatMap(left => Object.values(snapshotsOfCrashed(left)).flat()),
+  ];
+  const used = new Set(uses.flatMap(({inline, key}) => (inline ? [] : key)));
+  const crashed = new Set(incidents.flatMap(({kind, ids}) => (kind === 'tests' ? ids : [])));
+  const spared = new Set(
+    (tests ?? []).flatMap(({id, titlePath}) => {
+      const verdict = finished.get(id)?.verdict;
+      const accounted = verdict?.status === 'passed' && !verdict.failing && !crashed.has(id);
+      return accounted ? [] : fullName(titlePath);
+    }),
+  );
+  return stored.filter(key => !used.has(key) && !belongsTo(key, spared));
+}

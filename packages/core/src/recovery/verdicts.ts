@@ -1,0 +1,84 @@
+import type {Crash, Verdict} from '../formats/schemas';
+import {crashMessage} from '../messages/crash-message';
+import {blankVerdict, type CrashDetail, type Judged, notRun, type Recurrence} from '../verdicts/kinds';
+import {stopReason} from './next-job';
+import {type Incident, isExcused, latestCrash, type Policy, type Progress} from './progress';
+import {isProvisional, mayReplay} from './trust';
+
+/** Exactly one verdict for every known test, in source order, then the extra entries. */
+export function verdictsOf(progress: Progress, policy: Policy, rootDir: string): Judged[] {
+  const blaming = new Map<string, Incident>();
+  for (const incident of progress.incidents) {
+    if (incident.kind !== 'tests') continue;
+    for (const id of incident.ids)
+      if (!blaming.has(id) || !isExcused(incident, policy)) blaming.set(id, incident);
+  }
+  const judge = (incident: Incident, base: Verdict, ran: boolean): Verdict => {
+    const crash = crashToShow(incident);
+    const recurrence = recurrenceOf(incident);
+    const message = crashMessage(crash, recurrence, rootDir, incident.crashes[0]);
+    const failureDetails = [{message, crash, recurrence} satisfies CrashDetail];
+    if (crash.decision === 'skip') return {...base, status: 'pending', failureDetails};
+    if (ran && isExcused(incident, policy))
+      return {...base, failureDetails: [...base.failureDetails, ...failureDetails]};
+    return {
+      ...base,
+      status: 'failed',
+      duration: crash.durationMs,
+      location: base.location ?? crash.location,
+      invocations: incident.crashes.length + (ran ? 1 : 0),
+      failureMessages: [message, ...base.failureMessages],
+      failureDetails: [...failureDetails, ...base.failureDetails],
+    };
+  };
+
+  const stopped = stopReason(progress, policy) ?? 'the run ended first';
+  const tests = (progress.tests ?? []).map(({id, titlePath, off}): Judged => {
+    const result = progress.finished.get(id);
+    // The replay that would have confirmed it never came.
+    const done = result && isProvisional(result) && mayReplay(policy) ? undefined : result?.verdict;
+    const incident = blaming.get(id);
+    // A hook that was excused says nothing about a test under it that never got its turn.
+    const unreached = !done && incident?.state === 'survived' && isExcused(incident, policy);
+    if (incident && !unreached)
+      return {id, verdict: judge(incident, done ?? blankVerdict(titlePath, 'failed'), done !== undefined)};
+    if (done) return {id, verdict: done};
+    if (off) return {id, verdict: blankVerdict(titlePath, off)};
+    return {
+      id,
+      verdict: notRun(
+        titlePath,
+        progress.gone.has(id) ? 'the file did not define this test when it was loaded again' : stopped,
+      ),
+    };
+  });
+
+  const entries = progress.incidents
+    .filter(incident => incident.kind !== 'tests')
+    .map((incident): Judged => ({
+      id: null,
+      verdict: judge(
+        incident,
+        blankVerdict(latestCrash(incident).blamed.entry, 'passed'),
+        incident.state === 'survived',
+      ),
+    }));
+  return [...tests, ...entries];
+}
+
+function recurrenceOf({crashes, state, inconclusive, kind, seenIn}: Incident): Recurrence {
+  return {
+    crashes: crashes.length,
+    survived: state === 'survived',
+    ...(inconclusive && {inconclusive: true}),
+    ...(kind === 'suspects' && seenIn !== 'plain' && {serial: true}),
+  };
+}
+
+/** The latest, unless it lacked the tests before it and died in another way than when it had them. */
+function crashToShow(incident: Incident): Crash {
+  const latest = latestCrash(incident);
+  const faithful = incident.crashes.findLast(({resumed, blamed}) => !resumed && blamed.key === incident.key);
+  if (!faithful || (faithful.reason === latest.reason && faithful.phase === latest.phase)) return latest;
+  return latest.resumed ? {...faithful, decision: latest.decision} : latest;
+}

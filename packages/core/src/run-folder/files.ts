@@ -1,0 +1,162 @@
+import {
+  appendFileSync,
+  closeSync,
+  fstatSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+  rmdirSync,
+  statSync,
+  unlinkSync,
+} from 'node:fs';
+import {hostname} from 'node:os';
+import {dirname, join} from 'node:path';
+import type {Crash, RunHeader, RunRecord} from '../formats/schemas';
+import {stringify} from '../protocol/json';
+import {messageOf} from '../text/errors';
+import {noticeOnce} from '../text/notice';
+
+export const RUN_LOG = 'run.jsonl';
+export const CRASH_LOG = 'crashes.jsonl';
+export const PLANS = 'plans.json';
+export const MARKER_SUFFIX = '.marker.json';
+export const JOURNAL_SUFFIX = '.journal.jsonl';
+
+const RUN_NAME = /^run-[\w-]+$/;
+const OUR_FILE =
+  /^(?:run\.jsonl|crashes\.jsonl|plans\.json|reproduce-\d+\.json|worker-[\w-]+\.(?:marker\.json|journal\.jsonl))$/;
+const KEPT_RUNS = 10;
+const FOREIGN_RUN_LIFETIME_MS = 7 * 24 * 3600 * 1000;
+
+export const uniqueName = (): string => `${process.pid}-${Math.random().toString(36).slice(2, 8)}`;
+export const newRunId = (): string => `run-${new Date().toISOString().replace(/[-:.]/g, '')}-${uniqueName()}`;
+
+export function warnUnwritable(problem: string): void {
+  noticeOnce(
+    `cannot write to the state folder (${problem}). Tests carry on, but the stored record of this run is incomplete.`,
+    'unwritable',
+  );
+}
+
+/** Creates a run's folder, or joins it, and notes who is writing to it. */
+export function openRun(folder: string, header: Omit<RunHeader, 'type' | 'version' | 'at' | 'host'>): void {
+  try {
+    mkdirSync(folder, {recursive: true});
+  } catch (error) {
+    warnUnwritable(messageOf(error));
+  }
+  logRun(folder, {type: 'run', version: 1, at: new Date().toISOString(), host: hostname(), ...header});
+}
+
+export function logRun(folder: string, record: RunRecord): void {
+  try {
+    appendLine(join(folder, RUN_LOG), stringify(record));
+  } catch (error) {
+    warnUnwritable(messageOf(error));
+  }
+}
+
+export function logCrash(crash: Crash, folder: string, crashLog: string | undefined): void {
+  const line = JSON.stringify(crash);
+  try {
+    appendLine(join(folder, CRASH_LOG), line);
+  } catch (error) {
+    warnUnwritable(messageOf(error));
+  }
+  if (!crashLog) return;
+  try {
+    mkdirSync(dirname(crashLog), {recursive: true});
+    appendLine(crashLog, line);
+  } catch (error) {
+    noticeOnce(`cannot write the crash log ${crashLog}: ${messageOf(error)}`);
+  }
+}
+
+/** Leaves anything but a plain file alone: `markerFile` may name a device or a link. */
+export function removeMarker(path: string): void {
+  try {
+    if (lstatSync(path).isFile()) unlinkSync(path);
+  } catch {
+    // It is gone already, or its folder is unwritable and that has been warned about.
+  }
+}
+
+/** One write, so that processes sharing a file never interleave; on a new line even after a torn one. */
+function appendLine(path: string, line: string): void {
+  const fd = openSync(path, 'a+');
+  try {
+    const {size} = fstatSync(fd);
+    const last = Buffer.from('\n');
+    if (size > 0) readSync(fd, last, 0, 1, size - 1);
+    appendFileSync(fd, `${last.toString() === '\n' ? '' : '\n'}${line}\n`);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+export interface RunEntry {
+  folder: string;
+  header: Pick<RunHeader, 'at' | 'pid' | 'host'>;
+}
+
+/** The runs in a state folder, newest first. Reads only each log's first line, without zod: it is on the start-up path. */
+export function listRuns(dir: string): RunEntry[] {
+  return readdirSync(dir)
+    .flatMap(name => {
+      const folder = join(dir, name);
+      const header = RUN_NAME.test(name) && peekHeader(folder);
+      return header ? {folder, header} : [];
+    })
+    .sort((a, b) => (a.header.at < b.header.at ? 1 : -1));
+}
+
+function peekHeader(folder: string): RunEntry['header'] | undefined {
+  try {
+    const fd = openSync(join(folder, RUN_LOG), 'r');
+    try {
+      const buffer = Buffer.alloc(64 * 1024);
+      const text = buffer.toString('utf8', 0, readSync(fd, buffer));
+      const {type, at, pid, host} = JSON.parse(text.split('\n', 1)[0]?.trim() ?? '') as Partial<RunHeader>;
+      return type === 'run' && typeof at === 'string' && typeof pid === 'number'
+        ? {at, pid, host: String(host)}
+        : undefined;
+    } finally {
+      closeSync(fd);
+    }
+  } catch {
+    return undefined;
+  }
+}
+
+export function isAlive(pid: number): boolean {
+  try {
+    return pid > 0 && process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}
+
+/** Removes old runs, file by file, so that nothing someone else put there is lost. */
+export function pruneRuns(dir: string, finished: ReadonlySet<string> = new Set()): void {
+  let runs: RunEntry[];
+  try {
+    runs = listRuns(dir);
+  } catch {
+    return;
+  }
+  for (const {folder, header} of runs.slice(KEPT_RUNS)) {
+    try {
+      const live =
+        header.host === hostname()
+          ? isAlive(header.pid) && !finished.has(folder)
+          : Date.now() - statSync(join(folder, RUN_LOG)).mtimeMs < FOREIGN_RUN_LIFETIME_MS;
+      if (live) continue;
+      for (const name of readdirSync(folder)) if (OUR_FILE.test(name)) unlinkSync(join(folder, name));
+      rmdirSync(folder);
+    } catch {
+      // Another run pruned it first, or it holds a file that is not ours.
+    }
+  }
+}

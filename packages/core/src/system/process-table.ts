@@ -1,0 +1,73 @@
+// The system's list of processes. Empty on Windows, where Node's children end with their parent.
+import {spawnSync} from 'node:child_process';
+import {readdirSync, readFileSync} from 'node:fs';
+
+export interface ProcessEntry {
+  pid: number;
+  parent: number;
+  group: number;
+  /** A detached process has another than its parent. On macOS, where ps does not show it, this is the group. */
+  session: number;
+  /** With the pid, which the system reuses, this identifies a process. */
+  started: string;
+  /** Whether it was started with this `NAME=value`. */
+  has(variable: string): boolean;
+}
+
+/** CircusObserver processes: all of them, or at least those asked for. */
+export function listProcesses(pids?: readonly number[]): ProcessEntry[] {
+  if (process.platform === 'darwin') return fromPs();
+  if (process.platform !== 'linux') return [];
+  const all = (): number[] => attempt(() => readdirSync('/proc').map(Number).filter(Number.isInteger)) ?? [];
+  return [...new Set(pids ?? all())].flatMap(pid => fromProc(pid) ?? []);
+}
+
+/** Known only on Linux, where asking is cheap. */
+export const startTime = (pid: number): string | undefined =>
+  process.platform === 'linux' ? fromProc(pid)?.started : undefined;
+
+function fromProc(pid: number): ProcessEntry | undefined {
+  const read = (name: string): string | undefined =>
+    attempt(() => readFileSync(`/proc/${pid}/${name}`, 'utf8'));
+  const [state, parent, group, session, ...rest] = read('stat')?.split(') ').at(-1)?.split(' ') ?? [];
+  // In a container, often nobody reaps a process whose parent has died.
+  if (!state || 'ZX'.includes(state)) return undefined;
+  return {
+    pid,
+    parent: Number(parent),
+    group: Number(group),
+    session: Number(session),
+    started: rest[15] ?? '',
+    has: variable => read('environ')?.split('\0').includes(variable) ?? false,
+  };
+}
+
+function fromPs(): ProcessEntry[] {
+  const {stdout} = spawnSync('ps', ['-AEww', '-o', 'pid=,ppid=,pgid=,lstart=,command='], {
+    maxBuffer: 2 ** 28,
+  });
+  return String(stdout ?? '')
+    .split('\n')
+    .flatMap(line => {
+      const [, pid, parent, group, started] = /^\s*(\d+)\s+(\d+)\s+(\d+)\s+((?:\S+\s+){5})/.exec(line) ?? [];
+      if (!started) return [];
+      const has = (variable: string): boolean => `${line} `.includes(` ${variable} `);
+      return {
+        pid: Number(pid),
+        parent: Number(parent),
+        group: Number(group),
+        session: Number(group),
+        started,
+        has,
+      };
+    });
+}
+
+/** The process may have ended, or be another user's. */
+function attempt<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,61 @@
+import type {TestInfo} from '../formats/schemas';
+
+export type Collected = Omit<TestInfo, 'id'>;
+
+export const fullName = (titlePath: readonly string[]): string => titlePath.join(' ');
+
+/** One file may run in several projects. */
+export const fileKey = ({file, project}: {file: string; project: string}): string => `${project}\0${file}`;
+
+const byTitle = (test: Collected): string => JSON.stringify(test.titlePath);
+const byPlace = ({place}: Collected): string | null => place && `${place.line}:${place.column}`;
+const byBoth = (test: Collected): string => `${byTitle(test)}${byPlace(test)}`;
+
+/**
+ * Gives the tests of one load the ids they had in an earlier load. Matching on place alone comes last: it
+ * recognises a test whose title holds a time or a random value.
+ */
+export function identify(tests: readonly Collected[], known: readonly TestInfo[] | null): TestInfo[] {
+  if (known === null) return tests.map((test, index) => ({id: String(index), ...test}));
+  const ids = new Map<Collected, string>();
+  const free = new Set(known.toReversed());
+  for (const keyOf of [byBoth, byTitle, byPlace]) {
+    const candidates = groupBy(free, keyOf);
+    candidates.delete(null);
+    for (const test of tests) {
+      const match = ids.has(test) ? undefined : candidates.get(keyOf(test))?.pop();
+      if (!match) continue;
+      ids.set(test, match.id);
+      free.delete(match);
+    }
+  }
+  const taken = new Set(known.map(test => test.id));
+  const occurrence = occurrenceCounter();
+  return tests.map(test => {
+    let id = ids.get(test) ?? `${byTitle(test)}#${occurrence(test.titlePath)}`;
+    while (!ids.has(test) && taken.has(id)) id += '+';
+    return {id, ...test};
+  });
+}
+
+/** Returns a function that says how many times it has seen a title path before. */
+export function occurrenceCounter(): (titlePath: readonly string[]) => number {
+  const seen = new Map<string, number>();
+  return titlePath => {
+    const key = JSON.stringify(titlePath);
+    const count = seen.get(key) ?? 0;
+    seen.set(key, count + 1);
+    return count;
+  };
+}
+
+export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}

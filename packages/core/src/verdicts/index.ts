@@ -1,0 +1,12 @@
+// How a test is known, and the verdicts that we make ourselves.
+export {type Collected, fileKey, fullName, groupBy, identify} from './identity';
+export {
+  blankVerdict,
+  type CrashDetail,
+  crashDetailOf,
+  fileNotRun,
+  isNotRun,
+  type Judged,
+  type Recurrence,
+} from './kinds';
+export {belongsTo} from './snapshot-keys';

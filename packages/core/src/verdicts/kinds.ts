@@ -1,0 +1,61 @@
+// The verdicts that we make ourselves, and how to recognise them. Apart from the judging, which workers need not load.
+import type {Crash, Verdict} from '../formats/schemas';
+import {fullName} from './identity';
+
+/** Stands in a verdict's `failureDetails`, for reporters and for whoever reads `--json`. */
+export interface CrashDetail {
+  message: string;
+  crash: Crash;
+  recurrence: Recurrence;
+}
+
+const NOT_RUN = 'Not run: ';
+
+export function blankVerdict(titlePath: readonly string[], status: Verdict['status']): Verdict {
+  return {
+    ancestorTitles: titlePath.slice(0, -1),
+    duration: null,
+    failureDetails: [],
+    failureMessages: [],
+    fullName: fullName(titlePath),
+    invocations: 1,
+    location: null,
+    numPassingAsserts: 0,
+    retryReasons: [],
+    status,
+    title: titlePath.at(-1) ?? '',
+  };
+}
+
+export function notRun(titlePath: readonly string[], reason: string): Verdict {
+  return {...blankVerdict(titlePath, 'pending'), invocations: 0, failureMessages: [`${NOT_RUN}${reason}.`]};
+}
+
+/** Stands for a file whose tests are unknown because it never loaded. */
+export const fileNotRun = (reason: string): Verdict => notRun(['(file not run)'], reason);
+
+export function isNotRun(verdict: Verdict): boolean {
+  return verdict.status === 'pending' && (verdict.failureMessages[0]?.startsWith(NOT_RUN) ?? false);
+}
+
+export function crashDetailOf({failureDetails}: {failureDetails?: unknown[]}): CrashDetail | undefined {
+  return failureDetails?.find(
+    (detail): detail is CrashDetail => (detail as Partial<CrashDetail> | null)?.crash?.status === 'crashed',
+  );
+}
+
+export interface Recurrence {
+  crashes: number;
+  /** A later try got past the same point. */
+  survived: boolean;
+  /** A later try failed in an ordinary way, perhaps before that point. */
+  inconclusive?: boolean;
+  /** The last try ran concurrent tests one at a time. */
+  serial?: boolean;
+}
+
+export interface Judged {
+  /** Null for an extra entry. */
+  id: string | null;
+  verdict: Verdict;
+}

@@ -1,0 +1,44 @@
+import type {Position} from '#core/formats';
+
+const rawFrames = (_error: Error, frames: NodeJS.CallSite[]): NodeJS.CallSite[] => frames;
+
+/** Circus has three frames between its handler and a plain `test()` call. */
+const NEAR = 4;
+const FAR = 20;
+
+/**
+ * Where the test file is calling from, when circus has called `handler`. Reads raw frames, and as few as
+ * will do: formatting and source-mapping a stack for every test would cost more than all other recording.
+ */
+export function callerIn(testPath: string, handler: object | undefined): Position | null {
+  const inFile = (site: NodeJS.CallSite): boolean => site.getFileName() === testPath;
+  const frame =
+    (handler && framesAbove(handler, NEAR).find(inFile)) ?? framesAbove(callerIn, FAR).find(inFile);
+  return frame ? {line: frame.getLineNumber() ?? 1, column: frame.getColumnNumber() ?? 1} : null;
+}
+
+/** The file from which a running function was called, past any built-in function. */
+export function callerOf(running: object): string | undefined {
+  return framesAbove(running, NEAR).flatMap(site => site.getFileName() ?? [])[0];
+}
+
+export function filesOnStack(): string[] {
+  return framesAbove(filesOnStack, Infinity).flatMap(site => site.getFileName() ?? []);
+}
+
+function framesAbove(running: object, count: number): NodeJS.CallSite[] {
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- only put back
+  const {prepareStackTrace, stackTraceLimit} = Error;
+  try {
+    const holder: {stack?: NodeJS.CallSite[]} = {};
+    Error.prepareStackTrace = rawFrames;
+    Error.stackTraceLimit = count;
+    Error.captureStackTrace(holder, running as () => void);
+    return Array.isArray(holder.stack) ? holder.stack : [];
+  } catch {
+    return [];
+  } finally {
+    Error.prepareStackTrace = prepareStackTrace;
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+}

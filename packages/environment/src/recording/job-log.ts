@@ -1,0 +1,91 @@
+import type {JournalRecord, Marker} from '#core/formats';
+import {type JobSpec, stringify} from '#core/protocol';
+import {sampleMemory} from '../worker/heap';
+import type {Channel} from './channel';
+
+/** The part of a marker that changes while a file runs. */
+export type Activity = Pick<
+  Marker,
+  | 'phase'
+  | 'test'
+  | 'titlePath'
+  | 'running'
+  | 'timeout'
+  | 'hook'
+  | 'eachHook'
+  | 'owner'
+  | 'written'
+  | 'console'
+>;
+
+export interface Identity {
+  runId: string;
+  workerId: number;
+}
+
+/** Writes one process's marker and journal, across all the jobs it runs. */
+export class JobLog {
+  /** The marker as last written. */
+  marker = '';
+  /** The lines of a job that does not run alone. */
+  #kept: string[] | undefined;
+  #fixedFacts = '';
+  #step = 0;
+
+  constructor(
+    private readonly channel: Channel,
+    readonly identity: Identity,
+  ) {
+    this.record({type: 'worker', version: 1, pid: process.pid, workerId: identity.workerId});
+  }
+
+  begin({id, file, project, plan, alone}: JobSpec): void {
+    const gpuId = process.env.CUDA_VISIBLE_DEVICES || process.env.HIP_VISIBLE_DEVICES || null;
+    this.#fixedFacts = JSON.stringify({
+      version: 1,
+      ...this.identity,
+      pid: process.pid,
+      gpuId,
+      file,
+      project,
+      job: id,
+    }).slice(1, -1);
+    this.#kept = alone ? undefined : [];
+    const {mode, serial, traced} = plan;
+    this.record({
+      type: 'job',
+      job: id,
+      file,
+      project,
+      mode,
+      serial,
+      traced,
+      at: new Date().toISOString(),
+      memory: sampleMemory(),
+    });
+  }
+
+  /** Returns the job's journal lines, unless it ran alone. */
+  end(error?: string): string[] {
+    const at = new Date().toISOString();
+    this.record({type: 'end', at, error});
+    const written: Marker['written'] = [process.stdout.bytesWritten || 0, process.stderr.bytesWritten || 0];
+    this.mark({phase: 'idle', test: null, titlePath: [], running: [], timeout: 0, written}, at, true);
+    const kept = this.#kept ?? [];
+    this.#kept = undefined;
+    return kept;
+  }
+
+  record(record: JournalRecord): void {
+    const line = stringify(record);
+    this.channel.append(line);
+    this.#kept?.push(line);
+  }
+
+  mark(activity: Activity, startedAt: string, progressed: boolean): void {
+    if (progressed) this.#step++;
+    const status = activity.phase === 'idle' ? 'idle' : 'running';
+    this.marker = `{"status":"${status}",${this.#fixedFacts},"step":${this.#step},"startedAt":"${startedAt}",${JSON.stringify(activity).slice(1)}`;
+    this.channel.mark(this.marker);
+  }
+}

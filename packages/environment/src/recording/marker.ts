@@ -1,0 +1,131 @@
+import type {Marker, Phase, TestInfo} from '#core/formats';
+import {fullName} from '#core/verdicts';
+import {bytesSent} from '../internals/handles';
+import type {Activity, JobLog} from './job-log';
+
+interface Flight {
+  info: TestInfo;
+  phase: Phase;
+  timeout: number;
+  eachHook?: string;
+}
+
+interface BlockHook {
+  phase: Phase;
+  titlePath: string[];
+  timeout: number;
+  hook: Marker['hook'];
+}
+
+const {stdout, stderr} = process;
+const LONGEST_TIMEOUT = 2 ** 31;
+
+/** Knows what is running in a file, and keeps the marker saying so. */
+export class MarkerState {
+  readonly flights = new Map<string, Flight>();
+  #background: Phase = 'load';
+  #blockHook: BlockHook | undefined;
+  #owner: string | undefined;
+  #written: Marker['written'];
+  #console: string[] | undefined;
+  #startedAt = '';
+  #startedMs = 0;
+
+  constructor(private readonly log: JobLog) {
+    this.#begin();
+  }
+
+  get loading(): boolean {
+    return this.#background === 'load';
+  }
+
+  /** The id of the beforeAll or afterAll hook that is running. */
+  get hookId(): string | undefined {
+    return this.#blockHook?.hook?.id;
+  }
+
+  /** The test whose code is running, if that is known. */
+  get flight(): Flight | undefined {
+    return this.flights.size === 1 && !this.#blockHook
+      ? this.flights.values().next().value
+      : this.flights.get(this.#owner ?? '');
+  }
+
+  /** The phase when no test or hook is running. */
+  enter(phase: Phase): void {
+    this.#background = phase;
+    this.#begin();
+  }
+
+  startTest(info: TestInfo, timeout: number): void {
+    this.flights.set(info.id, {info, phase: 'test', timeout});
+    if (this.flights.size === 1) this.#begin();
+    else this.touch();
+  }
+
+  /** A test moves between its hooks and its body. */
+  moveTest(id: string, phase: Phase, timeout: number, eachHook?: string): void {
+    const flight = this.flights.get(id);
+    if (!flight || (phase === 'test' && flight.phase === 'test')) return;
+    Object.assign(flight, {phase, timeout, eachHook});
+    this.touch();
+  }
+
+  stopTest(id: string): void {
+    if (!this.flights.delete(id)) return;
+    if (this.flights.size === 0) this.#begin();
+    else this.touch();
+  }
+
+  setBlockHook(hook: BlockHook | undefined): void {
+    this.#blockHook = hook;
+    this.#begin();
+  }
+
+  setConsole(lines: string[]): void {
+    this.#console = lines;
+    // Not progress: a loop that logs for ever is still a hang.
+    this.log.mark(this.#activity(), this.#startedAt, false);
+  }
+
+  setOwner(owner: string | undefined): void {
+    this.#owner = owner;
+    this.log.mark(this.#activity(), this.#startedAt, false);
+  }
+
+  touch(): void {
+    this.log.mark(this.#activity(), this.#startedAt, true);
+  }
+
+  #begin(): void {
+    const now = Date.now();
+    if (now !== this.#startedMs) this.#startedAt = new Date((this.#startedMs = now)).toISOString();
+    this.#written = [bytesSent(stdout), bytesSent(stderr)];
+    this.#console = undefined;
+    this.touch();
+  }
+
+  #activity(): Activity {
+    const flights = [...this.flights.values()];
+    const owning = this.flights.get(this.#owner ?? '');
+    const blockHook = owning ? undefined : this.#blockHook;
+    const last = blockHook ? undefined : (owning ?? flights.at(-1));
+    const timeout = flights.reduce(
+      (most, flight) => Math.max(most, flight.timeout),
+      this.#blockHook?.timeout ?? 0,
+    );
+    return {
+      phase: blockHook?.phase ?? last?.phase ?? this.#background,
+      test: last ? fullName(last.info.titlePath) : null,
+      titlePath: blockHook?.titlePath ?? last?.info.titlePath ?? [],
+      running: flights.map(({info: {id, titlePath}}) => ({id, test: fullName(titlePath), titlePath})),
+      // JSON has no Infinity.
+      timeout: Math.min(timeout, LONGEST_TIMEOUT) || 0,
+      hook: blockHook?.hook,
+      eachHook: last?.eachHook,
+      owner: this.#owner,
+      written: this.#written,
+      console: this.#console,
+    };
+  }
+}

@@ -1,0 +1,91 @@
+// Recording without the runner, for an outer runner to read.
+import {existsSync} from 'node:fs';
+import {join} from 'node:path';
+import {threadId} from 'node:worker_threads';
+import type {Config} from '@jest/types';
+import {JEST_PATHS} from '#core/internals';
+import {projectName, projectOptions} from '#core/options';
+import {type Plan, WHOLE_FILE} from '#core/protocol';
+import {claimSupervisor, openJestRun, PLANS, pruneRuns, uniqueName} from '#core/run-folder';
+import {lazy, startTime} from '#core/system';
+import {relativePath, stackOf, UserError} from '#core/text';
+import {fileKey} from '#core/verdicts';
+import {activate, type Session} from '../recording/session';
+import {openOwnSession} from './own-session';
+
+interface Recording {
+  ownId: string;
+  session: Session;
+  close: () => void;
+  /** From `jest-abort run`, for files that an earlier Jest process began. */
+  plans: Record<string, Plan | null>;
+}
+
+const formats = lazy<typeof import('#core/formats')>(require, '#core/formats');
+
+const isChild = JEST_PATHS.workerChild.test(process.argv[1] ?? '');
+/** Jest's main process. */
+const pid = isChild ? process.ppid : process.pid;
+let current: Recording | undefined;
+
+// Now, because the first file's environment copies process.env before a testRunner is called.
+claimSupervisor(pid);
+
+/** Starts the record of one file and returns the function that ends it. */
+export function beginStandalone(
+  globalConfig: Config.GlobalConfig,
+  config: Config.ProjectConfig,
+  testPath: string,
+): () => void {
+  const {session, plans} = recordingFor(globalConfig, config);
+  // Jest never tears down the environment of a file whose setup file threw.
+  if (session.recorder) session.end('The file failed before its tests were collected.');
+  activate(session);
+  const file = relativePath(globalConfig.rootDir, testPath);
+  const project = projectName(config, globalConfig);
+  const {[fileKey({file, project})]: plan = WHOLE_FILE} = plans;
+  if (!plan) throw new UserError('this file crashed Jest while it was loading, so it is not loaded again.');
+  const recorder = session.begin({
+    id: uniqueName(),
+    testPath,
+    file,
+    project,
+    plan,
+    alone: plan.mode === 'first',
+  });
+  return () => {
+    if (session.recorder !== recorder) return;
+    if (recorder.thrown !== undefined) session.end(stackOf(recorder.thrown.value));
+    else session.end(recorder.collected ? undefined : 'The file failed before its tests were collected.');
+  };
+}
+
+function recordingFor(globalConfig: Config.GlobalConfig, config: Config.ProjectConfig): Recording {
+  const options = projectOptions(config, globalConfig);
+  const {dir, markerFile, crashLog} = options;
+  // Stock workers share no id, so each derives the same one. In containers, pids repeat.
+  const ownId = `run-${pid}-${startTime(pid) ?? 0}-${globalConfig.seed >>> 0}`;
+  if (current?.ownId === ownId) return current;
+
+  current?.close();
+
+  const workerId = Number(process.env.JEST_WORKER_ID) || 1;
+  const {runId, folder, supervised} = openJestRun(globalConfig, options, pid, ownId);
+  const continues = supervised && existsSync(join(folder, PLANS));
+  if (workerId === 1) pruneRuns(dir);
+  const {rootDir} = globalConfig;
+  current = {
+    ownId,
+    plans: continues ? formats().readPlans(join(folder, PLANS)) : {},
+    ...openOwnSession({
+      runId,
+      workerId,
+      folder,
+      rootDir,
+      markerFile,
+      crashLog,
+      isMain: !isChild && threadId === 0,
+    }),
+  };
+  return current;
+}

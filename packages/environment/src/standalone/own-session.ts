@@ -1,0 +1,91 @@
+import {closeSync, openSync, readFileSync, rmSync} from 'node:fs';
+import {join} from 'node:path';
+import type {Marker, RecordOf} from '#core/formats';
+import {JEST_PATHS} from '#core/internals';
+import type {WorkerMessage} from '#core/protocol';
+import {JOURNAL_SUFFIX, logCrash, MARKER_SUFFIX, uniqueName, warnUnwritable} from '#core/run-folder';
+import {lazy} from '#core/system';
+import {messageOf, notice} from '#core/text';
+import {Channel} from '../recording/channel';
+import {type Identity, JobLog} from '../recording/job-log';
+import {onProcessEnd} from '../recording/last-words';
+import {Session} from '../recording/session';
+
+const causes = lazy<typeof import('#core/causes')>(require, '#core/causes');
+const formats = lazy<typeof import('#core/formats')>(require, '#core/formats');
+const messages = lazy<typeof import('#core/messages')>(require, '#core/messages');
+
+export interface OwnSessionSetup extends Identity {
+  folder: string;
+  rootDir: string;
+  markerFile?: string;
+  crashLog?: string;
+  /** This is Jest's main process, so its exit status is the run's. */
+  isMain: boolean;
+  tell?: (message: WorkerMessage) => void;
+}
+
+/** A session in a process that no runner watches: it opens its own files and reports its own exit. */
+export function openOwnSession(setup: OwnSessionSetup): {session: Session; close: () => void} {
+  const {runId, workerId, folder} = setup;
+  const base = join(folder, `worker-${workerId}-${uniqueName()}`);
+  const fds: number[] = [];
+  try {
+    fds.push(openSync(base + JOURNAL_SUFFIX, 'a'));
+    fds.push(openSync(base + MARKER_SUFFIX, 'w'));
+  } catch (error) {
+    warnUnwritable(messageOf(error));
+  }
+  const channel = new Channel(
+    {journal: fds[0], marker: fds[1], fixedMarker: workerId === 1 ? setup.markerFile : undefined},
+    warnUnwritable,
+  );
+  const session = new Session(new JobLog(channel, {runId, workerId}), setup.tell);
+
+  const close = (): void => {
+    stopListening();
+    channel.removeFixedMarker();
+    try {
+      fds.forEach(fd => closeSync(fd));
+      rmSync(base + MARKER_SUFFIX, {force: true});
+    } catch (error) {
+      warnUnwritable(messageOf(error));
+    }
+  };
+  const stopListening = onProcessEnd(fatal => {
+    if (fatal && (session.recorder || isLeftover(fatal)))
+      return reportOwnDeath(session, fatal, base + JOURNAL_SUFFIX, setup);
+    if (session.recorder) session.end('The file did not run to its end.');
+    close();
+  });
+  return {session, close};
+}
+
+/** What a finished file left running ended the process. A test's process.exit goes through jest-runner; a reporter's does not. */
+function isLeftover({kind, stack}: RecordOf<'fatal'>): boolean {
+  return kind !== 'exit' || JEST_PATHS.runner.test(stack.split('\n', 1)[0] ?? '');
+}
+
+function reportOwnDeath(
+  session: Session,
+  fatal: RecordOf<'fatal'>,
+  journal: string,
+  setup: OwnSessionSetup,
+): void {
+  session.log.record(fatal);
+  if (setup.isMain && fatal.code === 0) process.exitCode = 1;
+  try {
+    const crash = causes().attribute({
+      marker: JSON.parse(session.log.marker) as Marker,
+      records: formats().lastJob(readFileSync(journal, 'utf8')).records,
+      death: {signal: null, exitCode: fatal.code},
+      at: new Date(),
+    });
+    logCrash(crash, setup.folder, setup.crashLog);
+    notice(
+      `${crash.test ?? crash.file}\n\n${messages().crashMessage(crash, {crashes: 1, survived: false}, setup.rootDir)}`,
+    );
+  } catch (error) {
+    warnUnwritable(messageOf(error));
+  }
+}

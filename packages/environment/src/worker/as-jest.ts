@@ -1,0 +1,106 @@
+import type {TestContext, TestResult} from '@jest/test-result';
+import type * as JestUtil from 'jest-util';
+import {requireFromJest, runInBand} from '#core/internals';
+import {
+  type CaseNews,
+  type Configs,
+  type Graph,
+  type JobRequest,
+  type Reach,
+  toGraph,
+  Variables,
+} from '#core/protocol';
+import {closeChannel} from '../internals/likeness';
+import {contextFor} from '../internals/test-worker';
+import {filesOnStack} from '../recording/call-sites';
+import {exitAsOrdered} from '../recording/last-words';
+import {LiveValues} from './live-values';
+import type {Ending, Manner} from './manner';
+import {waitForTurn} from './orders';
+
+/** Runs files as Jest's own process does in-band, where nothing has to cross. */
+export class AsJest implements Manner {
+  readonly #projects = new Map<string, Configs & {context?: TestContext}>();
+  readonly #live: LiveValues;
+  #variables: Variables | undefined;
+  /** What the current project loads for every test file. */
+  #commonFiles: string[] = [];
+
+  constructor(
+    onReach: (reach: Reach) => never,
+    private readonly tell: (news: CaseNews) => void,
+  ) {
+    this.#live = new LiveValues(path =>
+      onReach({path, everyFile: filesOnStack().some(file => this.#commonFiles.includes(file))}),
+    );
+    requireFromJest('jest-runner');
+  }
+
+  receive({projectId, project}: JobRequest): Configs {
+    closeChannel();
+    if (project)
+      this.#projects.set(projectId, withPatterns(this.#live.revive(project.configs as Graph) as Configs));
+    return this.#projects.get(projectId) as Configs;
+  }
+
+  async run({job, projectId, project, context}: JobRequest): Promise<TestResult> {
+    const known = this.#projects.get(projectId) as Configs & {context?: TestContext};
+    const {testEnvironment, setupFiles, setupFilesAfterEnv} = known.config;
+    this.#commonFiles = [testEnvironment, ...setupFiles, ...setupFilesAfterEnv];
+    const shared = waitForTurn() ?? exitAsOrdered();
+    (this.#variables ??= new Variables()).apply(shared.variables);
+    this.#live.add(shared.additions);
+    known.context ??= await contextFor(known, project?.moduleMap);
+    const {changedFiles, sourcesRelatedToTestsInChangedFiles: related} = context;
+    return runInBand(
+      {path: job.testPath, context: known.context},
+      known.globalConfig,
+      {
+        changedFiles: changedFiles && new Set(changedFiles),
+        sourcesRelatedToTestsInChangedFiles: related && new Set(related),
+      },
+      this.tell,
+    );
+  }
+
+  packCase(news: CaseNews): CaseNews {
+    const {failureDetails} = news.payload;
+    if (!failureDetails?.length) return news;
+    const {deepCyclicCopy} = requireFromJest<typeof JestUtil>('jest-util');
+    return {
+      ...news,
+      payload: {...news.payload, failureDetails: []},
+      exact: toGraph(deepCyclicCopy(failureDetails)),
+    };
+  }
+
+  packEnding({result, error}: Ending): Ending {
+    const variables = this.#variables?.changes();
+    if (!result) return {exact: {error: toGraph(error)}, variables};
+    const {testResults} = result;
+    if (!testResults.some(test => test.failureDetails?.length)) return {result, variables};
+    return {
+      result: {...result, testResults: testResults.map(test => ({...test, failureDetails: []}))},
+      exact: {failureDetails: toGraph(testResults.map(test => test.failureDetails))},
+      variables,
+    };
+  }
+
+  /** Stock Jest would wait for what tests left behind, and then exit by itself, with its hooks and its status. */
+  end(): void {
+    process.once('SIGTERM', exitAsOrdered);
+  }
+}
+
+/** The one instance of a class that Jest itself puts in a config, since Jest 30. */
+function withPatterns({config, globalConfig}: Configs): Configs {
+  const patterns = (globalConfig.testPathPatterns as {patterns: string[]} | undefined)?.patterns;
+  if (!patterns) return {config, globalConfig: Object.freeze(globalConfig)};
+  const {TestPathPatterns} = requireFromJest<{
+    TestPathPatterns: new (patterns: string[]) => Configs['globalConfig']['testPathPatterns'];
+  }>('@jest/pattern');
+  return {
+    config,
+    globalConfig: Object.freeze({...globalConfig, testPathPatterns: new TestPathPatterns(patterns)}),
+  };
+}

@@ -1,0 +1,140 @@
+// The module that jest-worker loads in each worker process.
+import {constants, openSync} from 'node:fs';
+import type {TestResult} from '@jest/test-result';
+import {resolveFromJest, useJest} from '#core/internals';
+import {
+  type Boot,
+  FD,
+  type JobRequest,
+  type News,
+  type OwnNames,
+  type Reach,
+  stringify,
+  type WarmUp,
+  type WorkerSetup,
+} from '#core/protocol';
+import {makeOutputBlocking} from '../internals/handles';
+import {takeOn} from '../internals/likeness';
+import {cacheScripts} from '../internals/script-cache';
+import {Channel, writeAll} from '../recording/channel';
+import {markChildren} from '../recording/children';
+import {JobLog} from '../recording/job-log';
+import {exitAsOrdered, onProcessEnd} from '../recording/last-words';
+import {activate, activeSession, Session} from '../recording/session';
+import {takeAnswer} from '../waiting/asking';
+import {AsJest} from './as-jest';
+import {AsWorker} from './as-worker';
+import {measureLiveHeap} from './heap';
+import type {Manner} from './manner';
+import {OpenHandles} from './open-handles';
+import {takeOrders} from './orders';
+import {Outbox} from './outbox';
+import {runJob} from './run-job';
+import {startSentinel} from './sentinel';
+
+let booted: Manner | undefined;
+let warming: NodeJS.Timeout | undefined;
+
+const outbox = new Outbox<News<TestResult>>(news => {
+  try {
+    writeAll(FD.news, `${stringify(news)}\n`, null);
+  } catch {
+    // The runner is gone, and the sentinel is about to end this process.
+  }
+});
+const tell = (news: News<TestResult>): void =>
+  outbox.tell(news.type === 'case' && booted ? booted.packCase(news) : news);
+
+/** For a spare process. It gives way to `prepare` between one module and the next. */
+export function warmUp({transformers, ...boot}: WarmUp): void {
+  bootAs(boot);
+  const paths = [...['jest-haste-map', 'jest-resolve', 'jest-runtime'].map(resolveFromJest), ...transformers];
+  const loadNext = (): void => {
+    const path = paths.shift();
+    if (!path) return;
+    try {
+      require(path);
+    } catch {
+      // Jest loads it again, and explains.
+    }
+    warming = setTimeout(loadNext, 1);
+  };
+  warming = setTimeout(loadNext, 1);
+}
+
+export function prepare({runId, workerId, markerFile, files, env, mirror, ...boot}: WorkerSetup): OwnNames {
+  clearTimeout(warming);
+  Object.assign(process.env, env);
+  // Not sooner: until now a spare competes with Jest's own start for the processor.
+  startSentinel();
+  const manner = bootAs(boot);
+  const channel = new Channel({...open(files), spill: FD.news, mirror, fixedMarker: markerFile}, problem =>
+    tell({type: 'unwritable', problem}),
+  );
+  const session = new Session(new JobLog(channel, {runId, workerId}), tell);
+  activate(session);
+  onProcessEnd(fatal => {
+    if (fatal) return session.log.record(fatal);
+    if (!session.recorder) channel.removeFixedMarker();
+    tell({type: 'exiting'});
+  });
+  const letGo = takeOrders(order => {
+    if (order.type === 'answer') return takeAnswer(order.answer);
+    if (order.type === 'job') return void run(order.request, manner, session, handles);
+    if (order.now) exitAsOrdered();
+    manner.end();
+    letGo();
+  });
+  const handles = new OpenHandles();
+  return {globalThis: Object.getOwnPropertyNames(globalThis), process: Object.getOwnPropertyNames(process)};
+}
+
+function bootAs({jestCore, inBand}: Boot): Manner {
+  if (booted) return booted;
+  useJest(jestCore);
+  makeOutputBlocking();
+  if (inBand) takeOn(inBand);
+  return (booted = inBand ? new AsJest(giveUp, tell) : new AsWorker());
+}
+
+function giveUp(reach: Reach): never {
+  activeSession()?.log.record({type: 'end', at: new Date().toISOString(), moved: true});
+  tell({type: 'reached', ...reach});
+  for (;;) process.kill(process.pid, 'SIGKILL');
+}
+
+/** Without them, everything goes down the news pipe. */
+function open(files: WorkerSetup['files']): {marker?: number; journal?: number} {
+  try {
+    return files
+      ? {
+          marker: openSync(files.marker, 'r+'),
+          journal: openSync(files.journal, constants.O_WRONLY | constants.O_APPEND),
+        }
+      : {};
+  } catch {
+    return {};
+  }
+}
+
+async function run(
+  request: JobRequest,
+  manner: Manner,
+  session: Session,
+  handles: OpenHandles,
+): Promise<void> {
+  const {config, globalConfig} = manner.receive(request);
+  outbox.adaptTo(globalConfig);
+  const stopMarking = markChildren(session.log, request.job.id);
+  const stopCaching = cacheScripts(config, globalConfig);
+  const {result, error, ...reply} = await runJob(session, request.job, config, () => manner.run(request));
+  stopCaching();
+  stopMarking();
+  const liveHeap = globalConfig.workerIdleMemoryLimit === undefined ? measureLiveHeap() : undefined;
+  const exitCode = Number(process.exitCode) || undefined;
+  const openHandles = handles.after(request.job.file);
+  tell({
+    type: 'reply',
+    reply: {...reply, ...manner.packEnding({result, error}), exitCode, openHandles, liveHeap},
+  });
+}

@@ -1,0 +1,58 @@
+import type * as Inspector from 'node:inspector';
+import type * as Net from 'node:net';
+import {Worker} from 'node:worker_threads';
+import {FD, type Whereabouts} from '#core/protocol';
+import {lazy} from '#core/system';
+
+const inspector = lazy<typeof import('node:inspector')>(require, 'node:inspector');
+const PROBE = 'jest-abort.whereabouts';
+
+/**
+ * A thread that still answers while the main one spins. It gives the runner the main thread's stack on
+ * request, and ends the process once the runner is gone.
+ */
+export function startSentinel(): void {
+  Object.defineProperty(globalThis, Symbol.for(PROBE), {value: whereabouts, configurable: true});
+  try {
+    // Inline source and an empty environment: no loader or preload of the user's applies to it.
+    const thread = new Worker(`(${sentinel.toString()})(${FD.sentinel}, '${PROBE}')`, {
+      eval: true,
+      env: {},
+      execArgv: [],
+      stdout: true,
+      stderr: true,
+    });
+    thread.on('error', () => undefined).unref();
+  } catch {
+    // Without threads a hang still gets its verdict, only no stack.
+  }
+}
+
+/** Runs on the main thread, on top of whatever it was doing, which then goes on. */
+function whereabouts(): Whereabouts {
+  const limit = Error.stackTraceLimit;
+  const holder = {stack: ''};
+  Error.stackTraceLimit = 100;
+  // This goes through the source maps that Jest installed.
+  Error.captureStackTrace(holder, whereabouts);
+  Error.stackTraceLimit = limit;
+  return {stack: String(holder.stack), debugged: inspector().url() !== undefined};
+}
+
+/** Its text runs in the thread, so it can use nothing from around it. */
+function sentinel(fd: number, probe: string): void {
+  const {Socket} = require('node:net') as typeof Net;
+  const runner = new Socket({fd, readable: true, writable: true});
+  runner.on('error', () => undefined).on('close', () => process.kill(process.pid, 'SIGKILL'));
+  runner.on('data', () => {
+    // An inspector call interrupts JavaScript wherever it is, and this session needs no port.
+    const session = new (require('node:inspector') as typeof Inspector).Session();
+    session.connectToMainThread();
+    const expression = `globalThis[Symbol.for('${probe}')]()`;
+    session.post('Runtime.evaluate', {expression, returnByValue: true}, (error, reply) => {
+      runner.write(`${JSON.stringify((error ? undefined : reply.result.value) ?? {})}\n`);
+      // Node prints "Waiting for the debugger to disconnect" at exit while a session is open.
+      session.disconnect();
+    });
+  });
+}

@@ -1,0 +1,29 @@
+import type {Crash, FileReport} from '#core/formats';
+import {idleEntries} from '#core/recovery';
+import {crashDetailOf, fileKey, fullName, groupBy} from '#core/verdicts';
+import {failureText} from './file-from';
+
+/** Adds the extra entry for each logged death that came outside any job, unless the file already shows it. */
+export function withIdleEntries(
+  files: readonly FileReport[],
+  crashes: readonly Crash[],
+  rootDir: string,
+): FileReport[] {
+  const outside = groupBy(
+    crashes.filter(({phase}) => phase === 'idle' || phase === 'startup'),
+    ({file, project}) => fileKey({file: file ?? '', project}),
+  );
+  return files.map(file => {
+    const logged = outside.get(fileKey(file));
+    if (!logged) return file;
+    const shown = new Set(file.tests.filter(crashDetailOf).map(test => test.fullName));
+    const missing = new Map(logged.map(crash => [fullName(crash.blamed.entry), crash]));
+    for (const name of shown) missing.delete(name);
+    const added = idleEntries([...missing.values()], rootDir).map(({verdict}) => verdict);
+    return {
+      ...file,
+      tests: [...file.tests, ...added],
+      message: file.message + added.map(failureText).join('\n'),
+    };
+  });
+}

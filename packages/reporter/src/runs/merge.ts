@@ -1,0 +1,120 @@
+import {posix} from 'node:path';
+import {UserError} from '#core/text';
+import {blankVerdict, fileKey, groupBy} from '#core/verdicts';
+import {fileFrom} from './file-from';
+import {commonFolder, slashed} from './paths';
+import type {RunReport} from './read-run';
+import type {Report, ReportFile} from './report';
+
+const MOST_SHARDS = 10_000;
+const DISAGREEMENT =
+  'The shards divided the files differently, so some may have run twice or not at all. Give every shard the same files and timings.';
+
+/**
+ * One report from several runs. Runs of one package share their file names, whatever root each machine
+ * had; the files of different packages get their package's folder in front.
+ */
+export function mergeRuns(given: readonly RunReport[]): Report {
+  const runs = [...new Map(given.map(run => [run.runId, run])).values()];
+  if (runs.length === 0) throw new UserError('there is no run to report on.');
+  const suites = [...groupBy(runs, run => run.name ?? (run.shard ? '' : run.rootDir)).values()];
+  const leads = suites.map(([lead]) => lead as RunReport);
+  const rootDir = commonFolder(leads.map(lead => slashed(lead.rootDir)));
+  const folders = leads.map(lead => slashed(lead.rootDir).slice(rootDir.length).replace(/^\//, ''));
+  // Different machines can put different packages at one path.
+  const prefixes =
+    new Set(folders).size < folders.length ? leads.map(lead => lead.name ?? lead.host) : folders;
+
+  const notes: string[] = [];
+  const files = suites.flatMap((suite, index) => {
+    const prefix = prefixes[index] ?? '';
+    const {kept, missing, repeated} = checkShards(suite);
+    const label = (text: string): string => [prefix, text].filter(Boolean).join(' ');
+    notes.push(...missing.map(shard => `${label(shard)} is missing.`));
+    notes.push(
+      ...repeated.map(shard => `${label(shard)} was given more than once. The latest run of it is used.`),
+    );
+    const at = kept[0]?.start ?? 0;
+    const holes = missing
+      .map(label)
+      .map(shard =>
+        hole(
+          '(missing shard)',
+          `(${shard} is missing)`,
+          `None of the given folders holds ${shard}, so its tests are not in this report.`,
+          at,
+        ),
+      );
+    if (disagree(kept)) {
+      notes.push(prefix ? `${prefix}: ${DISAGREEMENT}` : DISAGREEMENT);
+      holes.push(hole('(shards disagree)', `(${label('shards disagree')})`, DISAGREEMENT, at));
+    }
+    return [
+      ...kept.flatMap(run => {
+        const source =
+          runs.length > 1 ? label(shardName(run.shard) ?? (suite.length > 1 ? run.runId : '')) : '';
+        notes.push(...run.notes.map(note => (source ? `${source}: ${note}` : note)));
+        return run.files.map((file): ReportFile => ({...file, file: posix.join(prefix, file.file), source}));
+      }),
+      ...holes,
+    ];
+  });
+  return {
+    rootDir: suites.length === 1 ? (leads[0]?.rootDir ?? rootDir) : rootDir,
+    start: Math.min(...runs.map(run => run.start)),
+    end: Math.max(...runs.map(run => run.end)),
+    interrupted: suites.some(suite => checkShards(suite).kept.some(run => run.interrupted)),
+    notes,
+    files,
+  };
+}
+
+const shardName = (shard: RunReport['shard']): string | undefined =>
+  shard && `shard ${shard.shardIndex}/${shard.shardCount}`;
+
+function checkShards(suite: readonly RunReport[]): {
+  kept: RunReport[];
+  missing: string[];
+  repeated: string[];
+} {
+  const byShard = groupBy(suite, run => shardName(run.shard) ?? run.runId);
+  const counts = new Set(suite.flatMap(run => run.shard?.shardCount ?? []));
+  const expected = [...counts].flatMap(shardCount => {
+    if (shardCount > MOST_SHARDS)
+      throw new UserError(`a run has ${shardCount} shards, past the limit of ${MOST_SHARDS}.`);
+    return Array.from(
+      {length: shardCount},
+      (_, index) => shardName({shardIndex: index + 1, shardCount}) ?? '',
+    );
+  });
+  const kept = [...byShard.values()].flatMap(runs =>
+    runs.filter(run => !runs.some(other => replaces(other, run))),
+  );
+  return {
+    kept,
+    missing: expected.filter(shard => !byShard.has(shard)),
+    repeated: [...byShard].flatMap(([shard, runs]) => (runs.every(run => kept.includes(run)) ? [] : shard)),
+  };
+}
+
+/** A later run of the same files is a second try. One of other files, as under another config, is not. */
+function replaces(later: RunReport, earlier: RunReport): boolean {
+  if (later.start <= earlier.start) return false;
+  const files = new Set(later.files.map(fileKey));
+  return earlier.files.every(file => files.has(fileKey(file)));
+}
+
+/** Several divisions are fine if each has all its shards, as with one for each config. */
+function disagree(runs: readonly RunReport[]): boolean {
+  const shards = runs.flatMap(run => run.shard ?? []);
+  const divisions = [...groupBy(shards, shard => shard.partition ?? '').values()];
+  return (
+    divisions.length > 1 && divisions.some(found => found.some(shard => found.length < shard.shardCount))
+  );
+}
+
+/** A failed entry, so that a report with a hole in it never looks green. */
+function hole(file: string, title: string, message: string, at: number): ReportFile {
+  const verdict = {...blankVerdict([title], 'failed'), failureMessages: [message]};
+  return fileFrom({file, project: '', spans: []}, [verdict], [], at);
+}

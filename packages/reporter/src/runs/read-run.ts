@@ -1,0 +1,117 @@
+import type {Death} from '#core/causes';
+import {
+  type Crash,
+  type FileReport,
+  findRun,
+  readJobs,
+  readStoredRun,
+  type RunHeader,
+  type StoredJob,
+  type StoredRun,
+  type Warn,
+} from '#core/formats';
+import {rebuildFiles, type RebuiltFile, unloggedDeaths, verdictsOf} from '#core/recovery';
+import {notice} from '#core/text';
+import {fileKey, fileNotRun} from '#core/verdicts';
+import {fileFrom} from './file-from';
+import {withIdleEntries} from './idle-entries';
+import type {Report} from './report';
+
+export interface RunReport extends Report, Pick<RunHeader, 'runId' | 'host' | 'shard' | 'name'> {
+  folder: string;
+}
+
+/** The latest run in a state folder, whether it finished, was killed or is still going. */
+export function readRun(dir: string, warn: Warn = notice): RunReport {
+  return reportOfRun(readStoredRun(findRun(dir), warn), warn);
+}
+
+export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
+  const {folder, header, reported, planned, finished} = run;
+  const {runId, rootDir, host, shard, name} = header;
+  const jobs = readJobs(folder, warn, start => !reported.has(fileKey(start)));
+  const end = lastSignOfLife(run, jobs);
+  const stopped = run.live ? 'the run is still going' : `the run was cut off by ${cutOffBy(run)}`;
+
+  const cutOff = unloggedDeaths(run, jobs, () => deathOf(run), new Date(end)).map(crash =>
+    asCutOff(crash, run),
+  );
+  // Tests that --bail stopped did nothing wrong. A retry that was cut off must not hide the crash before it.
+  const crashed = new Set(run.crashes.filter(({blamed}) => blamed.kind === 'tests').map(targetOf));
+  const blamed =
+    finished?.interruptedBy === '--bail' ? [] : cutOff.filter(crash => !crashed.has(targetOf(crash)));
+  const rebuilt = rebuildFiles(jobs, {...run, crashes: [...run.crashes, ...blamed]});
+
+  const keys = new Set([...planned.keys(), ...reported.keys(), ...rebuilt.keys()]);
+  const files = [...keys].map((key): FileReport => {
+    const begun = rebuilt.get(key);
+    const place = planned.get(key) ?? {file: '', project: ''};
+    return (
+      reported.get(key) ??
+      (begun
+        ? unreported(begun, stopped, rootDir)
+        : fileFrom({...place, spans: []}, [fileNotRun(stopped)], [], end))
+    );
+  });
+  // Without the runner nothing marks the end, but a process that ends well removes its marker.
+  const abrupt = planned.size > 0 || cutOff.length > 0 || run.markers.some(({pid}) => pid === run.latest.pid);
+  const interrupted = run.live || (finished ? finished.interruptedBy !== undefined : abrupt);
+  return {
+    runId,
+    folder,
+    host,
+    shard,
+    name,
+    rootDir,
+    start: Date.parse(header.at) || 0,
+    end,
+    interrupted,
+    notes: interrupted ? [`This run is not complete: ${stopped}.`] : [],
+    files: withIdleEntries(files, run.crashes, rootDir),
+  };
+}
+
+function unreported({progress, policy, ...place}: RebuiltFile, stopped: string, rootDir: string): FileReport {
+  const verdicts = verdictsOf(progress, {...policy, halted: stopped}, rootDir).map(({verdict}) => verdict);
+  const empty = verdicts.length === 0 && progress.errors.length === 0;
+  const tests = empty && !progress.tests ? [fileNotRun(stopped)] : verdicts;
+  return {
+    ...fileFrom(
+      place,
+      tests,
+      progress.errors.map(({message}) => message),
+      0,
+    ),
+    snapshot: progress.saved ?? undefined,
+  };
+}
+
+const targetOf = ({file, project, blamed}: Crash): string => JSON.stringify([file, project, blamed.key]);
+const cutOffBy = ({finished}: StoredRun): string => finished?.interruptedBy ?? "the death of Jest's process";
+const deathOf = (run: StoredRun): Death => ({signal: null, exitCode: null, cutOffBy: cutOffBy(run)});
+
+/** Nothing will run again to tell concurrent tests apart, and each of them was cut off. */
+function asCutOff(crash: Crash, {live}: StoredRun): Crash {
+  const {blamed} = crash;
+  const several = blamed.kind === 'suspects' && blamed.key !== 'unknown';
+  return {
+    ...crash,
+    reason: live ? 'It was still running when this report was written' : crash.reason,
+    blamed: several ? {...blamed, kind: 'tests'} : blamed,
+  };
+}
+
+function lastSignOfLife(
+  {header, finished, markers, reported, crashes, live}: StoredRun,
+  jobs: readonly StoredJob[],
+): number {
+  const times = [
+    header.at,
+    finished?.at,
+    ...markers.map(marker => marker.startedAt),
+    ...crashes.map(crash => crash.crashedAt),
+    ...jobs.map(({records}) => records.findLast(record => record.type === 'end')?.at),
+  ].map(at => Date.parse(at ?? '') || 0);
+  const ends = [...reported.values()].map(file => file.end);
+  return [...times, ...ends].reduce((latest, time) => Math.max(latest, time), live ? Date.now() : 0);
+}

@@ -1,0 +1,69 @@
+import type {FileReport, Verdict} from '#core/formats';
+import {plural} from '#core/text';
+import {type CrashDetail, crashDetailOf, isNotRun} from '#core/verdicts';
+
+/** What every format is written from. Times are milliseconds since 1970. */
+export interface Report {
+  rootDir: string;
+  start: number;
+  end: number;
+  /** The run did not reach its end. */
+  interrupted: boolean;
+  /** What a reader should know, such as a missing shard. */
+  notes: string[];
+  files: ReportFile[];
+}
+
+export interface ReportFile extends FileReport {
+  /** In a merged report, the shard or package that the file came from. */
+  source?: string;
+}
+
+export type Status = 'passed' | 'failed' | 'skipped' | 'todo' | 'not run';
+export type Totals = Record<Status, number>;
+
+/** Stands for a failure of a whole file in formats that have only tests. */
+export const FILE_ERROR = 'Test suite failed to run';
+
+export function statusOf(verdict: Verdict): Status {
+  const {status} = verdict;
+  if (status === 'passed' || status === 'failed' || status === 'todo') return status;
+  return isNotRun(verdict) ? 'not run' : 'skipped';
+}
+
+export const hasFailed = ({tests, error}: FileReport): boolean =>
+  error !== undefined || tests.some(test => test.status === 'failed');
+
+export function totalsOf(files: readonly FileReport[]): Totals {
+  const totals: Totals = {failed: 0, 'not run': 0, skipped: 0, todo: 0, passed: 0};
+  for (const {tests} of files) for (const test of tests) totals[statusOf(test)]++;
+  return totals;
+}
+
+export function describeTotals({files}: Report): string {
+  const counts = Object.entries(totalsOf(files)).flatMap(([status, count]) =>
+    count > 0 ? `${count} ${status}` : [],
+  );
+  const broken = files.filter(file => file.error !== undefined).length;
+  const errors = broken > 0 ? `; ${plural(broken, 'file')} failed to run` : '';
+  return `${counts.join(', ') || 'no tests'} in ${plural(files.length, 'file')}${errors}`;
+}
+
+export interface CrashedTest extends CrashDetail {
+  file: ReportFile;
+  test: Verdict;
+}
+
+export function crashesOf({files}: Report): CrashedTest[] {
+  return files.flatMap(file =>
+    file.tests.flatMap(test => {
+      const detail = crashDetailOf(test);
+      return detail ? {...detail, file, test} : [];
+    }),
+  );
+}
+
+/** A verdict's messages, or for a crash that was excused, what happened. */
+export function messageFor(test: Verdict): string {
+  return test.failureMessages.join('\n\n') || (crashDetailOf(test)?.message ?? '');
+}

@@ -1,0 +1,74 @@
+import type {Crash} from '#core/formats';
+import {clip, oneLine, plural} from '#core/text';
+import type {Recurrence} from '#core/verdicts';
+import {type CrashedTest, crashesOf, describeTotals, type Report, totalsOf} from '../runs/report';
+
+/** GitHub drops a summary over 1 MB. */
+const SUMMARY_ROWS = 200;
+const HEADINGS = ['Test', 'Cause', 'Crashed again'];
+
+/** The closing table for a terminal, or nothing for a run without a crash. */
+export function crashTable(report: Report): string {
+  const crashes = crashesOf(report);
+  if (crashes.length === 0) return '';
+  const rows = [HEADINGS, ...crashes.map(cellsOf)];
+  const widths = HEADINGS.map((_, column) =>
+    Math.min(
+      70,
+      rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0),
+    ),
+  );
+  const lines = rows.flatMap((row, index) => {
+    const command = crashes[index - 1]?.crash.command;
+    const line = row.map((text, column) => text.padEnd(widths[column] ?? 0)).join('  ');
+    return [`  ${line.trimEnd()}`, ...(command ? [`    ${oneLine(command)}`] : [])];
+  });
+  const notRun = totalsOf(report.files)['not run'];
+  return [
+    `jest-abort: ${plural(crashes.length, 'test')} crashed${notRun > 0 ? `, ${notRun} not run` : ''}`,
+    ...lines,
+  ].join('\n');
+}
+
+/** Markdown for a GitHub Actions job summary. */
+export function jobSummary(report: Report): string {
+  const crashes = crashesOf(report);
+  // As entities, no character of a title can act as Markdown or HTML.
+  const escape = (text: string): string =>
+    clip(text, 500).replace(/[^\p{L}\p{N} ,;=/'"-]/gu, char =>
+      char < '\u0080' ? `&#${char.charCodeAt(0)};` : char,
+    );
+  const rows = crashes.slice(0, SUMMARY_ROWS).map(crashed => {
+    const {command} = crashed.crash;
+    return [...cellsOf(crashed).map(escape), command ? `<code>${escape(oneLine(command))}</code>` : ''];
+  });
+  const table = [[...HEADINGS, 'Run it again'], ['---', '---', '---', '---'], ...rows].map(
+    row => `| ${row.join(' | ')} |\n`,
+  );
+  const more = crashes.length > rows.length ? `\nAnd ${crashes.length - rows.length} more.\n` : '';
+  const heading = crashes.length > 0 ? `${plural(crashes.length, 'test')} crashed` : 'no crash';
+  return `\n### Jest: ${heading}\n\n${describeTotals(report)}\n\n${rows.length > 0 ? table.join('') : ''}${more}`;
+}
+
+function cellsOf({file, test, crash, recurrence}: CrashedTest): string[] {
+  const name = [
+    file.project ? `${file.project}: ${file.file}` : file.file,
+    ...test.ancestorTitles,
+    test.title,
+  ].join(' › ');
+  const excused = test.status === 'failed' ? '' : test.status === 'passed' ? ', so it passed' : ', skipped';
+  return [oneLine(name), oneLine(causeName(crash)), recurrenceText(recurrence) + excused];
+}
+
+export function causeName({cause: {kind, signal, exitCode}, reason}: Crash): string {
+  if (kind === 'oom') return 'out of memory';
+  if (kind === 'hang') return 'hang';
+  if (kind === 'unknown') return reason.includes('cut off') ? 'cut off' : 'unknown';
+  if (kind === 'signal') return signal ?? `status 0x${((exitCode ?? 0) >>> 0).toString(16).toUpperCase()}`;
+  return /^An (uncaught error|unhandled promise rejection)/.exec(reason)?.[1] ?? `exit code ${exitCode}`;
+}
+
+export function recurrenceText({crashes, survived}: Recurrence): string {
+  if (survived) return 'no';
+  return crashes > 1 ? `yes (${crashes} of ${crashes} tries)` : 'not tried';
+}

@@ -1,0 +1,77 @@
+import {statSync} from 'node:fs';
+import {dirname, resolve} from 'node:path';
+import {fileURLToPath} from 'node:url';
+import type {Config} from 'jest';
+import type * as JestConfig from 'jest-config';
+import {JEST_PATHS, requireFromJest} from '#core/internals';
+import {messageOf, noticeOnce} from '#core/text';
+
+type Projects = NonNullable<Config['projects']>;
+
+const expanding = new Set<string>();
+
+/** The config file being loaded. Jest tells a config nothing, yet `<rootDir>` depends on where it is. */
+export function callingConfigFile(): string {
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- only put back
+  const {prepareStackTrace, stackTraceLimit} = Error;
+  Object.assign(Error, {prepareStackTrace: (_: Error, sites: unknown) => sites, stackTraceLimit: 100});
+  const sites = new Error().stack as unknown as NodeJS.CallSite[];
+  Object.assign(Error, {prepareStackTrace, stackTraceLimit});
+
+  const files = sites
+    .map(site => site.getFileName() ?? 'node:')
+    .filter(file => !file.startsWith('node:') && !file.startsWith(dirname(__dirname)))
+    .map(file => (file.startsWith('file:') ? fileURLToPath(file) : file));
+  const jest = files.findIndex(file => JEST_PATHS.configLoader.test(file));
+  const own = files
+    .slice(0, jest < 0 ? undefined : jest)
+    .filter(file => !/[\\/]node_modules[\\/]/.test(file));
+  return own.at(-1) ?? resolve('jest.config.js');
+}
+
+/** Replaces projects given as paths or globs by their configs, which can then be added to. */
+export async function inlineProjects(
+  {projects = [], rootDir = '.'}: Config,
+  configFile: string,
+): Promise<Projects> {
+  // The config lists itself as a project.
+  if (expanding.has(configFile)) return projects;
+  expanding.add(configFile);
+  try {
+    const root = resolve(dirname(configFile), rootDir);
+    const inlined: Projects = [];
+    for (const project of projects) {
+      if (typeof project !== 'string') inlined.push(project);
+      else for (const path of expand(project, root)) inlined.push(await read(path, configFile));
+    }
+    return inlined;
+  } finally {
+    expanding.delete(configFile);
+  }
+}
+
+function expand(project: string, root: string): string[] {
+  const pattern = project.startsWith('<rootDir>') ? resolve(root, `./${project.slice(9)}`) : project;
+  const glob = requireFromJest<{sync(pattern: string, options: object): string[]}>('glob');
+  const matches = glob.sync(pattern, {windowsPathsNoEscape: true});
+  // Like Jest, pass over matches that cannot be a config, such as a README.
+  const isProject = (path: string): boolean =>
+    /\.(?:[cm]?[jt]s|json)$/.test(path) || statSync(path).isDirectory();
+  return matches.length > 0 ? matches.filter(isProject) : [pattern];
+}
+
+async function read(path: string, configFile: string): Promise<Projects[number]> {
+  try {
+    const {readInitialOptions} = requireFromJest<typeof JestConfig>('jest-config');
+    const {config, configPath} = await readInitialOptions(undefined, {
+      packageRootOrConfig: path,
+      readFromCwd: true,
+    });
+    return configPath === configFile ? path : config;
+  } catch (error) {
+    noticeOnce(
+      `project ${path} is not protected: its config could not be read. ${messageOf(error).split('\n', 1)[0]}`,
+    );
+    return path;
+  }
+}

@@ -1,0 +1,198 @@
+import type {TestResult} from '@jest/test-result';
+import type {Config} from '@jest/types';
+import type {Test} from 'jest-runner';
+import {attribute, type Evidence} from '#core/causes';
+import type {Crash, Position, Span, TestInfo} from '#core/formats';
+import {jestCommand} from '#core/messages';
+import type {TestFile} from '#core/options';
+import {type Plan, type Reach, WHOLE_FILE} from '#core/protocol';
+import {countedKeys, limitReached, mergeProgress, type Policy, snapshotNames} from '#core/recovery';
+import {logCrash} from '#core/run-folder';
+import {relativePath} from '#core/text';
+import {fullName} from '#core/verdicts';
+import {type Project, warnUnprotected} from '../config/project';
+import type {Plugins} from '../plugins/plugins';
+import type {FileTeller} from '../results/file-teller';
+import type {RunLog} from '../run/run-log';
+import {type Needs, NO_NEEDS} from '../scheduling/scheduler';
+import {type Holding, Split} from '../scheduling/split';
+import type {Assignment, ChainResult, FileOutcome, Start} from './assignment';
+import type {CrashBudget} from './crash-budget';
+
+export interface FileSetting {
+  globalConfig: Config.GlobalConfig;
+  /** More than one worker may be used, so splitting a file can help. */
+  maySplit: boolean;
+  log: RunLog;
+  plugins: Plugins;
+  budget: CrashBudget;
+}
+
+/** Everything that happens to one file, however many jobs it takes. Jest hears of it once. */
+export class FileRun {
+  readonly test: Test;
+  readonly project: Project;
+  readonly start: Start | undefined;
+  readonly needs: Needs;
+  /** Set when the file's tests are handed out bit by bit. */
+  readonly split: Split | undefined;
+  readonly file: string;
+  readonly spans: Span[];
+  readonly locations = new Map<string, Position>();
+  readonly #chains: ChainResult[] = [];
+  readonly #idleCrashes: Crash[] = [];
+  #movedToJest = false;
+  #holds = 0;
+  /** The chains that each counted crash has hit. */
+  readonly #crashes = new Map<string, Set<ChainResult>>();
+  #collected: Promise<void> | undefined;
+  #failed = false;
+
+  constructor(
+    private readonly setting: FileSetting,
+    {test, project, rules, start}: Assignment,
+    readonly teller: FileTeller,
+    private readonly onDone: (outcome: FileOutcome) => void,
+  ) {
+    this.test = test;
+    this.project = project;
+    this.start = start;
+    this.spans = start?.spans ?? [];
+    this.needs = rules ?? NO_NEEDS;
+    const manner = {
+      by: setting.maySplit ? rules?.split : undefined,
+      single: project.options.isolate === 'test',
+    };
+    const divisible =
+      !start && !project.inProcess && project.recordsTests && !setting.globalConfig.collectTests;
+    this.split = divisible && (manner.by || manner.single) ? new Split(manner) : undefined;
+    this.file = relativePath(setting.globalConfig.rootDir, test.path);
+  }
+
+  get place(): TestFile {
+    return {file: this.file, project: this.project.name};
+  }
+
+  /** Its project, as far as that decides where a job runs. */
+  get host(): Project {
+    return this.#movedToJest ? {...this.project, inProcess: true} : this.project;
+  }
+
+  moveToJest({path, everyFile}: Reach): void {
+    this.#movedToJest = true;
+    this.teller.expectRepeats();
+    this.project.inProcess ||= everyFile;
+    warnUnprotected(
+      `${path} exists only in Jest's own process, and cannot be sent to a worker`,
+      'the files that use it',
+    );
+  }
+
+  get policy(): Policy {
+    const {options} = this.project;
+    return {
+      ...options,
+      reloads: options.retries,
+      coverage: this.setting.globalConfig.collectCoverage,
+      listing:
+        !this.split && (this.setting.globalConfig.randomize || this.project.config.testLocationInResults),
+      halted: this.setting.budget.halted ?? (this.split && this.#splitHalted),
+    };
+  }
+
+  /** Each chain sees only its own crashes, but the limits are the whole file's. */
+  get #splitHalted(): string | undefined {
+    return limitReached(this.#crashes.size, this.project.options);
+  }
+
+  countCrashes(chain: ChainResult): void {
+    const before = this.#crashes.size;
+    for (const [key, hit] of this.#crashes)
+      if (hit.delete(chain) && hit.size === 0) this.#crashes.delete(key);
+    for (const key of countedKeys(chain.progress, this.project.options))
+      this.#crashes.set(key, (this.#crashes.get(key) ?? new Set<ChainResult>()).add(chain));
+    this.setting.budget.count(this.#crashes.size - before);
+    if (this.policy.halted) this.split?.close();
+  }
+
+  /** For a load of a split file that will ask which tests to setting. */
+  passPlan(): Plan {
+    const {known = null, shared} = this.split ?? {};
+    const names = shared ? {} : snapshotNames(mergeProgress(this.#chains.map(chain => chain.progress)));
+    return {...WHOLE_FILE, mode: 'replay', known, snapshotNames: names};
+  }
+
+  async collect(tests: readonly TestInfo[]): Promise<void> {
+    await (this.#collected ??= this.setting.plugins.collected(this.place, tests));
+    this.split?.list(tests);
+  }
+
+  get hasFailures(): boolean {
+    return this.#failed;
+  }
+
+  /** The file is reported when the last hold on it is released. */
+  hold(): this {
+    this.#holds++;
+    return this;
+  }
+
+  release(): void {
+    if (--this.#holds === 0) this.onDone(this.#takeOutcome());
+  }
+
+  noteLocations(order: readonly string[], {testResults}: TestResult): void {
+    order.forEach((id, index) => {
+      const location = testResults[index]?.location;
+      if (location) this.locations.set(id, location);
+    });
+  }
+
+  addChain(chain: ChainResult, holding: Holding): void {
+    this.#chains.push(chain);
+    this.split?.ended(holding);
+    this.#failed ||= !chain.untouched || Boolean(chain.untouched.result?.numFailingTests);
+  }
+
+  async addIdleCrash(evidence: Evidence): Promise<void> {
+    const found = this.attribute(evidence);
+    const crash = {...found, ...(await this.setting.plugins.crash(found))};
+    this.#idleCrashes.push(crash);
+    this.logCrash(crash);
+    this.setting.budget.count(1);
+  }
+
+  attribute(evidence: Evidence): Crash {
+    const crash = attribute(evidence);
+    const {jest} = this.setting.log.header;
+    const named =
+      crash.titlePath.length > 0 ? [fullName(crash.titlePath)] : crash.running.map(({test}) => test);
+    const command = jestCommand(jest?.args ?? [], {
+      file: relativePath(jest?.cwd ?? '.', this.test.path),
+      project: this.project.config.displayName?.name,
+      names: named,
+      prefix: crash.phase.endsWith('All'),
+    });
+    return {...crash, command, rootDir: this.setting.globalConfig.rootDir};
+  }
+
+  logCrash(crash: Crash): void {
+    logCrash(crash, this.setting.log.folder, this.project.options.crashLog);
+  }
+
+  /** Hands over what is known, and lets go of it. */
+  #takeOutcome(): FileOutcome {
+    const {test, project, file, policy, spans, locations} = this;
+    this.#crashes.clear();
+    return {
+      test,
+      project,
+      file,
+      policy,
+      spans,
+      locations,
+      chains: this.#chains.splice(0),
+      idleCrashes: this.#idleCrashes,
+    };
+  }
+}

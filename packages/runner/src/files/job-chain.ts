@@ -1,0 +1,157 @@
+import type {TestResult} from '@jest/test-result';
+import type {Evidence} from '#core/causes';
+import type {Crash, JournalRecord} from '#core/formats';
+import {type JobReply, type JobSpec, type Plan, WHOLE_FILE} from '#core/protocol';
+import {
+  type Attempt,
+  nextPlan,
+  NO_PROGRESS,
+  type Policy,
+  type Progress,
+  recover,
+  type Recovery,
+} from '#core/recovery';
+import {uniqueName} from '#core/run-folder';
+import {noticeOnce, oneLine, stackOf} from '#core/text';
+import type {Plugins} from '../plugins/plugins';
+import type {RunLog} from '../run/run-log';
+import type {Holding} from '../scheduling/split';
+import {type Outcome, STARTUP_TRIES} from '../workers/contract';
+import type {ChainResult, Start} from './assignment';
+import type {FileRun} from './file-run';
+
+/** One slot's work on one file, or on its part of a split file: a single job, or as many as its crashes call for. */
+export class JobChain implements ChainResult {
+  progress: Progress;
+  next: Plan | null;
+  untouched: Start['done'];
+  best: JobReply<TestResult> | undefined;
+  /** The tests that it took, if the file is split. */
+  readonly holding: Holding = {ids: new Set(), told: 0};
+
+  constructor(
+    private readonly file: FileRun,
+    private readonly plugins: Plugins,
+    private readonly log: RunLog,
+  ) {
+    const {plan = file.split ? file.passPlan() : WHOLE_FILE, progress = NO_PROGRESS, done} = file.start ?? {};
+    this.progress = plan?.only && !progress.tests ? {...progress, scope: new Set(plan.only)} : progress;
+    this.untouched = done;
+    this.next = file.policy.halted ? null : plan;
+  }
+
+  specFor(plan: Plan): JobSpec {
+    const {test, file, project, split, start} = this.file;
+    // Once it holds tests, a chain's further jobs are those of ordinary recovery.
+    const asks = split !== undefined && this.holding.ids.size === 0;
+    this.holding.told = 0;
+    return {
+      id: uniqueName(),
+      testPath: test.path,
+      file,
+      project: project.name,
+      plan: asks ? {...this.file.passPlan(), serial: plan.serial} : plan,
+      alone: plan.mode === 'first',
+      takes: asks ? (split.manner.single ? 'single' : 'many') : undefined,
+      listsTests: this.plugins.has('collected'),
+      hasFixtures: Object.keys(project.options.fixtures).length > 0,
+      lingerMs: start?.lingerMs,
+    };
+  }
+
+  async take(outcome: Exclude<Outcome, {kind: 'died-idle'}>): Promise<void> {
+    const plan = this.next ?? WHOLE_FILE;
+    switch (outcome.kind) {
+      case 'died':
+        return this.#takeDeath(plan, outcome.evidence);
+      case 'replied':
+        return this.#takeReply(plan, outcome.reply);
+      case 'reached': {
+        const {records} = outcome.evidence;
+        // With no verdict to keep, the same job can simply run again.
+        if (records.some(({type}) => type === 'result'))
+          this.#recover({...plan, records, ending: {kind: 'moved'}});
+      }
+    }
+  }
+
+  async #takeDeath(plan: Plan, evidence: Evidence): Promise<void> {
+    const crash = this.file.attribute(evidence);
+    // A hook's crash is one crash, however many workers would have reached it.
+    const split = crash.phase === 'beforeAll' ? this.file.split : undefined;
+    const under = crash.blamed.tests.map(test => test.id);
+    if (!split?.manner.single) split?.seize(this.holding, under);
+    const attemptWith = (found: Crash): Attempt => ({
+      ...plan,
+      records: evidence.records,
+      ending: {kind: 'died', crash: found},
+    });
+    const asked = this.plugins.has('crash') && crash.blamed.kind !== 'suspects';
+    let answer: Partial<Crash> | undefined;
+    // With a doubted death that this one confirms, there are two. The answer to the last is the one that counts.
+    for (const numbered of asked ? this.#foresee(attemptWith(crash)).crashes : [])
+      answer = await this.plugins.crash(numbered);
+    const attempt = attemptWith({...crash, ...answer});
+    // A further try would run all of these in one process.
+    if (split?.manner.single && this.#foresee(attempt).progress.incidents.at(-1)?.state === 'final')
+      split.seize(this.holding, under);
+    this.#recover(attempt);
+  }
+
+  #takeReply(plan: Plan, reply: JobReply<TestResult>): void {
+    // A split file that throws as it first loads fails like any other. Jest drops the error of a result without tests.
+    const unloadable =
+      this.file.split?.known === null && !reply.result && this.progress.incidents.length === 0;
+    if (plan.mode === 'first' || unloadable) {
+      this.untouched = reply;
+      this.next = null;
+      return;
+    }
+    const {result, journal, order} = reply;
+    if (result) this.file.noteLocations(order, result);
+    // The verdicts are in the journal. Kept for every share of a large file, they would fill the heap.
+    if (result && (plan.mode === 'replay' || this.progress.view !== 'whole'))
+      this.best = {...reply, journal: [], result: {...result, testResults: []}};
+    const records = journal.map(line => JSON.parse(line) as JournalRecord);
+    this.#recover({
+      ...plan,
+      records,
+      ending: result ? {kind: 'finished'} : {kind: 'threw', message: stackOf(reply.error)},
+    });
+  }
+
+  #foresee(attempt: Attempt, policy: Policy = this.file.policy): Recovery {
+    return recover(
+      this.progress,
+      this.file.split ? {...attempt, scope: new Set(this.holding.ids)} : attempt,
+      policy,
+    );
+  }
+
+  #recover(attempt: Attempt): void {
+    const policy = this.file.policy;
+    const death = attempt.ending.kind === 'died' ? attempt.ending.crash : undefined;
+    if (death?.phase === 'startup') policy.reloads = Math.max(policy.reloads, STARTUP_TRIES - 1);
+    const {progress, next, standing, crashes, dismissed} = this.#foresee(attempt, policy);
+    const retried = progress.incidents.at(-1)?.state === 'retry' && next !== null;
+    for (const crash of crashes) this.file.logCrash({retried, ...crash});
+    if (death && standing && standing !== 'crash') this.log.append({type: 'death', standing, crash: death});
+    for (const crash of dismissed)
+      warnOf(crash, 'in a worker that had not run the tests before it, and did not when they had run');
+    if (death && standing === 'overruled')
+      warnOf(death, 'when it ran a second time. Its first verdict stands');
+    this.progress = progress;
+    this.file.countCrashes(this);
+    // The worker may have died between writing down its tests and telling of them.
+    if (progress.tests) this.file.split?.list(progress.tests);
+    this.next = next && this.file.policy.halted ? nextPlan(progress, this.file.policy) : next;
+  }
+}
+
+function warnOf({test, file, phase}: Crash, circumstance: string): void {
+  noticeOnce(
+    oneLine(
+      `warning: after a crash in ${file}, ${test === null ? `its ${phase} phase` : `"${test}"`} died ${circumstance}.`,
+    ),
+  );
+}

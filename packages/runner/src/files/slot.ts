@@ -1,0 +1,145 @@
+import type {Evidence} from '#core/causes';
+import type {WorkerInfo} from '#core/options';
+import type {Answers, FixtureReply, Plan, Question, WorkerMessage} from '#core/protocol';
+import type {Project} from '../config/project';
+import type {Plugins} from '../plugins/plugins';
+import type {Reporting} from '../results/reporting';
+import type {RunControl} from '../run/control';
+import type {RunLog} from '../run/run-log';
+import type {Dispatcher, Task} from '../scheduling/dispatcher';
+import {NO_NEEDS} from '../scheduling/scheduler';
+import type {Outcome} from '../workers/contract';
+import type {WorkerKeeper} from '../workers/keeper';
+import type {FileRun} from './file-run';
+import {JobChain} from './job-chain';
+
+export interface SlotParts {
+  control: RunControl;
+  plugins: Plugins;
+  log: RunLog;
+  reporting: Pick<Reporting, 'room'>;
+  /** Jest was given --bail. */
+  bails: boolean;
+  useFixture: (name: string, project: Project, worker: WorkerInfo) => Promise<FixtureReply>;
+}
+
+/** A place for one worker at a time. It keeps its id across their deaths. */
+export class Slot {
+  /** The worker's last file. Its result waits until a death can no longer be its doing. */
+  #held: FileRun | undefined;
+
+  constructor(
+    private readonly parts: SlotParts,
+    private readonly workers: WorkerKeeper,
+    private readonly dispatcher: Dispatcher,
+    private readonly info: WorkerInfo,
+  ) {
+    workers.onRetired = evidence => this.#settleHeld(evidence);
+  }
+
+  async work(): Promise<void> {
+    // A slot that may be asked to help with a split file starts its worker while that file loads.
+    const onWait = ({file, helps}: Task): void => (helps ? this.workers.warm(file.project) : undefined);
+    for (
+      let task;
+      !this.parts.control.stopped && (task = await this.dispatcher.next(this.info.id, onWait));
+    ) {
+      const {file} = task;
+      file.hold();
+      do await this.#runChain(file);
+      while (file.split?.hasMore && !this.parts.control.stopped);
+      file.release();
+      // Stock Jest starts nothing after the failure that makes it bail.
+      if (this.parts.bails && file.hasFailures) this.#release();
+      await this.parts.reporting.room();
+    }
+    await this.workers.retire({quiet: false});
+  }
+
+  async #runChain(file: FileRun): Promise<void> {
+    const {id} = this.info;
+    const chain = new JobChain(file, this.parts.plugins, this.parts.log);
+    while (chain.next && !this.parts.control.stopped) {
+      const plan = chain.next;
+      // After a death, another slot may have taken the chance to run alone.
+      await this.dispatcher.acquire(id, NO_NEEDS);
+      const start = Date.now();
+      const outcome = await this.#runJob(file, chain, plan);
+      if (this.parts.control.stopped) return;
+      if (outcome.kind === 'died-idle') {
+        await this.#settleHeld(outcome.evidence);
+        continue;
+      }
+      if (outcome.kind === 'reached') {
+        file.moveToJest(outcome.reach);
+        await chain.take(outcome);
+        continue;
+      }
+      file.spans.push({workerId: id, start, end: Date.now(), died: outcome.kind === 'died'});
+      await chain.take(outcome);
+      if (outcome.kind === 'died') continue;
+      this.#release();
+      this.#held = file.hold();
+      if (plan.skipHooks.includes('teardown')) await this.workers.kill();
+      if (this.workers.isSpent(file.host, file.file, outcome.reply)) await this.workers.retire({quiet: true});
+    }
+    file.addChain(chain, chain.holding);
+  }
+
+  async #runJob(file: FileRun, chain: JobChain, plan: Plan): Promise<Outcome> {
+    const worker = await this.workers.workerFor(file.host);
+    let questions = 0;
+    const onMessage = (message: WorkerMessage): void => {
+      if (message.type === 'case') return file.teller.forward(message);
+      if (message.type === 'unlock') return this.dispatcher.release(this.info.id);
+      if (message.type !== 'ask') return this.#release();
+      questions++;
+      this.#answer(message.question, file, chain)
+        .then(value => worker.answer({answerTo: message.ask, value}))
+        .catch((error: unknown) => this.parts.control.fail(error))
+        .finally(() => questions--);
+    };
+    const spec = {...chain.specFor(plan), workerCount: this.info.count};
+    const outcome = await worker.run({
+      spec,
+      test: file.test,
+      project: file.project,
+      onMessage,
+      announce: () => file.teller.announce(),
+      waiting: () => questions > 0,
+    });
+    this.dispatcher.releaseBlocks(this.info.id);
+    if (outcome.kind !== 'died-idle') this.#release();
+    await this.workers.after(outcome);
+    return outcome;
+  }
+
+  async #answer(question: Question, file: FileRun, chain: JobChain): Promise<Answers[Question['type']]> {
+    switch (question.type) {
+      case 'lock':
+        return {deadlock: await this.dispatcher.acquire(this.info.id, question.claim)};
+      case 'fixture':
+        return this.parts.useFixture(question.name, file.project, this.info);
+      case 'collected':
+        await file.collect(question.tests);
+        this.dispatcher.update();
+        return null;
+      case 'take': {
+        const taken = file.split?.take(chain.holding, question.id, this.info.count) ?? {mine: [], theirs: []};
+        this.dispatcher.update();
+        return taken;
+      }
+    }
+  }
+
+  async #settleHeld(evidence: Evidence | undefined): Promise<void> {
+    if (evidence) await this.#held?.addIdleCrash(evidence);
+    this.#release();
+  }
+
+  #release(): void {
+    const file = this.#held;
+    this.#held = undefined;
+    file?.release();
+  }
+}

@@ -1,0 +1,100 @@
+import type {SerializableError, TestCaseResult} from '@jest/test-result';
+import type {Circus, Config} from '@jest/types';
+import type {Test} from 'jest-runner';
+import {carriable, type CaseNews} from '#core/protocol';
+import {attachSpans, reportOf} from '#core/run-folder';
+import {lazy} from '#core/system';
+import {notice, oneLine} from '#core/text';
+import {crashDetailOf, type Judged} from '#core/verdicts';
+import type {FileOutcome} from '../files/assignment';
+import type {RunLog} from '../run/run-log';
+import type {Reporting} from './reporting';
+
+const assembly = lazy<typeof import('./assemble')>(require, './assemble');
+
+export interface ResultSetting {
+  globalConfig: Config.GlobalConfig;
+  log: RunLog;
+  /** Awaited before Jest gets a result with this many failed tests. */
+  beforeResult: (failedTests: number) => Promise<void> | undefined;
+}
+
+/** Tells Jest of one file: its start, each of its tests and its result, each once however many jobs it takes. */
+export class FileTeller {
+  readonly #told = {'test-case-start': new Set<string>(), 'test-case-result': new Set<string>()};
+  readonly #toldBeforeMove = new Set<string>();
+  #announced: Promise<void> | undefined;
+
+  constructor(
+    private readonly test: Test,
+    private readonly reporting: Reporting,
+  ) {}
+
+  announce(): Promise<void> {
+    return (this.#announced ??= this.reporting.emit('test-file-start', [this.test]));
+  }
+
+  forward({event, id, payload}: CaseNews): void {
+    if (this.#toldBeforeMove.delete(event + id)) return;
+    this.#told[event].add(id);
+    void this.reporting.emit(event, [this.test.path, payload as TestCaseResult & Circus.TestCaseStartInfo]);
+  }
+
+  /** The file is about to run again from its start. */
+  expectRepeats(): void {
+    for (const [event, ids] of Object.entries(this.#told))
+      for (const id of ids) this.#toldBeforeMove.add(event + id);
+  }
+
+  /** `errors` are the run's own, for which Jest has no place but a file's result. */
+  tellResult(
+    outcome: FileOutcome,
+    errors: readonly string[],
+    {globalConfig, log, beforeResult}: ResultSetting,
+  ): void {
+    const {test, file, project, spans, chains, idleCrashes} = outcome;
+    const untouched = idleCrashes.length + errors.length === 0 ? chains[0]?.untouched : undefined;
+    void this.announce();
+    const assembled = untouched ? undefined : assembly().assemble({...outcome, globalConfig, errors});
+    assembled?.verdicts.forEach(judged => this.#tellLate(judged, file));
+    const result = assembled?.result ?? untouched?.result;
+    const error = untouched?.error as SerializableError;
+    log.append({type: 'file', report: reportOf({file, project: project.name, spans}, result, error)});
+    Object.values(this.#told).forEach(ids => ids.clear());
+    if (!result) return void this.reporting.emit('test-file-failure', [test, error]);
+    // Jest would fail to write --json, and so lose every result.
+    if (globalConfig.json)
+      for (const told of result.testResults) told.failureDetails &&= carriable(told.failureDetails);
+    attachSpans(result, spans);
+    const failed = result.leaks ? 0 : result.numFailingTests;
+    void this.reporting.emit('test-file-success', [test, result], () => beforeResult(failed));
+  }
+
+  /** Tells reporters of a test whose verdict was not final, or not known, while its job ran. */
+  #tellLate({id, verdict}: Judged, file: string): void {
+    const detail = crashDetailOf(verdict);
+    if (detail && verdict.status !== 'failed') {
+      const why =
+        verdict.status === 'passed' ? "It did not happen again, and flaky is 'pass'" : 'A plugin skipped it';
+      notice(
+        `warning: ${oneLine(`"${verdict.fullName}" in ${file}`)} crashed. ${oneLine(detail.crash.reason)}. ${why}. To look for the cause: npx jest-abort diagnose`,
+      );
+    }
+    if (verdict.status === 'pending') return;
+    const {ancestorTitles, fullName: name, title} = verdict;
+    const {startAt, ...told} = verdict;
+    const startedAt = ((startAt ?? verdict.startedAt) as number | undefined) ?? null;
+    if (verdict.status !== 'todo' && !this.#told['test-case-start'].has(id ?? '-')) {
+      void this.reporting.emit('test-case-start', [
+        this.test.path,
+        {ancestorTitles, fullName: name, title, mode: undefined, startedAt},
+      ]);
+    }
+    if (!this.#told['test-case-result'].has(id ?? '-')) {
+      void this.reporting.emit('test-case-result', [
+        this.test.path,
+        {...told, startedAt} as unknown as TestCaseResult,
+      ]);
+    }
+  }
+}

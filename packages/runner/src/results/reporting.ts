@@ -1,0 +1,54 @@
+import type {TestEvents} from 'jest-runner';
+import {withoutStatusWait} from '../internals/status-timer';
+
+export type Listeners = Map<keyof TestEvents, Set<(data: never) => void | Promise<void>>>;
+
+/** Results that slow reporters may have in hand before workers wait for them. */
+const MOST_PENDING = 100;
+
+/** Hands events to Jest as its own runner does: in-band each after the last, and from workers at once. */
+export class Reporting {
+  readonly #pending = new Set<Promise<void>>();
+  #last: Promise<void> = Promise.resolve();
+  #closed = false;
+
+  constructor(
+    private readonly listeners: Listeners,
+    private readonly inBand: boolean,
+    private readonly onError: (error: unknown) => void,
+  ) {}
+
+  /** Resolves once Jest has taken the event. */
+  emit<Name extends keyof TestEvents>(
+    name: Name,
+    data: TestEvents[Name],
+    before?: () => Promise<void> | undefined,
+  ): Promise<void> {
+    if (this.#closed) return Promise.resolve();
+    const deliver = async (): Promise<void> => {
+      for (const listener of this.listeners.get(name) ?? []) await listener(data as never);
+    };
+    const ready = this.#last.then(before);
+    const taken = ready
+      .then(() => (name === 'test-file-success' ? withoutStatusWait(deliver) : deliver()))
+      .catch(this.onError)
+      .finally(() => this.#pending.delete(taken));
+    this.#pending.add(taken);
+    this.#last = this.inBand ? taken : ready.catch(() => undefined);
+    return taken;
+  }
+
+  /** Resolves once another file may start. */
+  async room(): Promise<void> {
+    while (this.#pending.size > (this.inBand ? 0 : MOST_PENDING)) await this.#pending.values().next().value;
+  }
+
+  /** Resolves once Jest has taken everything raised so far. */
+  async drained(): Promise<void> {
+    await Promise.all(this.#pending);
+  }
+
+  close(): void {
+    this.#closed = true;
+  }
+}

@@ -1,0 +1,42 @@
+// The runner's side of `jest-abort diagnose`.
+import type {Test} from 'jest-runner';
+import {readExperiment} from '#core/formats';
+import type {Options} from '#core/options';
+import {WHOLE_FILE} from '#core/protocol';
+import {relativePath} from '#core/text';
+import type {Project} from '../config/project';
+import type {Assignment} from '../files/assignment';
+import type {LoadedPlugin} from '../plugins/plugins';
+
+/** Replaces what Jest asked for by the experiment's steps, to be run until the first death. */
+export function stepsOf(
+  path: string,
+  tests: readonly Test[],
+  projectOf: (test: Test) => Project,
+): Assignment[] {
+  const {steps, lingerMs, hangTimeout, rootDir} = readExperiment(path);
+  return steps.flatMap(({file, project: name, known, only}, index) => {
+    const test = tests.find(
+      test => relativePath(rootDir, test.path) === file && projectOf(test).name === name,
+    );
+    if (!test) return [];
+    const project = projectOf(test);
+    const overrides: Partial<Options> = {
+      retries: 0,
+      resume: 'off',
+      flaky: 'fail',
+      maxCrashes: 1,
+      crashLog: undefined,
+      markerFile: undefined,
+      hangTimeout: hangTimeout ?? project.options.hangTimeout,
+    };
+    Object.assign(project.options, overrides);
+    const plan = {...WHOLE_FILE, mode: 'replay' as const, known, only};
+    return {test, project, start: {plan, lingerMs: index === steps.length - 1 ? lingerMs : undefined}};
+  });
+}
+
+/** A plugin may still prepare workers, but not reorder the steps or excuse a death. */
+export function withoutSay({name, hooks}: LoadedPlugin): LoadedPlugin {
+  return {name, hooks: {...hooks, workerCount: undefined, next: undefined, crash: undefined}};
+}

@@ -1,0 +1,46 @@
+import type {Config} from '@jest/types';
+import type {RunRecord} from '#core/formats';
+import type {Options} from '#core/options';
+import {type JestRun, logRun, newRunId, openJestRun, pruneRuns} from '#core/run-folder';
+
+const logs = new WeakMap<object, RunLog>();
+/** In watch mode the process that wrote these is still alive, so it has to say that they are over. */
+const earlierRuns = new Set<string>();
+
+/** A run's folder. */
+export class RunLog {
+  readonly runId: string;
+  readonly folder: string;
+  readonly header: JestRun;
+  /** Set once a marker or journal was found damaged; later workers then report over a pipe as well. */
+  damaged = false;
+
+  /** Jest makes one runner per set of runner options, but one watcher per run. */
+  static for(watcher: object, options: Options, globalConfig: Config.GlobalConfig): RunLog {
+    const log = logs.get(watcher) ?? new RunLog(options, globalConfig);
+    logs.set(watcher, log);
+    return log;
+  }
+
+  private constructor(
+    private readonly options: Options,
+    globalConfig: Config.GlobalConfig,
+  ) {
+    this.header = openJestRun(globalConfig, options, process.pid, newRunId());
+    this.runId = this.header.runId;
+    this.folder = this.header.folder;
+  }
+
+  append(record: RunRecord): void {
+    logRun(this.folder, record);
+  }
+
+  prune(): void {
+    pruneRuns(this.options.dir, earlierRuns);
+  }
+
+  finish(interruptedBy?: string): void {
+    this.append({type: 'finished', at: new Date().toISOString(), interruptedBy});
+    earlierRuns.add(this.folder);
+  }
+}

@@ -1,0 +1,254 @@
+import {writeSync} from 'node:fs';
+import type {Config} from '@jest/types';
+import type {Test, TestRunnerContext, TestWatcher} from 'jest-runner';
+import type {TestFile} from '#core/options';
+import {lazy} from '#core/system';
+import {bareMessageOf, notice, oneLine, plural, UserError} from '#core/text';
+import type {Project} from '../config/project';
+import type {Assignment, FileOutcome} from '../files/assignment';
+import {CrashBudget} from '../files/crash-budget';
+import {FileRun, type FileSetting} from '../files/file-run';
+import {Slot, type SlotParts} from '../files/slot';
+import type {Fixtures} from '../fixtures';
+import {reportForcedExits} from '../health/forced-exits';
+import {describeLeaks} from '../health/leaks';
+import type {Plugins} from '../plugins/plugins';
+import {FileTeller, type ResultSetting} from '../results/file-teller';
+import {type Listeners, Reporting} from '../results/reporting';
+import {Dispatcher} from '../scheduling/dispatcher';
+import type {Rules} from '../scheduling/rules';
+import {hasGlobalSetup} from '../workers/in-band';
+import {WorkerKeeper} from '../workers/keeper';
+import {dropEarlySpare, dropSpare} from '../workers/spare';
+import {RunControl} from './control';
+import {Interrupts} from './interrupts';
+import {RunLog} from './run-log';
+
+export interface RunRequest {
+  tests: Test[];
+  watcher: TestWatcher;
+  serial: boolean;
+  globalConfig: Config.GlobalConfig;
+  context: TestRunnerContext;
+  listeners: Listeners;
+}
+
+export interface RunSetup {
+  /** The first one's options hold for what is run-wide. */
+  projects: readonly Project[];
+  assignments: readonly Assignment[];
+  rules: Rules;
+  plugins: Plugins;
+}
+
+const continuation = lazy<typeof import('./continuation')>(require, './continuation');
+const fixtures = lazy<typeof import('../fixtures')>(require, '../fixtures');
+
+/** Builds the parts for one call from Jest, runs its files and cleans up. No part knows of it. */
+export class Run {
+  readonly #globalConfig: Config.GlobalConfig;
+  readonly #control = new RunControl();
+  readonly #interrupts = new Interrupts(signal => this.#interrupt(signal));
+  readonly #log: RunLog;
+  readonly #reporting: Reporting;
+  #fixtures: Fixtures | undefined;
+  readonly #files: FileRun[];
+  readonly #unreported: Set<FileRun>;
+  readonly #keepers: WorkerKeeper[] = [];
+  #lastReport: Promise<void> | undefined;
+  #failedTests = 0;
+  #stopping: Promise<void> | undefined;
+
+  constructor(
+    private readonly request: RunRequest,
+    private readonly setup: RunSetup,
+  ) {
+    const {globalConfig, listeners, serial, watcher} = request;
+    const {projects, assignments, plugins} = setup;
+    const {options} = projects[0] as Project;
+    this.#globalConfig = globalConfig;
+    // Made now, so that a wrong path is an error before any test runs.
+    if (projects.some(project => Object.keys(project.options.fixtures).length > 0))
+      this.#fixtures = this.#newFixtures();
+    this.#reporting = new Reporting(listeners, serial, this.#control.fail);
+    const log = (this.#log = RunLog.for(watcher, options, globalConfig));
+    const {supervised, folder, rootDir} = log.header;
+    const setting: FileSetting = {
+      globalConfig,
+      maySplit: globalConfig.maxWorkers > 1 || plugins.has('workerCount'),
+      log,
+      plugins,
+      budget: new CrashBudget(options.maxCrashes, log.runId),
+    };
+    const left = supervised ? continuation().continued(folder, rootDir, assignments) : assignments;
+    this.#files = left.map(assignment => {
+      const teller = new FileTeller(assignment.test, this.#reporting);
+      const file: FileRun = new FileRun(setting, assignment, teller, outcome => this.#report(file, outcome));
+      return file;
+    });
+    this.#unreported = new Set(this.#files);
+  }
+
+  async execute(): Promise<void> {
+    const {watcher, serial, globalConfig} = this.request;
+    if (watcher.isInterrupted()) return;
+    this.#log.append({type: 'planned', files: this.#files.map(({place}) => place)});
+    watcher.on('change', ({interrupted}) => (interrupted ? this.#control.abort() : undefined));
+    if (serial) process.env.JEST_WORKER_ID = '1';
+    if (this.setup.projects.some(({config}) => hasGlobalSetup({config, globalConfig}))) dropEarlySpare();
+    process.on('exit', this.#failIfUnfinished);
+    const work = this.#runAll().then(
+      () => ({}),
+      (error: unknown) => ({error}),
+    );
+    setImmediate(() => this.#log.prune());
+    const ending: {error?: unknown} = await Promise.race([work, this.#control.aborted]);
+    await this.#stop(watcher.isInterrupted() ? 'an interrupt' : 'error' in ending ? 'an error' : undefined);
+    this.#interrupts.close();
+    process.off('exit', this.#failIfUnfinished);
+    if ('error' in ending) throw ending.error;
+    reportForcedExits(this.#keepers.flatMap(({forcedExits}) => forcedExits));
+    const leaks = this.#keepers.flatMap(keeper => keeper.leaks);
+    if (leaks.length > 0) notice(describeLeaks(leaks));
+  }
+
+  async #runAll(): Promise<void> {
+    const {plugins} = this.setup;
+    const inWorkers = this.#files.filter(file => !file.project.inProcess);
+    const inProcess = this.#files.filter(file => file.project.inProcess);
+    const placesOf = (files: readonly FileRun[]): TestFile[] => files.map(({place}) => place);
+    this.#interrupts.listen();
+    const count =
+      inWorkers.length > 0 ? await plugins.workerCount(this.#countFor(inWorkers), placesOf(inWorkers)) : 1;
+    await plugins.notify('runStart', {runId: this.#log.runId, count, files: placesOf(this.#files)});
+    if (inWorkers.length > 0) await this.#runFiles(inWorkers, count);
+    if (inProcess.length > 0) await this.#runFiles(inProcess, 1);
+    for (const {test} of this.#unreported)
+      await this.#reporting.emit('test-file-failure', [
+        test,
+        new UserError('this file got no result.') as never,
+      ]);
+  }
+
+  /** The last file waits for the fixtures, and takes their errors. */
+  #report(file: FileRun, outcome: FileOutcome): void {
+    if (this.#control.stopped) return;
+    const setting: ResultSetting = {
+      globalConfig: this.#globalConfig,
+      log: this.#log,
+      beforeResult: failed => this.#beforeResult(failed),
+    };
+    const tell = (problems: string[]): void =>
+      file.teller.tellResult(
+        outcome,
+        problems.map(problem => new UserError(problem).message),
+        setting,
+      );
+    this.#unreported.delete(file);
+    if (this.#unreported.size > 0 || !this.#fixtures) return tell([]);
+    this.#lastReport = this.#tearDownFixtures().then(tell).catch(this.#control.fail);
+  }
+
+  /** Under --bail, Jest exits from inside the result callback, so clean up before handing over the result. */
+  #beforeResult(failedTests: number): Promise<void> | undefined {
+    this.#failedTests += failedTests;
+    const {bail} = this.#globalConfig;
+    return bail > 0 && this.#failedTests >= bail ? this.#stop('--bail') : undefined;
+  }
+
+  #newFixtures(): Fixtures {
+    return new (fixtures().Fixtures)(this.setup.projects, this.#globalConfig);
+  }
+
+  /** A reporter may have called process.exit, or returned a promise that never settles. */
+  readonly #failIfUnfinished = (code: number): void => {
+    if (code !== 0 || this.#control.stopped || this.#unreported.size === 0) return;
+    const files = [...this.#unreported].map(({file}) => file);
+    tellNow(
+      `Jest is exiting, but ${plural(files.length, 'file')} got no result, such as ${oneLine(files[0] ?? '')}.\n`,
+    );
+    process.exitCode = 1;
+  };
+
+  #tearDownFixtures(): Promise<string[]> {
+    return this.#fixtures?.tearDown() ?? Promise.resolve([]);
+  }
+
+  #countFor(files: readonly FileRun[]): number {
+    const {maxWorkers} = this.#globalConfig;
+    // Jest asks for one worker when there is one file, not knowing that it can be split.
+    if (files.some(file => file.split?.shared)) return maxWorkers;
+    return this.request.serial ? 1 : Math.min(maxWorkers, files.length);
+  }
+
+  async #runFiles(files: readonly FileRun[], count: number): Promise<void> {
+    const {globalConfig, context, serial: inBand} = this.request;
+    const {rules, plugins} = this.setup;
+    const [control, log] = [this.#control, this.#log];
+    const dispatcher = new Dispatcher({rules, plugins, control}, files, count);
+    const parts: SlotParts = {
+      control,
+      plugins,
+      log,
+      reporting: this.#reporting,
+      bails: globalConfig.bail > 0,
+      // Without any fixture, the answer is the error that says so.
+      useFixture: (...asked) => (this.#fixtures ??= this.#newFixtures()).use(...asked),
+    };
+    const setting = {globalConfig, context, inBand, log};
+    const slots = Array.from({length: count}, (_, index) => {
+      const info = {id: index + 1, count, runId: log.runId};
+      const keeper = new WorkerKeeper({setting, control, plugins, interrupts: this.#interrupts}, info);
+      this.#keepers.push(keeper);
+      return new Slot(parts, keeper, dispatcher, info);
+    });
+    await Promise.all(slots.map(slot => slot.work()));
+    await this.#lastReport;
+    await this.#reporting.drained();
+    // Whoever stopped the run also ends it.
+    if (this.#control.stopped) await new Promise(() => undefined);
+  }
+
+  async #interrupt(signal: NodeJS.Signals): Promise<void> {
+    const activities = this.#keepers.flatMap(keeper => keeper.activity() ?? []);
+    const lines =
+      activities.length > 0 ? activities.map(activity => `  ${activity}\n`).join('') : '  nothing\n';
+    tellNow(`interrupted by ${signal}. Running at that moment:\n${lines}`);
+    await this.#stop(signal);
+  }
+
+  #stop(interruptedBy: string | undefined): Promise<void> {
+    this.#control.stopped = true;
+    this.#reporting.close();
+    return (this.#stopping ??= this.#cleanUp(interruptedBy));
+  }
+
+  /** Goes on past any failure, so that every worker ends and every fixture is torn down. */
+  async #cleanUp(interruptedBy: string | undefined): Promise<void> {
+    this.#log.finish(interruptedBy);
+    dropSpare();
+    const kills = await Promise.allSettled(
+      this.#keepers.map(workers => (interruptedBy?.startsWith('SIG') ? workers.kill() : workers.stop())),
+    );
+    await this.#lastReport;
+    const problems = [
+      ...kills.flatMap(kill => (kill.status === 'rejected' ? bareMessageOf(kill.reason) : [])),
+      ...(await this.#tearDownFixtures()),
+    ];
+    for (const problem of new Set(problems)) notice(problem);
+    // Not thrown: Jest would then write no --json, and every verdict is known by now.
+    // Set at exit, because --forceExit overrides an earlier code. A watch session's status is not one run's.
+    const {watch, watchAll} = this.#globalConfig;
+    if (problems.length > 0 && !watch && !watchAll)
+      process.once('exit', code => (process.exitCode = code || 1));
+  }
+}
+
+/** Straight to the descriptor: Jest's reporter holds back what goes through process.stderr. */
+function tellNow(text: string): void {
+  try {
+    writeSync(2, `\njest-abort: ${text}`);
+  } catch {
+    // Whoever was reading is gone too.
+  }
+}

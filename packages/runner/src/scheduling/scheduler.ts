@@ -1,0 +1,159 @@
+// Decides what may run beside what. Pure: it starts nothing and waits for nothing.
+import type {Claim} from '#core/protocol';
+
+export interface Needs extends Claim {
+  group?: string;
+}
+
+export interface Schedulable {
+  readonly needs: Needs;
+  /** False while it has to stay in the queue. */
+  readonly ready: boolean;
+}
+
+export interface Grant<Task> {
+  slot: number;
+  /** Set when the request is refused: each of these waits for the next, and the last for the first. */
+  deadlock?: Array<{task: Task; wants: Claim; holds: Claim}>;
+}
+
+interface Seat<Task> {
+  task: Task;
+  /** The task's own needs, then one claim for each block that it is inside. */
+  held: Claim[];
+}
+
+export const NO_NEEDS: Needs = {locks: [], exclusive: false};
+
+export class Scheduler<Task extends Schedulable> {
+  readonly #queue = new Set<Task>();
+  readonly #seats = new Map<number, Seat<Task>>();
+  /** Slots paused for a claim, in the order they asked. A paused slot runs no test, hook or import. */
+  readonly #waiting = new Map<number, Claim>();
+  readonly #groupSlots = new Map<string, number>();
+
+  constructor(
+    tasks: Iterable<Task>,
+    private readonly maxHolders: (lock: string) => number,
+  ) {
+    for (const task of tasks) this.#queue.add(task);
+  }
+
+  /** What an idle slot may start now: the rest of its own groups first, then in queue order. */
+  *runnable(slot: number): Generator<Task> {
+    // No new work while someone waits to be alone, or they would wait for ever.
+    const wanted = [...this.#waiting.values()];
+    if (
+      wanted.some(claim => claim.exclusive) ||
+      this.#othersHolding(slot, claim => claim.exclusive).length > 0
+    )
+      return;
+    const mayStart = ({ready, needs}: Task): boolean =>
+      ready &&
+      !(needs.exclusive && this.#seats.size > 0) &&
+      needs.locks.every(lock => !wanted.some(claim => claim.locks.includes(lock))) &&
+      this.#blockers(slot, needs).length === 0;
+    if (this.#groupSlots.size > 0)
+      for (const task of this.#queue) if (this.#slotOf(task) === slot && mayStart(task)) yield task;
+    for (const task of this.#queue) if (this.#slotOf(task) === undefined && mayStart(task)) yield task;
+  }
+
+  /** A queued task that this slot could be given, now or later. */
+  prospect(slot: number): Task | undefined {
+    for (const task of this.#queue) if ((this.#slotOf(task) ?? slot) === slot) return task;
+    return undefined;
+  }
+
+  start(slot: number, task: Task): void {
+    this.#queue.delete(task);
+    this.#seats.set(slot, {task, held: [task.needs]});
+    if (task.needs.group !== undefined) this.#groupSlots.set(task.needs.group, slot);
+  }
+
+  cancel(task: Task): void {
+    this.#queue.delete(task);
+  }
+
+  finish(slot: number): void {
+    this.#seats.delete(slot);
+    this.#waiting.delete(slot);
+  }
+
+  /** Pauses a slot until `grants` names it. */
+  request(slot: number, claim: Claim): void {
+    this.#waiting.set(slot, claim);
+  }
+
+  /** Gives back the innermost block's claim. */
+  release(slot: number): void {
+    const held = this.#seats.get(slot)?.held;
+    if (held && held.length > 1) held.pop();
+  }
+
+  /** The slot's job has ended, perhaps by a death. Its task goes on, and keeps what it started with. */
+  releaseBlocks(slot: number): void {
+    this.#seats.get(slot)?.held.splice(1);
+    this.#waiting.delete(slot);
+  }
+
+  /** Answers every request that can be answered now. */
+  grants(): Array<Grant<Task>> {
+    const grants: Array<Grant<Task>> = [];
+    // Locks first: exclusivity taken too early could shut out the holder of a lock that it goes on to need.
+    for (const exclusive of [false, true]) {
+      for (const [slot, claim] of this.#waiting) {
+        if (claim.exclusive !== exclusive || this.#blockers(slot, claim).length > 0) continue;
+        if (exclusive && this.#waiting.size < this.#seats.size) continue;
+        this.#waiting.delete(slot);
+        if (!isEmpty(claim)) this.#seats.get(slot)?.held.push(claim);
+        grants.push({slot});
+      }
+    }
+    const stalled = this.#waiting.size > 0 && this.#waiting.size === this.#seats.size;
+    return stalled ? [this.#breakDeadlock()] : grants;
+  }
+
+  /** Everyone waits, so following who waits for whom leads into a circle. Its latest member is refused. */
+  #breakDeadlock(): Grant<Task> {
+    const wants = (slot: number): Claim => this.#waiting.get(slot) ?? NO_NEEDS;
+    const order = [...this.#waiting.keys()];
+    const path: number[] = [];
+    let slot = order[0] ?? 0;
+    for (; !path.includes(slot); slot = this.#blockers(slot, wants(slot))[0] ?? slot) path.push(slot);
+    const circle = path.slice(path.indexOf(slot));
+    const victim = order.findLast(member => circle.includes(member) && !isEmpty(wants(member))) ?? slot;
+    const at = circle.indexOf(victim);
+    const deadlock = [...circle.slice(at), ...circle.slice(0, at)].map(member => {
+      const {task, held} = this.#seats.get(member) as Seat<Task>;
+      const holds = {
+        locks: held.flatMap(claim => claim.locks),
+        exclusive: held.some(claim => claim.exclusive),
+      };
+      return {task, wants: wants(member), holds};
+    });
+    this.#waiting.delete(victim);
+    return {slot: victim, deadlock};
+  }
+
+  /** The slots whose holdings stand in the way of a claim. */
+  #blockers(slot: number, {locks}: Claim): number[] {
+    const own = this.#seats.get(slot)?.held ?? [];
+    const full = locks.flatMap(lock => {
+      const holders = this.#othersHolding(slot, claim => claim.locks.includes(lock));
+      return holders.length < this.maxHolders(lock) || own.some(claim => claim.locks.includes(lock))
+        ? []
+        : holders;
+    });
+    return [...this.#othersHolding(slot, claim => claim.exclusive), ...full];
+  }
+
+  #othersHolding(slot: number, matches: (claim: Claim) => boolean): number[] {
+    return [...this.#seats].flatMap(([other, {held}]) => (other !== slot && held.some(matches) ? other : []));
+  }
+
+  #slotOf({needs: {group}}: Task): number | undefined {
+    return group === undefined ? undefined : this.#groupSlots.get(group);
+  }
+}
+
+const isEmpty = ({locks, exclusive}: Claim): boolean => locks.length === 0 && !exclusive;

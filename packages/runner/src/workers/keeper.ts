@@ -1,0 +1,178 @@
+import {totalmem} from 'node:os';
+import {type Evidence, explainDeath, lastRecord} from '#core/causes';
+import type {WorkerInfo} from '#core/options';
+import type {JobReply} from '#core/protocol';
+import {lazy} from '#core/system';
+import {lastLines, UserError} from '#core/text';
+import type {Project} from '../config/project';
+import type {ForcedExits} from '../health/forced-exits';
+import {HeapHistory, type Leak} from '../health/leaks';
+import type {Launch} from '../internals/fork';
+import type {Plugins} from '../plugins/plugins';
+import type {RunControl} from '../run/control';
+import type {Interrupts} from '../run/interrupts';
+import {type Outcome, STARTUP_TRIES, type Worker, type WorkerSetting} from './contract';
+import {isPlain, keepSpare} from './spare';
+import {WorkerProcess} from './worker-process';
+
+const launchKey = ({options, inProcess}: Project): string =>
+  JSON.stringify([options.execPath, options.execArgv, inProcess]);
+
+const isIsolated = ({options, inProcess}: Project): boolean =>
+  !inProcess && (options.isolate === 'file' || options.isolate === 'test');
+
+const packagedTransformers = ({config}: Project): string[] =>
+  config.transform
+    .map(([, path]) => path)
+    .filter(path => /[\\/](?:babel-jest|ts-jest|@swc[\\/]jest)[\\/].*\.js$/.test(path));
+
+const inProcess = lazy<typeof import('./in-process')>(require, './in-process');
+
+export interface KeeperParts {
+  setting: WorkerSetting;
+  control: RunControl;
+  plugins: Plugins;
+  interrupts: Interrupts;
+}
+
+/** Starts and ends the workers of one slot. */
+export class WorkerKeeper {
+  readonly leaks: Leak[] = [];
+  readonly forcedExits: ForcedExits = [];
+  /** Told of a worker's end between jobs, with the evidence if it crashed. */
+  onRetired: ((evidence: Evidence | undefined) => Promise<void>) | undefined;
+  #worker: Worker | undefined;
+  #starting: Promise<void> | undefined;
+  #key = '';
+  #announced = false;
+  #deaths = 0;
+  #heap = new HeapHistory();
+  readonly #failedStarts = new Map<string, number>();
+
+  constructor(
+    private readonly parts: KeeperParts,
+    private readonly info: WorkerInfo,
+  ) {}
+
+  activity(): string | undefined {
+    return this.#worker?.activity();
+  }
+
+  /** Starts a worker ahead of its first job. */
+  warm(project: Project): void {
+    if (this.#worker || this.#starting) return;
+    this.#starting = this.#start(project).catch((error: unknown) => this.parts.control.fail(error));
+  }
+
+  async workerFor(project: Project): Promise<Worker> {
+    await this.#starting;
+    this.#starting = undefined;
+
+    if (this.#worker && (launchKey(project) !== this.#key || (this.#announced && isIsolated(project))))
+      await this.retire({quiet: true});
+    if (!this.#worker) await this.#start(project);
+    const worker = this.#worker;
+    // Whoever stopped the run also ends it.
+    if (!worker || this.parts.control.stopped) return new Promise(() => undefined);
+    if (!this.#announced && this.parts.plugins.has('workerReady') && (await worker.started))
+      await this.parts.plugins.notify('workerReady', {...this.info, pid: worker.pid ?? 0});
+    this.#announced = true;
+    return worker;
+  }
+
+  /** Takes note of how a job ended. */
+  async after(outcome: Outcome): Promise<void> {
+    if (outcome.kind !== 'replied') {
+      this.#deaths++;
+      await this.#down(outcome.kind === 'reached' ? undefined : outcome.evidence);
+    }
+    this.#checkStartup(outcome);
+  }
+
+  /** Whether the worker has to go after this job. */
+  isSpent(project: Project, file: string, reply: JobReply<unknown>): boolean {
+    const limit = this.parts.setting.globalConfig.workerIdleMemoryLimit;
+    if (project.inProcess) return false;
+    if (isIsolated(project)) return true;
+    if (typeof limit === 'number') return reply.memory.heap > (limit <= 1 ? totalmem() * limit : limit);
+    const leak = this.#heap.add(file, reply);
+    if (leak) this.leaks.push(leak);
+    return leak !== undefined;
+  }
+
+  async retire(options: {quiet: boolean}): Promise<void> {
+    await this.#starting;
+    const evidence = this.parts.control.stopped ? undefined : await this.#worker?.end(options);
+    if (this.parts.control.stopped) return;
+    if (this.#worker?.leftOpen) this.forcedExits.push(this.#worker.leftOpen);
+    await this.#down(evidence);
+    await this.onRetired?.(evidence);
+  }
+
+  async stop(): Promise<void> {
+    await this.#worker?.stop();
+    await this.#down(undefined);
+  }
+
+  async kill(): Promise<void> {
+    await this.#worker?.kill();
+    await this.#down(undefined);
+  }
+
+  async #start(project: Project): Promise<void> {
+    const {id, count, runId} = this.info;
+    const {execPath, execArgv, markerFile} = project.options;
+    const added = await this.parts.plugins.configureWorker({...this.info, project: project.name});
+    if (this.parts.control.stopped) return;
+    const own = {
+      JEST_WORKER_ID: String(id),
+      JEST_ABORT_WORKER_COUNT: String(count),
+      JEST_ABORT_RUN_ID: runId,
+    };
+    const launch: Launch = {
+      inBand: this.parts.setting.inBand,
+      execPath,
+      execArgv: [...execArgv, ...added.flatMap(answer => answer.execArgv ?? [])],
+      env: Object.assign({}, ...added.map(answer => answer.env), own) as NodeJS.ProcessEnv,
+    };
+    this.#key = launchKey(project);
+    this.#announced = false;
+    this.#heap = new HeapHistory();
+    this.#worker = project.inProcess
+      ? new (inProcess().InProcess)(this.parts.setting, this.parts.interrupts, launch.env, project.options)
+      : new WorkerProcess(this.parts.setting, id, launch, markerFile);
+    // Where workers come and go, the next one starts while this one works.
+    const shortLived = this.#deaths > 0 || isIsolated(project);
+    if (!project.inProcess && shortLived && isPlain(launch))
+      keepSpare(launch.inBand, () => packagedTransformers(project));
+  }
+
+  async #down(evidence: Evidence | undefined): Promise<void> {
+    const pid = this.#worker?.pid;
+    this.#worker = undefined;
+    if (pid === undefined || !this.#announced || !this.parts.plugins.has('workerDown')) return;
+    const fatal = evidence && lastRecord(evidence.records, 'fatal');
+    const cause =
+      evidence && !this.parts.control.stopped
+        ? explainDeath(evidence.death, fatal, evidence.stderr?.text ?? '').cause
+        : null;
+    await this.parts.plugins.notify('workerDown', {...this.info, pid, cause});
+  }
+
+  /** Workers that never get as far as a file are one problem, not one for each file. */
+  #checkStartup(outcome: Outcome): void {
+    const starting = outcome.kind === 'died' && outcome.evidence.marker.phase === 'startup';
+    const failures = starting ? (this.#failedStarts.get(this.#key) ?? 0) + 1 : -Infinity;
+    this.#failedStarts.set(this.#key, failures);
+    if (!starting || failures < STARTUP_TRIES || this.parts.control.stopped) return;
+    const stderr = outcome.evidence.stderr?.text ?? '';
+    const {cause, reason} = explainDeath(outcome.evidence.death, undefined, stderr);
+    const how = cause.kind === 'exit' ? `It exited with code ${cause.exitCode}` : reason;
+    throw new UserError(
+      [
+        `cannot start a worker (${STARTUP_TRIES} tries). ${how}. Check execPath, execArgv and NODE_OPTIONS.`,
+        ...lastLines(stderr, 20),
+      ].join('\n  '),
+    );
+  }
+}

@@ -1,0 +1,101 @@
+// One worker process started before it is needed: while Jest reads its config, or while a worker that may
+// die is at work. It runs nothing of the user's, so it differs from a fresh one only in being ready.
+import {url as inspectorUrl} from 'node:inspector';
+import type {Socket} from 'node:net';
+import {getPriority} from 'node:os';
+import {JEST_PATHS, jestCore, moduleCache, resolveFromJest} from '#core/internals';
+import {WORKER_VARIABLES} from '#core/protocol';
+import {type Forked, forkWorker, type Launch} from '../internals/fork';
+import {likeness} from './in-band';
+
+const PRELOAD = /(?:^|\s)(?:-r\b|--(?:require|import|(?:experimental-)?loader|inspect|\w+-prof|prof)\b)/;
+const RUNS_NO_WORKER =
+  /^(?:-h|--(?:help|version|init|show-?config|list-?tests|clear-?cache|detect-?open-?handles))$/i;
+
+const ASKS_FOR_WORKERS = /(?:^| )(?:--watch(?:-?all)?(?!\S)|(?:-w|--max-?workers)[= ]?(?!1(?!\S))\d)/i;
+
+let spare: (Forked & {inherited: string; early: boolean}) | undefined;
+let startedEarly = false;
+
+/** What a child takes from this process as it starts, as far as Node can tell. */
+function inherited(inBand: boolean): string {
+  const env = Object.entries(process.env).filter(([name]) => !WORKER_VARIABLES.includes(name));
+  const user = [process.geteuid?.(), process.getegid?.(), process.getgroups?.()];
+  return JSON.stringify([
+    env,
+    process.cwd(),
+    process.execArgv,
+    process.umask(),
+    user,
+    getPriority(),
+    inBand && likeness(),
+  ]);
+}
+
+/** Called as the config loads, which Jest follows with work that a worker's start can overlap. */
+export function startSpareEarly(): void {
+  // Other tools read Jest configs too.
+  const inJest = Object.keys(moduleCache).some(path => JEST_PATHS.cli.test(path));
+  const inProcess = inspectorUrl() !== undefined || process.env.JEST_ABORT_ISOLATE === 'none';
+  if (startedEarly || !inJest || inProcess || process.argv.some(argument => RUNS_NO_WORKER.test(argument)))
+    return;
+  startedEarly = true;
+  // A guess, as Jest decides later. Short runs gain most from a spare, and those are in-band.
+  keepSpare(!ASKS_FOR_WORKERS.test(process.argv.join(' ')), () => [resolveFromJest('babel-jest')]);
+  if (spare) spare.early = true;
+}
+
+/** A globalSetup can change a process in ways that nothing shows, such as its limits. */
+export function dropEarlySpare(): void {
+  if (spare?.early) dropSpare();
+}
+
+/** `transformers` names modules that the worker is likely to need, to load if there is time. */
+export function keepSpare(inBand: boolean, transformers: () => string[]): void {
+  if (spare || PRELOAD.test([process.env.NODE_OPTIONS, ...process.execArgv].join(' '))) return;
+  try {
+    const warmUp = {
+      jestCore: jestCore(),
+      inBand: inBand ? likeness() : undefined,
+      transformers: transformers(),
+    };
+    const forked = forkWorker({inBand, execArgv: [], env: {}});
+    spare = {...forked, inherited: inherited(inBand), early: false};
+    process.once('exit', dropSpare);
+    forked.calls.warmUp(warmUp).catch(() => undefined);
+    holdOpen(forked, false);
+  } catch {
+    // The real worker will fail the same way, and say why.
+  }
+}
+
+export function isPlain({execPath, execArgv, env}: Launch): boolean {
+  return (
+    !execPath && execArgv.length === 0 && Object.keys(env).every(name => WORKER_VARIABLES.includes(name))
+  );
+}
+
+/** The spare, if it is what this launch would have started. */
+export function takeSpare(launch: Launch): Forked | undefined {
+  const taken = spare;
+  const usable = taken?.child.connected && taken.child.exitCode === null && taken.child.signalCode === null;
+  if (!taken || !usable || !isPlain(launch) || taken.inherited !== inherited(launch.inBand))
+    return void dropSpare();
+  spare = undefined;
+  process.off('exit', dropSpare);
+  holdOpen(taken, true);
+  return taken;
+}
+
+export function dropSpare(): void {
+  process.off('exit', dropSpare);
+  spare?.child.kill('SIGKILL');
+  for (const stream of spare?.child.stdio ?? []) stream?.destroy();
+  spare = undefined;
+}
+
+/** A spare must not keep Jest from exiting. */
+function holdOpen({child}: Forked, held: boolean): void {
+  for (const handle of [child, child.channel, ...(child.stdio as unknown as Socket[])])
+    handle?.[held ? 'ref' : 'unref']();
+}
