@@ -89,6 +89,6 @@ test.each([
     'result passed first',
     'result passed last',
   ]);
-  expect(app.lines('log')).toEqual(['first', 'last']);
+  expect(app.lines('log')).toEqual(['first', 'middle', 'last']);
   expect(readdirSync(app.path('node_modules/.cache/jest-abort'))).toHaveLength(1);
 });

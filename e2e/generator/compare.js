@@ -35,7 +35,7 @@ function outcome(seen, name, flags) {
   };
 }
 
-/** The differences that docs/limits.md states. Each returns the aspects that it accounts for. */
+/** The differences that docs/limits.md states, and one fault of stock Jest's. Each returns the aspects that it accounts for. */
 const LIMITS = {
   'a pass stands': (file, stock, ours) => {
     const sensitive = partsOf(file).some(
@@ -56,9 +56,27 @@ const LIMITS = {
     const together = parts.some(({mode, steps}) => mode === 'concurrent' && steps.includes('log'));
     return file.retries || twice || together ? ['console'] : [];
   },
+  'a crashed test updates no snapshot': (file, stock, ours, before) => {
+    const late = partsOf(file).some(
+      ({type, steps}) => steps.includes('insist') || (type?.endsWith('Each') && steps.includes('die')),
+    );
+    const either = (now, ...allowed) =>
+      Object.keys({...now, ...allowed[0]}).every(key => allowed.some(other => other[key] === now[key]));
+    const lines = ({source}) => source.split('\n');
+    return [
+      ...(late && either(ours.snapshots, stock.snapshots, before.snapshots) ? ['snapshots'] : []),
+      ...(late && either(lines(ours), lines(stock), lines(before)) ? ['source'] : []),
+    ];
+  },
+  'stock Jest garbles inline snapshots taken out of order': (file, stock, ours, before) => {
+    const bare = ({source}) => source.replace(/(InlineSnapshot\()`.*`/g, '$1');
+    return bare(stock) !== bare(before) && bare(ours) === bare(before) ? ['source'] : [];
+  },
   'nothing is obsolete after a crash in a block hook': (file, stock, ours, before) => {
     const hookDies = partsOf(file).some(({type, steps}) => type?.endsWith('All') && steps.includes('die'));
-    const kept = Object.entries(before).filter(([key]) => key in ours.snapshots && !(key in stock.snapshots));
+    const kept = Object.entries(before.snapshots).filter(
+      ([key]) => key in ours.snapshots && !(key in stock.snapshots),
+    );
     return hookDies && isDeepStrictEqual(ours.snapshots, {...Object.fromEntries(kept), ...stock.snapshots})
       ? ['snapshots']
       : [];
@@ -81,13 +99,16 @@ async function compare(files, {flags, stored, abort}) {
     pair.write(before);
   }
   const runs = await pair.run(['-w2', ...flags], {env: {ROUND: 'now'}});
-  return named.map(([name], index) => {
+  return named.map(([name, source], index) => {
     const [stock, ours] = [runs.stock, runs.ours].map(seen => outcome(seen, name, flags));
     const unequal = Object.keys(stock).filter(aspect => !isDeepStrictEqual(stock[aspect], ours[aspect]));
     const met = Object.entries(LIMITS)
       .map(([limit, accounts]) => [
         limit,
-        accounts(files[index], stock, ours, snapshotsIn(before[`__snapshots__/${name}.snap`])),
+        accounts(files[index], stock, ours, {
+          snapshots: snapshotsIn(before[`__snapshots__/${name}.snap`]),
+          source: before[name] ?? source,
+        }),
       ])
       .filter(([, aspects]) => aspects.some(aspect => unequal.includes(aspect)));
     const open = unequal.filter(aspect => !met.some(([, aspects]) => aspects.includes(aspect)));

@@ -60,6 +60,9 @@ const IN_JEST = {
 };
 
 const IN_NODE = {
+  'environment/addon-loads': "String(require.extensions['.node']).includes('process.dlopen(')",
+  'environment/blocking-calls': `let seen; const binding = process.binding('spawn_sync'), {spawn} = binding;
+    binding.spawn = options => spawn((seen = options)); require('child_process').execSync('true'); seen.args.at(-1) === 'true'`,
   'environment/child-pids': `let early; require('diagnostics_channel').subscribe('child_process', ({process}) => (early = 'pid' in process));
     require('child_process').spawn(process.execPath, ['-v']).pid > 0 && early === false`,
   'environment/handles':

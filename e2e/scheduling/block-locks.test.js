@@ -63,7 +63,8 @@ beforeAll(async () => {
       'e.test.js': `${API}
         describe('hanger', () => {
           lock('db');
-          beforeAll(() => after('next arrives'));
+          // The stand-in for the hung test runs this again, under the lock but after the other has had it.
+          beforeAll(async () => { ${once("note('hanger');", 'hung')} await after('next arrives'); });
           test('spins', () => { note('hanger'); for (;;); }, 100);
         });`,
       'f.test.js': contender('next', 'hanger'),

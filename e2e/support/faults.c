@@ -1,4 +1,5 @@
 // Real native faults for the end-to-end tests.
+#include <pthread.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -10,6 +11,16 @@ int napi_create_function(napi_env, const char *, size_t, napi_callback, void *, 
 int napi_set_named_property(napi_env, napi_value, const char *, napi_value);
 int napi_get_cb_info(napi_env, napi_callback_info, size_t *, napi_value *, napi_value *, void **);
 int napi_get_value_int32(napi_env, napi_value, int32_t *);
+int napi_call_function(napi_env, napi_value, napi_value, size_t, const napi_value *, napi_value *);
+typedef struct {
+  const char *name;
+  napi_value key;
+  napi_callback method, getter, setter;
+  napi_value value;
+  int attributes;
+  void *data;
+} napi_property_descriptor;
+int napi_define_class(napi_env, const char *, size_t, napi_callback, void *, size_t, const napi_property_descriptor *, napi_value *);
 
 static napi_value segfault(napi_env env, napi_callback_info info) {
   *(volatile int *)0 = 1;
@@ -31,6 +42,40 @@ static napi_value block(napi_env env, napi_callback_info info) {
   for (;;) pause();
 }
 
+static napi_value nothing(napi_env env, napi_callback_info info) { return NULL; }
+
+static napi_value call_back_then_segfault(napi_env env, napi_callback_info info) {
+  size_t count = 1;
+  napi_value callback, self;
+  napi_get_cb_info(env, info, &count, &callback, &self, NULL);
+  napi_call_function(env, self, callback, 0, NULL, NULL);
+  return segfault(env, info);
+}
+
+static void *fault_soon(void *unused) {
+  usleep(100000);
+  return segfault(NULL, NULL);
+}
+
+static napi_value segfault_in_thread(napi_env env, napi_callback_info info) {
+  pthread_t thread;
+  pthread_create(&thread, NULL, fault_soon, NULL);
+  return NULL;
+}
+
+// The fault is at an address in Node's own binary.
+static napi_value misuse_node(napi_env env, napi_callback_info info) {
+  int32_t number;
+  napi_get_value_int32(env, (napi_value)8, &number);
+  return NULL;
+}
+
+static napi_value call_null(napi_env env, napi_callback_info info) {
+  void (*volatile nowhere)(void) = NULL;
+  nowhere();
+  return NULL;
+}
+
 static void define(napi_env env, napi_value exports, const char *name, napi_callback body) {
   napi_value function;
   napi_create_function(env, name, (size_t)-1, body, NULL, &function);
@@ -42,5 +87,16 @@ napi_value napi_register_module_v1(napi_env env, napi_value exports) {
   define(env, exports, "abort", call_abort);
   define(env, exports, "exit", call_exit);
   define(env, exports, "block", block);
+  define(env, exports, "nothing", nothing);
+  define(env, exports, "callBackThenSegfault", call_back_then_segfault);
+  define(env, exports, "segfaultInThread", segfault_in_thread);
+  define(env, exports, "misuseNode", misuse_node);
+  define(env, exports, "callNull", call_null);
+  // With no attributes, the method is read-only.
+  napi_property_descriptor method = {.name = "decode", .method = segfault};
+  napi_value image;
+  napi_define_class(env, "Image", (size_t)-1, nothing, NULL, 1, &method, &image);
+  napi_set_named_property(env, exports, "Image", image);
+  if (access("dies-on-load", F_OK) == 0) segfault(env, NULL);
   return exports;
 }

@@ -26,8 +26,9 @@ function linkPackages(sources, target) {
 function compileFaults(target) {
   fs.mkdirSync(target);
   const lateBinding = process.platform === 'darwin' ? ['-undefined', 'dynamic_lookup'] : [];
-  const flags = ['-shared', '-fPIC', '-g', ...lateBinding];
+  const flags = ['-shared', '-fPIC', '-g', '-pthread', ...lateBinding];
   execFileSync('cc', [...flags, '-o', join(target, 'faults.node'), join(__dirname, 'faults.c')]);
+  fs.writeFileSync(join(target, 'package.json'), '{"name": "faults", "version": "1.2.3"}');
   fs.writeFileSync(join(target, 'index.js'), "module.exports = require('./faults.node');\n");
 }
 

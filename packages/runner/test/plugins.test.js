@@ -3,13 +3,12 @@ const {notice} = require('../../core/dist/text/notice');
 const {Plugins} = require('../dist/plugins/plugins');
 
 const plugins = (...all) => new Plugins(all.map((hooks, index) => ({name: `p${index}.js`, hooks})));
-const task = file => ({file: {file, project: {name: 'app'}}});
-const TASKS = [task('a.test.js'), task('b.test.js')];
+const JOBS = ['a.test.js', 'b.test.js'].map(file => ({file, project: 'app'}));
 const CRASH = {file: 'a.test.js', titlePath: ['a'], reason: 'It died'};
 const CALLS = {
   workerCount: all => all.workerCount(2, []),
   configureWorker: all => all.configureWorker({id: 1}),
-  next: all => all.next(1, TASKS),
+  next: all => all.next(1, JOBS),
   crash: all => all.crash(CRASH),
 };
 

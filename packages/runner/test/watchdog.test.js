@@ -20,6 +20,9 @@ function start(hangTimeout, fields, more) {
     marker: () => current,
     markerText: () => JSON.stringify(current),
     whereabouts: async () => ({}),
+    call: () => undefined,
+    onStuck() {},
+    rootDir: '/project',
     ...more,
   });
   return {current, onHang, stop};
@@ -62,4 +65,17 @@ test.each([
   const {onHang} = start(10_000, {}, more);
   await jest.advanceTimersByTimeAsync(100_000);
   expect(onHang).not.toHaveBeenCalled();
+});
+
+test("the first notice comes ten seconds past the test's timeout, with the stack", async () => {
+  const onStuck = jest.fn();
+  const stack = 'Error\n    at spin (/project/a.js:2:3)';
+  const {stop} = start(300_000, {timeout: 5000}, {onStuck, whereabouts: async () => ({stack})});
+  await jest.advanceTimersByTimeAsync(15_000);
+  expect(stderr).not.toHaveBeenCalled();
+  await jest.advanceTimersByTimeAsync(1500);
+  stop();
+
+  expect(stderr.mock.calls).toEqual([[expect.stringMatching(/no progress[^]*\| at spin \(a\.js:2:3\)/)]]);
+  expect(onStuck).toHaveBeenCalledWith({step: 0, stack});
 });

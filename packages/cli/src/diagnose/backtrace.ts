@@ -1,12 +1,13 @@
 import {spawnSync} from 'node:child_process';
-import type {Crash, Experiment} from '#core/formats';
+import {basename} from 'node:path';
+import type {Experiment} from '#core/formats';
 import {lastLines, notice} from '#core/text';
 import type {Experimenter} from './experimenter';
 
 export interface NativeTrace {
   debugger: string | null;
   frames: string[];
-  /** The innermost code on the stack that is not the C or C++ runtime. */
+  /** The innermost code on the stack that is not the C or C++ runtime, nor Node if there is any other. */
   library: string | null;
   /** Why there are no frames. */
   problem?: string;
@@ -48,9 +49,6 @@ const DEBUGGERS: Record<string, Debugger> = {
 };
 const RUNTIME = /(?:^|\/)(?:lib(?:c|m|pthread|stdc\+\+|c\+\+(?:abi)?|gcc_s|system_\w+)[.-]|ld-)[^/]*$/;
 
-export const isNative = ({cause}: Crash): boolean =>
-  cause.kind === 'signal' && /^SIG(?:SEGV|ABRT|BUS|ILL|FPE|TRAP)$/.test(cause.signal ?? 'SIGSEGV');
-
 /** Runs a reproduction once more, under the first debugger that is installed. */
 export async function nativeBacktrace(
   experimenter: Experimenter,
@@ -68,5 +66,11 @@ export async function nativeBacktrace(
     return {debugger: name, frames, library: null, problem};
   }
   const files = [...output.matchAll(library)].map(([, file]) => file ?? process.execPath);
-  return {debugger: name, frames, library: files.find(file => !RUNTIME.test(file)) ?? files[0] ?? null};
+  // An addon's fault often shows inside a call back into Node, or at no address at all.
+  const own = files.find(file => !RUNTIME.test(file) && basename(file) !== basename(process.execPath));
+  return {
+    debugger: name,
+    frames,
+    library: own ?? files.find(file => !RUNTIME.test(file)) ?? files[0] ?? null,
+  };
 }

@@ -1,10 +1,12 @@
 import {writeFileSync} from 'node:fs';
 import {join, relative} from 'node:path';
+import {isNativeFault} from '#core/causes';
 import {type Crash, defaultDir, findRun, readExperiment, readJobs, readStoredRun} from '#core/formats';
-import {jestCommand, shellCommand} from '#core/messages';
+import {jestCommand} from '#core/messages';
+import {shellCommand} from '#core/system';
 import {notice, oneLine, plural, relativePath, UserError} from '#core/text';
 import {fullName} from '#core/verdicts';
-import {isNative, nativeBacktrace} from './backtrace';
+import {nativeBacktrace} from './backtrace';
 import {describeDiagnosis, type Diagnosis} from './diagnosis';
 import {Experimenter} from './experimenter';
 import {type Case, casesOf, experimentFor, type Unit} from './history';
@@ -94,7 +96,7 @@ async function examine(
     })),
     runs,
     command,
-    native: reproduced && isNative(crash) ? await nativeBacktrace(experimenter, experiment) : null,
+    native: reproduced && isNativeFault(crash.cause) ? await nativeBacktrace(experimenter, experiment) : null,
   };
 }
 

@@ -1,7 +1,7 @@
 import {type ChildProcess, spawn} from 'node:child_process';
 import {constants} from 'node:os';
 import type {Death} from '#core/causes';
-import {shellCommand} from '#core/messages';
+import {shellCommand} from '#core/system';
 import {messageOf, UserError} from '#core/text';
 import type {CommandProcesses} from './command-processes';
 

@@ -1,8 +1,11 @@
 import type {Blamed, Crash, JournalRecord, Marker, Phase, Position, TestInfo} from '../formats/schemas';
+import {OWNERS} from '../protocol/plan';
 import {occurrenceCounter} from '../verdicts/identity';
+import {cluesOf} from './clues';
 import {type Evidence, lastRecord} from './evidence';
 import {explainDeath} from './explain-death';
 import {lastOutput} from './last-output';
+import {blameLeftover, ownerOf} from './leftovers';
 import {originalPosition} from './source-position';
 
 // Stable titles: CI systems track a test's history by its name.
@@ -22,9 +25,12 @@ export function attribute(evidence: Evidence): Crash {
   const {marker, records, at} = evidence;
   const job = lastRecord(records, 'job');
   const listed = lastRecord(records, 'tests');
-  const blamed = blame(marker, listed?.tests ?? [], records);
+  const leftover = blameLeftover(evidence);
+  const blamed = leftover?.blamed ?? blame(marker, listed?.tests ?? [], records);
+  const fatal = lastRecord(records, 'fatal');
+  const explained = explainDeath(evidence.death, fatal, evidence.stderr?.text ?? '');
   const place: Position | null | undefined =
-    marker.hook?.place ?? listed?.tests.find(test => test.id === blamed.key)?.place;
+    (leftover ? undefined : marker.hook?.place) ?? listed?.tests.find(test => test.id === blamed.key)?.place;
   const sure = blamed.kind !== 'suspects';
   return {
     version: 1,
@@ -45,18 +51,24 @@ export function attribute(evidence: Evidence): Crash {
     attempt: 1,
     crashedAt: at.toISOString(),
     durationMs: Math.max(0, at.getTime() - Date.parse(marker.startedAt)) || 0,
-    ...explainDeath(evidence.death, lastRecord(records, 'fatal'), evidence.stderr?.text ?? ''),
+    ...explained,
+    ...cluesOf(evidence, explained),
+    origin: fatal?.origin?.test && fatal.origin.test !== marker.test ? fatal.origin : undefined,
+    dump: evidence.dump,
     output: lastOutput(evidence),
     blamed,
     location: sure && place ? originalPosition(place, listed?.sourceMap) : null,
     resumed: job?.mode === 'resume',
     earlierFiles: evidence.earlierFiles ?? [],
     memory: job?.memory,
+    ...leftover,
+    ...(leftover && {eachHook: undefined}),
   };
 }
 
 function blame(marker: Marker, tests: readonly TestInfo[], records: readonly JournalRecord[]): Blamed {
-  const {phase, hook, owner} = marker;
+  const {phase, hook} = marker;
+  const owner = ownerOf(marker, records)?.replace(OWNERS.shared, '');
   // Of several in flight, the one whose code was running.
   const known = owner !== undefined && [hook, ...marker.running].some(one => one?.id === owner);
   const running = known ? marker.running.filter(({id}) => id === owner) : marker.running;

@@ -14,6 +14,8 @@ export interface Evidence {
   at: Date;
   stdout?: Captured;
   stderr?: Captured;
+  /** The file that holds what Node printed as it died. */
+  dump?: string;
   earlierFiles?: Crash['earlierFiles'];
 }
 

@@ -1,4 +1,6 @@
 // From a death to a crash: why it ended, and what is blamed.
 export {attribute} from './blame';
+export {isNativeFault} from './clues';
 export {type Captured, type Evidence, lastRecord, markerWithoutTest} from './evidence';
 export {type Death, explainDeath} from './explain-death';
+export {originalPosition} from './source-position';

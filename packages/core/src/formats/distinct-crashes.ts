@@ -15,7 +15,8 @@ export function distinctCrashes(crashes: readonly Crash[]): DistinctCrash[] {
     const place = JSON.stringify([runId, rootDir, project, file]);
     const key = place + blamed.key;
     // A death among suspects counts as the first try of the one that then dies alone.
-    const earlierKey = found.has(key) || attempt === 1 ? key : (suspects.get(place) ?? key);
+    const guessed = found.has(key) || attempt === 1 ? key : (suspects.get(place) ?? key);
+    const earlierKey = crash.supersedes === undefined ? guessed : place + crash.supersedes;
     const earlier = found.get(earlierKey);
     if (earlierKey !== key) found.delete(earlierKey);
     found.set(key, {first: earlier?.first ?? crash, last: crash, count: (earlier?.count ?? 0) + 1});

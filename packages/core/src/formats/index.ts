@@ -14,6 +14,9 @@ export {
   type StoredRun,
 } from './run-folder-reader';
 export {
+  type Addon,
+  type Allocation,
+  type Call,
   type Cause,
   type ConsoleEntry,
   type Crash,
@@ -22,6 +25,7 @@ export {
   type Marker,
   markerSchema,
   type Memory,
+  type Origin,
   type Phase,
   type Position,
   type RecordOf,

@@ -21,6 +21,28 @@ const phase = z.enum([
   'unknown',
 ]);
 
+const addon = z.object({
+  path: z.string(),
+  /** From the nearest package.json. `engines` is its range of Node versions. */
+  name: z.string().optional(),
+  version: z.string().optional(),
+  engines: z.string().optional(),
+});
+
+/** Where JavaScript handed over to other code: an addon's function, an addon being loaded, or a command. */
+const call = z.object({
+  kind: z.enum(['native', 'load', 'command']),
+  name: z.string(),
+  addon: addon.optional(),
+  stack: z.string(),
+});
+
+/** `via` is the nearest function of the user's own, if the one that allocated is a library's. */
+const allocation = z.object({bytes: z.number(), site: z.string(), via: z.string().optional()});
+
+/** What started some work: a test, by its full name, or something else in that file. */
+const origin = z.object({file: z.string(), test: z.string().nullable()});
+
 const markerFacts = {
   version,
   runId: z.string(),
@@ -49,7 +71,7 @@ export const markerSchema = z.object({
   hook: z
     .object({id: z.string(), range: z.tuple([z.number(), z.number()]), place: position.nullable()})
     .optional(),
-  /** In a traced job, the id of the test or hook that started the code now running. */
+  /** In a traced job, what started the code now running: a test's or hook's id, or `import`. See OWNERS. */
   owner: z.string().optional(),
   /** Bytes sent to stdout and stderr before this test began. */
   written: z.tuple([z.number(), z.number()]).optional(),
@@ -128,6 +150,8 @@ export const planSchema = z.object({
     .optional(),
   failing: z.record(z.string(), z.string()).optional(),
   traced: z.boolean().optional(),
+  watch: z.object({keys: z.array(z.string()), calls: z.boolean(), heap: z.boolean()}).optional(),
+  muted: z.array(z.string()).optional(),
 });
 
 export const journalSchema = z.discriminatedUnion('type', [
@@ -142,6 +166,9 @@ export const journalSchema = z.discriminatedUnion('type', [
     traced: z.boolean().optional(),
     at: z.string(),
     memory,
+    node: z.string().optional(),
+    /** Those that the worker's earlier jobs loaded. */
+    addons: z.array(addon).optional(),
   }),
   z.object({
     type: z.literal('tests'),
@@ -180,6 +207,11 @@ export const journalSchema = z.discriminatedUnion('type', [
   }),
   z.object({type: z.literal('passed'), hook: z.string()}),
   z.object({type: z.literal('child'), pid: z.number(), started: z.string()}),
+  z.object({type: z.literal('addon'), addon}),
+  // The call in progress, until the next such line. `unfollowed` names functions called too often to follow.
+  z.object({type: z.literal('call'), call: call.nullable(), unfollowed: z.array(z.string()).optional()}),
+  z.object({type: z.literal('allocations'), sites: z.array(allocation), stack: z.string().optional()}),
+  z.object({type: z.literal('stuck'), step: z.number(), stack: z.string()}),
   z.object({type: z.literal('saved'), summary: snapshotSummary}),
   z.object({type: z.literal('error'), message: z.string(), hook: z.string().optional()}),
   z.object({
@@ -187,6 +219,9 @@ export const journalSchema = z.discriminatedUnion('type', [
     kind: z.enum(['exit', 'error', 'rejection']),
     code: z.number(),
     stack: z.string(),
+    /** As in the marker. */
+    owner: z.string().optional(),
+    origin: origin.optional(),
   }),
   z.object({
     type: z.literal('end'),
@@ -224,8 +259,24 @@ export const crashSchema = z.object({
   cause,
   blamed,
   location: position.nullable(),
-  /** The call site of process.exit, the uncaught error, or where the worker was stuck. */
+  /** The call site of process.exit or of `call`, the uncaught error, or where the worker was stuck or filling its heap. */
   stack: z.string().optional(),
+  call: call.omit({stack: true}).optional(),
+  /** Set if native calls were followed: the last one to return, and functions called too often to follow. */
+  followed: z.object({last: z.string().optional(), unfollowed: z.array(z.string())}).optional(),
+  addons: z.array(addon).optional(),
+  node: z.string().optional(),
+  allocations: z.array(allocation).optional(),
+  /** What started the code that did it, if that was not what was running. */
+  origin: origin.optional(),
+  /** Set when it is blamed for work that it left behind. `during` is the test that was running. */
+  leftBehind: z.object({during: z.string().nullable()}).optional(),
+  /** The `blamed.key` of an earlier line that turned out to be this crash. */
+  supersedes: z.string().optional(),
+  /** Tests that had timed out in this job. */
+  timedOut: z.array(z.string()).optional(),
+  /** The file that holds what Node printed as it died. */
+  dump: z.string().optional(),
   resumed: z.boolean(),
   earlierFiles: z.array(z.object({file: z.string(), memory: memory.optional()})),
   memory: memory.optional(),
@@ -239,6 +290,8 @@ export const crashSchema = z.object({
   retried: z.boolean().optional(),
   /** True when a further try follows and `flaky: 'pass'` lets it pass. */
   mayPass: z.boolean().optional(),
+  /** True when a further try follows only to trace it. */
+  onlyToTrace: z.boolean().optional(),
 });
 
 const span = z.object({workerId: z.number(), start: z.number(), end: z.number(), died: z.boolean()});
@@ -311,3 +364,7 @@ export type Verdict = z.infer<typeof verdictSchema>;
 export type RecordOf<Type extends JournalRecord['type']> = Extract<JournalRecord, {type: Type}>;
 export type UncountedDeath = Extract<RunRecord, {type: 'death'}>;
 export type RunHeader = Extract<RunRecord, {type: 'run'}>;
+export type Addon = z.infer<typeof addon>;
+export type Allocation = z.infer<typeof allocation>;
+export type Call = z.infer<typeof call>;
+export type Origin = z.infer<typeof origin>;

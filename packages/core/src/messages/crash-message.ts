@@ -1,8 +1,11 @@
 import {resolve, win32} from 'node:path';
 import type {Crash, Phase} from '../formats/schemas';
-import {clip, duration, oneLine, plain, plural} from '../text/plain';
+import {OWNERS} from '../protocol/plan';
+import {duration, oneLine, plain, plural} from '../text/plain';
 import type {Recurrence} from '../verdicts/kinds';
+import {describeCulprit} from './culprit';
 import {megabytes, memoryRows} from './memory-rows';
+import {innermostOwn, quoted, withoutRoot} from './stacks';
 
 const DOING: Record<Phase, string> = {
   startup: 'the worker was starting, before this file was loaded',
@@ -34,7 +37,9 @@ export function crashMessage(
   const paragraphs = [
     [crash.message === undefined ? `${oneLine(crash.reason)}.` : plain(crash.message)],
     [
+      ...whoseWork(crash),
       whatWasRunning(crash),
+      ...stillRunning([...new Set([first, crash].flatMap(({timedOut = []}) => timedOut))]),
       ...(first.reason === crash.reason || crash.cause.kind === 'hang'
         ? []
         : [`The first time: ${oneLine(first.reason)}.`]),
@@ -44,11 +49,18 @@ export function crashMessage(
         : []),
     ],
     recurrence.survived ? leakAcrossFiles(first) : [],
-    stackSection(crash),
+    describeCulprit(crash, rootDir),
     quoted('Last output:', crash.output.split('\n')),
     history(first, recurrence),
-    recurrence.survived ? ['To look for the cause: npx jest-abort diagnose'] : [],
-    crash.command && crash.phase !== 'startup' ? [`Run just this: ${crash.command}`] : [],
+    [
+      ...(crash.dump
+        ? [`What Node printed as it died is in ${oneLine(withoutRoot(crash.dump, rootDir))}`]
+        : []),
+      ...(recurrence.survived || (recurrence.passedAlone && !crash.leftBehind)
+        ? ['To look for the cause: npx jest-abort diagnose']
+        : []),
+      ...(crash.command && crash.phase !== 'startup' ? [`Run just this: ${crash.command}`] : []),
+    ],
   ];
   return (
     paragraphs
@@ -59,16 +71,41 @@ export function crashMessage(
 }
 
 /** Without a frame Jest takes all but the first line for the stack, so a crash with no place gets the file's. */
-function closingFrame({file, location}: Crash, rootDir: string): string {
+function closingFrame({file, location, stack = ''}: Crash, rootDir: string): string {
   if (!file) return '';
   // The run may have been on Windows and be read here.
   const path = (/^(?:[A-Za-z]:|\\)\\/.test(rootDir) ? win32 : {resolve}).resolve(rootDir, file);
-  const place = `${path}:${location?.line ?? 1}:${location?.column ?? 1}`;
+  const place = innermostOwn(stack) ?? `${path}:${location?.line ?? 1}:${location?.column ?? 1}`;
   // Jest reads a bare path with " (" in it as a function name and a shorter path.
-  return path.includes(' (') ? `\n    at Object.<anonymous> (${place})` : `\n    at ${place}`;
+  return place.includes(' (') ? `\n    at Object.<anonymous> (${place})` : `\n    at ${place}`;
 }
 
+function whoseWork({origin, blamed}: Crash): string[] {
+  if (!origin) return [];
+  const {test, file} = origin;
+  const started =
+    blamed.key === `work:${OWNERS.import}`
+      ? 'on import of'
+      : test === null
+        ? 'by'
+        : `by the test "${test}" in`;
+  const hook = /^work:(\w+All):/.exec(blamed.key)?.[1];
+  return [
+    oneLine(
+      `The code that did it was left behind: it was started ${hook ? `by a ${hook} hook in` : started} ${file}.`,
+    ),
+  ];
+}
+
+const stillRunning = (names: readonly string[]): string[] =>
+  names
+    .slice(-3)
+    .map(name => `"${oneLine(name)}" had timed out before this, and may still have been running.`);
+
 function whatWasRunning(crash: Crash): string {
+  const during = crash.leftBehind?.during;
+  if (during)
+    return `It happened while "${oneLine(during)}" was running, which is not blamed (worker ${crash.workerId}).`;
   const where = crash.location ? `${crash.file}:${crash.location.line}` : crash.file;
   const doing =
     crash.blamed.kind === 'suspects' && crash.running.length > 0
@@ -77,42 +114,24 @@ function whatWasRunning(crash: Crash): string {
   return `It happened while ${doing} (${oneLine(where ?? 'no file')}, phase ${crash.phase}, after ${duration(crash.durationMs)}, worker ${crash.workerId}).`;
 }
 
-function recurrenceSentence(crash: Crash, {crashes, survived, inconclusive, serial}: Recurrence): string {
+function recurrenceSentence(
+  crash: Crash,
+  {crashes, survived, inconclusive, serial, passedAlone}: Recurrence,
+): string {
+  const passes = Number(survived) + Number(passedAlone ?? false);
+  if (crash.leftBehind)
+    return crashes > 1
+      ? 'A further try, which followed who starts what, showed this.'
+      : 'It was not tried again.';
+  if (passedAlone && !survived)
+    return `It crashed again after the tests before it, but not without them (${crashes} of ${crashes + passes} tries).`;
   if (inconclusive) return 'Whether it recurs is not known: the next try failed before it got that far.';
   if (survived && crash.blamed.kind === 'suspects' && (serial || crash.phase === 'unknown'))
     return 'It did not crash again when the tests ran one at a time in a fresh worker.';
   if (survived)
-    return `It did not crash again in a fresh worker (${crashes} of ${crashes + 1} tries crashed), so the cause may lie elsewhere.`;
+    return `It did not crash again in a fresh worker (${crashes} of ${crashes + passes} tries crashed), so the cause may lie elsewhere.`;
   if (crashes > 1) return `It crashed again in a fresh worker (${crashes} of ${crashes} tries).`;
   return 'It was not tried again.';
-}
-
-const INTERNAL_FRAME =
-  /^\s*at (?:.*[( ])?(?:node:|(?:.*[\\/])?node_modules[\\/](?:@jest[\\/]|jest-|exit(?:-x)?[\\/]))|^\s*at (?:new Promise \(<anonymous>\)|(?:eval \()?<anonymous>)/;
-
-/** Whether a message would show any frame of this stack. */
-export const showsFrames = (stack: string): boolean =>
-  stack.split('\n').some(line => /^\s*at /.test(line) && !INTERNAL_FRAME.test(clip(line, 400)));
-
-function stackSection({stack, cause, reason}: Crash): string[] {
-  const lines = plain(stack ?? '')
-    .split('\n')
-    .map(line => clip(line, 400))
-    .filter(line => !INTERNAL_FRAME.test(line));
-  const frames = lines
-    .filter(line => /^\s*at /.test(line))
-    .map(line => line.trim())
-    .slice(0, 15);
-  if (cause.kind === 'hang') {
-    return frames.length > 0
-      ? quoted('It was stuck at:', frames)
-      : [
-          'No JavaScript stack could be had, as when the worker is blocked in a native call or is waiting for something.',
-        ];
-  }
-  return reason.includes('process.exit(')
-    ? quoted('It was called at:', frames)
-    : quoted('The error:', lines.slice(0, 30));
 }
 
 function leakAcrossFiles({cause, memory, earlierFiles}: Crash): string[] {
@@ -135,9 +154,4 @@ function history(crash: Crash, {survived}: Recurrence): string[] {
     ...(cut > 0 ? [`[${plural(cut, 'earlier file')} cut]`] : []),
     ...earlierFiles.slice(-SHOWN_FILES).map(earlier => oneLine(earlier.file)),
   ]);
-}
-
-function quoted(heading: string, lines: readonly string[]): string[] {
-  const shown = lines.filter(line => line !== '');
-  return shown.length > 0 ? [heading, ...shown.map(line => `  | ${line}`)] : [];
 }

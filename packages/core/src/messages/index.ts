@@ -1,5 +1,6 @@
 // The words of a failure.
 export {describeActivity} from './activity';
-export {crashMessage, showsFrames} from './crash-message';
+export {crashMessage} from './crash-message';
 export {megabytes} from './memory-rows';
-export {jestCommand, shellCommand} from './rerun-command';
+export {jestCommand} from './rerun-command';
+export {describeStack, innermostOwn, showsFrames} from './stacks';

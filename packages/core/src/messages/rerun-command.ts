@@ -1,4 +1,4 @@
-import {plain} from '../text/plain';
+import {shellCommand} from '../system/shell';
 
 // Flags that choose or change the configuration. The rest select tests or shape output.
 const ONE_VALUE =
@@ -48,12 +48,6 @@ export function jestCommand(
     file.startsWith('-') ? `./${file}` : file,
     ...(names.length > 0 ? ['-t', pattern] : []),
   ]);
-}
-
-export function shellCommand(words: readonly string[], platform: string = process.platform): string {
-  const quote = (word: string): string =>
-    platform === 'win32' ? `"${word.replaceAll('"', '""')}"` : `'${word.replaceAll("'", `'\\''`)}'`;
-  return words.map(word => (/^[\w@+=:,./-]+$/.test(word) ? word : quote(plain(word)))).join(' ');
 }
 
 function escapePattern(name: string): string {

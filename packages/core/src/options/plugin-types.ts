@@ -1,5 +1,5 @@
 // The hooks a plugin module may export. Each may be async.
-import type {Cause, Phase} from '../formats/schemas';
+import type {Cause, Crash, Phase} from '../formats/schemas';
 
 type Answer<T> = T | undefined | void | Promise<T | undefined | void>;
 
@@ -16,7 +16,10 @@ export interface TestFile {
   project: string;
 }
 
-export interface CrashEvent extends TestFile {
+export interface CrashEvent
+  extends
+    TestFile,
+    Pick<Crash, 'stack' | 'call' | 'addons' | 'node' | 'allocations' | 'origin' | 'timedOut' | 'dump'> {
   /** The full name, or null when no test was running. */
   test: string | null;
   titlePath: string[];

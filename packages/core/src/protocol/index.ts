@@ -12,6 +12,7 @@ export {
   type Configs,
   EXPERIMENT_VARIABLE,
   FD,
+  HUSH,
   JOB_VARIABLE,
   type JobReply,
   type JobRequest,
@@ -31,6 +32,6 @@ export {
   type WorkerMessage,
   type WorkerSetup,
 } from './messages';
-export {type Plan, type StandIn, WHOLE_FILE} from './plan';
+export {OWNERS, type Plan, type StandIn, WHOLE_FILE} from './plan';
 export {type Packed, packNested, unpack} from './thrown';
 export {Variables, WORKER_VARIABLES} from './variables';

@@ -12,6 +12,9 @@ import type {VariableChanges} from './variables';
  */
 export const FD = {sentinel: 4, news: 5, orders: 6} as const;
 
+/** Written to stdout and stderr around output that the runner should keep but not print. */
+export const HUSH = {on: '\0jest-abort:hush\0', off: '\0jest-abort:loud\0'};
+
 /** Holds the id of the job that started a process. */
 export const JOB_VARIABLE = 'JEST_ABORT_JOB';
 /** Names the file through which `jest-abort diagnose` tells the runner what to run. */
@@ -102,6 +105,8 @@ export interface JobSpec {
   /** A plugin wants to hear of the file's tests. */
   listsTests?: boolean;
   hasFixtures?: boolean;
+  /** Tests that have run before. What they and the file's imports print is not passed on again. */
+  repeats?: string[];
 }
 
 /** What a file or a describe block has to hold while it runs. */

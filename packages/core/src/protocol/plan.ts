@@ -13,6 +13,10 @@ export interface Plan {
   serial: boolean;
   /** The marker says whose code is running. */
   traced?: boolean;
+  /** What to look into closely while one of these tests, hooks or phases runs. */
+  watch?: {keys: readonly string[]; calls: boolean; heap: boolean};
+  /** Owners whose process.exit has been reported already, and now does nothing. */
+  muted?: readonly string[];
   /** Snapshot names each finished test used: tests that share a name share a counter. */
   snapshotNames: Record<string, string[]>;
   standIns?: readonly StandIn[];
@@ -36,4 +40,11 @@ export const WHOLE_FILE: Plan = {
   skipHooks: [],
   serial: false,
   snapshotNames: {},
+};
+
+export const OWNERS = {
+  /** Timers that were set while the file loaded. */
+  import: 'import',
+  /** Before an id: the work came through a socket or the like, which anyone may have been using. */
+  shared: '~',
 };

@@ -69,7 +69,12 @@ export function addJournal(
     }
   }
   const judged = isJudged(before);
-  for (const {id} of attempt.ending.kind === 'died' ? attempt.ending.crash.running : []) {
+  const crash = attempt.ending.kind === 'died' ? attempt.ending.crash : undefined;
+  for (const {id} of crash?.leftBehind ? crash.blamed.tests : []) {
+    const {snapshots = [], console = []} = finished.get(id) ?? {};
+    cutShort.set(id, {snapshots: snapshots.map(use => ({use})), console});
+  }
+  for (const {id} of crash?.running ?? []) {
     if (!judged(id) && (faithful || !cutShort.has(id)))
       cutShort.set(id, {snapshots: taken.get(id) ?? [], console: logsOf.get(id) ?? []});
   }

@@ -1,4 +1,5 @@
 // Keeps the crashes of a file by what they are blamed on, and decides which get another try.
+import {isNativeFault} from '../causes/clues';
 import type {Crash, RecordOf} from '../formats/schemas';
 import {type Attempt, type Incident, latestCrash, type Policy, type Progress} from './progress';
 import {isFaithful, isJudged, mayReplay} from './trust';
@@ -29,6 +30,8 @@ export function settleIncidents(
       return {...incident, inconclusive: 'unfaithful'};
     if (own.some(({unreached}) => unreached))
       return {...incident, state: 'final', inconclusive: 'unreached', playedOut: true};
+    if (own.length > 0 && attempt.mode === 'resume' && mayReplay(policy))
+      return {...incident, passedAlone: true, playedOut: true};
     return {...incident, state: 'survived', inconclusive: undefined, playedOut: own.length > 0};
   });
 }
@@ -36,7 +39,7 @@ export function settleIncidents(
 function gotPast(incident: Incident, attempt: Attempt, results: ReadonlyMap<string, unknown>): boolean {
   const finished = attempt.ending.kind === 'finished';
   // A hook whose tests have all finished is only reached again in a replay.
-  if (incident.kind === 'entry' && latestCrash(incident).phase === 'beforeAll')
+  if (incident.kind === 'entry' && latestCrash(incident).phase.endsWith('All'))
     return finished && attempt.mode !== 'resume';
   if (finished) return true;
   if (incident.kind === 'suspects')
@@ -62,8 +65,13 @@ export function addCrash(
     (incident.key === 'unknown' ||
       (found.phase.endsWith('All') && found.phase === latestCrash(incident).phase) ||
       ids.some(id => incident.ids.includes(id)));
-  const related = progress.incidents.filter(incident => incident.key === key || explains(incident));
+  const mistaken = progress.incidents.find(incident => isMistakenFor(found, incident));
+  const related = progress.incidents.filter(
+    incident => incident.key === key || incident === mistaken || explains(incident),
+  );
   const known = related.flatMap(incident => incident.crashes);
+  // Doubted deaths of bystanders are none of theirs.
+  const cleared = progress.doubted.filter(other => found.leftBehind && other.reason === found.reason);
   const confirmed = progress.doubted.filter(
     ({blamed}) =>
       blamed.key === key || (blamed.kind === 'suspects' && blamed.tests.some(({id}) => ids.includes(id))),
@@ -80,12 +88,18 @@ export function addCrash(
   // Suspects get one turn, traced and then one at a time. That is no stall, but nor does it end a row of them.
   const narrows = kind === 'suspects' && !serial && related.every(({state}) => state === 'retry');
   const stalls = removesWork ? 0 : progress.stalls + (narrows ? 0 : 1);
-  const retry = narrows || shouldRetry(kind, found, {tries: earlier.length + 1, stalls}, policy);
+  const decisive = narrows || shouldRetry(kind, found, {tries: earlier.length + 1, stalls}, policy);
+  // A try that may excuse a crash is never watched, as that could change how it goes. So one more is.
+  const onlyToTrace =
+    !decisive && earlier.at(-1)?.mayPass === true && !found.decision && isWorthWatching(found);
+  const retry = decisive || onlyToTrace;
 
   const crash: Crash = {
     ...found,
     attempt: earlier.length + 1,
-    mayPass: (retry && policy.flaky === 'pass') || undefined,
+    mayPass: (decisive && policy.flaky === 'pass' && !found.onlyToTrace) || undefined,
+    onlyToTrace: found.onlyToTrace ?? (onlyToTrace || undefined),
+    supersedes: mistaken?.key,
   };
   const [first = crash, ...rest] = [...earlier, crash];
   const incident: Incident = {
@@ -93,13 +107,14 @@ export function addCrash(
     kind,
     ids,
     crashes: [first, ...rest],
+    passedAlone: related.some(other => other.passedAlone && other.key === key) || undefined,
     state: retry ? 'retry' : 'final',
     seenIn: serial ? 'serial' : traced || known.length > 0 ? 'traced' : 'plain',
   };
   const finished = new Map(progress.finished);
   if (kind === 'tests') for (const id of ids) finished.delete(id);
   const incidents = [...progress.incidents.filter(other => !related.includes(other)), incident];
-  const doubted = progress.doubted.filter(other => !confirmed.includes(other));
+  const doubted = progress.doubted.filter(other => !confirmed.includes(other) && !cleared.includes(other));
   // A worker that died handing in its result leaves a sound file, which may still need its replay.
   const spent = found.phase === 'idle' ? stalls > 1 : !retry;
   const abandoned = progress.abandoned || (!removesWork && !advanced && spent);
@@ -109,9 +124,22 @@ export function addCrash(
   };
 }
 
-function targetOf(progress: Progress, {blamed, phase}: Crash): Pick<Incident, 'kind' | 'ids'> {
+/** Whether an incident is only a bystander's account of this crash, from a job that could not tell whose work it was. */
+export function isMistakenFor(crash: Crash, incident: Incident): boolean {
+  if (!crash.leftBehind || incident.key === crash.blamed.key) return false;
+  return (
+    incident.key === crash.supersedes ||
+    (incident.state === 'retry' && latestCrash(incident).reason === crash.reason)
+  );
+}
+
+/** Whether a closer look can add to what is known. An exit with no stack is native code's. */
+export const isWorthWatching = ({cause, call, stack, leftBehind}: Crash): boolean =>
+  !call && !leftBehind && (cause.kind === 'oom' || isNativeFault(cause) || (cause.kind === 'exit' && !stack));
+
+function targetOf(progress: Progress, {blamed, phase, leftBehind}: Crash): Pick<Incident, 'kind' | 'ids'> {
   let ids = blamed.tests.map(test => test.id);
-  if (phase === 'beforeAll' || blamed.key === 'unknown') {
+  if ((phase === 'beforeAll' && !leftBehind) || blamed.key === 'unknown') {
     const judged = isJudged(progress);
     const before = progress.incidents.find(({key, kind}) => key === blamed.key && kind === 'tests');
     const open = ids.filter(id => !judged(id) && (progress.scope?.has(id) ?? true));
@@ -120,8 +148,9 @@ function targetOf(progress: Progress, {blamed, phase}: Crash): Pick<Incident, 'k
   return {kind: blamed.kind === 'tests' && ids.length === 0 ? 'entry' : blamed.kind, ids};
 }
 
-const comesLast = ({phase}: Crash): boolean => phase === 'afterAll' || phase === 'teardown';
-const isAvoidable = (crash: Crash): boolean => comesLast(crash) || crash.phase === 'beforeAll';
+export const comesLast = ({phase}: Crash): boolean => phase === 'afterAll' || phase === 'teardown';
+const isAvoidable = (crash: Crash): boolean =>
+  comesLast(crash) || crash.phase === 'beforeAll' || crash.leftBehind !== undefined;
 
 function shouldRetry(
   kind: Incident['kind'],
@@ -129,11 +158,11 @@ function shouldRetry(
   {tries, stalls}: {tries: number; stalls: number},
   policy: Policy,
 ): boolean {
-  if (crash.phase === 'idle') return false;
+  if (crash.phase === 'idle' || crash.leftBehind) return false;
   if (kind === 'suspects') return stalls <= policy.reloads;
   if (crash.decision) return crash.decision === 'retry' && tries < MAX_PLUGIN_TRIES;
   if (crash.cause.kind === 'hang') return false;
   if (kind === 'tests' || crash.phase === 'beforeAll') return tries <= policy.retries;
-  if (comesLast(crash)) return policy.flaky === 'pass' && tries <= policy.retries;
+  if (comesLast(crash)) return (policy.flaky === 'pass' || mayReplay(policy)) && tries <= policy.retries;
   return stalls <= policy.reloads;
 }

@@ -3,7 +3,7 @@ export {describeWithheld, finishFile, idleEntries} from './finish-file';
 export {mergeProgress} from './merge-progress';
 export {limitReached, nextPlan} from './next-job';
 export {snapshotNames} from './plan-job';
-export {type Attempt, countedKeys, NO_PROGRESS, type Policy, type Progress} from './progress';
+export {type Attempt, countedKeys, latestCrash, NO_PROGRESS, type Policy, type Progress} from './progress';
 export {continuation, lostMarker, rebuildFiles, type RebuiltFile, unloggedDeaths} from './rebuild';
 export {MAX_GROWTHS, recover, type Recovery} from './recover';
 export {NO_SNAPSHOTS} from './save-snapshots';

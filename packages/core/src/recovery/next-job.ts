@@ -1,4 +1,5 @@
 import {type Plan, WHOLE_FILE} from '../protocol/plan';
+import {comesLast} from './incidents';
 import {planFor} from './plan-job';
 import {crashCount, type Incident, isExcused, latestCrash, type Policy, type Progress} from './progress';
 import {hasProvisionalNews, isJudged, mayReplay} from './trust';
@@ -51,8 +52,10 @@ function situationOf(progress: Progress, retrying: readonly Incident[], policy: 
   const replays = mayReplay(policy) && !stopped;
   const wantsWholeFile = ({ids, crashes}: Incident): boolean =>
     policy.flaky === 'pass' || (ids.length === 0 && latestCrash({crashes}).decision === 'retry');
-  const isInDoubt = ({kind, inconclusive}: Incident): boolean =>
-    kind === 'suspects' || inconclusive !== undefined;
+  const isInDoubt = (incident: Incident): boolean =>
+    incident.kind === 'suspects' ||
+    Boolean(incident.inconclusive ?? incident.passedAlone) ||
+    comesLast(latestCrash(incident));
 
   if (progress.abandoned) return 'abandoned';
   if (progress.tests === null) return 'never-loaded';

@@ -1,6 +1,7 @@
 import type {Crash, JobMode} from '../formats/schemas';
 import type {Plan, StandIn} from '../protocol/plan';
 import {groupBy} from '../verdicts/identity';
+import {isWorthWatching} from './incidents';
 import {
   type Incident,
   isExcused,
@@ -27,6 +28,8 @@ export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan
   const crashed = new Set(settled.flatMap(({ids}) => ids));
   const rerun = new Set([...crashed, ...retrying.flatMap(({kind, ids}) => (kind === 'tests' ? ids : []))]);
   const concurrent = new Set(tests.flatMap(test => (test.concurrent ? test.id : [])));
+  const suspected = [...retrying.map(latestCrash), ...progress.doubted];
+  const leftovers = incidents.map(latestCrash).filter(({leftBehind}) => leftBehind);
   return {
     mode,
     known: tests,
@@ -41,7 +44,9 @@ export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan
       ...settled.flatMap(({key}) => (key === 'teardown' ? key : [])),
     ],
     serial: retrying.some(incident => needsSerial(incident, concurrent)),
-    traced: concurrent.size > 0 || undefined,
+    traced: concurrent.size + suspected.length + leftovers.length > 0 || undefined,
+    watch: watchFor(suspected, policy),
+    muted: leftovers.flatMap(({blamed}) => /^work:(.*)/s.exec(blamed.key)?.[1] ?? []),
     snapshotNames: snapshotNames(progress),
     standIns: [
       ...settled.filter(throws).map(crashToRepeat),
@@ -50,7 +55,7 @@ export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan
     ].flatMap(crash => standInFor(crash, progress)),
     failing: Object.fromEntries(
       retrying.flatMap(incident =>
-        incident.kind === 'tests' && policy.flaky === 'fail'
+        incident.kind === 'tests' && !latestCrash(incident).mayPass
           ? incident.ids.map(id => [id, thrown(latestCrash(incident))])
           : [],
       ),
@@ -64,7 +69,22 @@ function crashToRepeat(incident: Incident): Crash {
   return own.find(({resumed}) => !resumed) ?? latestCrash(incident);
 }
 
-const isBlockHook = ({phase}: Crash): boolean => phase === 'beforeAll' || phase === 'afterAll';
+function watchFor(suspected: readonly Crash[], {flaky}: Policy): Plan['watch'] {
+  const crashes = suspected.filter(
+    crash => isWorthWatching(crash) && (flaky === 'fail' || crash.onlyToTrace),
+  );
+  if (crashes.length === 0) return undefined;
+  return {
+    keys: crashes.flatMap(({blamed}) =>
+      blamed.kind === 'suspects' ? blamed.tests.map(({id}) => id) : blamed.key,
+    ),
+    calls: crashes.some(({cause}) => cause.kind !== 'oom'),
+    heap: crashes.some(({cause}) => cause.kind === 'oom'),
+  };
+}
+
+const isBlockHook = ({phase, leftBehind}: Crash): boolean =>
+  !leftBehind && (phase === 'beforeAll' || phase === 'afterAll');
 const thrown = ({message, reason}: Crash): string => message ?? `${reason}.`;
 
 /** Tracing names one of several concurrent tests, unless the death came while none of their code was running. */

@@ -86,6 +86,8 @@ export interface Incident {
   seenIn: 'plain' | 'traced' | 'serial';
   /** Its last try failed without crashing: in a hook before the test, or in a job that was not faithful. */
   inconclusive?: 'unreached' | 'unfaithful';
+  /** A try without the tests before it got through. Work that one of those left behind may be the cause. */
+  passedAlone?: boolean;
   /** A job has run it as an ordinary failure, with the hooks around it. */
   playedOut?: boolean;
 }
@@ -148,7 +150,8 @@ export const latestCrash = (incident: Pick<Incident, 'crashes'>): Crash =>
 /** An incident that the user asked not to fail. */
 export function isExcused(incident: Incident, policy: Pick<Policy, 'flaky'>): boolean {
   return (
-    (incident.state === 'survived' && policy.flaky === 'pass') || latestCrash(incident).decision === 'skip'
+    (incident.state === 'survived' && policy.flaky === 'pass' && !latestCrash(incident).onlyToTrace) ||
+    latestCrash(incident).decision === 'skip'
   );
 }
 

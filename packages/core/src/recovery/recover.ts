@@ -5,7 +5,8 @@ import {addCrash, settleIncidents} from './incidents';
 import {nextPlan, stopReason, unfinishedIds} from './next-job';
 import {planFor} from './plan-job';
 import type {Attempt, Incident, Policy, Progress, Standing} from './progress';
-import {isFaithful, weighDeath} from './trust';
+import {isFaithful} from './trust';
+import {weighDeath} from './weigh-death';
 
 /** A file that defines new tests on every load would otherwise never run out of work. */
 export const MAX_GROWTHS = 25;
@@ -108,8 +109,10 @@ function afterFinish(before: Progress, progress: Progress, attempt: Attempt, pol
   const asked = nextPlan({...before, scope: progress.scope}, policy);
   const only = asked?.only && new Set(asked.only);
   const missed = unfinishedIds(progress).filter(id => (only?.has(id) ?? true) && !progress.finished.has(id));
-  const replayDecides = ({inconclusive}: Incident): boolean =>
-    inconclusive === 'unfaithful' && attempt.mode === 'resume' && !stopReason(progress, policy);
+  const replayDecides = ({inconclusive, passedAlone}: Incident): boolean =>
+    (inconclusive === 'unfaithful' || passedAlone === true) &&
+    attempt.mode === 'resume' &&
+    !stopReason(progress, policy);
   return {
     ...progress,
     gone: new Set([...progress.gone, ...missed]),
@@ -123,4 +126,6 @@ function afterFinish(before: Progress, progress: Progress, attempt: Attempt, pol
 }
 
 const withoutRetry = (incident: Incident): Incident =>
-  incident.state === 'retry' ? {...incident, state: 'final'} : incident;
+  incident.state === 'retry'
+    ? {...incident, state: incident.passedAlone ? 'survived' : 'final', passedAlone: undefined}
+    : incident;

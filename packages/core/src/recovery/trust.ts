@@ -3,7 +3,7 @@
 //   - a pass stands, wherever it was seen;
 //   - bad news from a job that was not faithful is provisional until a replay confirms it;
 //   - what only such a job saw never changes or deletes a stored snapshot.
-import type {Crash, SnapshotUse} from '../formats/schemas';
+import type {SnapshotUse} from '../formats/schemas';
 import {fullName} from '../verdicts/identity';
 import {belongsTo} from '../verdicts/snapshot-keys';
 import {
@@ -13,7 +13,6 @@ import {
   type Progress,
   type Seen,
   snapshotsOfCrashed,
-  type Standing,
 } from './progress';
 
 /** A faithful job runs its tests as stock Jest would: after all that come before them, and concurrently. */
@@ -60,29 +59,6 @@ export function isJudged({finished, incidents}: Progress): (id: string) => boole
     const result = finished.get(id);
     return crashed.has(id) || (result !== undefined && !isProvisional(result) && !retried.has(id));
   };
-}
-
-export function weighDeath(
-  progress: Progress,
-  attempt: Attempt,
-  {blamed, phase}: Crash,
-  policy: Policy,
-): Standing {
-  const ids = blamed.tests.map(({id}) => id);
-  const known = progress.incidents.some(({key, kind, state, ids: suspected}) => {
-    if (key === blamed.key) return state === 'retry' || kind === 'entry';
-    return (
-      kind === 'suspects' &&
-      state === 'retry' &&
-      (key === 'unknown' || ids.some(id => suspected.includes(id)))
-    );
-  });
-  // A faithful job has already died there.
-  if (known) return 'crash';
-  const judged = ids.length > 0 ? ids.every(isJudged(progress)) : progress.afterAll.passed.has(blamed.key);
-  const needsEarlierTests = phase !== 'startup' && phase !== 'load' && phase !== 'idle';
-  if (needsEarlierTests && !isFaithful(attempt) && mayReplay(policy)) return 'doubted';
-  return judged && blamed.kind !== 'suspects' ? 'overruled' : 'crash';
 }
 
 /** Whether anything that only a resumed or one-at-a-time job saw would fail a test or touch a snapshot. */

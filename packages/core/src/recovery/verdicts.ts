@@ -66,10 +66,11 @@ export function verdictsOf(progress: Progress, policy: Policy, rootDir: string):
   return [...tests, ...entries];
 }
 
-function recurrenceOf({crashes, state, inconclusive, kind, seenIn}: Incident): Recurrence {
+function recurrenceOf({crashes, state, inconclusive, kind, seenIn, passedAlone}: Incident): Recurrence {
   return {
     crashes: crashes.length,
     survived: state === 'survived',
+    ...(passedAlone && {passedAlone}),
     ...(inconclusive && {inconclusive: true}),
     ...(kind === 'suspects' && seenIn !== 'plain' && {serial: true}),
   };

@@ -26,7 +26,7 @@ export const JOURNAL_SUFFIX = '.journal.jsonl';
 
 const RUN_NAME = /^run-[\w-]+$/;
 const OUR_FILE =
-  /^(?:run\.jsonl|crashes\.jsonl|plans\.json|reproduce-\d+\.json|worker-[\w-]+\.(?:marker\.json|journal\.jsonl))$/;
+  /^(?:run\.jsonl|crashes\.jsonl|plans\.json|reproduce-\d+\.json|dump-[\w-]+\.txt|worker-[\w-]+\.(?:marker\.json|journal\.jsonl))$/;
 const KEPT_RUNS = 10;
 const FOREIGN_RUN_LIFETIME_MS = 7 * 24 * 3600 * 1000;
 

@@ -50,6 +50,8 @@ export interface Recurrence {
   survived: boolean;
   /** A later try failed in an ordinary way, perhaps before that point. */
   inconclusive?: boolean;
+  /** One further try, without the tests before it, got through. */
+  passedAlone?: boolean;
   /** The last try ran concurrent tests one at a time. */
   serial?: boolean;
 }

@@ -3,7 +3,7 @@ import type {ChildProcess} from 'node:child_process';
 import {subscribe, unsubscribe} from 'node:diagnostics_channel';
 
 /** Calls back at once with each new child's pid: a test may die before any event. Returns the undo. */
-export function onChildPid(callback: (pid: number) => void): () => void {
+export function onChildPid(callback: (pid: number, args: string[]) => void): () => void {
   const onChild = (message: unknown): void => {
     const child = (message as {process: ChildProcess}).process;
     Object.defineProperty(child, 'pid', {
@@ -15,7 +15,7 @@ export function onChildPid(callback: (pid: number) => void): () => void {
           enumerable: true,
           writable: true,
         });
-        if (pid) callback(pid);
+        if (pid) callback(pid, child.spawnargs);
       },
     });
   };

@@ -18,19 +18,24 @@ interface FsBinding {
 
 /** mock-fs replaces the binding under `fs`, so holding on to `fs.writeSync` is not enough. */
 export function unmockableWrite(): Write {
+  const binding = nodeBinding<FsBinding>('fs');
+  const writeString = binding?.writeString?.bind(binding);
+  if (!writeString) return writeSync;
+  return (fd, text, position) => {
+    const context: {code?: string} = {};
+    const written = writeString(fd, text, position, 'utf8', undefined, context);
+    if (context.code !== undefined) throw new Error(context.code);
+    return written;
+  };
+}
+
+export function nodeBinding<Binding>(name: string): Partial<Binding> | undefined {
   const {noDeprecation} = process;
   try {
     if (!noDeprecation) process.noDeprecation = true;
-    const binding = (process as unknown as {binding(name: string): FsBinding}).binding('fs');
-    const writeString = binding.writeString.bind(binding);
-    return (fd, text, position) => {
-      const context: {code?: string} = {};
-      const written = writeString(fd, text, position, 'utf8', undefined, context);
-      if (context.code !== undefined) throw new Error(context.code);
-      return written;
-    };
+    return (process as unknown as {binding(name: string): Binding}).binding(name);
   } catch {
-    return writeSync;
+    return undefined;
   } finally {
     if (!noDeprecation) delete process.noDeprecation;
   }

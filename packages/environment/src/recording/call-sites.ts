@@ -42,3 +42,13 @@ function framesAbove(running: object, count: number): NodeJS.CallSite[] {
     Error.stackTraceLimit = stackTraceLimit;
   }
 }
+
+/** The current stack, through the source maps that Jest installed. */
+export function stackAbove(running: object): string {
+  const {stackTraceLimit} = Error;
+  const holder = {stack: ''};
+  Error.stackTraceLimit = 100;
+  Error.captureStackTrace(holder, running as () => void);
+  Error.stackTraceLimit = stackTraceLimit;
+  return String(holder.stack);
+}

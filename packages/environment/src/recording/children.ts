@@ -1,16 +1,20 @@
-import {JOB_VARIABLE} from '#core/protocol';
+import {JOB_VARIABLE, type JobSpec} from '#core/protocol';
 import {startTime} from '#core/system';
+import {fullName} from '#core/verdicts';
 import {onChildPid} from '../internals/child-pids';
-import type {JobLog} from './job-log';
+import {noteCommand} from '../tracing/origins';
+import type {Session} from './session';
 
 /**
  * Leaves the runner what it needs to end a job's processes if this one dies: a variable that all of them
  * inherit, and a journal line for each child, which may have been given an environment without it. Returns the undo.
  */
-export function markChildren(log: JobLog, jobId: string): () => void {
-  process.env[JOB_VARIABLE] = jobId;
-  return onChildPid(pid => {
+export function markChildren(session: Session, {id, file}: JobSpec): () => void {
+  process.env[JOB_VARIABLE] = id;
+  return onChildPid((pid, args) => {
+    const titlePath = session.recorder?.marker.flight?.info.titlePath;
+    noteCommand(args, {file, test: titlePath ? fullName(titlePath) : null});
     const started = startTime(pid);
-    if (started) log.record({type: 'child', pid, started});
+    if (started) session.log.record({type: 'child', pid, started});
   });
 }

@@ -9,7 +9,8 @@ import {SnapshotCapture} from '../internals/snapshot-capture';
 import {Selection} from '../selection/selection';
 import {StandIns} from '../selection/stand-ins';
 import {TestTree} from '../selection/test-tree';
-import {Ownership} from '../tracing/ownership';
+import {startedBy} from '../tracing/origins';
+import type {Ownership} from '../tracing/ownership';
 import {errorText, verdictOf} from './circus-verdict';
 import type {JobLog} from './job-log';
 import type {MarkerState} from './marker';
@@ -19,7 +20,7 @@ export interface Attachment {
   config: Config.ProjectConfig;
   testPath: string;
   /** Known only to the circus wrapper. */
-  sourceMap?: () => string | null;
+  sourceMap?: (path: string) => string | null;
 }
 
 interface Parts {
@@ -27,6 +28,7 @@ interface Parts {
   marker: MarkerState;
   /** The circus wrapper passes on what circus reports, so results need not be made up from events. */
   wrapped: boolean;
+  ownership: Ownership | undefined;
   log: JobLog;
   attachment: Attachment;
   state: Circus.State;
@@ -44,7 +46,6 @@ export class CircusObserver {
   /** Ids in reported order, and those this job left out. Set at the end of a job that does not run alone. */
   outcome: {order: string[]; leftOut: Set<string>} | undefined;
   readonly #marker: MarkerState;
-  readonly #ownership: Ownership | undefined;
   readonly #unreached = new WeakSet<Circus.TestEntry>();
   readonly #snapshots: SnapshotCapture | undefined;
   readonly #snapshotUses = new Map<string, SnapshotUse[]>();
@@ -70,14 +71,14 @@ export class CircusObserver {
       });
     this.standIns = new StandIns(this.tree, plan, names => this.#snapshots?.useUp(names));
     const hooks = [...this.tree.blocks].flatMap(block => block.hooks);
-    this.#ownership = plan.traced ? this.#trace(hooks) : undefined;
+    this.#markOwners(hooks);
     log.record({
       type: 'tests',
       tests: this.tree.list,
       snapshotFile: this.#snapshots
         ? {...this.#snapshots.file, rootDir, prettierPath: prettierPath ?? null}
         : null,
-      sourceMap: attachment.sourceMap?.(),
+      sourceMap: attachment.sourceMap?.(attachment.testPath),
       afterAllHooks: hooks.filter(({type}) => type === 'afterAll').length,
       storedKeys: alone ? undefined : (this.#snapshots?.storedKeys ?? []),
     });
@@ -110,10 +111,6 @@ export class CircusObserver {
     const aboutOurs =
       (event.name === 'test_start' || event.name === 'test_skip') && this.selection.leftOut.has(event.test);
     return aboutOurs ? undefined : this.standIns.asHeard(event);
-  }
-
-  stop(): void {
-    this.#ownership?.stop();
   }
 
   /** Takes what circus tells Jest about a test, and returns that test's id unless a retry will overrule it. */
@@ -191,14 +188,17 @@ export class CircusObserver {
     if (!block.parent) this.#followEarlyStarters(state);
   }
 
-  #trace(hooks: readonly Circus.Hook[]): Ownership {
-    const ownership = new Ownership(owner => this.#marker.setOwner(owner));
-    for (const [test, {id, off}] of this.tree.infos) if (!off) test.fn = ownership.owned(test.fn, () => id);
+  #markOwners(hooks: readonly Circus.Hook[]): void {
+    const {ownership, job} = this.parts;
+    const mark = <Fn extends object>(fn: Fn, owner: () => string | undefined, titlePath?: string[]): Fn =>
+      startedBy(ownership?.owned(fn, owner) ?? fn, () => ({
+        file: job.file,
+        test: titlePath ? fullName(titlePath) : null,
+      }));
+    for (const [test, {id, off, titlePath}] of this.tree.infos)
+      if (!off) test.fn = mark(test.fn, () => id, titlePath);
     for (const hook of hooks)
-      hook.fn = ownership.owned(hook.fn, () =>
-        isBlockHook(hook) ? this.tree.hookId(hook) : this.#current?.id,
-      );
-    return ownership;
+      hook.fn = mark(hook.fn, () => (isBlockHook(hook) ? this.tree.hookId(hook) : this.#current?.id));
   }
 
   #followEarlyStarters(state: Circus.State): void {

@@ -1,5 +1,6 @@
 import type {JournalRecord, Marker} from '#core/formats';
 import {type JobSpec, stringify} from '#core/protocol';
+import type {Handovers} from '../tracing/handovers';
 import {sampleMemory} from '../worker/heap';
 import type {Channel} from './channel';
 
@@ -27,6 +28,8 @@ export interface Identity {
 export class JobLog {
   /** The marker as last written. */
   marker = '';
+  /** Only in a worker of ours. */
+  handovers: Handovers | undefined;
   /** The lines of a job that does not run alone. */
   #kept: string[] | undefined;
   #fixedFacts = '';
@@ -62,6 +65,8 @@ export class JobLog {
       traced,
       at: new Date().toISOString(),
       memory: sampleMemory(),
+      node: this.handovers && process.version,
+      addons: this.handovers?.addons,
     });
   }
 

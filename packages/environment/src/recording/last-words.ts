@@ -18,7 +18,10 @@ export function exitAsOrdered(): never {
  * Calls back as the process ends, with the reason if it did not simply run out of work. Listens on the
  * real process object: tests only ever see a copy, so they cannot remove these listeners.
  */
-export function onProcessEnd(callback: (fatal: Fatal | undefined) => void): () => void {
+export function onProcessEnd(
+  callback: (fatal: Fatal | undefined) => void,
+  whose?: () => Partial<Fatal>,
+): () => void {
   let uncaught: Fatal | undefined;
   let unhandled = false;
   const onUncaught = (error: unknown, origin: string): void => {
@@ -28,6 +31,7 @@ export function onProcessEnd(callback: (fatal: Fatal | undefined) => void): () =
       kind: origin === 'unhandledRejection' ? 'rejection' : 'error',
       code: 1,
       stack: stackOf(error).slice(0, 20_000),
+      ...whose?.(),
     };
   };
   const reason = (code: number): Fatal | undefined => {
@@ -38,7 +42,7 @@ export function onProcessEnd(callback: (fatal: Fatal | undefined) => void): () =
     if (call < 0) return undefined;
     // Jest ends itself through the `exit` package: after its run, or in a stock worker after an uncaught error.
     if (JEST_PATHS.exit.test(caller)) return process.send ? uncaught : undefined;
-    return {type: 'fatal', kind: 'exit', code, stack: stack.slice(call + 1).join('\n')};
+    return {type: 'fatal', kind: 'exit', code, stack: stack.slice(call + 1).join('\n'), ...whose?.()};
   };
   const onExit = (code: number): void => callback(ordered ? undefined : reason(Number(code)));
   process.on('uncaughtExceptionMonitor', onUncaught).prependListener('exit', onExit);

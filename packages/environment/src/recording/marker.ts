@@ -23,6 +23,8 @@ const LONGEST_TIMEOUT = 2 ** 31;
 /** Knows what is running in a file, and keeps the marker saying so. */
 export class MarkerState {
   readonly flights = new Map<string, Flight>();
+  /** Told what runs now: the ids of tests and of a hook, or else the phase. */
+  onMove: ((running: string[], timeout: number) => void) | undefined;
   #background: Phase = 'load';
   #blockHook: BlockHook | undefined;
   #owner: string | undefined;
@@ -94,7 +96,11 @@ export class MarkerState {
   }
 
   touch(): void {
-    this.log.mark(this.#activity(), this.#startedAt, true);
+    const activity = this.#activity();
+    this.log.mark(activity, this.#startedAt, true);
+    if (!this.onMove) return;
+    const running = [...this.flights.keys(), ...(this.hookId ? [this.hookId] : [])];
+    this.onMove(running.length > 0 ? running : [this.#background], activity.timeout);
   }
 
   #begin(): void {

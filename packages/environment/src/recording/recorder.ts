@@ -1,12 +1,18 @@
 import type {Circus} from '@jest/types';
-import type {Position} from '#core/formats';
+import type {Origin, Position} from '#core/formats';
 import type {SnapshotState} from '#core/internals';
 import type {JobSpec} from '#core/protocol';
+import {lazy} from '#core/system';
 import {captureConsole} from '../internals/console-buffer';
+import {noteFile, originOf} from '../tracing/origins';
+import type {Tracer} from '../tracing/tracer';
 import {callerIn} from './call-sites';
 import {type Attachment, CircusObserver} from './circus-observer';
+import {Hush} from './hush';
 import type {JobLog} from './job-log';
 import {MarkerState} from './marker';
+
+const tracing = lazy<typeof import('../tracing/tracer')>(require, '../tracing/tracer');
 
 /** V8 finds a line by reading its function from the start, so in a huge file the total would be quadratic. */
 const MOST_LINES = 5000;
@@ -23,6 +29,10 @@ export class Recorder {
   /** What loading the file threw. */
   thrown: {value: unknown} | undefined;
   collected = false;
+  readonly tracer: Tracer | undefined;
+  /** Other files' work that threw or rejected while this one ran. */
+  readonly strays: Origin[] = [];
+  readonly #hush: Hush | undefined;
   #attachment: Attachment | undefined;
   readonly #lines = new Set<number>();
   #places = new WeakMap<object, Position | null>();
@@ -34,6 +44,21 @@ export class Recorder {
     readonly job: JobSpec,
   ) {
     this.marker = new MarkerState(log);
+    noteFile(job.testPath, job.file);
+    this.tracer = job.plan.traced ? new (tracing().Tracer)(job.plan, log, this.marker) : undefined;
+    this.#hush = job.repeats && new Hush(job.repeats);
+    if (!this.tracer && !this.#hush) return;
+    this.marker.onMove = (running, timeout) => {
+      this.#hush?.update(running);
+      this.tracer?.update(running, timeout);
+    };
+  }
+
+  /** The job has ended. */
+  stop(): void {
+    this.marker.onMove = undefined;
+    this.#hush?.update([]);
+    this.tracer?.stop();
   }
 
   attach(attachment: Attachment): void {
@@ -49,13 +74,14 @@ export class Recorder {
       },
       overflow: lines => this.marker.setConsole(lines),
     });
+    this.tracer?.attach(global, attachment.sourceMap);
     // Each stage of loading is progress, so that together they are not taken for a hang.
     this.marker.touch();
   }
 
   detach(): void {
     this.#stopConsole?.();
-    this.observer?.stop();
+    this.tracer?.detach();
     this.outcome = this.observer?.outcome ?? this.outcome;
     this.#attachment = this.#expect = this.#stopConsole = this.observer = undefined;
     this.marker.enter('teardown');
@@ -64,6 +90,8 @@ export class Recorder {
   handle(event: Circus.Event, state: Circus.State): void {
     const attachment = this.#attachment;
     if (!attachment) return;
+    const origin = event.name === 'error' ? originOf(event.error) : undefined;
+    if (origin && origin.file !== this.job.file) this.strays.push(origin);
     if (this.observer) return this.observer.handle(event, state);
 
     if (event.name === 'add_test') {
@@ -79,6 +107,7 @@ export class Recorder {
         job: this.job,
         marker: this.marker,
         wrapped: this.wrapped,
+        ownership: this.tracer?.ownership,
         log: this.log,
         attachment,
         state,

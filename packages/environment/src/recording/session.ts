@@ -33,6 +33,7 @@ export class Session {
 
   /** Returns the job's journal lines, unless it ran alone. */
   end(error?: string): string[] {
+    this.recorder?.stop();
     this.recorder = undefined;
     return this.log.end(error);
   }

@@ -37,7 +37,7 @@ export function recorded(circus: TestFramework): TestFramework {
       environment,
       config,
       testPath,
-      sourceMap: () => runtime.getSourceMaps()?.get(testPath) ?? null,
+      sourceMap: path => runtime.getSourceMaps()?.get(path) ?? null,
     });
     compileThroughCache(runtime);
     const store = new CircusStore();

@@ -1,7 +1,11 @@
 import {createHook, executionAsyncResource} from 'node:async_hooks';
-import {setImmediate} from 'node:timers';
+import {OWNERS} from '#core/protocol';
+import {transparent} from '#core/system';
 
 type Callable = (...args: unknown[]) => unknown;
+
+/** Resources that run once, or by the clock, so that what they run is the doing of whoever made them. */
+const PRIVATE = /^(?:PROMISE|Timeout|Immediate|TickObject|Microtask|PROCESSWRAP)$|REQ/;
 
 /** Follows which test or hook started the code that is running. It slows every promise, so it is for further tries. */
 export class Ownership {
@@ -11,26 +15,39 @@ export class Ownership {
   #told: string | undefined;
   #clearing = false;
   readonly #hook = createHook({
-    init: (_id, _type, _trigger, resource: object) => {
-      if (this.#current !== undefined) this.#owners.set(resource, this.#current);
+    init: (_id, type, _trigger, resource: object) => {
+      // Only timers: a promise made during the load may be Jest's own, and lead to every test.
+      const owner = this.#current ?? (type === 'Timeout' && this.isLoading() ? OWNERS.import : undefined);
+      if (owner === undefined) return;
+      this.#owners.set(
+        resource,
+        PRIVATE.test(type) || owner.startsWith(OWNERS.shared) ? owner : OWNERS.shared + owner,
+      );
     },
     before: () => this.#enter(this.#owners.get(executionAsyncResource())),
     after: () => this.#leave(),
-  }).enable();
+  });
 
-  constructor(private readonly onChange: (owner: string | undefined) => void) {}
+  constructor(
+    private readonly onChange: (owner: string | undefined) => void,
+    private readonly isLoading: () => boolean,
+  ) {
+    this.#hook.enable();
+  }
 
-  /** A proxy, because circus goes by a function's length and kind. */
+  /** Node tells of an unhandled rejection with its promise as the resource, but calls no hook. */
+  get current(): string | undefined {
+    return this.#current ?? this.#owners.get(executionAsyncResource());
+  }
+
   owned<Fn extends object>(fn: Fn, owner: () => string | undefined): Fn {
-    return new Proxy(fn, {
-      apply: (target, self, args: unknown[]) => {
-        this.#enter(owner());
-        try {
-          return (target as Callable).apply(self, args);
-        } finally {
-          this.#leave();
-        }
-      },
+    return transparent(fn, (target: Callable, self, args: unknown[]) => {
+      this.#enter(owner());
+      try {
+        return target.apply(self, args);
+      } finally {
+        this.#leave();
+      }
     });
   }
 

@@ -1,6 +1,7 @@
 // The module that jest-worker loads in each worker process.
 import {constants, openSync} from 'node:fs';
 import type {TestResult} from '@jest/test-result';
+import type {RecordOf} from '#core/formats';
 import {resolveFromJest, useJest} from '#core/internals';
 import {
   type Boot,
@@ -21,6 +22,8 @@ import {markChildren} from '../recording/children';
 import {JobLog} from '../recording/job-log';
 import {exitAsOrdered, onProcessEnd} from '../recording/last-words';
 import {activate, activeSession, Session} from '../recording/session';
+import {Handovers} from '../tracing/handovers';
+import {currentOrigin} from '../tracing/origins';
 import {takeAnswer} from '../waiting/asking';
 import {AsJest} from './as-jest';
 import {AsWorker} from './as-worker';
@@ -72,12 +75,17 @@ export function prepare({runId, workerId, markerFile, files, env, mirror, ...boo
     tell({type: 'unwritable', problem}),
   );
   const session = new Session(new JobLog(channel, {runId, workerId}), tell);
+  session.log.handovers = new Handovers(record => session.log.record(record));
   activate(session);
+  const whose = (): Pick<RecordOf<'fatal'>, 'owner' | 'origin'> => ({
+    owner: session.recorder?.tracer?.ownership.current,
+    origin: currentOrigin(),
+  });
   onProcessEnd(fatal => {
     if (fatal) return session.log.record(fatal);
     if (!session.recorder) channel.removeFixedMarker();
     tell({type: 'exiting'});
-  });
+  }, whose);
   const letGo = takeOrders(order => {
     if (order.type === 'answer') return takeAnswer(order.answer);
     if (order.type === 'job') return void run(order.request, manner, session, handles);
@@ -125,7 +133,7 @@ async function run(
 ): Promise<void> {
   const {config, globalConfig} = manner.receive(request);
   outbox.adaptTo(globalConfig);
-  const stopMarking = markChildren(session.log, request.job.id);
+  const stopMarking = markChildren(session, request.job);
   const stopCaching = cacheScripts(config, globalConfig);
   const {result, error, ...reply} = await runJob(session, request.job, config, () => manner.run(request));
   stopCaching();

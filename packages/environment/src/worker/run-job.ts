@@ -1,8 +1,8 @@
 import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
-import type {JournalRecord, Verdict} from '#core/formats';
+import type {JournalRecord, Origin, Verdict} from '#core/formats';
 import {type JobReply, type JobSpec, type SerializedError, stringify} from '#core/protocol';
-import {stackOf} from '#core/text';
+import {oneLine, stackOf} from '#core/text';
 import {swapCircus} from '../internals/circus-swap';
 import type {Recorder} from '../recording/recorder';
 import type {Session} from '../recording/session';
@@ -26,6 +26,7 @@ export async function runJob(
   } catch (thrown) {
     error = thrown as SerializedError;
   }
+  if (result?.failureMessage) result.failureMessage += describeStrays(recorder.strays);
   const lines = session.end(result ? undefined : stackOf(error));
   const journal = result && !job.alone ? withFinalVerdicts(lines, result, recorder) : lines;
   return {
@@ -56,4 +57,16 @@ function withFinalVerdicts(lines: string[], result: TestResult, {outcome}: Recor
     return [{type: 'result', id, verdict: {...verdict, thrown}, snapshots, standIn, unreached}];
   });
   return [...lines.filter((_, index) => records[index]?.type !== 'result'), ...verdicts.map(stringify)];
+}
+
+function describeStrays(strays: readonly Origin[]): string {
+  const names = new Set(
+    strays.map(({file, test}) => (test === null ? file : `the test "${test}" in ${file}`)),
+  );
+  return [...names]
+    .map(
+      name =>
+        `\n  jest-abort: an error here came from work that was started by ${oneLine(name)}, and not waited for.\n`,
+    )
+    .join('');
 }

@@ -3,6 +3,7 @@ import type * as Net from 'node:net';
 import {Worker} from 'node:worker_threads';
 import {FD, type Whereabouts} from '#core/protocol';
 import {lazy} from '#core/system';
+import {stackAbove} from '../recording/call-sites';
 
 const inspector = lazy<typeof import('node:inspector')>(require, 'node:inspector');
 const PROBE = 'jest-abort.whereabouts';
@@ -30,13 +31,7 @@ export function startSentinel(): void {
 
 /** Runs on the main thread, on top of whatever it was doing, which then goes on. */
 function whereabouts(): Whereabouts {
-  const limit = Error.stackTraceLimit;
-  const holder = {stack: ''};
-  Error.stackTraceLimit = 100;
-  // This goes through the source maps that Jest installed.
-  Error.captureStackTrace(holder, whereabouts);
-  Error.stackTraceLimit = limit;
-  return {stack: String(holder.stack), debugged: inspector().url() !== undefined};
+  return {stack: stackAbove(whereabouts), debugged: inspector().url() !== undefined};
 }
 
 /** Its text runs in the thread, so it can use nothing from around it. */

@@ -170,7 +170,8 @@ export class FileRun {
     const command = jestCommand(jest?.args ?? [], {
       file: relativePath(jest?.cwd ?? '.', this.test.path),
       project: this.project.config.displayName?.name,
-      names: named,
+      // Work that was left behind needs something else to be running.
+      names: crash.leftBehind ? [] : named,
       prefix: crash.phase.endsWith('All'),
     });
     return {...crash, command, rootDir: this.setting.globalConfig.rootDir};

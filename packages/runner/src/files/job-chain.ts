@@ -4,6 +4,7 @@ import type {Crash, JournalRecord} from '#core/formats';
 import {type JobReply, type JobSpec, type Plan, WHOLE_FILE} from '#core/protocol';
 import {
   type Attempt,
+  latestCrash,
   nextPlan,
   NO_PROGRESS,
   type Policy,
@@ -28,6 +29,9 @@ export class JobChain implements ChainResult {
   best: JobReply<TestResult> | undefined;
   /** The tests that it took, if the file is split. */
   readonly holding: Holding = {ids: new Set(), told: 0};
+
+  /** After a death: the tests and hooks that are being tried again. */
+  #died: string[] | undefined;
 
   constructor(
     private readonly file: FileRun,
@@ -56,6 +60,10 @@ export class JobChain implements ChainResult {
       listsTests: this.plugins.has('collected'),
       hasFixtures: Object.keys(project.options.fixtures).length > 0,
       lingerMs: start?.lingerMs,
+      repeats:
+        this.#died && !this.file.host.inProcess
+          ? [...this.progress.finished.keys(), ...this.#died]
+          : undefined,
     };
   }
 
@@ -141,6 +149,12 @@ export class JobChain implements ChainResult {
     if (death && standing === 'overruled')
       warnOf(death, 'when it ran a second time. Its first verdict stands');
     this.progress = progress;
+    const open = [
+      ...progress.incidents.filter(({state}) => state === 'retry').map(latestCrash),
+      ...progress.doubted,
+    ];
+    if (death ?? this.#died)
+      this.#died = open.flatMap(({blamed, running}) => [blamed.key, ...running.map(({id}) => id)]);
     this.file.countCrashes(this);
     // The worker may have died between writing down its tests and telling of them.
     if (progress.tests) this.file.split?.list(progress.tests);

@@ -80,7 +80,7 @@ export class Slot {
       if (outcome.kind === 'died') continue;
       this.#release();
       this.#held = file.hold();
-      if (plan.skipHooks.includes('teardown')) await this.workers.kill();
+      if (plan.skipHooks.includes('teardown') || plan.muted?.length) await this.workers.kill();
       if (this.workers.isSpent(file.host, file.file, outcome.reply)) await this.workers.retire({quiet: true});
     }
     file.addChain(chain, chain.holding);

@@ -42,3 +42,11 @@ export function findOrphans(
   for (const {pid} of found) for (const entry of near) if (entry.parent === pid) found.add(entry);
   return [...found];
 }
+
+export function newestChild(parent: number | undefined): ProcessEntry | undefined {
+  const age = ({started}: ProcessEntry): number => Number(started) || Date.parse(started);
+  return listProcesses()
+    .filter(entry => entry.parent === parent)
+    .sort((a, b) => age(a) - age(b))
+    .at(-1);
+}

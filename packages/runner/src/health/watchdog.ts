@@ -1,23 +1,28 @@
 import type {Death} from '#core/causes';
-import type {Marker} from '#core/formats';
-import {describeActivity, showsFrames} from '#core/messages';
+import type {Call, Marker} from '#core/formats';
+import {describeActivity, describeStack, showsFrames} from '#core/messages';
 import type {Whereabouts} from '#core/protocol';
-import {duration, notice} from '#core/text';
+import {clip, duration, notice, oneLine} from '#core/text';
 
 export interface Watched {
   hangTimeout: number;
+  rootDir: string;
   /** True while the worker waits for a lock or a fixture. */
   waiting?(): boolean;
   markerText(): string;
   marker(): Marker;
   /** Empty when the worker does not answer. */
   whereabouts(): Promise<Partial<Whereabouts>>;
-  onHang(hang: NonNullable<Death['hang']>): void;
+  /** The call out of JavaScript that is known to be in progress. */
+  call(): Call | undefined;
+  onStuck(stuck: {step: number; stack: string}): void;
+  onHang(hang: NonNullable<Death['hang']>, call: Call | undefined): void;
 }
 
 // Starting Node and transforming one large module show no progress, however short hangTimeout is.
 const LEAST_MS = {startup: 30_000, other: 5000};
-const LATEST_NOTICE_MS = 30_000;
+/** Past a test's or hook's own timeout; and where there is none, as while a compiler starts. */
+const NOTICE_MS = {late: 10_000, untimed: 30_000};
 const STACK_SAMPLES = 30;
 
 /** Polls a worker's marker, so a healthy worker sends nothing. Returns the function that stops it. */
@@ -25,19 +30,39 @@ export function watch(watched: Watched): () => void {
   const {hangTimeout} = watched;
   if (hangTimeout === 0) return () => undefined;
   const interval = Math.min(1000, Math.max(20, hangTimeout / 5));
-  const noticeAfter = Math.min(hangTimeout / 2, LATEST_NOTICE_MS);
+  const noticeAfter = Math.min(hangTimeout / 2, NOTICE_MS.late);
   const currentStep = (): string | undefined => /"step":\d+/.exec(watched.markerText())?.[0];
   let stall = {step: undefined as string | undefined, ms: 0, limit: 0, noticed: false, judged: false};
   let lastTick = performance.now();
   let stopped = false;
 
+  let warning: Promise<void> | undefined;
+
+  const warn = async (marker: Marker): Promise<void> => {
+    const {step, ms, limit} = stall;
+    const call = watched.call();
+    const {stack} = call ?? (await locate(watched));
+    if (stopped || currentStep() !== step) return;
+    if (stack && showsFrames(stack)) watched.onStuck({step: marker.step, stack});
+    const lines = [
+      `no progress from ${describeActivity(marker, ms)}. It will be killed in ${duration(limit - ms)} (hangTimeout).`,
+      ...(call?.kind === 'command'
+        ? [`It is waiting for the command: ${clip(oneLine(call.name), 300)}`]
+        : []),
+      ...describeStack('It is', stack, watched.rootDir),
+    ];
+    notice(lines.join('\n  '));
+  };
+
   const judge = async (marker: Marker): Promise<void> => {
     const {step, ms} = stall;
-    const {stack, debugged} = await locate(watched);
+    await warning;
+    const call = watched.call();
+    const {stack, debugged} = call ? {stack: undefined, debugged: false} : await locate(watched);
     // It came free at the last moment, and a kill would now hit something else.
     if (stopped || currentStep() !== step) return;
     if (debugged) notice(`worker ${marker.workerId} is open to a debugger, so it is not killed.`);
-    else watched.onHang({stuckMs: ms, stack});
+    else watched.onHang({stuckMs: ms, stack: stack && showsFrames(stack) ? stack : undefined}, call);
   };
 
   const timer = setInterval(() => {
@@ -54,11 +79,9 @@ export function watch(watched: Watched): () => void {
     // A marker read while a logging test rewrites it can be torn, and then holds no timeout.
     stall.limit = Math.max(stall.limit, limitFor(marker, hangTimeout));
     if (!stall.noticed) {
-      stall.noticed = stall.ms >= stall.limit - hangTimeout + noticeAfter;
-      if (!stall.noticed) return;
-      notice(
-        `no progress from ${describeActivity(marker, stall.ms)}. It will be killed in ${duration(stall.limit - stall.ms)} (hangTimeout).`,
-      );
+      const after = marker.timeout > 0 ? noticeAfter : Math.min(hangTimeout / 2, NOTICE_MS.untimed);
+      stall.noticed = stall.ms >= stall.limit - hangTimeout + after;
+      if (stall.noticed) warning = warn(marker);
     } else if (stall.ms >= stall.limit) {
       stall.judged = true;
       void judge(marker);

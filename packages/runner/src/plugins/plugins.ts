@@ -80,6 +80,7 @@ export class Plugins {
 
   async crash(crash: Crash): Promise<Pick<Crash, 'decision' | 'message'>> {
     const {file, project, test, titlePath, phase, cause, attempt, workerId, output} = structuredClone(crash);
+    const {stack, call, addons, node, allocations, origin, timedOut, dump} = structuredClone(crash);
     const message = `${crash.reason}.`;
     const event: CrashEvent = {
       file: file ?? '',
@@ -92,6 +93,7 @@ export class Plugins {
       workerId,
       output,
       message,
+      ...{stack, call, addons, node, allocations, origin, timedOut, dump},
     };
     const valid = (answer: unknown): boolean => answer === 'retry' || answer === 'fail' || answer === 'skip';
     const [decision] = await this.#call('crash', event, [valid, "'retry', 'fail' or 'skip'"]);

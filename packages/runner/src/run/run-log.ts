@@ -1,7 +1,10 @@
+import {writeFileSync} from 'node:fs';
+import {join} from 'node:path';
 import type {Config} from '@jest/types';
 import type {RunRecord} from '#core/formats';
 import type {Options} from '#core/options';
-import {type JestRun, logRun, newRunId, openJestRun, pruneRuns} from '#core/run-folder';
+import {type JestRun, logRun, newRunId, openJestRun, pruneRuns, uniqueName} from '#core/run-folder';
+import {plain} from '#core/text';
 
 const logs = new WeakMap<object, RunLog>();
 /** In watch mode the process that wrote these is still alive, so it has to say that they are over. */
@@ -33,6 +36,17 @@ export class RunLog {
 
   append(record: RunRecord): void {
     logRun(this.folder, record);
+  }
+
+  /** Returns the file's path, if it could be written. */
+  saveDump(text: string): string | undefined {
+    const path = join(this.folder, `dump-${uniqueName()}.txt`);
+    try {
+      writeFileSync(path, plain(text));
+      return path;
+    } catch {
+      return undefined;
+    }
   }
 
   prune(): void {

@@ -1,8 +1,11 @@
 import type {Readable, Writable} from 'node:stream';
 import type {Captured} from '#core/causes';
+import {HUSH} from '#core/protocol';
+import {DumpFilter} from './dump-filter';
 
 const KEPT_BYTES = 64 * 1024;
 
+const SIGN = new RegExp(`(${HUSH.on}|${HUSH.off})`, 'g');
 const paused = new Map<Writable, Set<Readable>>();
 
 /** One listener for all workers: Node warns of a leak from the eleventh. */
@@ -20,6 +23,10 @@ function pauseUntilDrained(source: Readable, target: Writable): void {
 
 /** Passes a worker's stdout or stderr on, and keeps the end of it for a failure message. */
 export class Output {
+  readonly dumps: DumpFilter;
+  #hushed = false;
+  /** What may be the start of a sign. */
+  #partial = '';
   readonly #chunks: Buffer[] = [];
   #kept = 0;
   #total = 0;
@@ -28,10 +35,11 @@ export class Output {
     private readonly source: Readable,
     target: Writable,
   ) {
+    this.dumps = new DumpFilter(text => target.write(text));
     source.on('data', (chunk: Buffer) => {
       this.#keep(chunk);
       // Jest's reporters turn each chunk into a string, which would split characters.
-      target.write(this.#decoder.decode(chunk, {stream: true}));
+      this.#pass(this.#decoder.decode(chunk, {stream: true}));
       if (target.writableNeedDrain && this.#throttled) pauseUntilDrained(source, target);
     });
     // A stream that was unpiped stays paused, and the worker would block once the pipe is full.
@@ -56,9 +64,21 @@ export class Output {
     return {
       text: Buffer.concat(this.#chunks)
         .subarray(Math.max(0, offset - start))
-        .toString(),
+        .toString()
+        .replace(SIGN, ''),
       cut: offset < start,
     };
+  }
+
+  #pass(text: string): void {
+    const parts = (this.#partial + text).split(SIGN);
+    const last = parts.pop() ?? '';
+    const tail = last.slice(last.lastIndexOf('\0') >>> 0);
+    this.#partial = tail.length > 1 && [HUSH.on, HUSH.off].some(sign => sign.startsWith(tail)) ? tail : '';
+    for (const part of [...parts, last.slice(0, last.length - this.#partial.length)]) {
+      if (part === HUSH.on || part === HUSH.off) this.#hushed = part === HUSH.on;
+      else if (part) this.dumps.write(part, this.#hushed);
+    }
   }
 
   #keep(chunk: Buffer): void {

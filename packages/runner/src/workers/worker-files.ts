@@ -1,4 +1,4 @@
-import {closeSync, fstatSync, openSync, readSync} from 'node:fs';
+import {closeSync, fstatSync, openSync, readSync, writeSync} from 'node:fs';
 import {join} from 'node:path';
 import type {JournalRecord, Marker} from '#core/formats';
 import type {WorkerSetup} from '#core/protocol';
@@ -42,6 +42,16 @@ export class WorkerFiles {
     if (line.startsWith('{"status"')) this.#spilledMarker = line;
     else if (line.startsWith('{"type":"job"')) this.#spilled = [line];
     else this.#spilled.push(line);
+  }
+
+  /** For what the runner learns of a worker that is stuck. In the journal, it outlasts Jest's own death. */
+  append(record: JournalRecord): void {
+    const line = JSON.stringify(record);
+    try {
+      writeSync(this.fds[1] ?? -1, `${line}\n`);
+    } catch {
+      this.takeSpilled(line);
+    }
   }
 
   get journalSize(): number {

@@ -1,8 +1,7 @@
 import type {ChildProcess} from 'node:child_process';
-import {createInterface} from 'node:readline';
 import type {Duplex, Readable} from 'node:stream';
 import type {TestResult} from '@jest/test-result';
-import {type Death, type Evidence, markerWithoutTest} from '#core/causes';
+import {type Death, type Evidence, lastRecord, markerWithoutTest} from '#core/causes';
 import type {Crash, Marker} from '#core/formats';
 import {jestCore} from '#core/internals';
 import {describeActivity} from '#core/messages';
@@ -15,7 +14,6 @@ import {
   type News,
   type OwnNames,
   type Reach,
-  type Whereabouts,
 } from '#core/protocol';
 import {warnUnwritable} from '#core/run-folder';
 import {deferred, lazy, opensInspector, within} from '#core/system';
@@ -31,13 +29,12 @@ import {WorkerFiles} from './worker-files';
 
 /** How long a dead worker's pipes may stay open: its children can hold them for ever. */
 const DRAIN_MS = 100;
-/** A worker that is blocked in native code never answers. */
-const STACK_WAIT_MS = 5000;
 /** For a worker with nothing left open, which is only slow to exit. */
 const SLOW_EXIT_MS = 5000;
 /** Between one way of ending a worker and the next, as in jest-worker. */
 const GRACE_MS = 500;
 
+const whereabouts = lazy<typeof import('../health/whereabouts')>(require, '../health/whereabouts');
 const orphans = lazy<typeof import('../health/orphans')>(require, '../health/orphans');
 
 interface Current extends Job {
@@ -152,8 +149,14 @@ export class WorkerProcess implements Worker {
       waiting: () => current.awaitsTurn || job.waiting(),
       markerText: () => this.#files.markerText(),
       marker: () => this.#marker(),
-      whereabouts: () => this.#whereabouts(),
-      onHang: hang => {
+      rootDir: this.setting.globalConfig.rootDir,
+      whereabouts: () => whereabouts().askWhereabouts(this.#pipe(FD.sentinel)),
+      call: () => lastRecord(this.#files.lastJob().records, 'call')?.call ?? undefined,
+      onStuck: stuck => this.#files.append({type: 'stuck', ...stuck}),
+      onHang: (hang, call) => {
+        // Only now can the command be known as this worker's child.
+        const command = call?.kind === 'command' ? orphans().newestChild(this.pid) : undefined;
+        if (command) this.#files.append({type: 'child', pid: command.pid, started: command.started});
         if (this.#child.kill('SIGKILL')) this.#hang = hang;
       },
     });
@@ -182,6 +185,7 @@ export class WorkerProcess implements Worker {
     // A code past 255 is a Windows status.
     const orderly = this.#exiting && signal === null && (exitCode ?? 0) >>> 8 === 0;
     if (!orderly && !forced && !this.#reach) return this.#evidence();
+    this.#releaseOutput();
     if (orderly) this.#passOnStatus(exitCode);
     return void this.#files.close(true);
   }
@@ -200,6 +204,7 @@ export class WorkerProcess implements Worker {
     this.#busyWhenKilled ??= this.#job !== undefined;
     this.#child.kill('SIGKILL');
     await this.#exited;
+    this.#releaseOutput();
     this.#files.close(!this.#busyWhenKilled);
   }
 
@@ -250,6 +255,7 @@ export class WorkerProcess implements Worker {
   }
 
   #replied(spec: JobSpec, reply: JobReply<TestResult>): Outcome {
+    this.#releaseOutput();
     this.#history.push({file: spec.file, memory: reply.memory});
     this.#openHandles = reply.openHandles;
     this.#lastJob = spec;
@@ -301,21 +307,6 @@ export class WorkerProcess implements Worker {
     return {death: {...death, hang: this.#hang}, at};
   }
 
-  async #whereabouts(): Promise<Partial<Whereabouts>> {
-    const sentinel = this.#pipe(FD.sentinel);
-    const lines = createInterface({input: sentinel}).on('error', () => undefined);
-    sentinel.write('\n');
-    const answer = await within(STACK_WAIT_MS, new Promise<string>(resolve => lines.once('line', resolve)));
-    lines.close();
-    // A late answer must not be taken for the next one.
-    sentinel.resume();
-    try {
-      return JSON.parse(answer ?? '{}') as Partial<Whereabouts>;
-    } catch {
-      return {};
-    }
-  }
-
   /** The marker, or the nearest truth when the worker wrote none or it cannot be read. */
   #marker(): Marker {
     const job = this.#job;
@@ -354,9 +345,23 @@ export class WorkerProcess implements Worker {
       death,
       at,
       earlierFiles,
+      dump: this.#saveDump(),
       stdout: this.#stdout.since(from(0)),
       stderr: this.#stderr.since(from(1)),
     };
+  }
+
+  #releaseOutput(): void {
+    for (const {dumps} of [this.#stdout, this.#stderr]) dumps.release();
+  }
+
+  /** Returns where it is, or prints it after all. */
+  #saveDump(): string | undefined {
+    this.#stdout.dumps.release();
+    const text = this.#stderr.dumps.take();
+    const path = text && this.setting.log.saveDump(text);
+    if (text && !path) process.stderr.write(text);
+    return path;
   }
 
   #pipe(fd: number): Duplex & Readable {

@@ -1,0 +1,97 @@
+// Each fault is planted at a known line, which the first message has to name.
+const fs = require('node:fs');
+const {stripVTControlCharacters} = require('node:util');
+const {project, installed, once, SEGFAULT} = require('../support/project');
+
+const faults = "const faults = require('faults');";
+const one = (name, body) => ({[`${name}.test.js`]: `${faults}\ntest('${name}', async () => {\n${body}\n});`});
+
+let app, run;
+beforeAll(async () => {
+  app = project(
+    {
+      'lib.js': `exports.decode = function decode() {\n  ${SEGFAULT}\n};`,
+      ...one('function', "require('./lib').decode();"),
+      ...one('method', 'const image = new faults.Image();\nimage.decode();'),
+      ...one('callback', 'faults.callBackThenSegfault(() => {\nfaults.nothing(); });'),
+      ...one('busy', 'for (let i = 0; i < 1e6; i++) faults.nothing();\nfaults.segfault();'),
+      ...one('thread', 'faults.segfaultInThread(); await new Promise(resolve => setTimeout(resolve, 4000));'),
+      ...one('once', once('faults.segfault();')),
+      ...one('library', "require('wrapper')(faults.segfault);"),
+      'node_modules/wrapper/index.js': 'const inner = fn => fn();\nmodule.exports = fn => inner(fn);',
+      'hook.test.js': `test('fine', () => {});\nafterAll(() => {\n${SEGFAULT}\n});`,
+      'typed.test.ts': `interface Size {\n  width: number;\n}\n\ntest('typed', (): void => {\n  ${SEGFAULT}\n});`,
+      'plugin.js': "exports.crash = event => require('fs').appendFileSync('events', JSON.stringify(event) + '\\n');",
+    },
+    {
+      abort: {plugin: './plugin.js'},
+      config: {transform: {'\\.ts$': '@swc/jest'}, reporters: ['default', ['jest-abort/reporter', {html: 'report.html'}]]},
+    },
+  );
+  run = await app.jest(['-w2']);
+});
+
+test('names the function, the addon with its version, and the stack of the call', () => {
+  expect(run.message('function')).toMatch(
+    /It died in segfault\(\), a function of the addon faults@1\.2\.3 \(.*faults\.node\)\.\nIt was called at:\n +\| at .*decode \(lib\.js:2:\d+\)\n +\| at .*function\.test\.js:3:/,
+  );
+  expect(run.message('function').split('\n').length).toBeLessThanOrEqual(25);
+});
+
+test("the code frame is at the innermost line of the user's own code", () => {
+  expect(stripVTControlCharacters(run.stderr)).toMatch(/> 2 \| {3}require\('faults'\)\.segfault/);
+});
+
+test.each([
+  ['method', /It died in Image\.decode\(\)[^]*method\.test\.js:4:/],
+  ['callback', /It died in callBackThenSegfault\(\)[^]*callback\.test\.js:3:/],
+  ['busy', /It died in segfault\(\)[^]*busy\.test\.js:4:/],
+  ['library', /It was called under 2 frames in wrapper, .*\n +\| at .*library\.test\.js:3:/],
+  ['(crash in afterAll hook)', /It died in segfault\(\)[^]*hook\.test\.js:3:/],
+  ['typed', /It was called at:\n +\| at .*typed\.test\.ts:6:/],
+  ['thread', /No call to an addon's exports was in progress\. The last to return was segfaultInThread\(\)\.\n.*addons:\n +\| faults@1\.2\.3/],
+  ['once', /did not crash again[^]*had loaded these addons:\n +\| faults@1\.2\.3/],
+])('%s', (name, expected) => {
+  expect(run.message(name)).toMatch(expected);
+});
+
+test('the facts are fields of the crash log and of the crash hook, and are in the HTML report', () => {
+  const facts = {call: {kind: 'native', name: 'segfault', addon: {name: 'faults', version: '1.2.3'}}, stack: expect.stringContaining('lib.js:2:')};
+  const last = lines => lines.findLast(({test}) => test === 'function');
+
+  expect(last(app.crashes())).toMatchObject(facts);
+  expect(last(app.crashes('events'))).toMatchObject(facts);
+  expect(app.read('report.html')).toContain('faults@1.2.3');
+});
+
+test('a death while an addon loads names it, and an engines field that excludes this Node', async () => {
+  const subject = project({
+    'dies-on-load': '',
+    'node_modules/modern/package.json': {name: 'modern', version: '13.0.0', main: 'modern.node', engines: {node: '>=99'}},
+    'node_modules/modern/modern.node': fs.readFileSync(installed('faults/faults.node')),
+    'a.test.js': "\nrequire('modern');\ntest('never', () => {});",
+  });
+  const message = (await subject.jest()).message('(crash while loading the file)');
+
+  expect(message).toMatch(/while loading the addon modern@13\.0\.0 .*\nmodern asks for Node >=99, and this is v\d+[^]*a\.test\.js:2:/);
+});
+
+test("with no addon, it says so and gives Node's version", async () => {
+  const source = `test('dies', () => { ${once("process.kill(process.pid, 'SIGSEGV');")} });`;
+
+  expect((await project({'a.test.js': source}).jest()).message('dies')).toMatch(/loaded no native addon\. .* Node v\d+\.\d+/);
+});
+
+test("under flaky: 'pass', the try that decides is not watched, and one more is", async () => {
+  const watched = "require('fs').appendFileSync('tries', 'x');";
+  const subject = project(one('always', `${watched} faults.segfault();`), {abort: {flaky: 'pass'}});
+
+  expect((await subject.jest()).message('always')).toMatch(/3 of 3 tries[^]*It died in segfault/);
+  expect(subject.crashes().map(({call}) => call?.name)).toEqual([undefined, undefined, 'segfault']);
+});
+
+test("under flaky: 'pass', a watched try that gets through excuses nothing", async () => {
+  const twice = `${once('faults.segfault();', 'first')} ${once('faults.segfault();', 'second')}`;
+
+  expect((await project(one('twice', twice), {abort: {flaky: 'pass'}}).jest()).verdicts).toEqual(['failed: twice']);
+});

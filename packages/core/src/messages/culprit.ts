@@ -1,0 +1,92 @@
+import {isNativeFault} from '../causes/clues';
+import type {Addon, Crash} from '../formats/schemas';
+import {lazy} from '../system/lazy';
+import {clip, oneLine} from '../text/plain';
+import {megabytes} from './memory-rows';
+import {describeStack, headOf, quoted, withoutRoot} from './stacks';
+
+const satisfies = lazy<typeof import('semver/functions/satisfies')>(require, 'semver/functions/satisfies');
+
+const SHOWN_ADDONS = 6;
+
+/** The paragraph about the code behind a crash. */
+export function describeCulprit(crash: Crash, rootDir: string): string[] {
+  const {call, cause, stack, reason} = crash;
+  const at = (lead: string): string[] => describeStack(lead, stack, rootDir);
+  if (call)
+    return [
+      ...describeCall(crash, call, rootDir),
+      ...at(call.kind === 'load' ? 'It was required' : 'It was called'),
+    ];
+  if (cause.kind === 'oom')
+    return [
+      ...allocationsOf(crash, rootDir),
+      ...at(crash.allocations ? 'As the heap filled, the test was' : 'It was stuck'),
+    ];
+  if (cause.kind === 'exit' && stack)
+    return reason.includes('process.exit(')
+      ? at('It was called')
+      : [...quoted('The error:', headOf(stack).slice(1)), ...at('The error was made')];
+  const stuck = at('It was stuck');
+  if (cause.kind === 'hang' && stuck.length === 0)
+    return [
+      'No JavaScript stack could be had, as when the worker is blocked in a native call or is waiting for something.',
+    ];
+  return [...stuck, ...(isNativeFault(cause) || cause.kind === 'exit' ? suspects(crash, rootDir) : [])];
+}
+
+function describeCall(
+  {cause, node}: Crash,
+  {kind, name, addon}: NonNullable<Crash['call']>,
+  rootDir: string,
+): string[] {
+  if (kind === 'command') return [`It was waiting for the command: ${clip(oneLine(name), 300)}`];
+  const ended = cause.kind === 'hang' ? 'It hung' : 'It died';
+  if (!addon) return [`${ended} in ${oneLine(name)}().`];
+  const where = kind === 'load' ? 'while loading' : `in ${oneLine(name)}(), a function of`;
+  return [`${ended} ${where} the addon ${describeAddon(addon, rootDir)}.`, ...wrongNode(addon, node)];
+}
+
+function suspects({addons, node, followed}: Crash, rootDir: string): string[] {
+  if (!addons) return [];
+  if (addons.length === 0)
+    return [
+      `The worker had loaded no native addon. A bug in Node or V8 can do this: it ran Node ${node}, so try another version.`,
+    ];
+  const more = addons.length - SHOWN_ADDONS;
+  return [
+    ...(followed ? [notInCall(followed)] : []),
+    ...quoted(`The worker ran Node ${node}, and had loaded these addons:`, [
+      ...addons.slice(-SHOWN_ADDONS).map(addon => describeAddon(addon, rootDir)),
+      more > 0 ? `[and ${more} more]` : '',
+    ]),
+    ...addons.flatMap(addon => wrongNode(addon, node)),
+  ];
+}
+
+function notInCall({last, unfollowed}: NonNullable<Crash['followed']>): string {
+  if (unfollowed.length > 0)
+    return `It may have been in a function that was called too often to follow: ${oneLine(unfollowed.slice(0, 5).join(', '))}.`;
+  return `No call to an addon's exports was in progress.${last ? ` The last to return was ${oneLine(last)}().` : ''}`;
+}
+
+function describeAddon({path, name, version}: Addon, rootDir: string): string {
+  const file = withoutRoot(path, rootDir);
+  return oneLine(name ? `${name}${version ? `@${version}` : ''} (${file})` : file);
+}
+
+function wrongNode({name = 'Its package', engines}: Addon, node: string | undefined): string[] {
+  if (!engines || !node || satisfies()(node, engines, {includePrerelease: true})) return [];
+  return [oneLine(`${name} asks for Node ${engines}, and this is ${node}.`)];
+}
+
+function allocationsOf({allocations = []}: Crash, rootDir: string): string[] {
+  const rows = allocations.map(
+    ({bytes, site, via}) =>
+      `${String(megabytes(bytes)).padStart(5)} MB  ${site}${via ? `, from ${via}` : ''}`,
+  );
+  return quoted(
+    'At the last look, most of the heap had been allocated by:',
+    rows.map(row => oneLine(withoutRoot(row, rootDir))),
+  );
+}

@@ -1,0 +1,22 @@
+import {HUSH} from '#core/protocol';
+
+/** Tells the runner which output has been printed before. The signs travel in the streams, so they keep their place. */
+export class Hush {
+  readonly #repeats: ReadonlySet<string>;
+  #on = false;
+
+  constructor(repeats: readonly string[]) {
+    this.#repeats = new Set([...repeats, 'load']);
+  }
+
+  update(running: readonly string[]): void {
+    const on = running.length > 0 && running.every(key => this.#repeats.has(key));
+    if (on === this.#on) return;
+    this.#on = on;
+    for (const stream of [process.stdout, process.stderr]) write.call(stream, on ? HUSH.on : HUSH.off);
+  }
+}
+
+// Taken now, before a test can mock it.
+// eslint-disable-next-line @typescript-eslint/unbound-method -- called with its stream
+const write: (this: NodeJS.WriteStream, text: string) => boolean = process.stdout.write;

@@ -1,0 +1,128 @@
+// Follows calls into addons with breakpoints, which also reach read-only exports and the methods of native classes.
+import {type Debugger, Session as Inspector} from 'node:inspector';
+import type {Addon, Call, JournalRecord} from '#core/formats';
+import {stackAbove} from '../recording/call-sites';
+
+interface Native {
+  fn: object;
+  name: string;
+  addon?: Addon;
+}
+
+const PROBE = 'jest-abort.native';
+/** Each call costs about a millisecond, so a busy function is let go, and all of them once the time is spent. */
+const MOST_CALLS = 200;
+const MOST_FUNCTIONS = 5000;
+const MOST_DEPTH = 3;
+
+export class NativeCalls {
+  readonly #natives: Native[] = ['abort', '_kill'].flatMap(key => {
+    const fn = Reflect.get(process, key) as object | undefined;
+    return fn ? {fn, name: `process.${key.replace('_', '')}`} : [];
+  });
+  readonly #breakpoints = new Map<string, Native & {calls: number}>();
+  #inspector: Inspector | undefined;
+  #inProgress: Array<{call: Call; depth: number}> = [];
+  #unfollowed: string[] = [];
+  #leftMs = 0;
+
+  constructor(private readonly record: (record: JournalRecord) => void) {}
+
+  add(addon: Addon, exports: unknown): void {
+    const found = nativesIn(exports).map(native => ({...native, addon}));
+    this.#natives.push(...found);
+    found.forEach(native => this.#breakOn(native));
+  }
+
+  /** `budgetMs` is how much it may slow what it follows. */
+  start(budgetMs: number): void {
+    this.#leftMs = budgetMs;
+    this.#inspector = new Inspector();
+    this.#inspector.connect();
+    // In the same thread, execution goes on as soon as the listener returns.
+    this.#inspector.on('Debugger.paused', ({params}) => this.#paused(params)).post('Debugger.enable');
+    this.#natives.forEach(native => this.#breakOn(native));
+    this.#tell();
+  }
+
+  stop(): void {
+    this.#inspector?.disconnect();
+    this.#inspector = undefined;
+    this.#breakpoints.clear();
+    this.#inProgress = [];
+    this.#unfollowed = [];
+    this.record({type: 'call', call: null});
+  }
+
+  #breakOn(native: Native): void {
+    const inspector = this.#inspector;
+    if (!inspector) return;
+    Reflect.set(globalThis, Symbol.for(PROBE), native.fn);
+    inspector.post('Runtime.evaluate', {expression: `globalThis[Symbol.for('${PROBE}')]`}, (_, found) =>
+      inspector.post(
+        'Debugger.setBreakpointOnFunctionCall',
+        {objectId: found?.result.objectId},
+        (error, set) => {
+          if (!error)
+            this.#breakpoints.set((set as {breakpointId: string}).breakpointId, {...native, calls: 0});
+        },
+      ),
+    );
+    Reflect.deleteProperty(globalThis, Symbol.for(PROBE));
+  }
+
+  #paused({callFrames, hitBreakpoints: [id = ''] = []}: Debugger.PausedEventDataType): void {
+    const began = performance.now();
+    const depth = callFrames.length;
+    const hit = this.#breakpoints.get(id);
+    // Those that remain have called back into JavaScript.
+    this.#inProgress = this.#inProgress.filter(outer => outer.depth < depth);
+    if (hit) {
+      this.#inProgress.push({
+        call: {kind: 'native', name: hit.name, addon: hit.addon, stack: stackAbove(stackAbove)},
+        depth,
+      });
+      if (++hit.calls >= MOST_CALLS) this.#letGo(id);
+    }
+    // Building the pause took about as long again, for each frame.
+    this.#leftMs -= performance.now() - began + depth / 20;
+    if (this.#leftMs < 0) for (const other of [...this.#breakpoints.keys()]) this.#letGo(other);
+    this.#tell();
+    if (this.#inProgress.length > 0) this.#inspector?.post(hit ? 'Debugger.stepOver' : 'Debugger.stepOut');
+  }
+
+  #letGo(breakpointId: string): void {
+    const {name = '', calls = 0} = this.#breakpoints.get(breakpointId) ?? {};
+    this.#breakpoints.delete(breakpointId);
+    this.#inspector?.post('Debugger.removeBreakpoint', {breakpointId});
+    const label = calls > 0 ? name : 'others';
+    if (!this.#unfollowed.includes(label)) this.#unfollowed.push(label);
+  }
+
+  #tell(): void {
+    this.record({type: 'call', call: this.#inProgress.at(-1)?.call ?? null, unfollowed: this.#unfollowed});
+  }
+}
+
+/** Reads descriptors only: a getter is native code too. */
+function nativesIn(exports: unknown): Native[] {
+  const found: Native[] = [];
+  const seen = new Set<unknown>();
+  const visit = (value: unknown, path: string[]): void => {
+    if (
+      Object(value) !== value ||
+      seen.has(value) ||
+      ArrayBuffer.isView(value) ||
+      found.length >= MOST_FUNCTIONS
+    )
+      return;
+    seen.add(value);
+    if (typeof value === 'function' && Function.prototype.toString.call(value).includes('[native code]'))
+      found.push({fn: value, name: path.filter(key => key !== 'prototype').join('.') || 'exports'});
+    if (path.length > MOST_DEPTH) return;
+    for (const [key, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(value)))
+      for (const part of ['value', 'get', 'set']) visit(Reflect.get(descriptor, part), [...path, key]);
+  };
+  visit(exports, []);
+  return found;
+}
