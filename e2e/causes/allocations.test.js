@@ -9,9 +9,11 @@ test('own', () => {
   console.log('about to hoard');
   hoard();
 });`,
-      'node_modules/greedy/index.js': 'exports.fill = function fill() { for (const a = []; ; ) a.push([Math.random(), {}]); };',
+      'node_modules/greedy/index.js':
+        'exports.fill = function fill() { for (const a = []; ; ) a.push([Math.random(), {}]); };',
       'library.test.js': "test('library', function uses() {\n  require('greedy').fill();\n});",
-      'mock.test.ts': "type Any = unknown;\n\ntest('mock', (): Any => {\n  const spy = jest.fn();\n  for (;;) spy(1);\n});",
+      'mock.test.ts':
+        "type Any = unknown;\n\ntest('mock', (): Any => {\n  const spy = jest.fn();\n  for (;;) spy(1);\n});",
     },
     {abort: {execArgv: ['--max-old-space-size=150']}, config: {transform: {'\\.ts$': '@swc/jest'}}},
   );
@@ -19,8 +21,14 @@ test('own', () => {
 });
 
 test.each([
-  ['own', /\d\d MB {2}hoard \(own\.test\.js:1\)[^]*the test was at:\n.*hoard \(own\.test\.js:1:.*\n.*own\.test\.js:4:/],
-  ['library', /\d\d MB {2}fill \(node_modules\/greedy\/index\.js:1\), from uses \(library\.test\.js:1\)[^]*library\.test\.js:2:/],
+  [
+    'own',
+    /\d\d MB {2}hoard \(own\.test\.js:1\)[^]*the test was at:\n.*hoard \(own\.test\.js:1:.*\n.*own\.test\.js:4:/,
+  ],
+  [
+    'library',
+    /\d\d MB {2}fill \(node_modules\/greedy\/index\.js:1\), from uses \(library\.test\.js:1\)[^]*library\.test\.js:2:/,
+  ],
   ['mock', /\d\d MB .*jest-mock.*, from .*mock\.test\.ts:3\)[^]*mock\.test\.ts:5:/],
 ])("%s: the message has the sites with their sizes, and leads to the user's line", (name, expected) => {
   expect(run.message(name)).toMatch(expected);

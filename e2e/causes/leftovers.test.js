@@ -4,32 +4,52 @@ const {project, log, SEGFAULT} = require('../support/project');
 
 const config = {transform: {}, testSequencer: require.resolve('../support/name-sequencer')};
 const wait = ms => `new Promise(resolve => setTimeout(resolve, ${ms}))`;
-const jest = (source, args, abort) => project({'a.test.js': source}, {config, abort}).jest(args);
+const runFile = (source, args, abort) => project({'a.test.js': source}, {config, abort}).jest(args);
 
 test.each([
   ['an exit', 'setTimeout(() => process.exit(1), 100);'],
   ['a segfault', `setTimeout(() => { ${SEGFAULT} }, 100);`],
-  ['an exit after an await', `${wait(100)}.then(async () => { await require('fs').promises.stat('.'); process.exit(1); });`],
+  [
+    'an exit after an await',
+    `${wait(100)}.then(async () => { await require('fs').promises.stat('.'); process.exit(1); });`,
+  ],
 ])('%s that a test left behind fails that test, and not the bystander', async (_, statement) => {
-  const run = await jest(`test('first', () => {});\ntest('owner', () => {\n${statement}\n});\ntest('bystander', () => ${wait(1500)});`);
+  const run = await runFile(
+    `test('first', () => {});\ntest('owner', () => {\n${statement}\n});\ntest('bystander', () => ${wait(1500)});`,
+  );
 
   expect(run.verdicts).toEqual(['passed: first', 'failed: owner', 'passed: bystander']);
-  expect(run.message('owner')).toMatch(/started by the test "owner" in a\.test\.js\.\nIt happened while "bystander"[^]*\| at .*a\.test\.js:3:/);
+  expect(run.message('owner')).toMatch(
+    /started by the test "owner" in a\.test\.js\.\nIt happened while "bystander"[^]*\| at .*a\.test\.js:3:/,
+  );
 });
 
 test.each([
-  ['an import', 'setTimeout(() => process.exit(1), 200);', '(crash in work started on import)', 'started on import of a.test.js'],
-  ['a beforeAll hook', 'beforeAll(() => { setInterval(() => process.exit(1), 200); });', '(crash in work that a hook left behind)', 'started by a beforeAll hook'],
+  [
+    'an import',
+    'setTimeout(() => process.exit(1), 200);',
+    '(crash in work started on import)',
+    'started on import of a.test.js',
+  ],
+  [
+    'a beforeAll hook',
+    'beforeAll(() => { setInterval(() => process.exit(1), 200); });',
+    '(crash in work that a hook left behind)',
+    'started by a beforeAll hook',
+  ],
 ])('a timer from %s is one failure, however many tests it would hit', async (_, statement, title, words) => {
-  const run = await jest(`${statement}\ntest.each([...Array(12).keys()])('slow %i', () => ${wait(300)});`);
+  const run = await runFile(`${statement}\ntest.each([...Array(12).keys()])('slow %i', () => ${wait(300)});`);
 
-  expect(run.verdicts).toEqual([...Array.from({length: 12}, (_, n) => `passed: slow ${n}`), `failed: ${title}`]);
+  expect(run.verdicts).toEqual([
+    ...Array.from({length: 12}, (_, n) => `passed: slow ${n}`),
+    `failed: ${title}`,
+  ]);
   expect(run.message(title)).toContain(words);
   expect(run.message(title)).toMatch(/\| at .*a\.test\.js:1:/);
 });
 
 test('a server from beforeAll that a test makes exit fails that test', async () => {
-  const run = await jest(`let server;
+  const run = await runFile(`let server;
 beforeAll(done => { server = require('http').createServer(() => process.exit(1)).listen(0, '127.0.0.1', done); });
 afterAll(() => void server.close());
 test('asks', done => void require('http').get({host: '127.0.0.1', port: server.address().port}, () => done()));
@@ -39,7 +59,9 @@ test('after', () => {});`);
 });
 
 test('a rejection that a test did not wait for names that test', async () => {
-  const run = await jest(`async function send() {\n  throw new Error('no route');\n}\ntest('sends', () => { send(); });`);
+  const run = await runFile(
+    `async function send() {\n  throw new Error('no route');\n}\ntest('sends', () => { send(); });`,
+  );
 
   expect(run.verdicts).toEqual(['failed: sends']);
   expect(run.message('sends')).toMatch(/no route[^]*a\.test\.js:2:/);
@@ -52,7 +74,11 @@ test("an earlier file's timer fails no test of the next", async () => {
   };
   const run = await project(files, {config}).jest(['-i']);
 
-  expect(run.verdicts).toEqual(['passed: leaves', 'passed: bystander', 'failed: (crash in work that another file left behind)']);
+  expect(run.verdicts).toEqual([
+    'passed: leaves',
+    'passed: bystander',
+    'failed: (crash in work that another file left behind)',
+  ]);
   expect(run.tests.at(-1).failureMessages[0]).toMatch(/it was started by .*a\.test\.js/);
 });
 
@@ -63,21 +89,26 @@ test('other', () => exec('true'));
 test('forgets', () => { exec('while [ ! -e begun ]; do sleep 0.05; done; exit 3'); });`,
     'b.test.js': `test('bystander', () => { require('fs').writeFileSync('begun', ''); return ${wait(1500)}; });`,
   };
-  const [stock, ours] = await Promise.all([{preset: undefined}, {}].map(more => project(files, {config: {...config, ...more}}).jest(['-i'])));
+  const [stock, ours] = await Promise.all(
+    [{preset: undefined}, {}].map(more => project(files, {config: {...config, ...more}}).jest(['-i'])),
+  );
 
-  expect(stock.verdicts).toContain('failed: bystander');
-  expect(ours.verdicts).toEqual(stock.verdicts);
+  const outcome = ({verdicts, json}) => [verdicts, json.testResults.map(({status}) => status)];
+  expect(outcome(stock)[1]).toEqual(['passed', 'failed']);
+  expect(outcome(ours)).toEqual(outcome(stock));
   expect(ours.stderr).toContain('work that was started by the test "forgets" in a.test.js');
 });
 
 test('a test that had timed out is named when the next one dies', async () => {
-  const run = await jest(`test('slow', () => new Promise(() => {}), 10);\ntest('dies', () => { ${SEGFAULT} });`);
+  const run = await runFile(
+    `test('slow', () => new Promise(() => {}), 10);\ntest('dies', () => { ${SEGFAULT} });`,
+  );
 
   expect(run.message('dies')).toContain('"slow" had timed out before this, and may still have been running.');
 });
 
 test('an exit is printed once, however many tries it takes', async () => {
-  const run = await jest(`process.stdout.write('while loading\\n');
+  const run = await runFile(`process.stdout.write('while loading\\n');
 test('exits', () => { process.stdout.write('my last words\\n'); process.exit(2); });
 test('after', () => void process.stdout.write('still heard\\n'));`);
 
@@ -87,7 +118,9 @@ test('after', () => void process.stdout.write('still heard\\n'));`);
 });
 
 test('text that only looks like a dump is printed', async () => {
-  const run = await jest(`test('prints', () => void process.stderr.write('FATAL ERROR: only a joke\\n'));`);
+  const run = await runFile(
+    `test('prints', () => void process.stderr.write('FATAL ERROR: only a joke\\n'));`,
+  );
 
   expect(run.stderr).toContain('FATAL ERROR: only a joke');
 });
@@ -103,17 +136,26 @@ describe('a hang', () => {
     );
     const run = await app.jest();
 
-    expect(run.stderr).toMatch(/no progress from.*\n +It is waiting for the command: sh slow\.sh\n[^]*a\.test\.js:2:/);
-    expect(run.message('waits')).toMatch(/waiting for the command: sh slow\.sh\nIt was called at:\n.*a\.test\.js:2:/);
+    expect(run.stderr).toMatch(
+      /no progress from.*\n +It is waiting for the command: sh slow\.sh\n[^]*a\.test\.js:2:/,
+    );
+    expect(run.message('waits')).toMatch(
+      /waiting for the command: sh slow\.sh\nIt was called at:\n.*a\.test\.js:2:/,
+    );
     expect(process.platform === 'linux' && isRunning(Number(app.read('pid')))).toBe(false);
   });
 
   test('keeps its stack when something else ends the worker', async () => {
-    const app = project({'a.test.js': `test('spins', function spin() {\n${log('process.pid')} for (;;);\n}, 100);`}, {config, abort: {hangTimeout: 6000, retries: 0}});
+    const app = project(
+      {'a.test.js': `test('spins', function spin() {\n${log('process.pid')} for (;;);\n}, 100);`},
+      {config, abort: {hangTimeout: 6000, retries: 0}},
+    );
     const running = app.startJest();
     await running.waitFor(/It is at:\n.*spin \(a\.test\.js:2:/);
     process.kill(Number(app.lines('log')[0]), 'SIGKILL');
 
-    expect((await running.done).stderr).toMatch(/killed by SIGKILL[^]*It was stuck at:\n.*spin \(a\.test\.js:2:/);
+    expect((await running.done).stderr).toMatch(
+      /killed by SIGKILL[^]*It was stuck at:\n.*spin \(a\.test\.js:2:/,
+    );
   });
 });

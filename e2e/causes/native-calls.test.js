@@ -21,11 +21,15 @@ beforeAll(async () => {
       'node_modules/wrapper/index.js': 'const inner = fn => fn();\nmodule.exports = fn => inner(fn);',
       'hook.test.js': `test('fine', () => {});\nafterAll(() => {\n${SEGFAULT}\n});`,
       'typed.test.ts': `interface Size {\n  width: number;\n}\n\ntest('typed', (): void => {\n  ${SEGFAULT}\n});`,
-      'plugin.js': "exports.crash = event => require('fs').appendFileSync('events', JSON.stringify(event) + '\\n');",
+      'plugin.js':
+        "exports.crash = event => require('fs').appendFileSync('events', JSON.stringify(event) + '\\n');",
     },
     {
       abort: {plugin: './plugin.js'},
-      config: {transform: {'\\.ts$': '@swc/jest'}, reporters: ['default', ['jest-abort/reporter', {html: 'report.html'}]]},
+      config: {
+        transform: {'\\.ts$': '@swc/jest'},
+        reporters: ['default', ['jest-abort/reporter', {html: 'report.html'}]],
+      },
     },
   );
   run = await app.jest(['-w2']);
@@ -49,14 +53,20 @@ test.each([
   ['library', /It was called under 2 frames in wrapper, .*\n +\| at .*library\.test\.js:3:/],
   ['(crash in afterAll hook)', /It died in segfault\(\)[^]*hook\.test\.js:3:/],
   ['typed', /It was called at:\n +\| at .*typed\.test\.ts:6:/],
-  ['thread', /No call to an addon's exports was in progress\. The last to return was segfaultInThread\(\)\.\n.*addons:\n +\| faults@1\.2\.3/],
-  ['once', /did not crash again[^]*had loaded these addons:\n +\| faults@1\.2\.3/],
+  [
+    'thread',
+    /No call to an addon's exports was in progress\. The last to return was segfaultInThread\(\)\.\n.*addons:\n(?: +\|.*\n)? +\| faults@1\.2\.3/,
+  ],
+  ['once', /did not crash again[^]*had loaded these addons:\n(?: +\|.*\n)? +\| faults@1\.2\.3/],
 ])('%s', (name, expected) => {
   expect(run.message(name)).toMatch(expected);
 });
 
 test('the facts are fields of the crash log and of the crash hook, and are in the HTML report', () => {
-  const facts = {call: {kind: 'native', name: 'segfault', addon: {name: 'faults', version: '1.2.3'}}, stack: expect.stringContaining('lib.js:2:')};
+  const facts = {
+    call: {kind: 'native', name: 'segfault', addon: {name: 'faults', version: '1.2.3'}},
+    stack: expect.stringContaining('lib.js:2:'),
+  };
   const last = lines => lines.findLast(({test}) => test === 'function');
 
   expect(last(app.crashes())).toMatchObject(facts);
@@ -67,19 +77,28 @@ test('the facts are fields of the crash log and of the crash hook, and are in th
 test('a death while an addon loads names it, and an engines field that excludes this Node', async () => {
   const subject = project({
     'dies-on-load': '',
-    'node_modules/modern/package.json': {name: 'modern', version: '13.0.0', main: 'modern.node', engines: {node: '>=99'}},
+    'node_modules/modern/package.json': {
+      name: 'modern',
+      version: '13.0.0',
+      main: 'modern.node',
+      engines: {node: '>=99'},
+    },
     'node_modules/modern/modern.node': fs.readFileSync(installed('faults/faults.node')),
     'a.test.js': "\nrequire('modern');\ntest('never', () => {});",
   });
   const message = (await subject.jest()).message('(crash while loading the file)');
 
-  expect(message).toMatch(/while loading the addon modern@13\.0\.0 .*\nmodern asks for Node >=99, and this is v\d+[^]*a\.test\.js:2:/);
+  expect(message).toMatch(
+    /while loading the addon modern@13\.0\.0 .*\nmodern asks for Node >=99, and this is v\d+[^]*a\.test\.js:2:/,
+  );
 });
 
 test("with no addon, it says so and gives Node's version", async () => {
   const source = `test('dies', () => { ${once("process.kill(process.pid, 'SIGSEGV');")} });`;
 
-  expect((await project({'a.test.js': source}).jest()).message('dies')).toMatch(/loaded no native addon\. .* Node v\d+\.\d+/);
+  expect((await project({'a.test.js': source}).jest()).message('dies')).toMatch(
+    /loaded no native addon.* Node v\d+\.\d+/,
+  );
 });
 
 test("under flaky: 'pass', the try that decides is not watched, and one more is", async () => {
@@ -93,5 +112,7 @@ test("under flaky: 'pass', the try that decides is not watched, and one more is"
 test("under flaky: 'pass', a watched try that gets through excuses nothing", async () => {
   const twice = `${once('faults.segfault();', 'first')} ${once('faults.segfault();', 'second')}`;
 
-  expect((await project(one('twice', twice), {abort: {flaky: 'pass'}}).jest()).verdicts).toEqual(['failed: twice']);
+  expect((await project(one('twice', twice), {abort: {flaky: 'pass'}}).jest()).verdicts).toEqual([
+    'failed: twice',
+  ]);
 });

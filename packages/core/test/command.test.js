@@ -1,5 +1,6 @@
 const {execFileSync} = require('node:child_process');
-const {configArguments, jestCommand, shellCommand} = require('../dist/messages/rerun-command');
+const {configArguments, jestCommand} = require('../dist/messages/rerun-command');
+const {shellCommand} = require('../dist/system/shell');
 
 /** The words that a real shell passes to npx. */
 function wordsOf(command) {

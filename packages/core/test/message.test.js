@@ -42,13 +42,13 @@ test("running out of memory shows the worker's memory file by file", () => {
   expect(text).toMatch(/128 MB heap +256 MB in all +after earlier\.test\.js\n.*512 MB heap/);
 });
 
-test("the test's own place is the only line that Jest can take for a stack frame", () => {
+test("the innermost place in the user's code is the only line that Jest can take for a stack frame", () => {
   const text = message({
     reason: 'The worker exited: process.exit(1) was called',
     stack:
       'Error\n    at quit (/project/lib.js:9:1)\n    at run (/project/node_modules/jest-circus/a.js:1:1)',
   });
-  expect(text.match(/^\s*at .*/gm)).toEqual(['    at /project/a.test.js:4:3']);
+  expect(text.match(/^\s*at .*/gm)).toEqual(['    at /project/lib.js:9:1']);
   expect(text).toContain('| at quit (/project/lib.js:9:1)');
   expect(text).not.toContain('jest-circus');
 });

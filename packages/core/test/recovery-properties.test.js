@@ -95,8 +95,12 @@ describe('for a file whose tests and hooks crash every time', () => {
       const {file, progress} = simulate({file: shape, policy});
       // One replay confirms each crash but the first, and a second finds which concurrent test it was.
       const inFlight = progress.incidents.filter(({ids}) => file.defined.get(ids[0])?.concurrent).length;
+      // An afterAll hook is reached again only by a replay.
+      const lateHooks = progress.incidents.filter(({key}) => key.startsWith('afterAll')).length;
       const replays =
-        policy.resume === 'auto' ? progress.incidents.length + progress.overruled.length + 2 * inFlight : 0;
+        policy.resume === 'auto'
+          ? progress.incidents.length + progress.overruled.length + policy.retries * lateHooks + 2 * inFlight
+          : 0;
       for (const [id, starts] of file.starts) {
         const {fault, concurrent} = file.defined.get(id);
         // A concurrent test can also go down with its neighbours.

@@ -42,7 +42,11 @@ describe('a test that crashes', () => {
   test('only once still fails, and says that it did not recur', () => {
     const {shown, verdicts} = run(around(crashing('b', onTurn(0))));
     expect(shown).toEqual(['a: passed', 'b: crashed', 'z: passed']);
-    expect(crashDetailOf(verdicts[1].verdict).recurrence).toEqual({crashes: 1, survived: true});
+    expect(crashDetailOf(verdicts[1].verdict).recurrence).toEqual({
+      crashes: 1,
+      survived: true,
+      passedAlone: true,
+    });
   });
 
   test("only once passes under flaky: 'pass', after a run from the file's start", () => {

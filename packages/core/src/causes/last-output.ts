@@ -13,6 +13,8 @@ const ERROR_REPORT_START = /^\S.*:\d+\n.*\n[ \t]*\^+$/gm;
 const STACK_DUMP =
   /^(?:----- (?:Native|JavaScript) stack trace -----| ?\d+: (?:0x[\da-f]+ |.*:\d+:\d+\)?$).*)$/gm;
 
+const HEAP_DUMP = /^<--- Last few GCs --->[^]*?^FATAL ERROR: .*/m;
+
 /** The last lines that whatever was running wrote to the console, stdout and stderr. */
 export function lastOutput({marker, records, stdout, stderr}: Omit<Evidence, 'death' | 'at'>): string {
   const uncaught = records.some(record => record.type === 'fatal' && record.kind !== 'exit');
@@ -24,6 +26,7 @@ export function lastOutput({marker, records, stdout, stderr}: Omit<Evidence, 'de
       .slice(0, end)
       .replace(EXIT_REPORT, '')
       .replace(STACK_DUMP, '')
+      .replace(HEAP_DUMP, '')
       .replace(ECHOED, (_, message: string) => {
         echoed.push(message.replace(/^ {4}/gm, ''));
         return '';

@@ -6,5 +6,6 @@ export const JEST_PATHS = {
   workerChild: /jest-worker[\\/].*processChild\.js$/,
   /** The package through which Jest ends its own process. */
   exit: /node_modules[\\/]exit(?:-x)?[\\/]/,
+  resolverAddon: /[\\/]@unrs[\\/]resolver-binding-/,
   configLoader: /node_modules[\\/](?:@jest[\\/]|jest-(?:config|util)[\\/])/,
 };

@@ -51,7 +51,7 @@ function suspects({addons, node, followed}: Crash, rootDir: string): string[] {
   if (!addons) return [];
   if (addons.length === 0)
     return [
-      `The worker had loaded no native addon. A bug in Node or V8 can do this: it ran Node ${node}, so try another version.`,
+      `The worker had loaded no native addon, Jest's own aside. A bug in Node or V8 can do this: it ran Node ${node}, so try another version.`,
     ];
   const more = addons.length - SHOWN_ADDONS;
   return [

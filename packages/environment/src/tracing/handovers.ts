@@ -2,6 +2,7 @@
 import {readFileSync} from 'node:fs';
 import {basename, dirname, join} from 'node:path';
 import type {Addon, Call, JournalRecord} from '#core/formats';
+import {JEST_PATHS} from '#core/internals';
 import {shellCommand} from '#core/system';
 import {aroundAddonLoads} from '../internals/addon-loads';
 import {aroundCommands} from '../internals/blocking-calls';
@@ -17,6 +18,7 @@ export class Handovers {
       this.#during({kind: 'command', name: shellCommand(args).slice(0, 2000)}, run),
     );
     aroundAddonLoads((path, load) => {
+      if (JEST_PATHS.resolverAddon.test(path)) return void load();
       const addon = {path, ...packageOf(path)};
       const exports = this.#during({kind: 'load', name: basename(path), addon}, load);
       if (this.addons.some(other => other.path === path)) return;
