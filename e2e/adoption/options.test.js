@@ -94,7 +94,8 @@ describe('per project', () => {
   });
 
   test("flaky 'pass' fails a crash that recurs, even if only after the tests before it", () => {
-    expect(of('notFlaky')).toMatchObject({statuses: 'passed failed passed', attempts: [1, 2]});
+    // The third try is the traced one.
+    expect(of('notFlaky')).toMatchObject({statuses: 'passed failed passed', attempts: [1, 2, 3]});
     expect(of('polluted')).toMatchObject({statuses: 'passed failed', attempts: [1, 2]});
   });
 

@@ -99,7 +99,7 @@ test('process.exit shows its call site, without frames of Jest or ours', () => {
 
 test('an uncaught error is shown with its stack, once', () => {
   expect(run.message('error')).toMatch(
-    /The error:\n +\| TypeError: nobody caught me\n +\| +at .*deaths\.test\.js:13:/,
+    /TypeError: nobody caught me[^]*The error was made at:\n +\| +at .*deaths\.test\.js:13:/,
   );
   expect([crashOf('error').output, crashOf('rejection').output]).toEqual(['', '']);
 });

@@ -39,6 +39,7 @@ test('names the function, the addon with its version, and the stack of the call'
   expect(run.message('function')).toMatch(
     /It died in segfault\(\), a function of the addon faults@1\.2\.3 \(.*faults\.node\)\.\nIt was called at:\n +\| at .*decode \(lib\.js:2:\d+\)\n +\| at .*function\.test\.js:3:/,
   );
+  expect(run.message('function')).toContain('(function.test.js:2, phase test');
   expect(run.message('function').split('\n').length).toBeLessThanOrEqual(25);
 });
 

@@ -126,3 +126,19 @@ test('says when there is no crash, and when there is no run', async () => {
     stdout: 'The latest run had no crash.\n',
   });
 });
+
+const withGdb = require('node:child_process').spawnSync('gdb', ['--version']).status === 0 ? test : test.skip;
+
+withGdb.each(['misuseNode', 'callNull'])(
+  'the addon is named when %s faults outside its own code',
+  async name => {
+    const subject = project(
+      {'a.test.js': `test('dies', () => require('faults').${name}());`},
+      {abort: {retries: 0}, config: {transform: {}}},
+    );
+    await subject.jest();
+    const {diagnoses} = JSON.parse((await subject.cli(['diagnose', '--json'])).stdout);
+
+    expect(diagnoses[0].native.library).toMatch(/faults\.node$/);
+  },
+);

@@ -28,6 +28,7 @@ function outcome(seen, name, flags) {
   return {
     verdicts: tests.map(({status, fullName}) => `${status}: ${fullName}`),
     locations: flags.includes('--testLocationInResults') && tests.map(({location}) => location),
+    entries: testResults.filter(test => !tests.includes(test)).map(({title}) => title),
     fileFailed: Boolean(testExecError) || tests.length < testResults.length,
     snapshots: snapshotsIn(seen.files[`__snapshots__/${name}.snap`]),
     source: seen.files[name],
@@ -48,6 +49,16 @@ const LIMITS = {
     );
     return sensitive && kinder && ours.fileFailed <= stock.fileFailed ? ['verdicts', 'fileFailed'] : [];
   },
+  'jest.retryTimes does not repeat a crash': file => {
+    const has = (...wanted) => partsOf(file).some(({steps}) => steps.some(step => wanted.includes(step)));
+    const hookSnapshots = partsOf(file).some(
+      ({type, steps}) => type && steps.some(step => ['snap', 'state'].includes(step)),
+    );
+    if (!file.retries) return [];
+    return has('insist') ? ['verdicts', 'snapshots', 'source'] : hookSnapshots ? ['snapshots'] : [];
+  },
+  'a crash always fails something': (file, stock, ours) =>
+    ours.entries.includes('(crash in beforeAll hook)') ? ['fileFailed'] : [],
   'a crash fails test.failing': file =>
     partsOf(file).some(({mode, steps}) => mode === 'failing' && steps.includes('insist')) ? ['verdicts'] : [],
   'a line of a concurrent or twice-crashing test': file => {
@@ -101,7 +112,9 @@ async function compare(files, {flags, stored, abort}) {
   const runs = await pair.run(['-w2', ...flags], {env: {ROUND: 'now'}});
   return named.map(([name, source], index) => {
     const [stock, ours] = [runs.stock, runs.ours].map(seen => outcome(seen, name, flags));
-    const unequal = Object.keys(stock).filter(aspect => !isDeepStrictEqual(stock[aspect], ours[aspect]));
+    const unequal = Object.keys(stock).filter(
+      aspect => aspect !== 'entries' && !isDeepStrictEqual(stock[aspect], ours[aspect]),
+    );
     const met = Object.entries(LIMITS)
       .map(([limit, accounts]) => [
         limit,

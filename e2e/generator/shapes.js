@@ -8,7 +8,8 @@ const MODES = [...Array(14).fill('plain'), 'skip', 'todo', 'failing', 'each'];
 const STEPS_OF = {
   test: 'push push open open use insist fail wait log snap snap drift state list inline inlineState flaky',
   each: 'push open use wait log snap drift state',
-  concurrent: 'wait wait log snap drift fail',
+  // No snapshot that fails: stock Jest gives that failure to whichever concurrent test ends next.
+  concurrent: 'wait wait log snap fail',
   beforeAll: 'push open open log wait snap',
   beforeEach: 'push open log wait snap',
   afterEach: 'push log wait snap',

@@ -102,6 +102,12 @@ test('reads', () => { expect(state).toMatchSnapshot(); expect(state).toMatchSnap
 test('parse: dates', () => { ${snap('new')} });`,
     stored: {'parse: dates 1': 'old'},
   },
+  'todo-owns-nothing': {
+    source: `test('crashes', () => { ${CRASH} });
+test.todo('planned');
+test('after', () => { ${snap('same')} });`,
+    stored: {'after 1': 'same', 'planned 1': 'obsolete'},
+  },
   'in-hooks': {
     source: `beforeAll(() => { ${snap('first')} });
 afterEach(() => { if (expect.getState().currentTestName !== 'crashes') ${snap('each')} });

@@ -1,5 +1,7 @@
+const fs = require('node:fs');
+const {join, posix} = require('node:path');
 const {start} = require('../support/process');
-const {devBinary, tarball} = require('./support/tools');
+const {devBinary, repository, succeed, tarball} = require('./support/tools');
 
 const check = (program, args) => start(devBinary(program), args).done;
 
@@ -13,4 +15,20 @@ test('its types are right under every module resolution', async () => {
   const run = await check('attw', [tarball(), '--format=ascii', '--no-definitely-typed']);
 
   expect(run).toEqual(expect.objectContaining({status: 0}));
+});
+
+test('every link in its docs leads to something that it holds', async () => {
+  const paths = (await succeed(['tar', '-tzf', tarball()]))
+    .split('\n')
+    .map(path => path.replace('package/', ''));
+  const links = paths
+    .filter(path => path.endsWith('.md'))
+    .flatMap(path =>
+      [...fs.readFileSync(join(repository, path), 'utf8').matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(
+        ([, to]) => posix.join(posix.dirname(path), to),
+      ),
+    );
+
+  expect(links.length).toBeGreaterThan(50);
+  expect(links.filter(link => !paths.some(path => path === link || path.startsWith(`${link}/`)))).toEqual([]);
 });

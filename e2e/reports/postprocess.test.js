@@ -89,7 +89,7 @@ test('our JUnit names and judges cases as jest-junit does', () => {
 
 test('the closing table and the job summary name each crash', () => {
   expect(run.stderr).toMatch(
-    /math\.test\.js › math › <big> & "small" › dies +SIGSEGV +yes \(2 of 2 tries\)\n +npx jest /,
+    /math\.test\.js › math › <big> & "small" › dies +SIGSEGV +yes \(3 of 3 tries\)\n +npx jest /,
   );
   expect(run.stderr).toMatch(/is flaky +SIGSEGV +no, so it passed/);
   expect(app.read('summary.md')).toMatch(/### Jest: 5 tests crashed[^]*db › reads \| exit code 3 \|/);

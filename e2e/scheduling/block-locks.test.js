@@ -1,5 +1,5 @@
 // lock() and exclusive() in a describe block. Two workers take the files in pairs, which wait for each other.
-const {jestMajor, SEGFAULT} = require('../support/project');
+const {jestMajor, once, SEGFAULT} = require('../support/project');
 const {Trace, tracedProject} = require('../support/trace');
 
 /** Longer than the watchdog lets a worker go without progress between tests. */

@@ -8,7 +8,7 @@ const repository = resolve(__dirname, '../..');
 
 function copyPackage(target) {
   const built = require('../../tsconfig.json').references.map(({path}) => `${path}/dist`);
-  for (const path of ['package.json', 'jest.preset.js', ...built]) {
+  for (const path of ['package.json', 'jest-preset.js', 'jest.preset.js', ...built]) {
     fs.cpSync(join(repository, path), join(target, path), {recursive: true});
   }
 }

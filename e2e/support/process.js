@@ -1,10 +1,11 @@
-const {spawn, spawnSync} = require('node:child_process');
+const {spawnSync} = require('node:child_process');
 const {readFileSync} = require('node:fs');
 const {stripVTControlCharacters} = require('node:util');
+const spawn = require('cross-spawn');
 
 // What the outer Jest, npm or a CI system set would change the inner run.
 const INHERITED =
-  /^(?:JEST_|npm_(?:lifecycle|package)|GITHUB_|CI$|CONTINUOUS_INTEGRATION$|FORCE_COLOR$|NODE_ENV$)/;
+  /^(?:JEST_|npm_(?:lifecycle|package)|INIT_CWD$|PWD$|GITHUB_|CI$|CONTINUOUS_INTEGRATION$|FORCE_COLOR$|NODE_ENV$)/;
 const running = new Set();
 // Node reads these certificates at every start, which can take longer than all else that a test does.
 const OFFLINE = {NODE_EXTRA_CA_CERTS: undefined};

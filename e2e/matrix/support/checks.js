@@ -1,6 +1,6 @@
 // What has to hold in every install of the workspace.
 const {start} = require('../../support/process');
-const {devBinary} = require('./tools');
+const {hasNode, devBinary} = require('./tools');
 
 function coveredFunctions({json}, root) {
   const {f} = json.coverageMap[root.path('packages/native/math.js')];
@@ -9,58 +9,59 @@ function coveredFunctions({json}, root) {
 
 /** `jest` is how the installed version starts, as in '29.4.'. */
 function survivesCrashes(getRoot, {jest, nodes}) {
-  describe.each(nodes)('on Node %i', node => {
-    let root, run;
-    beforeAll(async () => {
-      root = getRoot();
-      run = await root.jest(
-        [
-          '--maxWorkers=2',
-          '--reporters=default',
-          '--reporters=jest-abort/reporter',
-          '--coverage',
-          '--coverageReporters=none',
-        ],
-        {node},
-      );
-    });
+  for (const node of nodes)
+    (hasNode(node) ? describe : describe.skip)(`on Node ${node}`, () => {
+      let root, run;
+      beforeAll(async () => {
+        root = getRoot();
+        run = await root.jest(
+          [
+            '--maxWorkers=2',
+            '--reporters=default',
+            '--reporters=jest-abort/reporter',
+            '--coverage',
+            '--coverageReporters=none',
+          ],
+          {node},
+        );
+      });
 
-    test('the tests run on the versions that were asked for', () => {
-      expect(run.output).toMatch(new RegExp(`Node v${node}\\.[\\d.]+, Jest ${jest}`));
-    });
+      test('the tests run on the versions that were asked for', () => {
+        expect(run.output).toMatch(new RegExp(`Node v${node}\\.[\\d.]+, Jest ${jest}`));
+      });
 
-    test('every test gets its own verdict', () => {
-      expect(run.verdicts).toEqual([
-        'passed: first',
-        'failed: middle',
-        'passed: last',
-        'passed: versions',
-        'failed: BigInt',
-        'failed: cycle',
-        'failed: exits',
-        'failed: block under the hook',
-        'failed: fills the heap',
-        'passed: survivor',
-      ]);
-      expect(run.status).toBe(1);
-    });
+      test('every test gets its own verdict', () => {
+        expect(run.verdicts).toEqual([
+          'passed: first',
+          'failed: middle',
+          'passed: last',
+          'passed: versions',
+          'failed: BigInt',
+          'failed: cycle',
+          'failed: exits',
+          'failed: block under the hook',
+          'failed: fills the heap',
+          'passed: survivor',
+        ]);
+        expect(run.status).toBe(1);
+      });
 
-    test('each failure gives its cause', () => {
-      expect(run.message('middle')).toMatch(/SIGSEGV[^]*crash\.test\.js:3\b[^]*last words/);
-      expect(run.message('exits')).toContain('process.exit(0)');
-      expect(run.message('block under the hook')).toMatch(/SIGABRT[^]*beforeAll/);
-      expect(run.message('fills the heap')).toMatch(/^.*(?:heap|memory)/);
-      expect(run.message('BigInt')).toMatch(/Expected: 2n\nReceived: 1n/);
-      expect(run.message('cycle')).toContain('[Circular]');
-    });
+      test('each failure gives its cause', () => {
+        expect(run.message('middle')).toMatch(/SIGSEGV[^]*crash\.test\.js:3\b[^]*last words/);
+        expect(run.message('exits')).toContain('process.exit(0)');
+        expect(run.message('block under the hook')).toMatch(/SIGABRT[^]*beforeAll/);
+        expect(run.message('fills the heap')).toMatch(/^.*(?:heap|memory)/);
+        expect(run.message('BigInt')).toMatch(/Expected: 2n\nReceived: 1n/);
+        expect(run.message('cycle')).toContain('[Circular]');
+      });
 
-    test('output, snapshots and coverage from both sides of a crash are kept', () => {
-      expect(run.output).toContain('from first');
-      expect(root.read('packages/native/__snapshots__/crash.test.js.snap')).toContain('[`first 1`] = `1`');
-      expect(root.read('packages/native/crash.test.js')).toContain('toMatchInlineSnapshot(`2`)');
-      expect(coveredFunctions(run, root)).toEqual([true, true, false]);
+      test('output, snapshots and coverage from both sides of a crash are kept', () => {
+        expect(run.output).toContain('from first');
+        expect(root.read('packages/native/__snapshots__/crash.test.js.snap')).toContain('[`first 1`] = `1`');
+        expect(root.read('packages/native/crash.test.js')).toContain('toMatchInlineSnapshot(`2`)');
+        expect(coveredFunctions(run, root)).toEqual([true, true, false]);
+      });
     });
-  });
 }
 
 /** These load Jest's packages by other routes, which a strict package manager could refuse. */

@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const {tmpdir} = require('node:os');
 const {join} = require('node:path');
 const {compileFaults} = require('../../support/install');
-const {NODES, installTool, ownNode, repository, succeed, tarball, tool} = require('./tools');
+const {NODES, hasNode, installTool, repository, succeed, tarball, tool} = require('./tools');
 
 async function pack() {
   await succeed(['npm', 'pack', '--pack-destination', tool()], {cwd: repository});
@@ -11,13 +11,19 @@ async function pack() {
   fs.renameSync(tool(`${name}-${version}.tgz`), tarball());
 }
 
-module.exports = async function prepare() {
+async function prepareTarball() {
   process.env.E2E_ROOT = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'abort-matrix-')));
   fs.mkdirSync(tool());
+  await pack();
+}
+
+module.exports = async function prepare() {
+  const absent = NODES.filter(major => !hasNode(major));
+  if (absent.length > 0)
+    console.warn(`\nThe rows for Node ${absent.join(', ')} are skipped: E2E_NODES does not hold them.`);
+  await prepareTarball();
   compileFaults(tool('faults'));
-  await Promise.all([
-    pack(),
-    installTool('managers', ['pnpm@10', '@yarnpkg/cli-dist@4']),
-    ...NODES.filter(major => major !== ownNode).map(major => installTool(`node${major}`, [`node@${major}`])),
-  ]);
+  await installTool('managers', ['pnpm@10', '@yarnpkg/cli-dist@4']);
 };
+
+module.exports.prepareTarball = prepareTarball;

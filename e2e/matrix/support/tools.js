@@ -4,18 +4,23 @@ const {delimiter, dirname, join, resolve} = require('node:path');
 const {start} = require('../../support/process');
 
 const repository = resolve(__dirname, '../../..');
-const NODES = [20, 22, 24];
+const NODES = [20, 22, 24, 26];
 const ownNode = parseInt(process.versions.node, 10);
 
 const tool = (...path) => join(process.env.E2E_ROOT, 'tools', ...path);
 const tarball = () => tool('jest-abort.tgz');
 const devBinary = name => join(repository, 'node_modules/.bin', name);
+/** `E2E_NODES` names a folder with a Node for each major, as `.ci/run` makes it from conda-forge. */
 const nodeBinary = major =>
-  major === ownNode ? process.execPath : tool(`node${major}`, 'node_modules/node/bin/node');
+  major === ownNode ? process.execPath : join(process.env.E2E_NODES ?? '', `${major}/bin/node`);
+const hasNode = major =>
+  major === ownNode || (Boolean(process.env.E2E_NODES) && fs.existsSync(nodeBinary(major)));
+/** The given major, or this one. For a test that is not about Node's version. */
+const nodeOrOwn = major => (hasNode(major) ? major : ownNode);
 
 /** An environment in which `node` is the given major, and `pnpm` and `yarn` are ours. */
 function withNode(major = ownNode) {
-  const folders = [dirname(nodeBinary(major)), process.env.PATH];
+  const folders = [dirname(nodeBinary(nodeOrOwn(major))), process.env.PATH];
   return {PATH: [tool('managers/node_modules/.bin'), ...folders].join(delimiter)};
 }
 
@@ -41,7 +46,9 @@ module.exports = {
   NODES,
   NPM_INSTALL,
   devBinary,
+  hasNode,
   installTool,
+  nodeOrOwn,
   nodeBinary,
   ownNode,
   repository,

@@ -6,6 +6,7 @@ import type {RunOptions} from './run/command';
 
 /** Each loads its own code, so that none pays for another's libraries. */
 const COMMANDS = {
+  check: lazy<typeof import('./check/command')>(require, './check/command'),
   run: lazy<typeof import('./run/command')>(require, './run/command'),
   status: lazy<typeof import('./status/command')>(require, './status/command'),
   report: lazy<typeof import('./report/command')>(require, './report/command'),
@@ -31,6 +32,13 @@ export function createProgram(): Command {
     .option('--clear-crash-log', 'empty the crash log first')
     .passThroughOptions()
     .action((command: string[], options: RunOptions) => COMMANDS.run().run(command, options));
+
+  program
+    .command('check')
+    .description("list each of Jest's projects as protected or not, and fail if any is not")
+    .argument('[args...]', "Jest's own arguments that choose its config, such as -c <file>")
+    .allowUnknownOption()
+    .action((args: string[]) => COMMANDS.check().check(args));
 
   program
     .command('status')

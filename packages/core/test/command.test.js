@@ -1,5 +1,6 @@
 const {execFileSync} = require('node:child_process');
-const {configArguments, jestCommand} = require('../dist/messages/rerun-command');
+const {jestCommand} = require('../dist/messages/rerun-command');
+const {configArguments} = require('../dist/run-folder/launch');
 const {shellCommand} = require('../dist/system/shell');
 
 /** The words that a real shell passes to npx. */
@@ -8,7 +9,9 @@ function wordsOf(command) {
   return execFileSync('sh', ['-c', script], {encoding: 'utf8'}).split('\0').slice(0, -1);
 }
 
-const patternOf = selection => new RegExp(wordsOf(jestCommand([], {file: 'a.js', ...selection})).at(-1));
+const PLAIN = {cwd: '/p', args: []};
+const patternOf = selection =>
+  new RegExp(wordsOf(jestCommand(PLAIN, {path: '/p/a.js', ...selection})).at(-1));
 
 test.each([
   'plain',
@@ -22,7 +25,7 @@ test.each([
 ])('the command selects exactly the test named %j', name => {
   const pattern = patternOf({names: [name]});
   expect([name, `${name} more`, `more ${name}`].filter(other => pattern.test(other))).toEqual([name]);
-  expect(jestCommand([], {file: 'a.js', names: [name]})).not.toMatch(/\p{Cc}/u);
+  expect(jestCommand(PLAIN, {path: '/p/a.js', names: [name]})).not.toMatch(/\p{Cc}/u);
 });
 
 test('it can select several tests, or a describe block', () => {
@@ -33,7 +36,10 @@ test('it can select several tests, or a describe block', () => {
 });
 
 test('configuration, project and path reach Jest unchanged', () => {
-  const command = jestCommand(['-c', '{"a": "b c"}'], {file: "-it's [a]*.js", project: 'my app'});
+  const command = jestCommand(
+    {cwd: '/p', args: ['-c', '{"a": "b c"}']},
+    {path: "/p/-it's [a]*.js", project: 'my app'},
+  );
   expect(wordsOf(command)).toEqual([
     'jest',
     '-c',
@@ -56,4 +62,24 @@ test.each([
   ['pattern --coverage --maxWorkers 2', ''],
 ])('of "%s", "%s" chooses the configuration', (given, kept) => {
   expect(configArguments(given.split(' ')).join(' ')).toBe(kept);
+});
+
+test.each([
+  [{typedIn: '/'}, '(cd p && npx jest --runTestsByPath a.js)'],
+  [{pathsFrom: '/p/sub'}, 'npx jest --runTestsByPath ../a.js'],
+  [{nodeOptions: '--a --b'}, "NODE_OPTIONS='--a --b' npx jest --runTestsByPath a.js"],
+  [{program: null}, undefined],
+  [{program: null, prefix: 'npx ng test --'}, 'npx ng test -- --runTestsByPath a.js'],
+])('a launch with %j gives %s', (launch, expected) => {
+  expect(jestCommand({...PLAIN, ...launch}, {path: '/p/a.js'})).toBe(expected);
+});
+
+test('on Windows, nothing is left for cmd or PowerShell to expand', () => {
+  const name = 'costs $price, 5% `off` or %OS%!';
+  const [, path, pattern] = /^npx jest (\S+) -t "(.*)"$/.exec(
+    jestCommand(PLAIN, {path: '/p/routes/$id.js', names: [name]}, 'win32'),
+  );
+
+  expect(path + pattern.slice(0, -1)).not.toMatch(/[$%`!]/);
+  expect([RegExp(path).test('/p/routes/$id.js'), RegExp(pattern).test(name)]).toEqual([true, true]);
 });

@@ -4,6 +4,6 @@ export {writeAtomically, writeReports} from './output/write';
 export {patchReports} from './patching/patch';
 export {fileFrom} from './runs/file-from';
 export {mergeRuns} from './runs/merge';
-export {readRun, reportOfRun} from './runs/read-run';
+export {readRun, reportOfRun, type RunReport} from './runs/read-run';
 export {crashesOf, describeTotals, type Report} from './runs/report';
 export {crashTable} from './summary/crash-table';

@@ -28,14 +28,14 @@ export function withAbort(
   const dir = dirname(configFile);
   const add = (given: Config): Config => protect(given, options, dir);
   const complete = async (): Promise<Config> => {
-    const given = checked(await (typeof config === 'function' ? config() : config));
+    const given = withProjects(checked(await (typeof config === 'function' ? config() : config)), dir);
     const projects = given.projects && (await inlineProjects(given, configFile));
     return {...add(given), ...(projects && {projects: projects.map(addToInline)})};
   };
   const addToInline = (project: Project): Project => (typeof project === 'string' ? project : add(project));
   if (typeof config === 'function' || config instanceof Promise) return complete;
 
-  const {projects} = checked(config);
+  const {projects} = withProjects(checked(config), dir);
   const partial = {...add(config), ...(projects && {projects: projects.map(addToInline)})};
   const paths = projects?.filter(project => typeof project === 'string') ?? [];
   if (paths.length === 0) return partial;
@@ -57,10 +57,19 @@ function checked(config: unknown): Config {
   );
 }
 
+/** A preset may supply the projects, which then have to be in the config itself to be added to. */
+function withProjects(config: Config, dir: string): Config {
+  const projects = config.projects ?? presetOf(config.preset, rootOf(config, dir))?.projects;
+  return projects ? {...config, projects} : config;
+}
+
+const rootOf = (config: Config, dir: string): string =>
+  resolve(dir, config.rootDir?.replace('<rootDir>', '.') ?? '.');
+
 function protect(config: Config, options: AbortOptions | undefined, dir: string): Config {
   const runner: unknown = Array.isArray(config.runner) ? config.runner[0] : config.runner;
   const ours = runner === RUNNER || runner === 'jest-abort/runner';
-  const rootDir = resolve(dir, config.rootDir?.replace('<rootDir>', '.') ?? '.');
+  const rootDir = rootOf(config, dir);
   if (typeof runner === 'string' && runner !== 'jest-runner' && !ours) {
     const name = typeof config.displayName === 'string' ? config.displayName : config.displayName?.name;
     noticeOnce(`project ${name ?? rootDir} is not protected: it has a runner of its own, ${runner}.`);
@@ -78,7 +87,7 @@ function presetOf(preset: string | null | undefined, rootDir: string): Config | 
   const load = createRequire(join(rootDir, 'index.js'));
   const base = preset.replace('<rootDir>', () => rootDir);
   const paths = ['', '.cjs', '.mjs'].map(extension => `${base}/jest-preset${extension}`);
-  for (const path of base.startsWith('.') ? [base, ...paths] : paths) {
+  for (const path of base.startsWith('.') || /\.[cm]?js(?:on)?$/.test(base) ? [base, ...paths] : paths) {
     try {
       const loaded = load(path) as Config & {default?: Config};
       return loaded.default ?? loaded;

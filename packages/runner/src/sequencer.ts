@@ -6,7 +6,7 @@ import type {Config} from '@jest/types';
 import type {Test} from 'jest-runner';
 import {requireFromJest} from '#core/internals';
 import {projectOptions} from '#core/options';
-import {PARTITION_VARIABLE} from '#core/protocol';
+import {EMPTY_SHARDS_VARIABLE, PARTITION_VARIABLE} from '#core/protocol';
 import {lazy} from '#core/system';
 import {noticeOnce, relativePath} from '#core/text';
 import {groupBy} from '#core/verdicts';
@@ -59,6 +59,9 @@ class AbortSequencer extends StockSequencer {
     const shards = partition(pieces, shardCount);
     const keys = JSON.stringify(shards.map(shard => shard.map(({key}) => key)));
     process.env[PARTITION_VARIABLE] = createHash('sha256').update(keys).digest('hex').slice(0, 12);
+    process.env[EMPTY_SHARDS_VARIABLE] = shards
+      .flatMap((shard, index) => (shard.length === 0 ? index + 1 : []))
+      .join();
     return shards[shardIndex - 1]?.flatMap(piece => piece.tests) ?? [];
   }
 }

@@ -4,7 +4,7 @@ import {isNativeFault} from '#core/causes';
 import {type Crash, defaultDir, findRun, readExperiment, readJobs, readStoredRun} from '#core/formats';
 import {jestCommand} from '#core/messages';
 import {shellCommand} from '#core/system';
-import {notice, oneLine, plural, relativePath, UserError} from '#core/text';
+import {notice, oneLine, plural, UserError} from '#core/text';
 import {fullName} from '#core/verdicts';
 import {nativeBacktrace} from './backtrace';
 import {describeDiagnosis, type Diagnosis} from './diagnosis';
@@ -114,5 +114,5 @@ function plainCommand(
   if (causes.length === 0 && crash.command) return crash.command;
   if (target.length === 0) return null;
   const names = [...causes.flatMap(({test}) => test ?? []), ...target].map(test => fullName(test.titlePath));
-  return jestCommand(jest.args, {file: relativePath(jest.cwd, join(rootDir, job.start.file)), names});
+  return jestCommand(jest, {path: join(rootDir, job.start.file), names}) ?? null;
 }

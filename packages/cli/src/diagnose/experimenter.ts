@@ -1,12 +1,12 @@
 import {type ChildProcess, spawn} from 'node:child_process';
 import {existsSync, mkdtempSync, rmSync, writeFileSync} from 'node:fs';
-import {createRequire} from 'node:module';
 import {constants, tmpdir} from 'node:os';
 import {join} from 'node:path';
 import {type Crash, type Experiment, findRun, readStoredRun} from '#core/formats';
 import {EXPERIMENT_VARIABLE} from '#core/protocol';
 import {inheritedFlags} from '#core/system';
 import {lastLines, messageOf, UserError} from '#core/text';
+import {jestBinary} from '../jest-binary';
 
 const KEPT_CHARACTERS = 256 * 1024;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
@@ -47,8 +47,10 @@ export class Experimenter {
   async run(experiment: Experiment, manner: Manner = {}): Promise<Crash | undefined> {
     const {output, dir} = await this.start(experiment, manner);
     const run = existsSync(dir) ? readStoredRun(findRun(dir), () => undefined) : undefined;
-    const files = new Set([...(run?.planned.values() ?? [])].map(({file}) => file));
-    const missing = experiment.steps.find(({file}) => !files.has(file));
+    const files = new Set(
+      [...(run?.planned.values() ?? [])].map(({file}) => join(run?.header.rootDir ?? '', file)),
+    );
+    const missing = experiment.steps.find(({file}) => !files.has(join(experiment.rootDir, file)));
     if (missing)
       throw new UserError([`Jest did not run ${missing.file} again.`, ...lastLines(output, 20)].join('\n  '));
     return run?.crashes[0];
@@ -71,6 +73,7 @@ export class Experimenter {
     ];
     const env = {
       ...process.env,
+      NODE_OPTIONS: process.env.NODE_OPTIONS ?? jest.nodeOptions,
       [EXPERIMENT_VARIABLE]: `${dir}.json`,
       JEST_ABORT_DIR: dir,
       JEST_ABORT_ISOLATE: under.length > 0 ? 'none' : 'worker',
@@ -97,15 +100,4 @@ export class Experimenter {
     this.#child = undefined;
     return {output, dir};
   }
-}
-
-function jestBinary(cwd: string): string {
-  for (const from of [join(cwd, 'index.js'), __filename]) {
-    try {
-      return createRequire(from).resolve('jest/bin/jest');
-    } catch {
-      // Try the next place.
-    }
-  }
-  throw new UserError(`Jest was not found from ${cwd}.`);
 }

@@ -1,7 +1,7 @@
-import {type ChildProcess, spawn} from 'node:child_process';
+import type {ChildProcess} from 'node:child_process';
 import {constants} from 'node:os';
+import spawn from 'cross-spawn';
 import type {Death} from '#core/causes';
-import {shellCommand} from '#core/system';
 import {messageOf, UserError} from '#core/text';
 import type {CommandProcesses} from './command-processes';
 
@@ -24,11 +24,8 @@ export class Child {
     if (this.interruptedBy) return Promise.resolve({signal: this.interruptedBy, exitCode: null});
     const [program = '', ...args] = this.command;
     const options = {stdio: 'inherit', env: {...process.env, ...this.env}} as const;
-    // On Windows npm and jest are batch files, which only a shell starts.
-    const child =
-      process.platform === 'win32'
-        ? spawn(shellCommand(this.command), {...options, shell: true})
-        : spawn(program, args, options);
+    // On Windows npm and jest are batch files, which only a shell starts, with its own rules for quoting.
+    const child = spawn(program, args, options);
     this.#process = child;
     return new Promise((resolve, reject) => {
       child.on('error', error => {

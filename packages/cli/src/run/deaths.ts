@@ -12,7 +12,7 @@ import {
 import {jestCommand} from '#core/messages';
 import {continuation, lostMarker, rebuildFiles, unloggedDeaths} from '#core/recovery';
 import {logCrash} from '#core/run-folder';
-import {notice, relativePath} from '#core/text';
+import {notice} from '#core/text';
 import {fileKey, fullName} from '#core/verdicts';
 import {howEnded, throughShell} from './child';
 import type {CommandProcesses} from './command-processes';
@@ -120,8 +120,8 @@ function commandFor(
   {latest: {jest, rootDir}}: StoredRun,
 ): string | undefined {
   if (!jest || !file) return undefined;
-  return jestCommand(jest.args, {
-    file: relativePath(jest.cwd, join(rootDir, file)),
+  return jestCommand(jest, {
+    path: join(rootDir, file),
     names: titlePath.length > 0 ? [fullName(titlePath)] : running.map(({test}) => test),
     prefix: phase.endsWith('All'),
   });

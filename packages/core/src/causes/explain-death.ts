@@ -94,6 +94,8 @@ export function explainDeath(
         : 'The process ended without leaving a cause',
     );
   }
+  if (exitCode === 134 && process.platform === 'win32')
+    return explained('signal', `The worker exited with code 134, which on Windows is ${SIGNALS.SIGABRT}`);
   const status = exitCode >>> 0;
   if (status >= 0x80000000 && status < 0xd0000000) {
     const meaning = WINDOWS_STATUSES[status];

@@ -13,7 +13,7 @@ const ERROR_REPORT_START = /^\S.*:\d+\n.*\n[ \t]*\^+$/gm;
 const STACK_DUMP =
   /^(?:----- (?:Native|JavaScript) stack trace -----| ?\d+: (?:0x[\da-f]+ |.*:\d+:\d+\)?$).*)$/gm;
 
-const HEAP_DUMP = /^<--- Last few GCs --->[^]*?^FATAL ERROR: .*/m;
+const HEAP_DUMP = /^<--- Last few GCs --->[^]*?(?=^FATAL ERROR: )/m;
 
 /** The last lines that whatever was running wrote to the console, stdout and stderr. */
 export function lastOutput({marker, records, stdout, stderr}: Omit<Evidence, 'death' | 'at'>): string {

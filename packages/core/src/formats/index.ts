@@ -1,18 +1,12 @@
 // What is stored on disk, and how to read it. This loads zod: on a green run, import only types.
 export {distinctCrashes} from './distinct-crashes';
 export {type Experiment, readExperiment} from './experiment';
+export {defaultDir, findRun, NoRun} from './find-run';
 export {lastJob} from './journal';
 export {parseStored} from './parse';
 export {readPlans} from './plans';
 export {readCrashLog, readMarker, type Warn} from './records';
-export {
-  defaultDir,
-  findRun,
-  readJobs,
-  readStoredRun,
-  type StoredJob,
-  type StoredRun,
-} from './run-folder-reader';
+export {readJobs, readStoredRun, type StoredJob, type StoredRun} from './run-folder-reader';
 export {
   type Addon,
   type Allocation,

@@ -1,9 +1,9 @@
 // Reads a run's folder as it is on disk.
-import {existsSync, readdirSync, readFileSync, statSync} from 'node:fs';
+import {existsSync, readdirSync, readFileSync} from 'node:fs';
 import {hostname} from 'node:os';
-import {join, resolve} from 'node:path';
-import {DEFAULTS} from '../options/defaults';
-import {CRASH_LOG, isAlive, JOURNAL_SUFFIX, MARKER_SUFFIX, RUN_LOG} from '../run-folder/files';
+import {join} from 'node:path';
+import {CRASH_LOG, JOURNAL_SUFFIX, MARKER_SUFFIX, RUN_LOG} from '../run-folder/files';
+import {isAlive} from '../system/process-table';
 import {bareMessageOf, messageOf, UserError} from '../text/errors';
 import {fileKey} from '../verdicts/identity';
 import {readCrashLog, readMarker, readRecords, type Warn} from './records';
@@ -18,7 +18,6 @@ import {
   runLogSchema,
   type UncountedDeath,
 } from './schemas';
-import {readLines} from './text-files';
 
 export interface StoredRun {
   folder: string;
@@ -40,32 +39,6 @@ export interface StoredJob {
   /** The journal's name, which stands for one worker. */
   journal: string;
   records: JournalRecord[];
-}
-
-export const defaultDir = (): string => process.env.JEST_ABORT_DIR?.trim() || DEFAULTS.dir;
-
-/** The latest run in a state folder. A run's own folder, or a project's root, will do as well. */
-export function findRun(dir: string): string {
-  if (existsSync(join(dir, RUN_LOG))) return resolve(dir);
-  if (!statSync(dir, {throwIfNoEntry: false})?.isDirectory())
-    throw new UserError(`${dir} is not a folder. Give the folder that the dir option names.`);
-  const [latest] = readdirSync(dir)
-    .map(name => resolve(dir, name))
-    .filter(folder => existsSync(join(folder, RUN_LOG)))
-    .map(folder => ({folder, at: startOf(folder)}))
-    .sort((a, b) => b.at - a.at);
-  if (latest) return latest.folder;
-  if (existsSync(join(dir, DEFAULTS.dir))) return findRun(join(dir, DEFAULTS.dir));
-  throw new UserError(`${dir} holds no run. Give the folder that the dir option names.`);
-}
-
-/** A run whose log cannot be understood still counts, so that an older one is never taken for it. */
-function startOf(folder: string): number {
-  const [first] = readLines(join(folder, RUN_LOG));
-  return (
-    Date.parse(/"at": ?"([^"]+)"/.exec(first?.[0] ?? '')?.[1] ?? '') ||
-    statSync(join(folder, RUN_LOG)).mtimeMs
-  );
 }
 
 export function readStoredRun(folder: string, warn: Warn): StoredRun {

@@ -316,6 +316,14 @@ export const jestLaunchSchema = z.object({
   cwd: z.string(),
   execArgv: z.array(z.string()),
   args: z.array(z.string()),
+  /** Where the user typed their command, and what Jest takes test paths to be relative to. Both default to `cwd`. */
+  typedIn: z.string().optional(),
+  pathsFrom: z.string().optional(),
+  /** The words that start Jest, in place of `npx jest`; null if no command is known to. */
+  program: z.array(z.string()).nullish(),
+  nodeOptions: z.string().optional(),
+  /** The `commandPrefix` option. */
+  prefix: z.string().optional(),
 });
 
 export const runLogSchema = z.discriminatedUnion('type', [
@@ -332,7 +340,12 @@ export const runLogSchema = z.discriminatedUnion('type', [
     /** The name in the root directory's package.json, which tells packages from copies of one. */
     name: z.string().optional(),
     shard: z
-      .object({shardIndex: z.number(), shardCount: z.number(), partition: z.string().optional()})
+      .object({
+        shardIndex: z.number(),
+        shardCount: z.number(),
+        partition: z.string().optional() /** The shards known to have no file, which store no run. */,
+        empty: z.array(z.number()).optional(),
+      })
       .optional(),
     crashLog: z.string().optional(),
   }),
@@ -368,3 +381,4 @@ export type Addon = z.infer<typeof addon>;
 export type Allocation = z.infer<typeof allocation>;
 export type Call = z.infer<typeof call>;
 export type Origin = z.infer<typeof origin>;
+export type JestLaunch = z.infer<typeof jestLaunchSchema>;

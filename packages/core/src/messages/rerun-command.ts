@@ -1,57 +1,63 @@
+import type {JestLaunch} from '../formats/schemas';
 import {shellCommand} from '../system/shell';
-
-// Flags that choose or change the configuration. The rest select tests or shape output.
-const ONE_VALUE =
-  /^(?:-c|--(?:config|rootDir|preset|runner|env|test(?:Environment(?:Options)?|Runner|Timeout)|transform|resolver|globals|global(?:Setup|Teardown)|moduleNameMapper|cacheDirectory|maxConcurrency))$/;
-const MANY_VALUES =
-  /^--(?:projects|roots|setupFiles(?:AfterEnv)?|test(?:Match|Regex|PathIgnorePatterns)|transformIgnorePatterns|moduleDirectories|modulePaths)$/;
-
-/** The part of Jest's command line that another run needs to see the same projects. */
-export function configArguments(argv: readonly string[]): string[] {
-  const kept: string[] = [];
-  let values = 0;
-  for (const argument of argv) {
-    if (argument.startsWith('-')) {
-      const flag = (argument.split('=', 1)[0] ?? '').replace(/(?<=\w)-(\w)/g, (_, letter: string) =>
-        letter.toUpperCase(),
-      );
-      const takes = ONE_VALUE.test(flag) ? 1 : MANY_VALUES.test(flag) ? Infinity : 0;
-      if (takes > 0) kept.push(argument);
-      values = argument.includes('=') ? 0 : takes;
-    } else if (values-- > 0) kept.push(argument);
-  }
-  return kept;
-}
+import {oneLine, relativePath} from '../text/plain';
 
 export interface Selection {
-  /** Relative to the working directory. */
-  file: string;
+  /** Absolute. */
+  path: string;
   project?: string;
   /** Full names; `prefix` selects everything under a describe block. */
   names?: readonly string[];
   prefix?: boolean;
 }
 
-/** A shell command that runs only the selected tests. */
+/** What cmd or PowerShell would act on even inside double quotes. */
+const UNQUOTABLE = /[$%`!"]/g;
+
+/** A shell command that runs only the selected tests, from where the user typed theirs. Undefined if none is known. */
 export function jestCommand(
-  configArgs: readonly string[],
-  {file, project, names = [], prefix}: Selection,
-): string {
-  const choices = names.map(escapePattern).join('|');
-  const pattern = `^${names.length > 1 ? `(${choices})` : choices}${prefix ? ' ' : '$'}`;
-  return shellCommand([
-    'npx',
-    'jest',
-    ...configArgs,
+  launch: Omit<JestLaunch, 'core' | 'execArgv'>,
+  {path, project, names = [], prefix}: Selection,
+  platform: string = process.platform,
+): string | undefined {
+  const {cwd, typedIn = cwd, pathsFrom = cwd, program = ['npx', 'jest'], args, nodeOptions} = launch;
+  const windows = platform === 'win32';
+  const shell = (words: readonly string[]): string => shellCommand(words, platform);
+  const file = relativePath(pathsFrom, path);
+  const choices = names.map(name => escapePattern(name, windows)).join('|');
+  const selection = [
     ...(project ? ['--selectProjects', project] : []),
-    '--runTestsByPath',
-    file.startsWith('-') ? `./${file}` : file,
-    ...(names.length > 0 ? ['-t', pattern] : []),
-  ]);
+    ...(windows && file.search(UNQUOTABLE) >= 0
+      ? [file.replace(/^(?:\.\.\/)+/, '').replace(/[^\w/]/g, '.')]
+      : ['--runTestsByPath', file.startsWith('-') ? `./${file}` : file]),
+    ...(names.length > 0
+      ? ['-t', `^${names.length > 1 ? `(${choices})` : choices}${prefix ? ' ' : '$'}`]
+      : []),
+  ];
+  if (launch.prefix) return `${oneLine(launch.prefix)} ${shell(selection)}`;
+  if (!program) return undefined;
+
+  const [first = '', ...rest] = program;
+  // Windows has no way to set a variable for one command that both of its shells take.
+  const flags =
+    !nodeOptions || !windows
+      ? []
+      : first === 'npx'
+        ? [`--node-options=${nodeOptions}`]
+        : nodeOptions.split(' ');
+  const variable = nodeOptions && !windows ? `NODE_OPTIONS=${shell([nodeOptions])} ` : '';
+  const command = variable + shell([first, ...flags, ...rest, ...args, ...selection]);
+  const folder = relativePath(typedIn, cwd);
+  if (folder === '') return command;
+  const there = `cd ${shell([folder.startsWith('-') ? `./${folder}` : folder])} && ${command}`;
+  return windows ? there : `(${there})`;
 }
 
-function escapePattern(name: string): string {
-  return name
-    .replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')
-    .replace(/[\p{Cc}\p{Surrogate}"]/gu, char => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`);
+function escapePattern(name: string, windows: boolean): string {
+  const spell = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return name.replace(/[\\^$.*+?()[\]{}|%`!"\p{Cc}\p{Surrogate}]/gu, char => {
+    if (/["\p{Cc}\p{Surrogate}]/u.test(char) || (windows && char.search(UNQUOTABLE) === 0))
+      return spell(char);
+    return '%`!'.includes(char) ? char : `\\${char}`;
+  });
 }

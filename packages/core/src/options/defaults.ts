@@ -26,6 +26,7 @@ export interface Options {
   fixtures: Record<string, string>;
   plugin?: string;
   timings: string;
+  commandPrefix?: string;
 }
 
 export const DEFAULTS: Options = {
@@ -45,4 +46,5 @@ export const DEFAULTS: Options = {
   fixtures: {},
   plugin: undefined,
   timings: 'jest-timings.json',
+  commandPrefix: undefined,
 };

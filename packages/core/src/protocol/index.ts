@@ -10,6 +10,7 @@ export {
   type CaseNews,
   type Claim,
   type Configs,
+  EMPTY_SHARDS_VARIABLE,
   EXPERIMENT_VARIABLE,
   FD,
   HUSH,

@@ -26,6 +26,9 @@ export const SUPERVISOR_VARIABLE = 'JEST_ABORT_SUPERVISOR';
 /** The sequencer's digest of which shard runs what. Shards that disagree on it have missed or repeated files. */
 export const PARTITION_VARIABLE = 'JEST_ABORT_PARTITION';
 
+/** The numbers of the shards that get no file, with commas between. */
+export const EMPTY_SHARDS_VARIABLE = 'JEST_ABORT_EMPTY_SHARDS';
+
 /** What a worker that stands in for Jest's own process takes on from it. */
 export interface Likeness {
   argv: string[];

@@ -83,7 +83,7 @@ export function addJournal(
   const whole = faithful && attempt.ending.kind === 'finished';
   const still = <Item extends {faithful: boolean}>(items: readonly Item[]): Item[] =>
     items.filter(item => item.faithful || !whole);
-  const hookSnapshots = (taken.get(undefined) ?? []).map(({use}) => ({...use, faithful}));
+  const hookSnapshots = (taken.get(undefined) ?? []).map(({use, hook}) => ({...use, hook, faithful}));
   return {
     results,
     progress: {

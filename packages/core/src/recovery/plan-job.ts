@@ -99,10 +99,19 @@ function keepsDying(overruled: readonly Crash[]): Crash[] {
   return [...alike.values()].flatMap(deaths => deaths.slice(1, 2));
 }
 
-function standInFor(crash: Crash, {cutShort}: Progress): StandIn[] {
+function standInFor(crash: Crash, {cutShort, outside}: Progress): StandIn[] {
   const {blamed, eachHook} = crash;
   const message = thrown(crash);
-  if (isBlockHook(crash)) return [{hook: blamed.key, message, snapshotNames: []}];
+  if (isBlockHook(crash))
+    return [
+      {
+        hook: blamed.key,
+        message,
+        snapshotNames: outside.snapshots
+          .filter(({hook, faithful}) => hook === blamed.key && faithful)
+          .map(({name}) => name),
+      },
+    ];
   if (blamed.kind !== 'tests') return [];
   const taken = (cutShort.get(blamed.key)?.snapshots ?? []).filter(({hook}) => hook === eachHook);
   return [{test: blamed.key, hook: eachHook, message, snapshotNames: taken.map(({use}) => use.name)}];

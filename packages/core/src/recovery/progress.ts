@@ -33,7 +33,7 @@ export interface Progress {
   /** Output and snapshots from imports and from beforeAll and afterAll hooks. */
   outside: {
     console: ReadonlyArray<Seen<Logged & {key: string}>>;
-    snapshots: ReadonlyArray<Seen<SnapshotUse>>;
+    snapshots: ReadonlyArray<Seen<SnapshotUse & {hook?: string}>>;
   };
   snapshotFile: SnapshotFile | null;
   storedKeys: readonly string[];

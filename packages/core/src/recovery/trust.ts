@@ -90,7 +90,8 @@ export function unusedKeys(
   const used = new Set(uses.flatMap(({inline, key}) => (inline ? [] : key)));
   const crashed = new Set(incidents.flatMap(({kind, ids}) => (kind === 'tests' ? ids : [])));
   const spared = new Set(
-    (tests ?? []).flatMap(({id, titlePath}) => {
+    (tests ?? []).flatMap(({id, titlePath, off}) => {
+      if (off === 'todo') return [];
       const verdict = finished.get(id)?.verdict;
       const accounted = verdict?.status === 'passed' && !verdict.failing && !crashed.has(id);
       return accounted ? [] : fullName(titlePath);

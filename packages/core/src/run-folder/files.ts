@@ -15,6 +15,7 @@ import {hostname} from 'node:os';
 import {dirname, join} from 'node:path';
 import type {Crash, RunHeader, RunRecord} from '../formats/schemas';
 import {stringify} from '../protocol/json';
+import {isAlive} from '../system/process-table';
 import {messageOf} from '../text/errors';
 import {noticeOnce} from '../text/notice';
 
@@ -26,7 +27,7 @@ export const JOURNAL_SUFFIX = '.journal.jsonl';
 
 const RUN_NAME = /^run-[\w-]+$/;
 const OUR_FILE =
-  /^(?:run\.jsonl|crashes\.jsonl|plans\.json|reproduce-\d+\.json|dump-[\w-]+\.txt|worker-[\w-]+\.(?:marker\.json|journal\.jsonl))$/;
+  /^(?:\.gitignore|run\.jsonl|crashes\.jsonl|plans\.json|reproduce-\d+\.json|dump-[\w-]+\.txt|worker-[\w-]+\.(?:marker\.json|journal\.jsonl))$/;
 const KEPT_RUNS = 10;
 const FOREIGN_RUN_LIFETIME_MS = 7 * 24 * 3600 * 1000;
 
@@ -127,14 +128,6 @@ function peekHeader(folder: string): RunEntry['header'] | undefined {
     }
   } catch {
     return undefined;
-  }
-}
-
-export function isAlive(pid: number): boolean {
-  try {
-    return pid > 0 && process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
   }
 }
 

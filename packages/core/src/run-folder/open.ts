@@ -1,14 +1,17 @@
-import {appendFileSync, mkdirSync, readFileSync} from 'node:fs';
-import {dirname, join} from 'node:path';
+import {appendFileSync, mkdirSync, readFileSync, writeFileSync} from 'node:fs';
+import {dirname, join, normalize} from 'node:path';
 import type {Config} from '@jest/types';
 import type {RunHeader} from '../formats/schemas';
-import {jestCore} from '../internals/jest-packages';
-import {configArguments} from '../messages/rerun-command';
-import type {Options} from '../options/defaults';
-import {PARTITION_VARIABLE, SUPERVISOR_VARIABLE} from '../protocol/messages';
+import {DEFAULTS, type Options} from '../options/defaults';
+import {
+  type Configs,
+  EMPTY_SHARDS_VARIABLE,
+  PARTITION_VARIABLE,
+  SUPERVISOR_VARIABLE,
+} from '../protocol/messages';
 import {lazy} from '../system/lazy';
-import {inheritedFlags} from '../system/node-flags';
 import {openRun} from './files';
+import {describeLaunch} from './launch';
 
 export type JestRun = Pick<RunHeader, 'runId' | 'rootDir' | 'jest' | 'shard' | 'name'> & {
   folder: string;
@@ -33,23 +36,25 @@ export function supervisedId(globalConfig: Config.GlobalConfig, pid: number): st
 
 /** Opens the folder that this Jest's run is stored in. */
 export function openJestRun(
-  globalConfig: Config.GlobalConfig,
+  {config, globalConfig}: Configs,
   options: Options,
   pid: number,
   ownId: string,
 ): JestRun {
-  const {rootDir, randomize, seed} = globalConfig;
-  const shard = globalConfig.shard && {...globalConfig.shard, partition: process.env[PARTITION_VARIABLE]};
+  const {rootDir} = globalConfig;
+  const shard = globalConfig.shard && {
+    ...globalConfig.shard,
+    partition: process.env[PARTITION_VARIABLE],
+    empty: process.env[EMPTY_SHARDS_VARIABLE]?.split(',').filter(Boolean).map(Number),
+  };
   const supervised = supervisedId(globalConfig, pid);
   const runId = supervised ?? ownId;
   const folder = join(options.dir, runId);
-  const args = [
-    ...configArguments(process.argv.slice(2)),
-    ...(randomize ? ['--randomize', `--seed=${seed}`] : []),
-  ];
-  const jest = {core: jestCore(), cwd: process.cwd(), execArgv: inheritedFlags(), args};
+  const jest = describeLaunch(globalConfig, config.cwd, options.commandPrefix);
   const header = {runId, rootDir, shard, jest, name: packageName(rootDir)};
   openRun(folder, {...header, pid, crashLog: options.crashLog});
+  // The default is inside node_modules, but under a root directory such as src, that is one which git does not ignore.
+  if (options.dir.endsWith(normalize(DEFAULTS.dir))) ignoreInGit(folder);
   if (supervised) supervision().meet(process.env[SUPERVISOR_VARIABLE] ?? '', folder, options);
   if (options.crashLog) touch(options.crashLog);
   return {...header, folder, supervised: supervised !== undefined};
@@ -62,6 +67,14 @@ function touch(crashLog: string): void {
     appendFileSync(crashLog, '');
   } catch {
     // Warned about when there is a crash to write.
+  }
+}
+
+function ignoreInGit(folder: string): void {
+  try {
+    writeFileSync(join(folder, '.gitignore'), '*\n');
+  } catch {
+    // An unwritable folder has been warned about.
   }
 }
 

@@ -2,6 +2,6 @@
 export {deferred, type Deferred, within} from './deferred';
 export {lazy} from './lazy';
 export {inheritedFlags, opensInspector} from './node-flags';
-export {listProcesses, type ProcessEntry, startTime} from './process-table';
+export {isAlive, listProcesses, type ProcessEntry, signalGroup, startTime} from './process-table';
 export {shellCommand} from './shell';
 export {transparent} from './transparent';

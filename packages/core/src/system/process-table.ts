@@ -71,3 +71,16 @@ function attempt<T>(read: () => T): T | undefined {
     return undefined;
   }
 }
+
+/** Windows has no process groups. There, Node's children end with it. */
+export function signalGroup(leader: number, signal: NodeJS.Signals): void {
+  if (process.platform !== 'win32') process.kill(-leader, signal);
+}
+
+export function isAlive(pid: number): boolean {
+  try {
+    return pid > 0 && process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}

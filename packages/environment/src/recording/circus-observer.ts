@@ -224,7 +224,12 @@ export class CircusObserver {
       this.#marker.flight ??
       flights.find(({info}) => belongsTo(use.key, new Set([fullName(info.titlePath)]))) ??
       flights.at(-1);
-    this.parts.log.record({type: 'snapshot', id: owner?.info.id, hook: owner?.eachHook, use});
+    this.parts.log.record({
+      type: 'snapshot',
+      id: owner?.info.id,
+      hook: owner ? owner.eachHook : this.#marker.hookId,
+      use,
+    });
     if (!owner) return;
     const uses = this.#snapshotUses.get(owner.info.id) ?? [];
     uses.push(use);

@@ -70,7 +70,7 @@ function recordingFor(globalConfig: Config.GlobalConfig, config: Config.ProjectC
   current?.close();
 
   const workerId = Number(process.env.JEST_WORKER_ID) || 1;
-  const {runId, folder, supervised} = openJestRun(globalConfig, options, pid, ownId);
+  const {runId, folder, supervised} = openJestRun({config, globalConfig}, options, pid, ownId);
   const continues = supervised && existsSync(join(folder, PLANS));
   if (workerId === 1) pruneRuns(dir);
   const {rootDir} = globalConfig;

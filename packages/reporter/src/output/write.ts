@@ -3,6 +3,7 @@ import {
   fchmodSync,
   mkdirSync,
   openSync,
+  readFileSync,
   realpathSync,
   renameSync,
   rmSync,
@@ -70,9 +71,20 @@ export function writeAtomically(
     } finally {
       closeSync(fd);
     }
-    if (temporary) renameSync(temporary, target);
+    if (temporary) replace(target, temporary);
   } catch (error) {
     if (temporary) rmSync(temporary, {force: true});
     throw new UserError(`cannot write ${path}: ${messageOf(error)}`);
+  }
+}
+
+/** Windows refuses to rename over a file that another program has open, but often lets it be written. */
+function replace(target: string, temporary: string): void {
+  try {
+    renameSync(temporary, target);
+  } catch (error) {
+    if (process.platform !== 'win32') throw error;
+    writeFileSync(target, readFileSync(temporary));
+    rmSync(temporary);
   }
 }

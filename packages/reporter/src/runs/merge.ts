@@ -87,12 +87,15 @@ function checkShards(suite: readonly RunReport[]): {
       (_, index) => shardName({shardIndex: index + 1, shardCount}) ?? '',
     );
   });
+  const empty = new Set(
+    suite.flatMap(({shard}) => shard?.empty?.map(shardIndex => shardName({...shard, shardIndex})) ?? []),
+  );
   const kept = [...byShard.values()].flatMap(runs =>
     runs.filter(run => !runs.some(other => replaces(other, run))),
   );
   return {
     kept,
-    missing: expected.filter(shard => !byShard.has(shard)),
+    missing: expected.filter(shard => !byShard.has(shard) && !empty.has(shard)),
     repeated: [...byShard].flatMap(([shard, runs]) => (runs.every(run => kept.includes(run)) ? [] : shard)),
   };
 }

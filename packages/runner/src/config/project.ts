@@ -1,7 +1,6 @@
 import {url as inspectorUrl} from 'node:inspector';
 import type {Config} from '@jest/types';
-import {isCircus} from '#core/internals';
-import {type Options, projectName, projectOptions} from '#core/options';
+import {type Options, projectName, projectOptions, recordsTests} from '#core/options';
 import {noticeOnce} from '#core/text';
 import {whatCannotCross} from '../workers/in-band';
 
@@ -34,9 +33,7 @@ export function describeProjects(
   const projects = new Map<Config.ProjectConfig, Project>();
   for (const config of new Set(configs)) {
     const options = projectOptions(config, globalConfig);
-    const recordsTests =
-      isCircus(config.testRunner) || /[\\/]environment[\\/]dist[\\/]circus\.js$/.test(config.testRunner);
-    if (!recordsTests) {
+    if (!recordsTests(config)) {
       noticeOnce(
         `naming a crashing test needs jest-circus, but testRunner is ${config.testRunner}. Unless that calls jest-circus, a crash fails its whole file. Hangs are not detected.`,
       );
@@ -47,7 +44,13 @@ export function describeProjects(
     const asked = mustStay || options.isolate === 'none';
     const obstacle = inBand && !asked ? whatCannotCross(config) : undefined;
     if (obstacle) warnUnprotected(obstacle, `the tests${name && ` of ${name}`}`);
-    projects.set(config, {name, config, options, inProcess: asked || obstacle !== undefined, recordsTests});
+    projects.set(config, {
+      name,
+      config,
+      options,
+      inProcess: asked || obstacle !== undefined,
+      recordsTests: recordsTests(config),
+    });
   }
   return projects;
 }

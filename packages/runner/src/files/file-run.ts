@@ -167,13 +167,15 @@ export class FileRun {
     const {jest} = this.setting.log.header;
     const named =
       crash.titlePath.length > 0 ? [fullName(crash.titlePath)] : crash.running.map(({test}) => test);
-    const command = jestCommand(jest?.args ?? [], {
-      file: relativePath(jest?.cwd ?? '.', this.test.path),
-      project: this.project.config.displayName?.name,
-      // Work that was left behind needs something else to be running.
-      names: crash.leftBehind ? [] : named,
-      prefix: crash.phase.endsWith('All'),
-    });
+    const command =
+      jest &&
+      jestCommand(jest, {
+        path: this.test.path,
+        project: this.project.config.displayName?.name,
+        // Work that was left behind needs something else to be running.
+        names: crash.leftBehind ? [] : named,
+        prefix: crash.phase.endsWith('All'),
+      });
     return {...crash, command, rootDir: this.setting.globalConfig.rootDir};
   }
 

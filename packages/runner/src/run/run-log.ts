@@ -1,8 +1,8 @@
 import {writeFileSync} from 'node:fs';
 import {join} from 'node:path';
-import type {Config} from '@jest/types';
 import type {RunRecord} from '#core/formats';
 import type {Options} from '#core/options';
+import type {Configs} from '#core/protocol';
 import {type JestRun, logRun, newRunId, openJestRun, pruneRuns, uniqueName} from '#core/run-folder';
 import {plain} from '#core/text';
 
@@ -19,17 +19,17 @@ export class RunLog {
   damaged = false;
 
   /** Jest makes one runner per set of runner options, but one watcher per run. */
-  static for(watcher: object, options: Options, globalConfig: Config.GlobalConfig): RunLog {
-    const log = logs.get(watcher) ?? new RunLog(options, globalConfig);
+  static for(watcher: object, options: Options, configs: Configs): RunLog {
+    const log = logs.get(watcher) ?? new RunLog(options, configs);
     logs.set(watcher, log);
     return log;
   }
 
   private constructor(
     private readonly options: Options,
-    globalConfig: Config.GlobalConfig,
+    configs: Configs,
   ) {
-    this.header = openJestRun(globalConfig, options, process.pid, newRunId());
+    this.header = openJestRun(configs, options, process.pid, newRunId());
     this.runId = this.header.runId;
     this.folder = this.header.folder;
   }

@@ -65,13 +65,13 @@ export class Run {
   ) {
     const {globalConfig, listeners, serial, watcher} = request;
     const {projects, assignments, plugins} = setup;
-    const {options} = projects[0] as Project;
+    const {options, config} = projects[0] as Project;
     this.#globalConfig = globalConfig;
     // Made now, so that a wrong path is an error before any test runs.
     if (projects.some(project => Object.keys(project.options.fixtures).length > 0))
       this.#fixtures = this.#newFixtures();
     this.#reporting = new Reporting(listeners, serial, this.#control.fail);
-    const log = (this.#log = RunLog.for(watcher, options, globalConfig));
+    const log = (this.#log = RunLog.for(watcher, options, {config, globalConfig}));
     const {supervised, folder, rootDir} = log.header;
     const setting: FileSetting = {
       globalConfig,

@@ -7,6 +7,7 @@ import {Plugins} from '../plugins/plugins';
 import {Rules} from '../scheduling/rules';
 import {Run, type RunRequest} from './run';
 
+const emptyShards = lazy<typeof import('../scheduling/empty-shards')>(require, '../scheduling/empty-shards');
 const experiments = lazy<typeof import('./experiment')>(require, './experiment');
 const userModules = lazy<typeof import('../config/user-modules')>(require, '../config/user-modules');
 
@@ -40,6 +41,7 @@ export async function runTests(request: RunRequest): Promise<void> {
       rules: rules.forFile(test.path, projectOf(test)),
     }));
   }
+  if (globalConfig.shard) await emptyShards().noteEmptyShards(tests, globalConfig);
   if (assignments.length > 0)
     await new Run(request, {projects, assignments, rules, plugins: new Plugins(plugins)}).execute();
 }

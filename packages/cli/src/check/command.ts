@@ -1,0 +1,59 @@
+import {spawnSync} from 'node:child_process';
+import type {Config} from '@jest/types';
+import {JEST_PATHS} from '#core/internals';
+import {hasOurRunner, projectName, projectOptions, recordsTests} from '#core/options';
+import {lastLines, oneLine, plural, UserError} from '#core/text';
+import {jestBinary} from '../jest-binary';
+
+interface Resolved {
+  configs: Config.ProjectConfig[];
+  globalConfig: Config.GlobalConfig;
+}
+
+const WRAP =
+  "export the root config as require('jest-abort/config').withAbort(config), or add runner: 'jest-abort/runner' to this project's own";
+
+/** Lists each of Jest's projects as protected or not. `args` are for Jest, to choose its config. */
+export function check(args: readonly string[]): void {
+  const {configs, globalConfig} = resolveConfig(args);
+  const rows = configs.map(config => ({
+    name: projectName(config, globalConfig) || '.',
+    problem: problemOf(config, globalConfig),
+  }));
+  const open = rows.filter(({problem}) => problem).length;
+  const lines = rows.map(({name, problem}) =>
+    problem ? `not protected  ${name}: ${problem}` : `protected      ${name}`,
+  );
+  process.stdout.write(
+    `${lines.map(oneLine).join('\n')}\n\n${rows.length - open} of ${plural(rows.length, 'project')} protected.\n`,
+  );
+  process.exitCode = open > 0 ? 1 : 0;
+}
+
+function problemOf(config: Config.ProjectConfig, globalConfig: Config.GlobalConfig): string | undefined {
+  if (!hasOurRunner(config)) {
+    if (!JEST_PATHS.runner.test(config.runner))
+      return `it has a runner of its own. Replace ${config.runner} with runner: 'jest-abort/runner'`;
+    return globalConfig.projects.length > 1 || config.rootDir !== globalConfig.rootDir
+      ? WRAP
+      : "add runner: 'jest-abort/runner'";
+  }
+  if (!recordsTests(config)) return `its testRunner is not jest-circus. Remove ${config.testRunner}`;
+  return projectOptions(config, globalConfig).isolate === 'none'
+    ? "its tests run in Jest's own process. Remove isolate: 'none'"
+    : undefined;
+}
+
+function resolveConfig(args: readonly string[]): Resolved {
+  const command = [jestBinary(process.cwd()), ...args, '--showConfig'];
+  const {stdout, stderr, status} = spawnSync(process.execPath, command, {
+    encoding: 'utf8',
+    maxBuffer: 2 ** 30,
+  });
+  // A config may print, before Jest does or as it exits.
+  const json = /^\{\n {2}"configs"[^]*?^\}/m.exec(stdout.replaceAll('\r\n', '\n'))?.[0];
+  if (status !== 0 || !json)
+    throw new UserError(['Jest could not read its config.', ...lastLines(stderr, 20)].join('\n  '));
+  const resolved = JSON.parse(json) as Resolved;
+  return {...resolved, configs: [resolved.configs].flat()};
+}
