@@ -4,4 +4,4 @@ exports.testEnvironment = require.resolve('./packages/environment/dist/environme
 exports.testRunner = require.resolve('./packages/environment/dist/circus.js');
 exports.testSequencer = require.resolve('./packages/runner/dist/preset-sequencer.js');
 
-require('./packages/runner/dist/workers/spare.js').startSpareEarly();
+require('./packages/runner/dist/early.js');

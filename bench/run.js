@@ -14,14 +14,14 @@ async function main() {
     throw new Error(`There is no benchmark "${unknown}". They are: ${Object.keys(benchmarks).join(', ')}.`);
   if (!/^[1-9]\d*$/.test(values.pairs)) throw new Error('--pairs must be a whole number of 1 or more.');
 
+  console.log(`${cpus().length} x ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB`);
   console.log(
-    `${cpus().length} x ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.version}`,
+    `On Node 24 unless named. Medians of ${values.pairs} pairs, with the least and the most in brackets.\n`,
   );
-  console.log(`Medians of ${values.pairs} pairs, with the least and the most in brackets.\n`);
   const bench = new Bench(Number(values.pairs));
   try {
     for (const name of positionals.length > 0 ? positionals : Object.keys(benchmarks))
-      console.log(`${name.padEnd(14)}${await benchmarks[name](bench)}`);
+      console.log(`${name.padEnd(23)}${await benchmarks[name](bench)}`);
   } finally {
     bench.close();
   }

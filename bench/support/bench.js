@@ -1,6 +1,6 @@
 const fs = require('node:fs');
 const {join} = require('node:path');
-const {installTool} = require('../../e2e/matrix/support/tools');
+const {hasNode, installTool, nodeBinary} = require('../../e2e/matrix/support/tools');
 const install = require('../../e2e/support/install');
 const {start} = require('../../e2e/support/process');
 const {project} = require('../../e2e/support/project');
@@ -8,17 +8,17 @@ const {project} = require('../../e2e/support/project');
 /** Installs what a benchmark needs outside the checkout, and times real Jest runs. */
 class Bench {
   #roots = new Map();
-  #node24;
 
   constructor(pairs) {
     this.pairs = pairs;
   }
 
   /** The same files twice: under stock Jest and under the preset. */
-  async projects(files, {jest = 30, node, config, abort} = {}) {
-    const root = await this.#rootFor(jest);
-    if (node === 24) this.#node24 ??= join(await installTool('node24', ['node@24']), 'node/bin/node');
-    const binary = node === 24 ? this.#node24 : process.execPath;
+  async projects(files, {jest = 30, node = 24, packages, config, abort} = {}) {
+    if (!hasNode(node))
+      throw new Error(`This needs Node ${node}: run under it, or set E2E_NODES as docs/development.md says.`);
+    const root = await this.#rootFor(jest === 30 ? packages : [`jest@${jest}`]);
+    const binary = nodeBinary(node);
     const side = options => {
       const {dir} = project(files, options);
       return async (args, {status = 0, probe} = {}) => {
@@ -56,13 +56,14 @@ class Bench {
     for (const root of this.#roots.values()) fs.rmSync(root, {recursive: true, force: true});
   }
 
-  async #rootFor(jest) {
-    if (!this.#roots.has(30)) this.#roots.set(30, install());
-    if (!this.#roots.has(jest)) {
-      process.env.E2E_MODULES = await installTool(`jest${jest}`, [`jest@${jest}`]);
-      this.#roots.set(jest, install());
+  async #rootFor(packages = []) {
+    const key = packages.join();
+    if (!this.#roots.has('')) this.#roots.set('', install());
+    if (!this.#roots.has(key)) {
+      process.env.E2E_MODULES = await installTool(`set${this.#roots.size}`, packages);
+      this.#roots.set(key, install());
     }
-    return (process.env.E2E_ROOT = this.#roots.get(jest));
+    return (process.env.E2E_ROOT = this.#roots.get(key));
   }
 }
 

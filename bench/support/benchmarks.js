@@ -31,16 +31,16 @@ async function death(bench) {
   return `${spread(ratios, 2)} of a stock run of the file (${seconds(extra)} against ${seconds(stock)})`;
 }
 
-async function memory(bench) {
-  const {stock, ours} = await bench.projects(workloads.suite(100, 50));
+const memory = (files, options, pairs) => async bench => {
+  const {stock, ours} = await bench.projects(files, options);
   const [theirs, mine] = await bench.rounds(
     [stock, ours].map(run => () => run(['-w2'], {probe: 'memory'})),
-    3,
+    pairs,
   );
   return ['parent', 'worker']
     .map(role => `${role} ${peak(mine, role)} against ${peak(theirs, role)}`)
     .join(', ');
-}
+};
 
 async function recording(bench) {
   const tests = 10_000;
@@ -64,21 +64,38 @@ const growth =
       const [mine, theirs] = await bench.rounds(runners, 1);
       lines.push(`${amount} ${unit}: ${figures(mine)}${theirs ? ` (stock ${figures(theirs)})` : ''}`);
     }
-    return lines.join(`\n${' '.repeat(14)}`);
+    return lines.join(`\n${' '.repeat(23)}`);
   };
 
 // A memory limit makes stock Jest use a worker even for one file, so that there is one to compare.
 const TWO_WORKERS = ['-w2', '--workerIdleMemoryLimit=100GB'];
 
+const COMPONENTS = {
+  packages: [
+    '@mui/material@9',
+    '@emotion/react@11',
+    '@emotion/styled@11',
+    'react@19',
+    'react-dom@19',
+    'date-fns@4',
+    '@testing-library/react@16',
+    '@testing-library/dom@10',
+  ],
+  config: {testEnvironment: 'jsdom'},
+};
+
 module.exports = {
+  components: ratio(workloads.components(24), ['-w2'], COMPONENTS),
   suite: ratio(workloads.suite(100, 50), ['-w2']),
   'suite-jest29': ratio(workloads.suite(100, 50), ['-w2'], {jest: 29}),
-  'suite-node24': ratio(workloads.suite(100, 50), ['-w2'], {node: 24}),
+  'suite-node20': ratio(workloads.suite(100, 50), ['-w2'], {node: 20}),
   typescript: ratio(workloads.typescript(40), ['-w2'], {config: {transform: {'\\.ts$': 'ts-jest'}}}),
   trivial: ratio(workloads.suite(1, 1), []),
   split: ratio(workloads.waiting(80, 100), ['-w4']),
   death,
-  memory,
+  memory: memory(workloads.suite(100, 50), {}, 3),
+  'memory-components': memory(workloads.components(24), COMPONENTS, 1),
+  'memory-components-x10': memory(workloads.components(240), COMPONENTS, 1),
   recording,
   'many-files': growth(count => workloads.suite(count, 5), 1000, 'files', TWO_WORKERS),
   'many-tests': growth(count => workloads.suite(1, count), 50_000, 'tests', [

@@ -71,3 +71,26 @@ test('waits', async () => {
     ],
   ]),
 });
+
+/** A React application's tests: each file loads MUI, date-fns and Testing Library, and renders under jsdom. */
+exports.components = files =>
+  filesOf(files, id => [
+    [
+      `src/card${id}.js`,
+      `const {createElement: h, useState} = require('react');
+const {Button, Card, Typography} = require('@mui/material');
+const {addDays, format} = require('date-fns');
+module.exports = function DueCard() {
+  const [days, setDays] = useState(${id});
+  return h(Card, null, h(Typography, null, format(addDays(new Date(2020, 0, 1), days), 'D', {useAdditionalDayOfYearTokens: true})), h(Button, {onClick: () => setDays(days + 1)}, 'Later'));
+};`,
+    ],
+    [
+      `src/card${id}.test.js`,
+      `const {createElement: h} = require('react');
+const {fireEvent, render, screen} = require('@testing-library/react');
+const DueCard = require('./card${id}');
+test('shows the day', () => { render(h(DueCard)); screen.getByText('${id + 1}'); });
+test('moves it', () => { render(h(DueCard)); fireEvent.click(screen.getByText('Later')); screen.getByText('${id + 2}'); });`,
+    ],
+  ]);

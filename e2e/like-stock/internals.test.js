@@ -41,7 +41,10 @@ const IN_JEST = {
     ['requireAndTranspileModule(', 'projectConfig.testRunner'],
   ],
   'environment/console-buffer': () => [codeOf('@jest/console'), ['this._buffer']],
-  'environment/framework-sources': () => [codeOf('jest-runtime'), since30(['cacheFS'], ['this._cacheFS'])],
+  'environment/source-cache': () => [
+    codeOf('jest-runtime'),
+    ['  readFile(filename)', ...since30(['this.fileCache =', 'this.strings ='], ['this._cacheFS'])],
+  ],
   'environment/script-cache': () => [
     codeOf('jest-runtime'),
     since30(['this.cjsLoader', 'this.executor', '  compile('], ['  createScriptFromCode(']),

@@ -81,3 +81,17 @@ test('Ctrl+C in the middle of a test ends Jest and leaves no worker', async () =
   await until(() => session.workers().length === 0);
   expect(session.dir.lines('log')).toHaveLength(1);
 });
+
+test('sees a package that changed between two runs', async () => {
+  const uses = `test('uses', () => expect(require('dependency')).toBe(1));`;
+  const session = watch({
+    'a.test.js': uses,
+    'b.test.js': uses,
+    'node_modules/dependency/index.js': 'module.exports = 1;',
+  });
+  expect(await session.ran()).toBe('2 passed, 2 total');
+
+  session.dir.write({'node_modules/dependency/index.js': 'module.exports = 2;'});
+  session.press('a');
+  expect(await session.ran()).toBe('2 failed, 2 total');
+});

@@ -53,7 +53,7 @@ ${tests("expect(TestBed.createComponent(Home).nativeElement.textContent).toBe('H
   // The builder hands Jest its config in memory, so only the user knows the command.
   adopt: {
     'jest.config.js':
-      "module.exports = {runner: 'jest-abort/runner', testEnvironmentOptions: {abort: {commandPrefix: 'npx ng test'}}};",
+      "module.exports = {runner: 'jest-abort/runner', testEnvironmentOptions: {abort: {commandPrefix: 'npx ng test --test-path-patterns {file} --test-name-pattern {name}'}}};",
   },
   command: 'npx ng test',
 });

@@ -2,11 +2,12 @@ const {checkStack, tests} = require('./support/stack');
 
 const PRESET = "require('@nx/jest/preset').default";
 
+// Nx 24 no longer has the executor, which is the harder case: it hands Jest a config in memory.
 checkStack('Nx', {
   packages: [
-    'nx@24',
-    '@nx/jest@24',
-    '@nx/js@24',
+    'nx@22',
+    '@nx/jest@22',
+    '@nx/js@22',
     'jest@30',
     'jest-environment-jsdom@30',
     'ts-jest@29',

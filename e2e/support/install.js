@@ -11,6 +11,7 @@ function copyPackage(target) {
   for (const path of ['package.json', 'jest-preset.js', 'jest.preset.js', ...built]) {
     fs.cpSync(join(repository, path), join(target, path), {recursive: true});
   }
+  require('../../scripts/join-modules')(target);
 }
 
 /** Links each package of the given node_modules folders; the first to have a name wins. */

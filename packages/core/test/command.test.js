@@ -69,6 +69,7 @@ test.each([
   [{pathsFrom: '/p/sub'}, 'npx jest --runTestsByPath ../a.js'],
   [{nodeOptions: '--a --b'}, "NODE_OPTIONS='--a --b' npx jest --runTestsByPath a.js"],
   [{program: null}, undefined],
+  [{prefix: 'tool --only {file} --named {name}'}, 'tool --only a.js --named .'],
   [{program: null, prefix: 'npx ng test --'}, 'npx ng test -- --runTestsByPath a.js'],
 ])('a launch with %j gives %s', (launch, expected) => {
   expect(jestCommand({...PLAIN, ...launch}, {path: '/p/a.js'})).toBe(expected);

@@ -25,16 +25,21 @@ export function jestCommand(
   const shell = (words: readonly string[]): string => shellCommand(words, platform);
   const file = relativePath(pathsFrom, path);
   const choices = names.map(name => escapePattern(name, windows)).join('|');
+  const pattern =
+    names.length > 0 ? `^${names.length > 1 ? `(${choices})` : choices}${prefix ? ' ' : '$'}` : undefined;
   const selection = [
     ...(project ? ['--selectProjects', project] : []),
     ...(windows && file.search(UNQUOTABLE) >= 0
       ? [file.replace(/^(?:\.\.\/)+/, '').replace(/[^\w/]/g, '.')]
       : ['--runTestsByPath', file.startsWith('-') ? `./${file}` : file]),
-    ...(names.length > 0
-      ? ['-t', `^${names.length > 1 ? `(${choices})` : choices}${prefix ? ' ' : '$'}`]
-      : []),
+    ...(pattern ? ['-t', pattern] : []),
   ];
-  if (launch.prefix) return `${oneLine(launch.prefix)} ${shell(selection)}`;
+  if (launch.prefix) {
+    const filled = oneLine(launch.prefix).replace(/\{(file|name)\}/g, (_, part) =>
+      shell([part === 'file' ? file : (pattern ?? '.')]),
+    );
+    return launch.prefix.includes('{file}') ? filled : `${filled} ${shell(selection)}`;
+  }
   if (!program) return undefined;
 
   const [first = '', ...rest] = program;

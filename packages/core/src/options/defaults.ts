@@ -26,6 +26,7 @@ export interface Options {
   fixtures: Record<string, string>;
   plugin?: string;
   timings: string;
+  speedUps?: 'on' | 'off';
   commandPrefix?: string;
 }
 
@@ -46,5 +47,6 @@ export const DEFAULTS: Options = {
   fixtures: {},
   plugin: undefined,
   timings: 'jest-timings.json',
+  speedUps: 'on',
   commandPrefix: undefined,
 };

@@ -41,6 +41,7 @@ export interface Likeness {
 /** What a process has to know before it loads Jest. */
 export interface Boot {
   jestCore: string;
+  speedUps: boolean;
   /** Set where stock Jest would have run the tests in-band. */
   inBand?: Likeness;
 }
@@ -108,6 +109,8 @@ export interface JobSpec {
   /** A plugin wants to hear of the file's tests. */
   listsTests?: boolean;
   hasFixtures?: boolean;
+  /** False under `speedUps: 'off'`. */
+  speedUps?: boolean;
   /** Tests that have run before. What they and the file's imports print is not passed on again. */
   repeats?: string[];
 }

@@ -42,6 +42,7 @@ const shape = {
   fixtures: z.record(z.string(), text('a module path'), {error: 'an object of module paths by name'}),
   plugin: text('a module path'),
   timings: text('a file path'),
+  speedUps: oneOf('on', 'off'),
   commandPrefix: text('the start of a command'),
 } satisfies Record<keyof Options, z.ZodType>;
 const schema = z.strictObject(shape, {error: 'an object'}).partial();

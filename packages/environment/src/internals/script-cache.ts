@@ -4,6 +4,7 @@
 import vm from 'node:vm';
 import type {Config} from '@jest/types';
 import {opensInspector} from '#core/system';
+import {speedUps} from '../worker/speed-ups';
 
 type Import = (...args: unknown[]) => unknown;
 type Options = {filename?: string; importModuleDynamically?: unknown; columnOffset?: number};
@@ -18,9 +19,10 @@ interface Entry {
 }
 
 /** Characters of source to keep at most. */
-const BUDGET = 8 * 2 ** 20;
+const BUDGET = 48 * 2 ** 20;
 const {compileFunction, Script} = vm;
 const entries = new Map<string, Entry>();
+const loadedOnce = new Set<string>();
 let spent = 0;
 
 let enabled = false;
@@ -33,7 +35,10 @@ export function cacheScripts(
 ): () => void {
   // V8 counts coverage by compiled script, a debugger sets breakpoints in one, and leaks are looked for mid-job.
   enabled =
-    !(collectCoverage && coverageProvider === 'v8') && !opensInspector(process.execArgv) && !detectLeaks;
+    speedUps.on &&
+    !(collectCoverage && coverageProvider === 'v8') &&
+    !opensInspector(process.execArgv) &&
+    !detectLeaks;
   return () => {
     enabled = false;
     for (const entry of entries.values()) entry.importModule = undefined;
@@ -82,7 +87,7 @@ const CachedScript = new Proxy(Script, {
     ) ?? new Script(source, options as vm.ScriptOptions),
 });
 
-/** Only a package's module, and from its second load: by then it is known to compile and to be wanted again. */
+/** A package's module is likely to be wanted again. One of the project's own is kept from its second load. */
 function scriptFor(
   source: string,
   signature: string,
@@ -90,14 +95,14 @@ function scriptFor(
   compile: (options: vm.ScriptOptions) => vm.Script,
 ): vm.Script | undefined {
   const {filename, importModuleDynamically} = options ?? {};
-  if (typeof importModuleDynamically !== 'function' || !filename?.includes('node_modules')) return undefined;
-  const entry = entries.get(filename);
+  if (typeof importModuleDynamically !== 'function' || !filename) return undefined;
+  let entry = entries.get(filename);
   if (!entry) {
+    if (!filename.includes('node_modules') && !loadedOnce.has(filename)) return void loadedOnce.add(filename);
     // An import() has to stay tied to the file that loaded the module.
     const fit = spent + source.length <= BUDGET && !/^#!|\bimport\s*\(/.test(source);
     if (fit) spent += source.length;
-    entries.set(filename, {source: fit ? source : '', signature: fit ? signature : 'unfit'});
-    return undefined;
+    entries.set(filename, (entry = {source: fit ? source : '', signature: fit ? signature : 'unfit'}));
   }
   if (entry.signature !== signature || entry.source !== source) return undefined;
   entry.importModule = importModuleDynamically as Import;

@@ -1,10 +1,12 @@
+import {existsSync} from 'node:fs';
 import type {JestEnvironment} from '@jest/environment';
 import type {TestResult} from '@jest/test-result';
 import type {Circus, Config} from '@jest/types';
 import {carriable} from '#core/protocol';
 import {CircusStore} from '../internals/circus-store';
-import {reuseFrameworkSources} from '../internals/framework-sources';
 import {compileThroughCache} from '../internals/script-cache';
+import {readThroughCache} from '../internals/source-cache';
+import {speedUps} from '../worker/speed-ups';
 import type {Recorder} from './recorder';
 import {activeSession} from './session';
 
@@ -37,14 +39,13 @@ export function recorded(circus: TestFramework): TestFramework {
       environment,
       config,
       testPath,
-      sourceMap: path => runtime.getSourceMaps()?.get(path) ?? null,
+      sourceMap: path => sourceMapOf(runtime, path),
     });
     compileThroughCache(runtime);
+    if (speedUps.on) readThroughCache(runtime);
     const store = new CircusStore();
-    const keepSources = reuseFrameworkSources(runtime);
     listen(environment, recorder, (event, state) => {
-      if (event.name === 'setup') keepSources();
-      store.handle(event);
+      if (recorder.job.speedUps !== false) store.handle(event);
       return recorder.handle(event, state);
     });
     countLoadsAsProgress(environment, recorder);
@@ -106,3 +107,12 @@ function relay(recorder: Recorder, send: Send | undefined): Send {
     return recorder.job.alone ? tell({type: 'case', event, id, payload: told}) : undefined;
   };
 }
+
+/** For a file that comes from its cache, Jest names a map whether or not there is one. */
+function sourceMapOf(runtime: Runtime, path: string): string | null {
+  const map = runtime.getSourceMaps()?.get(path);
+  return map && exists(map) ? map : null;
+}
+
+// Taken now, before a test can mock it.
+const exists = existsSync;

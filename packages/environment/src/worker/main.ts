@@ -34,6 +34,7 @@ import {takeOrders} from './orders';
 import {Outbox} from './outbox';
 import {runJob} from './run-job';
 import {startSentinel} from './sentinel';
+import {saveCompileCache, speedUps, useCompileCache} from './speed-ups';
 
 let booted: Manner | undefined;
 let warming: NodeJS.Timeout | undefined;
@@ -97,8 +98,9 @@ export function prepare({runId, workerId, markerFile, files, env, mirror, ...boo
   return {globalThis: Object.getOwnPropertyNames(globalThis), process: Object.getOwnPropertyNames(process)};
 }
 
-function bootAs({jestCore, inBand}: Boot): Manner {
+function bootAs({jestCore, inBand, speedUps: wanted}: Boot): Manner {
   if (booted) return booted;
+  if (wanted) useCompileCache();
   useJest(jestCore);
   makeOutputBlocking();
   if (inBand) takeOn(inBand);
@@ -134,6 +136,7 @@ async function run(
   const {config, globalConfig} = manner.receive(request);
   outbox.adaptTo(globalConfig);
   const stopMarking = markChildren(session, request.job);
+  speedUps.on = request.job.speedUps !== false;
   const stopCaching = cacheScripts(config, globalConfig);
   const {result, error, ...reply} = await runJob(session, request.job, config, () => manner.run(request));
   stopCaching();
@@ -145,4 +148,5 @@ async function run(
     type: 'reply',
     reply: {...reply, ...manner.packEnding({result, error}), exitCode, openHandles, liveHeap},
   });
+  saveCompileCache();
 }

@@ -10,6 +10,7 @@ import {UserError} from '#core/text';
 export interface Launch {
   /** Stock Jest would have run the tests in its own process. */
   inBand: boolean;
+  speedUps: boolean;
   execPath?: string;
   execArgv: string[];
   env: NodeJS.ProcessEnv;

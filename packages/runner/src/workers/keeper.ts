@@ -16,7 +16,7 @@ import {isPlain, keepSpare} from './spare';
 import {WorkerProcess} from './worker-process';
 
 const launchKey = ({options, inProcess}: Project): string =>
-  JSON.stringify([options.execPath, options.execArgv, inProcess]);
+  JSON.stringify([options.execPath, options.execArgv, options.speedUps, inProcess]);
 
 const isIsolated = ({options, inProcess}: Project): boolean =>
   !inProcess && (options.isolate === 'file' || options.isolate === 'test');
@@ -131,6 +131,7 @@ export class WorkerKeeper {
     };
     const launch: Launch = {
       inBand: this.parts.setting.inBand,
+      speedUps: project.options.speedUps !== 'off',
       execPath,
       execArgv: [...execArgv, ...added.flatMap(answer => answer.execArgv ?? [])],
       env: Object.assign({}, ...added.map(answer => answer.env), own) as NodeJS.ProcessEnv,

@@ -56,10 +56,11 @@ export function keepSpare(inBand: boolean, transformers: () => string[]): void {
   try {
     const warmUp = {
       jestCore: jestCore(),
+      speedUps: true,
       inBand: inBand ? likeness() : undefined,
       transformers: transformers(),
     };
-    const forked = forkWorker({inBand, execArgv: [], env: {}});
+    const forked = forkWorker({inBand, speedUps: true, execArgv: [], env: {}});
     spare = {...forked, inherited: inherited(inBand), early: false};
     process.once('exit', dropSpare);
     forked.calls.warmUp(warmUp).catch(() => undefined);
@@ -69,9 +70,12 @@ export function keepSpare(inBand: boolean, transformers: () => string[]): void {
   }
 }
 
-export function isPlain({execPath, execArgv, env}: Launch): boolean {
+export function isPlain({speedUps, execPath, execArgv, env}: Launch): boolean {
   return (
-    !execPath && execArgv.length === 0 && Object.keys(env).every(name => WORKER_VARIABLES.includes(name))
+    speedUps &&
+    !execPath &&
+    execArgv.length === 0 &&
+    Object.keys(env).every(name => WORKER_VARIABLES.includes(name))
   );
 }
 

@@ -92,6 +92,7 @@ export class WorkerProcess implements Worker {
     this.#exited = this.#watchExit();
     const prepared = calls.prepare({
       jestCore: jestCore(),
+      speedUps: launch.speedUps,
       runId: setting.log.runId,
       workerId: id,
       markerFile: id === 1 ? markerFile : undefined,

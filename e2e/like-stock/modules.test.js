@@ -1,0 +1,92 @@
+// A worker keeps modules' sources and compiled code from file to file. No test may be able to tell.
+const fs = require('node:fs');
+const {resultOf, twins} = require('../support/differential');
+const {until} = require('../support/process');
+
+const NAMES = [
+  'counter',
+  'changed',
+  'same-size',
+  'added',
+  'removed',
+  'mapped',
+  'mocked',
+  'virtual',
+  'resolved',
+  'dual',
+  'linked',
+  'broken',
+];
+const sees = (first = '', last = '') => `${first}
+test('sees', () => {
+  const load = name => { try { return require(name); } catch (error) { return String(error.code ?? error.name); } };
+  console.log(JSON.stringify(Object.fromEntries(${JSON.stringify(NAMES)}.map(name => [name, load(name)]))));
+  expect(require('counter').list).toBeInstanceOf(Array);
+  require('counter').list.push(1);
+  ${last}
+});`;
+const exporting = value => `module.exports = '${value}';`;
+const write = (path, value) => `require('fs').writeFileSync('${path}', "${exporting(value)}");`;
+
+const FILES = {
+  ...Object.fromEntries(
+    ['changed', 'same-size', 'removed', 'mapped', 'mocked'].map(name => [
+      `node_modules/${name}/index.js`,
+      exporting('old'),
+    ]),
+  ),
+  'node_modules/counter/index.js': 'exports.list = [];',
+  'node_modules/broken/index.js': 'module.exports = (;',
+  'node_modules/dual/package.json': {exports: {browser: './browser.js', default: './node.js'}},
+  'node_modules/dual/browser.js': exporting('browser'),
+  'node_modules/dual/node.js': exporting('node'),
+  'workspace/linked/index.js': exporting('old'),
+  'mapping.js': exporting('by the mapper'),
+  'resolved.js': exporting('by the resolver'),
+  'resolver.js':
+    "module.exports = (name, options) => (name === 'resolved' ? __dirname + '/resolved.js' : options.defaultResolver(name, options));",
+  '__mocks__/mocked.js': exporting('manual mock'),
+  'a.test.js': sees(),
+  'b.test.js': sees("/** @jest-environment jsdom */\njest.unmock('mocked');"),
+  'c.test.js': sees(
+    "jest.mock('virtual', () => 'virtual mock', {virtual: true});",
+    `${write('node_modules/changed/index.js', 'much newer')} ${write('node_modules/same-size/index.js', 'new')}
+    ${write('node_modules/added.js', 'added')} ${write('workspace/linked/index.js', 'new')}
+    require('fs').rmSync('node_modules/removed', {recursive: true});`,
+  ),
+  'd.test.js': sees(),
+};
+
+test.each([
+  ['in-band', ['-i'], {}],
+  ['in one worker', ['-w1', '--workerIdleMemoryLimit=100GB'], {}],
+  ["with speedUps: 'off'", ['-i'], {speedUps: 'off'}],
+])('%s, every file sees the modules that it sees under stock Jest', async (_, flags, abort) => {
+  const config = {
+    moduleNameMapper: {'^mapped$': '<rootDir>/mapping.js'},
+    resolver: './resolver.js',
+    verbose: false,
+  };
+  const pair = twins(FILES, {config, abort});
+  for (const side of pair.sides) fs.symlinkSync('../workspace/linked', side.path('node_modules/linked'));
+  // A source is kept only once it is two seconds old.
+  await until(() => Date.now() - fs.statSync(pair.sides[1].path('d.test.js')).ctimeMs > 2100);
+  const {stock, ours} = await pair.run(flags);
+  const seen = run =>
+    ['a', 'b', 'c', 'd'].map(name => JSON.parse(resultOf(run, `${name}.test.js`).console[0].message));
+
+  expect(seen(stock)).toMatchObject([
+    {
+      dual: 'node',
+      mocked: 'manual mock',
+      mapped: 'by the mapper',
+      resolved: 'by the resolver',
+      broken: 'SyntaxError',
+    },
+    {dual: 'browser', mocked: 'old'},
+    {virtual: 'virtual mock'},
+    {changed: 'much newer', 'same-size': 'new', linked: 'new', counter: {list: []}},
+  ]);
+  expect(seen(ours)).toEqual(seen(stock));
+  expect(ours.json).toEqual(stock.json);
+});
