@@ -63,16 +63,16 @@ const IN_JEST = {
 };
 
 const IN_NODE = {
-  'environment/addon-loads': "String(require.extensions['.node']).includes('process.dlopen(')",
-  'environment/blocking-calls': `let seen; const binding = process.binding('spawn_sync'), {spawn} = binding;
+  'environment/node/addon-loads': "String(require.extensions['.node']).includes('process.dlopen(')",
+  'environment/node/blocking-calls': `let seen; const binding = process.binding('spawn_sync'), {spawn} = binding;
     binding.spawn = options => spawn((seen = options)); require('child_process').execSync('true'); seen.args.at(-1) === 'true'`,
-  'environment/child-pids': `let early; require('diagnostics_channel').subscribe('child_process', ({process}) => (early = 'pid' in process));
+  'environment/node/child-pids': `let early; require('diagnostics_channel').subscribe('child_process', ({process}) => (early = 'pid' in process));
     require('child_process').spawn(process.execPath, ['-v']).pid > 0 && early === false`,
-  'environment/handles':
+  'environment/node/handles':
     'Array.isArray(process._getActiveHandles()) && process.stdout._handle.setBlocking instanceof Function',
-  'environment/likeness':
+  'environment/node/likeness':
     "'_send' in require('child_process').spawn(process.execPath, ['-v'], {stdio: [0, 'ignore', 2, 'ipc']})",
-  'environment/unmockable-write': "process.binding('fs').writeString instanceof Function",
+  'environment/node/unmockable-write': "process.binding('fs').writeString instanceof Function",
 };
 
 test.each(Object.keys(IN_JEST))('Jest still has what %s relies on', name => {
@@ -88,7 +88,10 @@ test.each(Object.keys(IN_NODE))('Node still has what %s relies on', async name =
 
 test('every file under internals/ is checked', () => {
   const files = ['core', 'environment', 'runner'].flatMap(name =>
-    fs.readdirSync(join(packages, name, 'src/internals')).map(file => `${name}/${file.replace('.ts', '')}`),
+    fs
+      .readdirSync(join(packages, name, 'src/internals'), {recursive: true})
+      .filter(file => file.endsWith('.ts'))
+      .map(file => `${name}/${file.replace('.ts', '')}`),
   );
   expect(Object.keys({...IN_JEST, ...IN_NODE, 'core/index': 0}).sort()).toEqual(files.sort());
 });

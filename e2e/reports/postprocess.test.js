@@ -173,3 +173,15 @@ test.each([
   });
   expect(app.exists('a.json')).toBe(false);
 });
+
+test('a passed namesake in a JUnit report without file names is left alone', () => {
+  const app = project({
+    'junit.xml':
+      '<testsuites><testsuite name="other"><testcase classname="works" name="works"/></testsuite></testsuites>',
+    'crashes.jsonl': '{"file": "lost.test.js", "test": "works"}\n',
+  });
+  patchReports(readCrashLog(app.path('crashes.jsonl')), {junit: app.path('junit.xml')});
+
+  expect(app.read('junit.xml')).toContain('<testcase classname="works" name="works"/>');
+  expect(app.read('junit.xml').match(/<failure/g)).toHaveLength(1);
+});

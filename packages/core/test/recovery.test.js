@@ -1,10 +1,10 @@
-const {finishFile, idleEntries} = require('../dist/recovery/finish-file');
+const {finishFile, idleEntries} = require('../dist/recovery/finishing/finish-file');
 const {MAX_PLUGIN_TRIES} = require('../dist/recovery/incidents');
 const {mergeProgress} = require('../dist/recovery/merge-progress');
 const {crashCount} = require('../dist/recovery/progress');
 const {MAX_GROWTHS} = require('../dist/recovery/recover');
 const {crashDetailOf, isNotRun} = require('../dist/verdicts/kinds');
-const {verdictsOf} = require('../dist/recovery/verdicts');
+const {verdictsOf} = require('../dist/recovery/finishing/verdicts');
 const {POLICY} = require('./support/samples');
 const {runFile, SimulatedFile} = require('./support/simulator');
 

@@ -1,10 +1,10 @@
 // From a job's end to the next job, and to every test's verdict.
-export {describeWithheld, finishFile, idleEntries} from './finish-file';
+export {describeWithheld, finishFile, idleEntries} from './finishing/finish-file';
+export {NO_SNAPSHOTS} from './finishing/save-snapshots';
+export {verdictsOf} from './finishing/verdicts';
 export {mergeProgress} from './merge-progress';
 export {limitReached, nextPlan} from './next-job';
 export {snapshotNames} from './plan-job';
 export {type Attempt, countedKeys, latestCrash, NO_PROGRESS, type Policy, type Progress} from './progress';
 export {continuation, lostMarker, rebuildFiles, type RebuiltFile, unloggedDeaths} from './rebuild';
 export {MAX_GROWTHS, recover, type Recovery} from './recover';
-export {NO_SNAPSHOTS} from './save-snapshots';
-export {verdictsOf} from './verdicts';

@@ -10,7 +10,7 @@ const {WHOLE_FILE} = require('../../dist/protocol/plan');
 const {NO_PROGRESS} = require('../../dist/recovery/progress');
 const {recover} = require('../../dist/recovery/recover');
 const {blankVerdict} = require('../../dist/verdicts/kinds');
-const {verdictsOf} = require('../../dist/recovery/verdicts');
+const {verdictsOf} = require('../../dist/recovery/finishing/verdicts');
 const {evidence, POLICY} = require('./samples');
 
 const MAX_CONCURRENCY = 3;

@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import {dirname} from 'node:path';
 import {removeMarker} from '#core/run-folder';
 import {messageOf} from '#core/text';
-import {unmockableWrite} from '../internals/unmockable-write';
+import {unmockableWrite} from '../internals/node/unmockable-write';
 
 export interface Descriptors {
   marker?: number;

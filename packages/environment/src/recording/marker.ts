@@ -1,6 +1,6 @@
 import type {Marker, Phase, TestInfo} from '#core/formats';
 import {fullName} from '#core/verdicts';
-import {bytesSent} from '../internals/handles';
+import {bytesSent} from '../internals/node/handles';
 import type {Activity, JobLog} from './job-log';
 
 interface Flight {

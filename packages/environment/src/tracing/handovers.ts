@@ -4,8 +4,8 @@ import {basename, dirname, join} from 'node:path';
 import type {Addon, Call, JournalRecord} from '#core/formats';
 import {JEST_PATHS} from '#core/internals';
 import {shellCommand} from '#core/system';
-import {aroundAddonLoads} from '../internals/addon-loads';
-import {aroundCommands} from '../internals/blocking-calls';
+import {aroundAddonLoads} from '../internals/node/addon-loads';
+import {aroundCommands} from '../internals/node/blocking-calls';
 import {stackAbove} from '../recording/call-sites';
 
 export class Handovers {

@@ -10,7 +10,7 @@ import {
   toGraph,
   Variables,
 } from '#core/protocol';
-import {closeChannel} from '../internals/likeness';
+import {closeChannel} from '../internals/node/likeness';
 import {contextFor} from '../internals/test-worker';
 import {filesOnStack} from '../recording/call-sites';
 import {exitAsOrdered} from '../recording/last-words';

@@ -14,8 +14,8 @@ import {
   type WarmUp,
   type WorkerSetup,
 } from '#core/protocol';
-import {makeOutputBlocking} from '../internals/handles';
-import {takeOn} from '../internals/likeness';
+import {makeOutputBlocking} from '../internals/node/handles';
+import {takeOn} from '../internals/node/likeness';
 import {cacheScripts} from '../internals/script-cache';
 import {Channel, writeAll} from '../recording/channel';
 import {markChildren} from '../recording/children';

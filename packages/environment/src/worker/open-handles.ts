@@ -1,4 +1,4 @@
-import {activeHandles, holdsProcess} from '../internals/handles';
+import {activeHandles, holdsProcess} from '../internals/node/handles';
 
 const activeResources = process.getActiveResourcesInfo.bind(process);
 /** Notes which file each open handle first outlived. It needs no async hooks, so it costs microseconds a file. */

@@ -1,9 +1,9 @@
-import type {Crash, Verdict} from '../formats/schemas';
-import {crashMessage} from '../messages/crash-message';
-import {blankVerdict, type CrashDetail, type Judged, notRun, type Recurrence} from '../verdicts/kinds';
-import {stopReason} from './next-job';
-import {type Incident, isExcused, latestCrash, type Policy, type Progress} from './progress';
-import {isProvisional, mayReplay} from './trust';
+import type {Crash, Verdict} from '../../formats/schemas';
+import {crashMessage} from '../../messages/crash-message';
+import {blankVerdict, type CrashDetail, type Judged, notRun, type Recurrence} from '../../verdicts/kinds';
+import {stopReason} from '../next-job';
+import {type Incident, isExcused, latestCrash, type Policy, type Progress} from '../progress';
+import {isProvisional, mayReplay} from '../trust';
 
 /** Exactly one verdict for every known test, in source order, then the extra entries. */
 export function verdictsOf(progress: Progress, policy: Policy, rootDir: string): Judged[] {

@@ -1,11 +1,11 @@
-import type {Crash, SnapshotSummary} from '../formats/schemas';
-import {stackOf} from '../text/errors';
-import {oneLine} from '../text/plain';
-import {fileNotRun, type Judged} from '../verdicts/kinds';
-import {stopReason} from './next-job';
-import {type Incident, NO_PROGRESS, type Policy, type Progress} from './progress';
+import type {Crash, SnapshotSummary} from '../../formats/schemas';
+import {stackOf} from '../../text/errors';
+import {oneLine} from '../../text/plain';
+import {fileNotRun, type Judged} from '../../verdicts/kinds';
+import {stopReason} from '../next-job';
+import {type Incident, NO_PROGRESS, type Policy, type Progress} from '../progress';
+import {mayReplay} from '../trust';
 import {NO_SNAPSHOTS, saveSnapshots} from './save-snapshots';
-import {mayReplay} from './trust';
 import {verdictsOf} from './verdicts';
 
 export interface FinishedFile {

@@ -1,8 +1,8 @@
-import type {SnapshotSummary, SnapshotUse} from '../formats/schemas';
-import {editSnapshots, type SnapshotEdit} from '../internals/snapshot-state';
-import {crashDetailOf, isNotRun, type Judged} from '../verdicts/kinds';
-import {type Progress, type Seen, snapshotsOfCrashed} from './progress';
-import {unusedKeys, weighSeen} from './trust';
+import type {SnapshotSummary, SnapshotUse} from '../../formats/schemas';
+import {editSnapshots, type SnapshotEdit} from '../../internals/snapshot-state';
+import {crashDetailOf, isNotRun, type Judged} from '../../verdicts/kinds';
+import {type Progress, type Seen, snapshotsOfCrashed} from '../progress';
+import {unusedKeys, weighSeen} from '../trust';
 
 export const NO_SNAPSHOTS: SnapshotSummary = {
   added: 0,
