@@ -72,7 +72,7 @@ test('the facts are fields of the crash log and of the crash hook, and are in th
 
   expect(last(app.crashes())).toMatchObject(facts);
   expect(last(app.crashes('events'))).toMatchObject(facts);
-  expect(app.read('report.html')).toContain('faults@1.2.3');
+  expect(app.read('report.html')).toContain('"culprit":"segfault in faults@1.2.3"');
 });
 
 test('a death while an addon loads names it, and an engines field that excludes this Node', async () => {

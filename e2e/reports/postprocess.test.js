@@ -174,14 +174,16 @@ test.each([
   expect(app.exists('a.json')).toBe(false);
 });
 
-test('a passed namesake in a JUnit report without file names is left alone', () => {
-  const app = project({
-    'junit.xml':
-      '<testsuites><testsuite name="other"><testcase classname="works" name="works"/></testsuite></testsuites>',
-    'crashes.jsonl': '{"file": "lost.test.js", "test": "works"}\n',
-  });
+test("a passed namesake in jest-junit's report, which has no file names, is left alone", async () => {
+  const app = project(
+    {'a.test.js': `test('works', () => { ${SEGFAULT} });`, 'b.test.js': "test('works', () => {});"},
+    {abort: {crashLog: 'crashes.jsonl'}},
+  );
+  await app.jest(['a.test.js']);
+  await app.jest(['b.test.js', '--reporters=jest-junit']);
+  const [passed] = /<testcase .*\s*<\/testcase>/.exec(app.read('junit.xml'));
   patchReports(readCrashLog(app.path('crashes.jsonl')), {junit: app.path('junit.xml')});
 
-  expect(app.read('junit.xml')).toContain('<testcase classname="works" name="works"/>');
-  expect(app.read('junit.xml').match(/<failure/g)).toHaveLength(1);
+  expect(app.read('junit.xml')).toContain(passed);
+  expect(app.read('junit.xml')).toMatch(/a\.test\.js[^]*<failure/);
 });

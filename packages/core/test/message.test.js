@@ -44,12 +44,13 @@ test("running out of memory shows the worker's memory file by file", () => {
 
 test("the innermost place in the user's code is the only line that Jest can take for a stack frame", () => {
   const text = message({
+    cause: {kind: 'exit'},
     reason: 'The worker exited: process.exit(1) was called',
     stack:
       'Error\n    at quit (/project/lib.js:9:1)\n    at run (/project/node_modules/jest-circus/a.js:1:1)',
   });
   expect(text.match(/^\s*at .*/gm)).toEqual(['    at /project/lib.js:9:1']);
-  expect(text).toContain('| at quit (/project/lib.js:9:1)');
+  expect(text).toContain('| at quit (lib.js:9:1)');
   expect(text).not.toContain('jest-circus');
 });
 

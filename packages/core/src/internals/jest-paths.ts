@@ -7,5 +7,7 @@ export const JEST_PATHS = {
   /** The package through which Jest ends its own process. */
   exit: /node_modules[\\/]exit(?:-x)?[\\/]/,
   resolverAddon: /[\\/]@unrs[\\/]resolver-binding-/,
+  /** Jest's own sequencer, or the preset's, which shards as it does. */
+  stockSequencer: /[\\/](?:test-sequencer[\\/]build[\\/]index|preset-sequencer)\.js$/,
   configLoader: /node_modules[\\/](?:@jest[\\/]|jest-(?:config|util)[\\/])/,
 };

@@ -34,6 +34,8 @@ export interface Entry {
   names: readonly string[];
   /** The titles of the enclosing blocks, where the report gives them apart. */
   ancestors?: readonly string[];
+  /** The report holds Jest's own results, as jest-junit's does. */
+  fromJest?: boolean;
   status: 'passed' | 'failed' | 'other';
   /** Undefined where the report has no place for one. */
   message: string | undefined;

@@ -9,7 +9,7 @@ import {showTests} from '../html/show-tests';
 import {showTimeline} from '../html/show-timeline';
 import {STYLE} from '../html/style';
 import {FILE_ERROR, messageFor, type Report, type ReportFile, statusOf} from '../runs/report';
-import {causeName, recurrenceText} from '../summary/crash-table';
+import {causeName, culpritName, recurrenceText} from '../summary/crash-table';
 import type {Entry, Patchable} from './format';
 
 const DATA_START = '<script type="application/json" id="jest-abort-data">';
@@ -56,7 +56,11 @@ function pageTest(test: Verdict): PageTest {
     status: statusOf(test),
     ms: test.duration ?? undefined,
     message: plain(messageFor(test)) || undefined,
-    crash: detail && {cause: plain(causeName(detail.crash)), recurrence: recurrenceText(detail.recurrence)},
+    crash: detail && {
+      cause: plain(causeName(detail.crash)),
+      recurrence: recurrenceText(detail.recurrence),
+      culprit: plain(culpritName(detail.crash) ?? '') || undefined,
+    },
   };
 }
 

@@ -20,7 +20,8 @@ export function open(text: string): Patchable {
       cases.forEach((node, index) => {
         const file = node.getAttribute('file') || suiteFile || labelledFile(node);
         if (file && file !== suiteFile) suites.set(`\0${file}`, editSuite);
-        entries.push(new Case(node, file, project, editSuite, index, recount));
+        const fromJest = top.getAttribute('name') === 'jest tests';
+        entries.push(Object.assign(new Case(node, file, project, editSuite, index, recount), {fromJest}));
       });
     });
   });

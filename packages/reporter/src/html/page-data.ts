@@ -5,7 +5,7 @@ const pageTest = z.object({
   status: z.enum(['passed', 'failed', 'skipped', 'todo', 'not run']),
   ms: z.number().optional(),
   message: z.string().optional(),
-  crash: z.object({cause: z.string(), recurrence: z.string()}).optional(),
+  crash: z.object({cause: z.string(), recurrence: z.string(), culprit: z.string().optional()}).optional(),
 });
 
 const pageFile = z.object({

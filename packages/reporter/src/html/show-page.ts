@@ -49,7 +49,7 @@ export function showPage(tests: typeof showTests, timeline: typeof showTimeline)
           'span',
           'quiet',
           make('span', `cause ${colour}`, crash.cause),
-          ` Crashed again: ${crash.recurrence}`,
+          `${crash.culprit ? ` ${crash.culprit}.` : ''} Crashed again: ${crash.recurrence}`,
         ),
       );
     return message

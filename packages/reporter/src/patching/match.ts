@@ -41,10 +41,10 @@ export function match(given: readonly Placed[], entries: readonly Entry[]): Map<
     );
     // Without file names, a title that several files have could be any of them.
     if (inFile.length === 0 && suites.size > 1) return [];
-    // A test that crashed is never reported as passed, so without a file name one that is must be a namesake.
-    return [...suites.values()]
-      .flatMap(tests => tests[failure.occurrence] ?? [])
-      .filter(({status}) => inFile.length > 0 || status !== 'passed');
+    const found = [...suites.values()].flatMap(tests => tests[failure.occurrence] ?? []);
+    // Jest never reports a test that died as passed, so without a file name one that is must be a namesake.
+    const isNamesake = ({status, fromJest}: Entry): boolean => status === 'passed' && fromJest === true;
+    return inFile.length > 0 || isForeign(failure.crash) ? found : found.filter(entry => !isNamesake(entry));
   };
 
   // First whatever is shown already, so that a second pass finds nothing to do.

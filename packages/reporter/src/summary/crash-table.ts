@@ -68,7 +68,23 @@ export function causeName({cause: {kind, signal, exitCode}, reason}: Crash): str
   return /^An (uncaught error|unhandled promise rejection)/.exec(reason)?.[1] ?? `exit code ${exitCode}`;
 }
 
-export function recurrenceText({crashes, survived}: Recurrence): string {
+export function recurrenceText({crashes, survived, passedAlone}: Recurrence): string {
   if (survived) return 'no';
-  return crashes > 1 ? `yes (${crashes} of ${crashes} tries)` : 'not tried';
+  return crashes > 1 ? `yes (${crashes} of ${crashes + Number(passedAlone ?? false)} tries)` : 'not tried';
+}
+
+/** The code behind a crash, in a few words. */
+export function culpritName({call, allocations, origin}: Crash): string | undefined {
+  if (call)
+    return [
+      call.name,
+      call.addon?.name && `in ${[call.addon.name, call.addon.version].filter(Boolean).join('@')}`,
+    ]
+      .filter(Boolean)
+      .join(' ');
+  return (
+    allocations?.[0]?.via ??
+    allocations?.[0]?.site ??
+    (origin && `work left by ${origin.test ?? origin.file}`)
+  );
 }

@@ -1,7 +1,7 @@
 import type * as JestCore from '@jest/core';
 import type {Config} from '@jest/types';
 import type {Test} from 'jest-runner';
-import {jestMajor, requireFromJest} from '#core/internals';
+import {JEST_PATHS, jestMajor, requireFromJest} from '#core/internals';
 import {EMPTY_SHARDS_VARIABLE} from '#core/protocol';
 
 /**
@@ -15,7 +15,7 @@ export async function noteEmptyShards(
   const {shard, projects, testSequencer} = globalConfig;
   const [only] = tests;
   if (!shard || !only || tests.length > 1 || projects.length > 1) return;
-  if (!/[\\/](?:test-sequencer[\\/]build[\\/]index|preset-sequencer)\.js$/.test(testSequencer)) return;
+  if (!JEST_PATHS.stockSequencer.test(testSequencer)) return;
   if (globalConfig.onlyChanged || globalConfig.findRelatedTests || globalConfig.filter) return;
   const source = new (requireFromJest<typeof JestCore>('@jest/core').SearchSource)(only.context);
   const search = source.getTestPaths.bind(source) as (

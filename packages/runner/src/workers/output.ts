@@ -33,7 +33,7 @@ export class Output {
 
   constructor(
     private readonly source: Readable,
-    target: Writable,
+    private readonly target: Writable,
   ) {
     this.dumps = new DumpFilter(text => target.write(text));
     source.on('data', (chunk: Buffer) => {
@@ -77,7 +77,8 @@ export class Output {
     this.#partial = tail.length > 1 && [HUSH.on, HUSH.off].some(sign => sign.startsWith(tail)) ? tail : '';
     for (const part of [...parts, last.slice(0, last.length - this.#partial.length)]) {
       if (part === HUSH.on || part === HUSH.off) this.#hushed = part === HUSH.on;
-      else if (part) this.dumps.write(part, this.#hushed);
+      else if (part && this.target === process.stderr) this.dumps.write(part, this.#hushed);
+      else if (part && !this.#hushed) this.target.write(part);
     }
   }
 

@@ -186,7 +186,7 @@ export class WorkerProcess implements Worker {
     // A code past 255 is a Windows status.
     const orderly = this.#exiting && signal === null && (exitCode ?? 0) >>> 8 === 0;
     if (!orderly && !forced && !this.#reach) return this.#evidence();
-    this.#releaseOutput();
+    this.#stderr.dumps.release();
     if (orderly) this.#passOnStatus(exitCode);
     return void this.#files.close(true);
   }
@@ -205,7 +205,7 @@ export class WorkerProcess implements Worker {
     this.#busyWhenKilled ??= this.#job !== undefined;
     this.#child.kill('SIGKILL');
     await this.#exited;
-    this.#releaseOutput();
+    this.#stderr.dumps.release();
     this.#files.close(!this.#busyWhenKilled);
   }
 
@@ -256,7 +256,7 @@ export class WorkerProcess implements Worker {
   }
 
   #replied(spec: JobSpec, reply: JobReply<TestResult>): Outcome {
-    this.#releaseOutput();
+    this.#stderr.dumps.release();
     this.#history.push({file: spec.file, memory: reply.memory});
     this.#openHandles = reply.openHandles;
     this.#lastJob = spec;
@@ -352,13 +352,8 @@ export class WorkerProcess implements Worker {
     };
   }
 
-  #releaseOutput(): void {
-    for (const {dumps} of [this.#stdout, this.#stderr]) dumps.release();
-  }
-
   /** Returns where it is, or prints it after all. */
   #saveDump(): string | undefined {
-    this.#stdout.dumps.release();
     const text = this.#stderr.dumps.take();
     const path = text && this.setting.log.saveDump(text);
     if (text && !path) process.stderr.write(text);
