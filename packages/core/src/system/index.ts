@@ -1,4 +1,5 @@
 // Processes, Node flags, promises and modules.
+export {attempt} from './attempt';
 export {deferred, type Deferred, within} from './deferred';
 export {lazy} from './lazy';
 export {inheritedFlags, opensInspector} from './node-flags';

@@ -1,6 +1,7 @@
 // The system's list of processes. Empty on Windows, where Node's children end with their parent.
 import {spawnSync} from 'node:child_process';
 import {readdirSync, readFileSync} from 'node:fs';
+import {attempt} from './attempt';
 
 export interface ProcessEntry {
   pid: number;
@@ -61,15 +62,6 @@ function fromPs(): ProcessEntry[] {
         has,
       };
     });
-}
-
-/** The process may have ended, or be another user's. */
-function attempt<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch {
-    return undefined;
-  }
 }
 
 /** Windows has no process groups. There, Node's children end with it. */

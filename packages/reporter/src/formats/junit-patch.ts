@@ -20,11 +20,11 @@ export function open(text: string): Patchable {
       cases.forEach((node, index) => {
         const file = node.getAttribute('file') || suiteFile || labelledFile(node);
         if (file && file !== suiteFile) suites.set(`\0${file}`, editSuite);
-        const fromJest = top.getAttribute('name') === 'jest tests';
-        entries.push(Object.assign(new Case(node, file, project, editSuite, index, recount), {fromJest}));
+        entries.push(new Case(node, file, project, editSuite, index, recount));
       });
     });
   });
+  for (const entry of entries) entry.fromJest = root.getAttribute('name') === 'jest tests';
 
   function recount(node: Element, changes: Record<string, number>): void {
     const totals = new Set([root]);
