@@ -22,13 +22,20 @@ module.exports = {
       {path: '^packages/', pathNot: '^packages/$1/', dependencyTypesNot: ['aliased-subpath-import']},
     ),
     ...Object.entries(MAY_IMPORT).map(([name, allowed]) =>
-      error(`${name}-direction`, {path: `^packages/${name}/`}, {path: `^packages/(?!(?:${[name, ...allowed].join('|')})/)`}),
+      error(
+        `${name}-direction`,
+        {path: `^packages/${name}/`},
+        {path: `^packages/(?!(?:${[name, ...allowed].join('|')})/)`},
+      ),
     ),
   ],
   options: {
     // Type-only imports count too.
     tsPreCompilationDeps: true,
     doNotFollow: {path: 'node_modules'},
-    enhancedResolveOptions: {exportsFields: ['exports'], conditionNames: ['jest-abort-source', 'types', 'require', 'node', 'default']},
+    enhancedResolveOptions: {
+      exportsFields: ['exports'],
+      conditionNames: ['jest-abort-source', 'types', 'require', 'node', 'default'],
+    },
   },
 };
