@@ -96,7 +96,7 @@ describe('per project', () => {
   test("flaky 'pass' fails a crash that recurs, even if only after the tests before it", () => {
     // The third try is the traced one.
     expect(of('notFlaky')).toMatchObject({statuses: 'passed failed passed', attempts: [1, 2, 3]});
-    expect(of('polluted')).toMatchObject({statuses: 'passed failed', attempts: [1, 2]});
+    expect(of('polluted')).toMatchObject({statuses: 'passed failed', attempts: [1, 2, 3]});
   });
 
   test('maxCrashesPerFile reports the rest of the file as not run', () => {

@@ -118,7 +118,7 @@ test('says when there is no crash, and when there is no run', async () => {
   const subject = project({'a.test.js': "test('fine', () => {});"}, {config});
   expect(await subject.cli(['diagnose'])).toMatchObject({
     status: 2,
-    stderr: expect.stringContaining('is not a folder'),
+    stderr: expect.stringContaining('this folder holds no run'),
   });
   await subject.jest();
   expect(await subject.cli(['diagnose'])).toMatchObject({
