@@ -7,7 +7,7 @@ test('the message names the function and the package of a real addon', async () 
   const app = project({
     'koffi.test.js': `const koffi = require('koffi');
 test('koffi', () => {
-  koffi.decode(8n, 'int');
+  koffi.decode(koffi.decode(new BigUint64Array([8n]), 'void *'), 'int');
 });`,
     'ffi.test.js': `const {load, open, DataType} = require('ffi-rs');
 test('ffi-rs', () => {

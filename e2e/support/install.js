@@ -2,7 +2,7 @@
 const {execFileSync} = require('node:child_process');
 const fs = require('node:fs');
 const {tmpdir} = require('node:os');
-const {join, resolve} = require('node:path');
+const {dirname, join, resolve} = require('node:path');
 
 const repository = resolve(__dirname, '../..');
 
@@ -12,6 +12,14 @@ function copyPackage(target) {
     fs.cpSync(join(repository, path), join(target, path), {recursive: true});
   }
   require('../../scripts/join-modules')(target);
+}
+
+/** Nested, since another Jest may bring another major of one of them to the top. */
+function linkDependencies(target) {
+  for (const name of Object.keys(require('../../package.json').dependencies)) {
+    fs.mkdirSync(dirname(join(target, name)), {recursive: true});
+    fs.symlinkSync(join(repository, 'node_modules', name), join(target, name));
+  }
 }
 
 /** Links each package of the given node_modules folders; the first to have a name wins. */
@@ -38,6 +46,7 @@ module.exports = function install() {
   const root = fs.realpathSync(fs.mkdtempSync(join(tmpdir(), 'abort-e2e-')));
   const modules = join(root, 'node_modules');
   copyPackage(join(modules, 'jest-abort'));
+  linkDependencies(join(modules, 'jest-abort/node_modules'));
   compileFaults(join(modules, 'faults'));
   linkPackages([process.env.E2E_MODULES, join(repository, 'node_modules')].filter(Boolean), modules);
   process.env.E2E_ROOT = root;

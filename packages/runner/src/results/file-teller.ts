@@ -91,10 +91,9 @@ export class FileTeller {
       ]);
     }
     if (!this.#told['test-case-result'].has(id ?? '-')) {
-      void this.reporting.emit('test-case-result', [
-        this.test.path,
-        {...told, startedAt} as unknown as TestCaseResult,
-      ]);
+      // Jest 29 gives a result no time.
+      const result = startAt === undefined ? told : {...told, startedAt};
+      void this.reporting.emit('test-case-result', [this.test.path, result as unknown as TestCaseResult]);
     }
   }
 }
