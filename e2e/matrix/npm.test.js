@@ -1,5 +1,5 @@
 const {hasWorkingTypes, survivesCrashes} = require('./support/checks');
-const {NODES, NPM_INSTALL, succeed, tarball} = require('./support/tools');
+const {NPM_INSTALL, succeed, tarball, unlessQuick} = require('./support/tools');
 const {workspace} = require('./support/workspace');
 
 describe('the tarball under npm workspaces, with the oldest supported Jest', () => {
@@ -14,6 +14,6 @@ describe('the tarball under npm workspaces, with the oldest supported Jest', () 
   test("Jest's own packages are that old too", () => {
     expect(JSON.parse(root.read('node_modules/jest-circus/package.json')).version).toBe('29.4.0');
   });
-  survivesCrashes(() => root, {jest: '29.4.', nodes: NODES});
+  survivesCrashes(() => root, {jest: '29.4.', nodes: [20, 26, ...unlessQuick(22, 24)]});
   hasWorkingTypes(() => root);
 });

@@ -1,5 +1,5 @@
 const {survivesCrashes, worksEveryWayIn} = require('./support/checks');
-const {NODES, succeed, tarball, tool, withNode} = require('./support/tools');
+const {succeed, tarball, tool, unlessQuick, withNode} = require('./support/tools');
 const {workspace} = require('./support/workspace');
 
 describe('the tarball under pnpm, with Jest 29.7', () => {
@@ -19,6 +19,6 @@ describe('the tarball under pnpm, with Jest 29.7', () => {
     expect(root.exists('node_modules/jest-runner')).toBe(false);
     expect(root.exists('node_modules/.pnpm/node_modules/jest-runner')).toBe(false);
   });
-  survivesCrashes(() => root, {jest: '29.7.', nodes: NODES});
+  survivesCrashes(() => root, {jest: '29.7.', nodes: [22, ...unlessQuick(20, 24, 26)]});
   worksEveryWayIn(() => root, {node: 20});
 });

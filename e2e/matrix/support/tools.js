@@ -7,6 +7,9 @@ const repository = resolve(__dirname, '../../..');
 const NODES = [20, 22, 24, 26];
 const ownNode = parseInt(process.versions.node, 10);
 
+/** `E2E_QUICK` leaves these out, so that CI keeps to its time. Each Jest and each Node is still met. */
+const unlessQuick = (...cases) => (process.env.E2E_QUICK ? [] : cases);
+
 const tool = (...path) => join(process.env.E2E_ROOT, 'tools', ...path);
 const tarball = () => tool('jest-abort.tgz');
 const devBinary = name => join(repository, 'node_modules/.bin', name);
@@ -55,5 +58,6 @@ module.exports = {
   succeed,
   tarball,
   tool,
+  unlessQuick,
   withNode,
 };
