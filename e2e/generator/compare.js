@@ -6,13 +6,13 @@ const {DIE, sourceOf} = require('./source');
 
 const ENTRY = /^\(crash /;
 
-/** `stored` says whether a run without deaths has written the snapshots first. */
+/** `stored` says whether a run without deaths has written the snapshots first. `plain` leaves out Babel, for speed. */
 const SETTINGS = [
-  {flags: [], stored: true},
-  {flags: ['-u'], stored: true},
+  {flags: [], stored: true, plain: true},
+  {flags: ['-u'], stored: true, plain: true},
   {flags: [], stored: false},
-  {flags: ['--ci'], stored: true},
-  {flags: ['-u', '--randomize', '--seed=7'], stored: true},
+  {flags: ['--ci'], stored: true, plain: true},
+  {flags: ['-u', '--randomize', '--seed=7'], stored: true, plain: true},
   {flags: ['--testLocationInResults', '--randomize', '--seed=3'], stored: false},
 ];
 
@@ -95,12 +95,12 @@ const LIMITS = {
 };
 
 /** For each file: the aspects that differ, with both values, and the stated limits that it met. */
-async function compare(files, {flags, stored, abort}) {
+async function compare(files, {flags, stored, plain, abort}) {
   const named = files.map((file, index) => [`f${index}.test.js`, sourceOf(file)]);
   const pair = twins(
     {'die.js': DIE, ...Object.fromEntries(named)},
     {
-      config: {prettierPath: null, verbose: false},
+      config: {prettierPath: null, verbose: false, ...(plain && {transform: {}})},
       abort: {maxCrashes: 1e6, maxCrashesPerFile: 1e6, ...abort},
     },
   );

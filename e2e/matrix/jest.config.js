@@ -1,6 +1,7 @@
-// Real installs with each package manager, Jest and Node. Needs the npm registry: `npm run test:matrix`.
+// Real installs with each package manager, Jest and Node, and under wine. Needs the npm registry: `npm run test:matrix`.
 module.exports = {
-  testMatch: ['<rootDir>/*.test.js'],
+  roots: ['<rootDir>', '<rootDir>/../windows'],
+  testMatch: ['**/*.test.js'],
   globalSetup: './support/prepare.js',
   globalTeardown: '../support/uninstall.js',
   testSequencer: './support/sequencer.js',

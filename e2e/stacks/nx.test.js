@@ -21,7 +21,7 @@ checkStack('Nx', {
     'jest.config.js': "module.exports = {projects: ['<rootDir>/libs/a']};",
     'jest.preset.js': `module.exports = ${PRESET};`,
     'tsconfig.base.json': {compilerOptions: {module: 'commonjs', target: 'es2022', skipLibCheck: true}},
-    'libs/a/tsconfig.json': {extends: '../../tsconfig.base.json'},
+    'libs/a/tsconfig.spec.json': {extends: '../../tsconfig.base.json'},
     'libs/a/project.json': {
       name: 'a',
       targets: {test: {executor: '@nx/jest:jest', options: {jestConfig: 'libs/a/jest.config.js'}}},
