@@ -17,19 +17,20 @@ const ratio = (files, args, options) => async bench => {
   return `${spread(ratios, 2)} of stock (${seconds(mine)} against ${seconds(theirs)})`;
 };
 
-async function death(bench) {
+/** The time that each death adds. */
+const deaths = count => async bench => {
   const options = {abort: {retries: 0}};
   const clean = await bench.projects(workloads.crashing(0), options);
-  const crashing = await bench.projects(workloads.crashing(9), options);
-  const [stock, none, nine] = await bench.rounds([
+  const crashing = await bench.projects(workloads.crashing(count), options);
+  const [stock, none, some] = await bench.rounds([
     () => clean.stock([]),
     () => clean.ours([]),
     () => crashing.ours([], {status: 1}),
   ]);
-  const extra = nine.map(({ms}, index) => ({ms: (ms - none[index].ms) / 9}));
+  const extra = some.map(({ms}, index) => ({ms: (ms - none[index].ms) / count}));
   const ratios = extra.map(({ms}, index) => ms / stock[index].ms);
   return `${spread(ratios, 2)} of a stock run of the file (${seconds(extra)} against ${seconds(stock)})`;
-}
+};
 
 const memory = (files, options, pairs) => async bench => {
   const {stock, ours} = await bench.projects(files, options);
@@ -92,7 +93,8 @@ module.exports = {
   typescript: ratio(workloads.typescript(40), ['-w2'], {config: {transform: {'\\.ts$': 'ts-jest'}}}),
   trivial: ratio(workloads.suite(1, 1), []),
   split: ratio(workloads.waiting(80, 100), ['-w4']),
-  death,
+  death: deaths(1),
+  deaths: deaths(9),
   memory: memory(workloads.suite(100, 50), {}, 3),
   'memory-components': memory(workloads.components(24), COMPONENTS, 1),
   'memory-components-x10': memory(workloads.components(240), COMPONENTS, 1),

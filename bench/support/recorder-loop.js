@@ -32,6 +32,7 @@ module.exports = function recorderLoop(count) {
     type: 'test',
     name: `case ${index}`,
     parent: root,
+    errors: [],
   }));
   const verdicts = tests.map(({name}) => blankVerdict([name], 'passed'));
   recorder.wrapped = true;
@@ -45,10 +46,10 @@ module.exports = function recorderLoop(count) {
   send({name: 'run_start'});
   tests.forEach((test, index) => {
     for (const name of ['test_start', 'test_started']) send({name, test});
-    recorder.running.reported('start', verdicts[index]);
+    recorder.observer.reported('start', verdicts[index]);
     send({name: 'hook_start', hook: root.hooks[0]});
     for (const name of ['hook_success', 'test_fn_start', 'test_fn_success', 'test_done']) send({name, test});
-    recorder.running.reported('result', verdicts[index]);
+    recorder.observer.reported('result', verdicts[index]);
   });
   const ms = performance.now() - began;
 

@@ -4,10 +4,8 @@ const {createRequire} = require('node:module');
 const {dirname, join} = require('node:path');
 
 if (process.send) {
-  const dist = join(
-    dirname(createRequire(join(process.cwd(), 'index.js')).resolve('jest-abort/package.json')),
-    'packages/environment/dist',
-  );
+  const root = dirname(createRequire(join(process.cwd(), 'index.js')).resolve('jest-abort/package.json'));
+  const load = require(join(root, 'packages/core/dist/joined.cjs'));
   let ms = 0;
   const time = ({prototype}, name) => {
     const method = prototype[name];
@@ -18,7 +16,7 @@ if (process.send) {
       return result;
     };
   };
-  time(require(join(dist, 'waiting/waiting-recorder')).WaitingRecorder, 'handle');
-  time(require(join(dist, 'recording/circus-observer')).CircusObserver, 'reported');
+  time(load('environment/dist/waiting/waiting-recorder.js').WaitingRecorder, 'handle');
+  time(load('environment/dist/recording/circus-observer.js').CircusObserver, 'reported');
   process.on('exit', () => ms > 0 && appendFileSync(process.env.PROBE_LOG, `${JSON.stringify({ms})}\n`));
 }
