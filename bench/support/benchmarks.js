@@ -38,9 +38,10 @@ const memory = (files, options, pairs) => async bench => {
     [stock, ours].map(run => () => run(['-w2'], {probe: 'memory'})),
     pairs,
   );
-  return ['parent', 'worker']
-    .map(role => `${role} ${peak(mine, role)} against ${peak(theirs, role)}`)
-    .join(', ');
+  return [
+    `${seconds(mine)} against ${seconds(theirs)}`,
+    ...['parent', 'worker'].map(role => `${role} ${peak(mine, role)} against ${peak(theirs, role)}`),
+  ].join(', ');
 };
 
 async function recording(bench) {
