@@ -49,6 +49,14 @@ const LIMITS = {
     );
     return sensitive && kinder && ours.fileFailed <= stock.fileFailed ? ['verdicts', 'fileFailed'] : [];
   },
+  "a crashed test's changes to memory are lost": (file, stock, ours) => {
+    const loses = partsOf(file).some(({steps}) => /\bpush\b.*\binsist\b/.test(steps.join()));
+    const ofMemory = value => /^"?[\d,]*"?$/.test(value ?? '');
+    const pairs = Object.keys({...stock.snapshots, ...ours.snapshots}).map(key =>
+      [stock, ours].map(({snapshots}) => snapshots[key]),
+    );
+    return loses && pairs.every(pair => pair[0] === pair[1] || pair.every(ofMemory)) ? ['snapshots'] : [];
+  },
   'jest.retryTimes does not repeat a crash': file => {
     const has = (...wanted) => partsOf(file).some(({steps}) => steps.some(step => wanted.includes(step)));
     const hookSnapshots = partsOf(file).some(

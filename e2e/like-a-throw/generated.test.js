@@ -28,6 +28,17 @@ test('the comparison notices a verdict that is not that of a throw', async () =>
   expect(differences(results).map(({aspect}) => aspect)).toEqual(['verdicts']);
 });
 
+test('a snapshot of what a crashed test did to memory differs, as a stated limit', async () => {
+  const file = {
+    hooks: [{type: 'afterAll', steps: ['state']}],
+    children: [{title: 'a', mode: 'plain', steps: ['push', 'insist']}],
+  };
+
+  expect(await compare([file], {flags: ['-u'], stored: true, plain: true})).toEqual([
+    {differences: [], limits: ["a crashed test's changes to memory are lost"], crashed: true},
+  ]);
+});
+
 test('shrinking only ever takes away', () => {
   const [file] = batchOf(1, 0, 1).files;
   const size = shape =>
