@@ -79,7 +79,8 @@ describe('end', () => {
 
   test.each([
     ['sync loop', /spin \(.*a-tests\.test\.js:3:/],
-    ['microtask loop', /starve \(.*a-tests\.test\.js:6:/],
+    // V8 may also stop it where the function is resumed, which is its first line.
+    ['microtask loop', /starve \(.*a-tests\.test\.js:[56]:/],
     ['logging loop', /a-tests\.test\.js:9:/],
     ['each victim', /prepare \(.*b-hooks\.test\.js:2:/],
     ['all two', /connect \(.*b-hooks\.test\.js:6:/],

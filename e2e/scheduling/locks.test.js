@@ -28,11 +28,11 @@ describe('four workers on two projects', () => {
         'two/e.test.js': file('pool 3', '', '@abort-lock pool'),
         'one/f.alone.test.js': file('alone by rule', SEGFAULT),
         'two/g.test.js': file('alone by docblock', '', '@abort-exclusive'),
-        'two/h.test.js': file('free'),
+        'two/h.test.js': file('free', `await after('db by rule');`),
         'one/i.browser.test.js': file('group 1', `await after('last');`),
         'two/j.test.js': file('group 2', SEGFAULT, '@abort-group browser'),
         'one/k.browser.test.js': file('group 3'),
-        'two/z.test.js': file('last'),
+        'two/z.test.js': file('last', `await after('group 1');`),
       },
       {
         config: {
@@ -71,7 +71,7 @@ describe('four workers on two projects', () => {
   });
 
   test('a free worker takes a later file rather than wait for a lock', () => {
-    expect(trace.during('db by rule')).toContain('free');
+    expect(trace.mostAtOnce('db by rule', 'free')).toBe(2);
   });
 
   test.each(['alone by rule', 'alone by docblock'])('no import, hook or test runs beside "%s"', name => {
@@ -81,7 +81,7 @@ describe('four workers on two projects', () => {
 
   test('a group runs one file after another in one slot, whose worker only a crash replaces', () => {
     const group = ['group 1', 'group 2', 'group 3'];
-    expect(trace.during('group 1')).toContain('last');
+    expect(trace.mostAtOnce('group 1', 'last')).toBe(2);
     expect(trace.mostAtOnce(...group)).toBe(1);
     expect(trace.distinct('slot', ...group)).toHaveLength(1);
     expect(trace.distinct('pid', ...group)).toHaveLength(2);
