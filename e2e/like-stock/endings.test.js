@@ -14,10 +14,17 @@ describe.each(MODES)('$mode', ({flags, parallel}) => {
     ['a require', "try { require('./crash'); } catch {}"],
     ['an exit code', 'real.exitCode = 3'],
   ])('%s after the last file has ended', async (_, late) => {
-    // Only the last file's timer is left when the worker is asked to end.
+    // The last file's timer fires once Jest has that file's result, however long that takes.
     const files = {
       'a.test.js': passing,
-      'b.test.js': `const real = ${REAL}; test('b', () => { require('timers').setTimeout(() => { ${late} }, 200); });`,
+      'b.test.js': `const real = ${REAL}, fs = require('fs'), timers = require('timers');
+test('b', () => {
+  const timer = timers.setInterval(() => {
+    if (!fs.readFileSync('events.jsonl', 'utf8').includes('"file-result","file":"b.test.js"')) return;
+    timers.clearInterval(timer);
+    ${late};
+  }, 50);
+});`,
     };
     const {stock, ours} = await twins(files).run(flags, {parallel});
 
