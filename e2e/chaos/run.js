@@ -83,7 +83,17 @@ async function wreak(app, jest, random) {
   });
   const ended = await jest.done;
   for (const timer of [silence, ...[...workers.values()].map(({fuse}) => fuse)]) clearTimeout(timer);
-  return {ended, kills, pids: [...workers.values()].map(({pid}) => pid)};
+  return {ended, kills, met: [...workers.values()]};
+}
+
+/** A death that a replay overruled, or did not confirm, is in the run log alone. */
+function* wrongRecords({killed, crashes, uncounted}) {
+  const logged = crashes.map(({pid}) => pid);
+  const known = new Set([...logged, ...uncounted.map(({pid}) => pid)]);
+  for (const pid of killed) if (!known.delete(pid)) yield `${pid} was killed, but no log says so`;
+  for (const pid of known) yield `${pid} is logged as dead, but was not killed`;
+  for (const [index, pid] of logged.entries())
+    if (logged.indexOf(pid) < index) yield `${pid} is logged twice`;
 }
 
 /** A test has the verdict it would have had, or else fails for a death that the crash log lays on it. */
@@ -125,16 +135,18 @@ async function chaos({seed, tests: count, workers = 2}) {
   // Jest has a process group of its own, which Ctrl+C does not reach.
   const stop = () => jest.signalGroup('SIGKILL');
   process.once('SIGINT', stop).once('SIGTERM', stop);
-  const {ended, kills, pids} = await wreak(app, jest, random);
+  const {ended, kills, met} = await wreak(app, jest, random);
   process.off('SIGINT', stop).off('SIGTERM', stop);
 
-  const left = pids.filter(isRunning);
+  const left = met.map(({pid}) => pid).filter(isRunning);
   for (const pid of left) process.kill(pid, 'SIGKILL');
   const problems = left.map(pid => `worker ${pid} was left running`);
   const crashes = app.crashes();
-  const killCount = Object.values(kills).reduce((sum, n) => sum + n);
-  if (crashes.length !== killCount)
-    problems.push(`${killCount} kills, but ${crashes.length} crashes were logged`);
+  const killed = met.flatMap(worker => (worker.killed ? worker.pid : []));
+  const uncounted = app
+    .crashes(`${app.runFolder()}/run.jsonl`)
+    .flatMap(record => (record.type === 'death' ? record.crash : []));
+  problems.push(...wrongRecords({killed, crashes, uncounted}));
   if (ended.status !== 1) problems.push(`Jest ended with ${ended.signal ?? ended.status}, not with status 1`);
   if (!app.exists('result.json')) problems.push(`Jest gave no results:\n${ended.stderr.slice(-2000)}`);
   const {tests} = summarize(
@@ -178,4 +190,4 @@ if (require.main === module) {
   });
 }
 
-module.exports = {chaos, wrongVerdicts};
+module.exports = {chaos, wrongRecords, wrongVerdicts};

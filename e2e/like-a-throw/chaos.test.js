@@ -1,4 +1,4 @@
-const {chaos, wrongVerdicts} = require('../chaos/run');
+const {chaos, wrongRecords, wrongVerdicts} = require('../chaos/run');
 
 test('workers killed at random moments leave one verdict for each test, and no process', async () => {
   const {problems, kills} = await chaos({seed: 1, tests: 600});
@@ -25,4 +25,11 @@ test('the check notices verdicts that are lost, repeated, wrong or made up', () 
   });
 
   expect([...problems].map(problem => problem.split(' ')[0]).sort()).toEqual(titles.slice(0, -1).sort());
+});
+
+test('the check notices deaths that are lost, repeated or made up', () => {
+  const of = (...pids) => pids.map(pid => ({pid}));
+  const problems = wrongRecords({killed: [1, 2, 3, 4, 5], crashes: of(1, 2, 4, 4, 6), uncounted: of(2, 3)});
+
+  expect([...problems].map(problem => parseInt(problem, 10)).sort()).toEqual([4, 5, 6]);
 });
