@@ -23,7 +23,7 @@ export function withAbort(
   config: Config | ConfigFunction | Promise<Config>,
   options?: AbortOptions,
 ): Config | (() => Promise<Config>) {
-  startSpareEarly();
+  startSpareEarly(options?.speedUps);
   const configFile = callingConfigFile();
   const dir = dirname(configFile);
   const add = (given: Config): Config => protect(given, options, dir);

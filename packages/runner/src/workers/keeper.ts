@@ -1,4 +1,5 @@
 import {totalmem} from 'node:os';
+import {setImmediate as nextTurn} from 'node:timers/promises';
 import {type Evidence, explainDeath, lastRecord} from '#core/causes';
 import type {WorkerInfo} from '#core/options';
 import type {JobReply} from '#core/protocol';
@@ -14,6 +15,9 @@ import type {Interrupts} from '../run/interrupts';
 import {type Outcome, STARTUP_TRIES, type Worker, type WorkerSetting} from './contract';
 import {isPlain, keepSpare} from './spare';
 import {WorkerProcess} from './worker-process';
+
+/** One crashing test and its retry. Up to there, a spare for a further death would only slow the worker down. */
+const MANY_DEATHS = 2;
 
 const launchKey = ({options, inProcess}: Project): string =>
   JSON.stringify([options.execPath, options.execArgv, options.speedUps, inProcess]);
@@ -43,6 +47,7 @@ export class WorkerKeeper {
   onRetired: ((evidence: Evidence | undefined) => Promise<void>) | undefined;
   #worker: Worker | undefined;
   #starting: Promise<void> | undefined;
+  #launch: Launch | undefined;
   #key = '';
   #announced = false;
   #deaths = 0;
@@ -61,7 +66,10 @@ export class WorkerKeeper {
   /** Starts a worker ahead of its first job. */
   warm(project: Project): void {
     if (this.#worker || this.#starting) return;
-    this.#starting = this.#start(project).catch((error: unknown) => this.parts.control.fail(error));
+    // A turn later, so that a spare goes to a slot that has its job already.
+    this.#starting = nextTurn()
+      .then(() => this.#start(project))
+      .catch((error: unknown) => this.parts.control.fail(error));
   }
 
   async workerFor(project: Project): Promise<Worker> {
@@ -78,6 +86,12 @@ export class WorkerKeeper {
       await this.parts.plugins.notify('workerReady', {...this.info, pid: worker.pid ?? 0});
     this.#announced = true;
     return worker;
+  }
+
+  /** For a worker that has died, or will not last: the next one starts now. */
+  prepareSuccessor(project: Project): void {
+    if (this.#launch && isPlain(this.#launch) && !this.parts.control.stopped)
+      keepSpare(this.#launch.inBand, () => packagedTransformers(project));
   }
 
   /** Takes note of how a job ended. */
@@ -142,10 +156,8 @@ export class WorkerKeeper {
     this.#worker = project.inProcess
       ? new (inProcess().InProcess)(this.parts.setting, this.parts.interrupts, launch.env, project.options)
       : new WorkerProcess(this.parts.setting, id, launch, markerFile);
-    // Where workers come and go, the next one starts while this one works.
-    const shortLived = this.#deaths > 0 || isIsolated(project);
-    if (!project.inProcess && shortLived && isPlain(launch))
-      keepSpare(launch.inBand, () => packagedTransformers(project));
+    this.#launch = project.inProcess ? undefined : launch;
+    if (this.#deaths > MANY_DEATHS || isIsolated(project)) this.prepareSuccessor(project);
   }
 
   async #down(evidence: Evidence | undefined): Promise<void> {

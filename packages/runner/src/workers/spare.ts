@@ -12,9 +12,11 @@ const PRELOAD = /(?:^|\s)(?:-r\b|--(?:require|import|(?:experimental-)?loader|in
 const RUNS_NO_WORKER =
   /^(?:-h|--(?:help|version|init|show-?config|list-?tests|clear-?cache|detect-?open-?handles))$/i;
 
-const ASKS_FOR_WORKERS = /(?:^| )(?:--watch(?:-?all)?(?!\S)|(?:-w|--max-?workers)[= ]?(?!1(?!\S))\d)/i;
+const WATCHES = /(?:^| )--watch(?:-?all)?(?!\S)/i;
+const ASKS_FOR_WORKERS = /(?:^| )(?:-w|--max-?workers)[= ]?(?!1(?!\S))\d/i;
+const commandLineHas = (pattern: RegExp): boolean => pattern.test(process.argv.join(' '));
 
-let spare: (Forked & {inherited: string; early: boolean}) | undefined;
+let spare: (Forked & {inherited: string; inBand: boolean; early: boolean}) | undefined;
 let startedEarly = false;
 
 /** What a child takes from this process as it starts, as far as Node can tell. */
@@ -33,15 +35,27 @@ function inherited(inBand: boolean): string {
 }
 
 /** Called as the config loads, which Jest follows with work that a worker's start can overlap. */
-export function startSpareEarly(): void {
+export function startSpareEarly(speedUps?: string): void {
   // Other tools read Jest configs too.
   const inJest = Object.keys(moduleCache).some(path => JEST_PATHS.cli.test(path));
   const inProcess = inspectorUrl() !== undefined || process.env.JEST_ABORT_ISOLATE === 'none';
-  if (startedEarly || !inJest || inProcess || process.argv.some(argument => RUNS_NO_WORKER.test(argument)))
+  const unwanted = inProcess || (process.env.JEST_ABORT_SPEED_UPS || speedUps) === 'off';
+  if (startedEarly || !inJest || unwanted || process.argv.some(argument => RUNS_NO_WORKER.test(argument)))
     return;
   startedEarly = true;
   // A guess, as Jest decides later. Short runs gain most from a spare, and those are in-band.
-  keepSpare(!ASKS_FOR_WORKERS.test(process.argv.join(' ')), () => [resolveFromJest('babel-jest')]);
+  keepEarlySpare(!commandLineHas(WATCHES) && !commandLineHas(ASKS_FOR_WORKERS));
+}
+
+/** Called when Jest has found just one file, which it runs in-band however many workers were asked for. */
+export function expectOneFile(): void {
+  if (!spare?.early || spare.inBand || commandLineHas(WATCHES)) return;
+  dropSpare();
+  keepEarlySpare(true);
+}
+
+function keepEarlySpare(inBand: boolean): void {
+  keepSpare(inBand, () => [resolveFromJest('babel-jest')]);
   if (spare) spare.early = true;
 }
 
@@ -61,7 +75,7 @@ export function keepSpare(inBand: boolean, transformers: () => string[]): void {
       transformers: transformers(),
     };
     const forked = forkWorker({inBand, speedUps: true, execArgv: [], env: {}});
-    spare = {...forked, inherited: inherited(inBand), early: false};
+    spare = {...forked, inherited: inherited(inBand), inBand, early: false};
     process.once('exit', dropSpare);
     forked.calls.warmUp(warmUp).catch(() => undefined);
     holdOpen(forked, false);
