@@ -32,7 +32,7 @@ const IN_JEST = {
   'core/snapshot-state': snapshotState,
   'core/stock-runner': () => [codeOf('jest-runner'), ['options.serial', "process.env.JEST_WORKER_ID = '1'"]],
   'environment/circus-retries': () => [circus(), ["Symbol.for('RETRY_TIMES')"]],
-  'environment/circus-store': () => [
+  'environment/savings/circus-store': () => [
     circus(),
     since30(['currentTestIdentity', 'AsyncLocalStorage'], ['run_start']),
   ],
@@ -41,11 +41,30 @@ const IN_JEST = {
     ['requireAndTranspileModule(', 'projectConfig.testRunner'],
   ],
   'environment/console-buffer': () => [codeOf('@jest/console'), ['this._buffer']],
-  'environment/source-cache': () => [
+  'environment/savings/jest-objects': () => [
     codeOf('jest-runtime'),
-    ['  readFile(filename)', ...since30(['this.fileCache =', 'this.strings ='], ['this._cacheFS'])],
+    since30(['this.jestGlobals.jestObjectFor(filename)', '  getEntries()'], ['class Runtime']),
   ],
-  'environment/script-cache': () => [
+  'environment/savings/resolution-cache': () => [
+    codeOf('jest-runtime') + codeOf('jest-resolve'),
+    [
+      'this.cjsConditions =',
+      /^(?![^]*_moduleNameCache\.(?:clear|delete))[^]*_moduleNameCache\.set/,
+      ...since30(['this._resolution =', '  resolveCjs(from, to)'], ['  _resolveCjsModule(from, to)']),
+    ],
+  ],
+  'environment/savings/source-cache': () => [
+    codeOf('jest-runtime') + codeOf('@jest/transform'),
+    [
+      '  readFile(filename)',
+      'this._cache.transformedFiles.get(',
+      ...since30(
+        ['this.fileCache =', 'this.strings =', 'this.scriptTransformer.transform('],
+        ['this._cacheFS', 'this._scriptTransformer.transform('],
+      ),
+    ],
+  ],
+  'environment/savings/script-cache': () => [
     codeOf('jest-runtime'),
     since30(['this.cjsLoader', 'this.executor', '  compile('], ['  createScriptFromCode(']),
   ],
@@ -93,5 +112,7 @@ test('every file under internals/ is checked', () => {
       .filter(file => file.endsWith('.ts'))
       .map(file => `${name}/${file.replace('.ts', '')}`),
   );
-  expect(Object.keys({...IN_JEST, ...IN_NODE, 'core/index': 0}).sort()).toEqual(files.sort());
+  expect(
+    Object.keys({...IN_JEST, ...IN_NODE, 'core/index': 0, 'environment/savings/index': 0}).sort(),
+  ).toEqual(files.sort());
 });

@@ -16,6 +16,12 @@ const NAMES = [
   'dual',
   'linked',
   'broken',
+  'same-time',
+  'shadowed',
+  'outranked',
+  'nameless',
+  'reloaded',
+  './own',
 ];
 const sees = (first = '', last = '') => `${first}
 test('sees', () => {
@@ -30,7 +36,7 @@ const write = (path, value) => `require('fs').writeFileSync('${path}', "${export
 
 const FILES = {
   ...Object.fromEntries(
-    ['changed', 'same-size', 'removed', 'mapped', 'mocked'].map(name => [
+    ['changed', 'same-size', 'same-time', 'shadowed', 'reloaded', 'removed', 'mapped', 'mocked'].map(name => [
       `node_modules/${name}/index.js`,
       exporting('old'),
     ]),
@@ -40,11 +46,18 @@ const FILES = {
   'node_modules/dual/package.json': {exports: {browser: './browser.js', default: './node.js'}},
   'node_modules/dual/browser.js': exporting('browser'),
   'node_modules/dual/node.js': exporting('node'),
+  // Gets at its `jest` object without naming it.
+  'node_modules/nameless/index.js': `const api = arguments[5];
+api.extra = 1;
+module.exports = [api.isMockFunction(api.fn()), 'spyOn' in api, Object.keys(api), api.requireActual('./near')];`,
+  'node_modules/nameless/near.js': exporting('near'),
+  'own.js': exporting('old'),
+  'second-choice.js': exporting('second choice'),
   'workspace/linked/index.js': exporting('old'),
   'mapping.js': exporting('by the mapper'),
   'resolved.js': exporting('by the resolver'),
   'resolver.js':
-    "module.exports = (name, options) => (name === 'resolved' ? __dirname + '/resolved.js' : options.defaultResolver(name, options));",
+    "module.exports = (name, options) => (name === 'resolved' ? __dirname + '/resolved.js' : name.endsWith('-choice.js') ? require('fs').realpathSync(name) : options.defaultResolver(name, options));",
   '__mocks__/mocked.js': exporting('manual mock'),
   'a.test.js': sees(),
   'b.test.js': sees("/** @jest-environment jsdom */\njest.unmock('mocked');"),
@@ -52,9 +65,13 @@ const FILES = {
     "jest.mock('virtual', () => 'virtual mock', {virtual: true});",
     `${write('node_modules/changed/index.js', 'much newer')} ${write('node_modules/same-size/index.js', 'new')}
     ${write('node_modules/added.js', 'added')} ${write('workspace/linked/index.js', 'new')}
+    ${write('own.js', 'new')} ${write('node_modules/shadowed.js', 'new')} ${write('first-choice.js', 'first choice')}
+    ${write('node_modules/same-time/index.js', 'new')} require('fs').utimesSync('node_modules/same-time/index.js', 1, 1);
+    ${write('node_modules/reloaded/index.js', 'new')} jest.resetModules(); console.log(require('reloaded'));
     require('fs').rmSync('node_modules/removed', {recursive: true});`,
   ),
   'd.test.js': sees(),
+  'e.test.js': sees(),
 };
 
 test.each([
@@ -63,17 +80,26 @@ test.each([
   ["with speedUps: 'off'", ['-i'], {speedUps: 'off'}],
 ])('%s, every file sees the modules that it sees under stock Jest', async (_, flags, abort) => {
   const config = {
-    moduleNameMapper: {'^mapped$': '<rootDir>/mapping.js'},
+    moduleNameMapper: {
+      '^mapped$': '<rootDir>/mapping.js',
+      '^outranked$': ['<rootDir>/first-choice.js', '<rootDir>/second-choice.js'],
+    },
     resolver: './resolver.js',
     verbose: false,
   };
   const pair = twins(FILES, {config, abort});
-  for (const side of pair.sides) fs.symlinkSync('../workspace/linked', side.path('node_modules/linked'));
+  for (const side of pair.sides) {
+    fs.symlinkSync('../workspace/linked', side.path('node_modules/linked'));
+    fs.utimesSync(side.path('node_modules/same-time/index.js'), 1, 1);
+  }
   // A source is kept only once it is two seconds old.
-  await until(() => Date.now() - fs.statSync(pair.sides[1].path('d.test.js')).ctimeMs > 2100);
+  await until(
+    () => Date.now() - fs.statSync(pair.sides[1].path('node_modules/same-time/index.js')).ctimeMs > 2100,
+  );
   const {stock, ours} = await pair.run(flags);
   const seen = run =>
-    ['a', 'b', 'c', 'd'].map(name => JSON.parse(resultOf(run, `${name}.test.js`).console[0].message));
+    [...'abcde'].map(name => JSON.parse(resultOf(run, `${name}.test.js`).console[0].message));
+  const reloaded = run => resultOf(run, 'c.test.js').console[1].message;
 
   expect(seen(stock)).toMatchObject([
     {
@@ -82,11 +108,15 @@ test.each([
       mapped: 'by the mapper',
       resolved: 'by the resolver',
       broken: 'SyntaxError',
+      outranked: 'second choice',
+      nameless: [true, true, expect.arrayContaining(['extra', 'mock']), 'near'],
     },
     {dual: 'browser', mocked: 'old'},
     {virtual: 'virtual mock'},
     {changed: 'much newer', 'same-size': 'new', linked: 'new', counter: {list: []}},
+    {'./own': 'new', outranked: 'first choice'},
   ]);
   expect(seen(ours)).toEqual(seen(stock));
+  expect(reloaded(ours)).toBe(reloaded(stock));
   expect(ours.json).toEqual(stock.json);
 });

@@ -53,12 +53,13 @@ export function onProcessEnd(
 function currentStack(): string[] {
   Error.stackTraceLimit = 100;
   const lines = (): string[] => String(new Error().stack).split('\n');
-  const mapped = lines();
-  if (mapped.some(line => EXIT_FRAME.test(line))) return mapped;
+  const isExit = (stack: string[]): boolean => stack.some(line => EXIT_FRAME.test(line));
   // eslint-disable-next-line @typescript-eslint/unbound-method -- only put back
   const {prepareStackTrace} = Error;
   Reflect.set(Error, 'prepareStackTrace', undefined);
   const raw = lines();
   Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
-  return raw;
+  // Mapping is slow, and a process that has run out of work needs none.
+  const mapped = isExit(raw) ? lines() : raw;
+  return isExit(mapped) ? mapped : raw;
 }

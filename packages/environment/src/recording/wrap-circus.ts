@@ -3,9 +3,7 @@ import type {JestEnvironment} from '@jest/environment';
 import type {TestResult} from '@jest/test-result';
 import type {Circus, Config} from '@jest/types';
 import {carriable} from '#core/protocol';
-import {CircusStore} from '../internals/circus-store';
-import {compileThroughCache} from '../internals/script-cache';
-import {readThroughCache} from '../internals/source-cache';
+import {CircusStore, speedUpLoading} from '../internals/savings';
 import {speedUps} from '../worker/speed-ups';
 import type {Recorder} from './recorder';
 import {activeSession} from './session';
@@ -41,8 +39,7 @@ export function recorded(circus: TestFramework): TestFramework {
       testPath,
       sourceMap: path => sourceMapOf(runtime, path),
     });
-    compileThroughCache(runtime);
-    if (speedUps.on) readThroughCache(runtime);
+    if (speedUps.on) speedUpLoading(runtime, config);
     const store = new CircusStore();
     listen(environment, recorder, (event, state) => {
       if (recorder.job.speedUps !== false) store.handle(event);

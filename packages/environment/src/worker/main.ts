@@ -16,7 +16,7 @@ import {
 } from '#core/protocol';
 import {makeOutputBlocking} from '../internals/node/handles';
 import {takeOn} from '../internals/node/likeness';
-import {cacheScripts} from '../internals/script-cache';
+import {cacheScripts, storeScripts} from '../internals/savings';
 import {Channel, writeAll} from '../recording/channel';
 import {markChildren} from '../recording/children';
 import {JobLog} from '../recording/job-log';
@@ -100,8 +100,8 @@ export function prepare({runId, workerId, markerFile, files, env, mirror, ...boo
 
 function bootAs({jestCore, inBand, speedUps: wanted}: Boot): Manner {
   if (booted) return booted;
-  if (wanted) useCompileCache();
   useJest(jestCore);
+  if (wanted) useCompileCache();
   makeOutputBlocking();
   if (inBand) takeOn(inBand);
   return (booted = inBand ? new AsJest(giveUp, tell) : new AsWorker());
@@ -134,12 +134,13 @@ async function run(
   handles: OpenHandles,
 ): Promise<void> {
   const {config, globalConfig} = manner.receive(request);
-  outbox.adaptTo(globalConfig);
   const stopMarking = markChildren(session, request.job);
   speedUps.on = request.job.speedUps !== false;
+  outbox.adaptTo(globalConfig, speedUps.on);
   const stopCaching = cacheScripts(config, globalConfig);
   const {result, error, ...reply} = await runJob(session, request.job, config, () => manner.run(request));
   stopCaching();
+  storeScripts();
   stopMarking();
   const liveHeap = globalConfig.workerIdleMemoryLimit === undefined ? measureLiveHeap() : undefined;
   const exitCode = Number(process.exitCode) || undefined;

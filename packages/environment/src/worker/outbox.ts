@@ -11,17 +11,19 @@ export class Outbox<Message extends {type: string; event?: string}> {
   #scheduled = false;
   #sentAt = 0;
   #startsAreUrgent = true;
+  #batching = false;
 
   constructor(private readonly send: (messages: Message[]) => void) {}
 
   /** Any other reporter may want to know at once that a test has started. */
-  adaptTo({reporters = []}: Config.GlobalConfig): void {
+  adaptTo({reporters = []}: Config.GlobalConfig, batching: boolean): void {
+    this.#batching = batching;
     this.#startsAreUrgent = reporters.some(([name]) => !COUNTING_REPORTERS.test(name));
   }
 
   readonly tell = (message: Message): void => {
     this.#waiting.push(message);
-    if (message.type !== 'case') return this.flush();
+    if (message.type !== 'case' || !this.#batching) return this.flush();
     const due = this.#startsAreUrgent || Math.abs(Date.now() - this.#sentAt) >= STATUS_MS;
     if (message.event === 'test-case-start' && due) return this.flush();
     if (this.#scheduled) return;

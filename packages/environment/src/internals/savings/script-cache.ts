@@ -4,7 +4,8 @@
 import vm from 'node:vm';
 import type {Config} from '@jest/types';
 import {opensInspector} from '#core/system';
-import {speedUps} from '../worker/speed-ups';
+import type {CodeStore} from '../../worker/code-store';
+import {codeStoreIn, speedUps} from '../../worker/speed-ups';
 
 type Import = (...args: unknown[]) => unknown;
 type Options = {filename?: string; importModuleDynamically?: unknown; columnOffset?: number};
@@ -14,6 +15,8 @@ interface Entry {
   /** Everything else that the compiled code depends on. */
   signature: string;
   script?: vm.Script;
+  /** It was compiled here, and the store lacks it. */
+  unstored?: boolean;
   /** The current file's handler for `import()`. */
   importModule?: Import;
 }
@@ -25,12 +28,16 @@ const entries = new Map<string, Entry>();
 const loadedOnce = new Set<string>();
 let spent = 0;
 
+/** The store is written again only for this many new characters, and for this share of all that are kept. */
+const WORTH_STORING = {least: 100_000, share: 0.2};
+
 let enabled = false;
+let store: CodeStore | undefined;
 const adapted = new WeakSet<object>();
 
 /** Covers one job. Returns the function that lets go of that job's runtime. */
 export function cacheScripts(
-  {detectLeaks}: Config.ProjectConfig,
+  {detectLeaks, cache, cacheDirectory}: Config.ProjectConfig,
   {collectCoverage, coverageProvider}: Config.GlobalConfig,
 ): () => void {
   // V8 counts coverage by compiled script, a debugger sets breakpoints in one, and leaks are looked for mid-job.
@@ -39,11 +46,27 @@ export function cacheScripts(
     !(collectCoverage && coverageProvider === 'v8') &&
     !opensInspector(process.execArgv) &&
     !detectLeaks;
+  store = enabled && cache ? codeStoreIn(cacheDirectory) : undefined;
   return () => {
     enabled = false;
     for (const entry of entries.values()) entry.importModule = undefined;
   };
 }
+
+/** After a job, when the code includes the functions that were compiled on their first call. */
+export function storeScripts(): void {
+  const fresh = store ? [...entries].filter(([, {unstored}]) => unstored) : [];
+  const size = fresh.reduce((sum, [, {source}]) => sum + source.length, 0);
+  if (size < Math.max(WORTH_STORING.least, WORTH_STORING.share * spent)) return;
+  for (const [, entry] of fresh) entry.unstored = false;
+  store?.add(
+    fresh.flatMap(([filename, {signature, source, script}]) =>
+      script ? {key: keyOf(filename, signature), source, code: () => script.createCachedData()} : [],
+    ),
+  );
+}
+
+const keyOf = (filename: string, signature: string): string => `${signature} ${filename}`;
 
 /** Tests share `vm` with Jest, so it is changed only inside the one method that compiles a module. */
 export function compileThroughCache(runtime: object): void {
@@ -106,8 +129,12 @@ function scriptFor(
   }
   if (entry.signature !== signature || entry.source !== source) return undefined;
   entry.importModule = importModuleDynamically as Import;
+  if (entry.script) return entry.script;
   try {
-    return (entry.script ??= compile({filename, importModuleDynamically: importThrough(entry)}));
+    const cachedData = store?.get(keyOf(filename, signature), source);
+    entry.script = compile({filename, cachedData, importModuleDynamically: importThrough(entry)});
+    entry.unstored = entry.script.cachedDataRejected !== false;
+    return entry.script;
   } catch {
     // Let Jest meet the syntax error in its own way.
     return undefined;
