@@ -21,22 +21,29 @@ class Bench {
     const binary = nodeBinary(node);
     const side = options => {
       const {dir} = project(files, options);
-      return async (args, {status = 0, probe} = {}) => {
+      return async (args, {status = 0, probe, cold = false} = {}) => {
         const command = [join(root, 'node_modules/jest/bin/jest.js'), '--no-watchman', ...args];
+        // Node's compile cache is under TMPDIR.
+        const empty = cold ? fs.mkdtempSync(join(root, 'cold-')) : undefined;
+        if (empty) command.push(`--cacheDirectory=${empty}`);
         const log = join(dir, `probe-${Date.now()}`);
         const env = probe && {
           NODE_OPTIONS: `--require "${require.resolve(`./${probe}-probe`)}"`,
           PROBE_LOG: log,
         };
         const began = performance.now();
-        const ended = await start(binary, command, {cwd: dir, env, keep: 10_000}).done;
+        const ended = await start(binary, command, {
+          cwd: dir,
+          env: {...env, ...(empty && {TMPDIR: empty})},
+          keep: 10_000,
+        }).done;
         const ms = performance.now() - began;
         if (ended.status !== status) throw new Error(`Jest ended with ${ended.status}:\n${ended.output}`);
         const probed = probe && fs.readFileSync(log, 'utf8').trim().split('\n').map(JSON.parse);
         return {ms, probed};
       };
     };
-    return {stock: side({config: {...config, preset: undefined}}), ours: side({config, abort})};
+    return {root, stock: side({config: {...config, preset: undefined}}), ours: side({config, abort})};
   }
 
   /** After one round to warm the caches. Each round starts with the next runner, so that none is always first. */

@@ -1,5 +1,6 @@
 // Each benchmark resolves to its line of the table.
 const recorderLoop = require('./recorder-loop');
+const {without} = require('./savings');
 const workloads = require('./workloads');
 
 const median = values => values.toSorted((a, b) => a - b)[values.length >> 1];
@@ -10,11 +11,22 @@ const peaks = (runs, role) =>
   runs.map(({probed}) => Math.max(...probed.filter(line => line.role === role).map(({mb}) => mb)));
 const peak = (runs, role) => `${median(peaks(runs, role)).toFixed(0)} MB`;
 
-const ratio = (files, args, options) => async bench => {
+const ratio = (files, args, options, how) => async bench => {
   const {stock, ours} = await bench.projects(files, options);
-  const [theirs, mine] = await bench.rounds([() => stock(args), () => ours(args)]);
+  const [theirs, mine] = await bench.rounds([() => stock(args, how), () => ours(args, how)]);
   const ratios = mine.map(({ms}, index) => ms / theirs[index].ms);
   return `${spread(ratios, 2)} of stock (${seconds(mine)} against ${seconds(theirs)})`;
+};
+
+const BELOW = `\n${' '.repeat(23)}`;
+
+/** How much longer a run takes without each of the named savings. */
+const savings = (names, files, args, options, how) => async bench => {
+  const {root, ours} = await bench.projects(files, options);
+  const run = () => ours(args, how);
+  const [whole, ...cut] = await bench.rounds([run, ...names.map(name => () => without(name, root, run))]);
+  const slower = runs => runs.map(({ms}, index) => 100 * (ms / whole[index].ms - 1));
+  return names.map((name, index) => `${spread(slower(cut[index]), 0)}% longer without ${name}`).join(BELOW);
 };
 
 /** The time that each death adds. */
@@ -66,7 +78,7 @@ const growth =
       const [mine, theirs] = await bench.rounds(runners, 1);
       lines.push(`${amount} ${unit}: ${figures(mine)}${theirs ? ` (stock ${figures(theirs)})` : ''}`);
     }
-    return lines.join(`\n${' '.repeat(23)}`);
+    return lines.join(BELOW);
   };
 
 // A memory limit makes stock Jest use a worker even for one file, so that there is one to compare.
@@ -88,6 +100,7 @@ const COMPONENTS = {
 
 module.exports = {
   components: ratio(workloads.components(24), ['-w2'], COMPONENTS),
+  'components-cold': ratio(workloads.components(24), ['-w2'], COMPONENTS, {cold: true}),
   suite: ratio(workloads.suite(100, 50), ['-w2']),
   'suite-jest29': ratio(workloads.suite(100, 50), ['-w2'], {jest: 29}),
   'suite-node20': ratio(workloads.suite(100, 50), ['-w2'], {node: 20}),
@@ -96,6 +109,19 @@ module.exports = {
   split: ratio(workloads.waiting(80, 100), ['-w4']),
   death: deaths(1),
   deaths: deaths(9),
+  'savings-components': savings(
+    ['sources', 'transforms', 'resolutions', 'jest objects', 'scripts', 'code store'],
+    workloads.components(24),
+    ['-w2'],
+    COMPONENTS,
+  ),
+  'savings-trivial': savings(
+    ['early spare', 'second guess', 'compile cache', 'code store', 'status timer'],
+    workloads.suite(1, 1),
+    ['-w2'],
+  ),
+  'savings-death': savings(['successor'], workloads.crashing(1), [], {}, {status: 1}),
+  'savings-suite': savings(['batches', 'circus store'], workloads.suite(100, 50), ['-w2'], {node: 20}),
   memory: memory(workloads.suite(100, 50), {}, 3),
   'memory-components': memory(workloads.components(24), COMPONENTS, 1),
   'memory-components-x10': memory(workloads.components(240), COMPONENTS, 1),
