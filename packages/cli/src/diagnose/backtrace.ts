@@ -48,6 +48,8 @@ const DEBUGGERS: Record<string, Debugger> = {
   },
 };
 const RUNTIME = /(?:^|\/)(?:lib(?:c|m|pthread|stdc\+\+|c\+\+(?:abi)?|gcc_s|system_\w+)[.-]|ld-)[^/]*$/;
+/** The Nodes of Debian, conda-forge and Homebrew are built from shared libraries. */
+const NODE_PART = /(?:^|\/)lib(?:node|uv|v8\w*)[.-][^/]*$/;
 
 /** Runs a reproduction once more, under the first debugger that is installed. */
 export async function nativeBacktrace(
@@ -67,7 +69,9 @@ export async function nativeBacktrace(
   }
   const files = [...output.matchAll(library)].map(([, file]) => file ?? process.execPath);
   // An addon's fault often shows inside a call back into Node, or at no address at all.
-  const own = files.find(file => !RUNTIME.test(file) && basename(file) !== basename(process.execPath));
+  const isNode = (file: string): boolean =>
+    NODE_PART.test(file) || basename(file) === basename(process.execPath);
+  const own = files.find(file => !RUNTIME.test(file) && !isNode(file));
   return {
     debugger: name,
     frames,
