@@ -7,8 +7,11 @@ const {dirname, join, posix, relative, sep} = require('node:path');
 const PACKAGES = ['core', 'environment', 'runner'];
 /** Jest loads these by path, so they stay files, and take the rest from the joined one. */
 const ENTRIES = /^(?:environment|runner)\/dist\/(?!surface)[\w-]+\.js$|^environment\/dist\/worker\/main\.js$/;
-/** Not .js, which a project's transforms may match. */
-const JOINED = 'core/dist/joined.cjs';
+/**
+ * Not .js, which a project's transforms may match. Jest prints no frame from a `build` folder under one named
+ * after it, so a failure shows none of our wrappers.
+ */
+const JOINED = 'core/dist/jest-abort/build/joined.cjs';
 const OWN_NAME = /(?<=\brequire\(|\(require, )(["'])([.#][\w./-]*)\1/g;
 
 const LOADER = `const {createRequire} = require('node:module');
@@ -16,7 +19,7 @@ const {dirname, join} = require('node:path');
 const loaded = new Map();
 module.exports = function load(id) {
   if (!loaded.has(id)) {
-    const filename = join(__dirname, '../..', id);
+    const filename = join(__dirname, '../../../..', id);
     const own = name => (name in MODULES ? load(name) : require(name));
     own.resolve = name => createRequire(filename).resolve(name);
     const module = {exports: {}};
@@ -56,10 +59,13 @@ module.exports = function joinModules(root) {
       fs.writeFileSync(path, redirected);
     }
   }
+  fs.mkdirSync(dirname(join(packages, JOINED)), {recursive: true});
   fs.writeFileSync(
     join(packages, JOINED),
     `const MODULES = {\n__proto__: null,\n${modules.join(',\n')}\n};\n${LOADER}\n`,
   );
 };
+
+module.exports.JOINED = `packages/${JOINED}`;
 
 if (require.main === module) module.exports(dirname(__dirname));

@@ -110,13 +110,13 @@ module.exports = {
   death: deaths(1),
   deaths: deaths(9),
   'savings-components': savings(
-    ['sources', 'transforms', 'resolutions', 'jest objects', 'scripts', 'code store'],
+    ['sources', 'transforms', 'resolutions', 'jest objects', 'scripts'],
     workloads.components(24),
     ['-w2'],
     COMPONENTS,
   ),
   'savings-trivial': savings(
-    ['early spare', 'second guess', 'compile cache', 'code store', 'status timer'],
+    ['early spare', 'second guess', 'compile cache', 'status timer'],
     workloads.suite(1, 1),
     ['-w2'],
   ),

@@ -5,7 +5,7 @@ const {dirname, join} = require('node:path');
 
 if (process.send) {
   const root = dirname(createRequire(join(process.cwd(), 'index.js')).resolve('jest-abort/package.json'));
-  const load = require(join(root, 'packages/core/dist/joined.cjs'));
+  const load = require(join(root, require('../../scripts/join-modules').JOINED));
   let ms = 0;
   const time = ({prototype}, name) => {
     const method = prototype[name];

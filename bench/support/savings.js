@@ -1,6 +1,7 @@
 // How to take each saving out of the built package, by the text that gets a `return` or a `false` in its place.
 const fs = require('node:fs');
 const {join} = require('node:path');
+const {JOINED} = require('../../scripts/join-modules');
 
 const skip = head => [new RegExp(`${head}\\(.*\\) \\{$`, 'm'), '$& return;'];
 
@@ -10,8 +11,7 @@ const CUTS = {
   resolutions: skip('^function resolveThroughCache'),
   'jest objects': skip('^function deferJestObjects'),
   scripts: skip('^function compileThroughCache'),
-  'code store': skip('^function codeStoreIn'),
-  'compile cache': [/^ +enableCompileCache\(\);$/m, ''],
+  'compile cache': skip('^function useCompileCache'),
   'circus store': [/this\.#store\?\.disable\(\);/, ''],
   batches: [/this\.#batching = batching;/, ''],
   'early spare': skip('^function keepEarlySpare'),
@@ -29,7 +29,7 @@ function cut(text, name) {
 
 /** Runs `action` with the copy of the package under `root` lacking one saving. */
 async function without(name, root, action) {
-  const path = join(root, 'node_modules/jest-abort/packages/core/dist/joined.cjs');
+  const path = join(root, 'node_modules/jest-abort', JOINED);
   const whole = fs.readFileSync(path, 'utf8');
   fs.writeFileSync(path, cut(whole, name));
   try {

@@ -4,7 +4,10 @@ const {stripVTControlCharacters} = require('node:util');
 const {project, installed, once, SEGFAULT} = require('../support/project');
 
 const faults = "const faults = require('faults');";
-const one = (name, body) => ({[`${name}.test.js`]: `${faults}\ntest('${name}', async () => {\n${body}\n});`});
+// Following calls gets a share of the timeout, which a busy machine must not use up.
+const one = (name, body) => ({
+  [`${name}.test.js`]: `${faults}\ntest('${name}', async () => {\n${body}\n}, 60000);`,
+});
 
 let app, run;
 beforeAll(async () => {

@@ -14,17 +14,12 @@ describe.each(MODES)('$mode', ({flags, parallel}) => {
     ['a require', "try { require('./crash'); } catch {}"],
     ['an exit code', 'real.exitCode = 3'],
   ])('%s after the last file has ended', async (_, late) => {
-    // The last file's timer fires once Jest has that file's result, however long that takes.
+    // Only the last file's timer is left when the worker is asked to end, however long teardown takes.
     const files = {
       'a.test.js': passing,
-      'b.test.js': `const real = ${REAL}, fs = require('fs'), timers = require('timers');
-test('b', () => {
-  const timer = timers.setInterval(() => {
-    if (!fs.readFileSync('events.jsonl', 'utf8').includes('"file-result","file":"b.test.js"')) return;
-    timers.clearInterval(timer);
-    ${late};
-  }, 50);
-});`,
+      'b.test.js': `const real = ${REAL}, {setTimeout} = require('timers');
+const poll = () => setTimeout(jest.isEnvironmentTornDown() ? () => { ${late} } : poll, 100);
+test('b', () => void poll());`,
     };
     const {stock, ours} = await twins(files).run(flags, {parallel});
 

@@ -113,6 +113,12 @@ test('every file under internals/ is checked', () => {
       .map(file => `${name}/${file.replace('.ts', '')}`),
   );
   expect(
-    Object.keys({...IN_JEST, ...IN_NODE, 'core/index': 0, 'environment/savings/index': 0}).sort(),
+    Object.keys({
+      ...IN_JEST,
+      ...IN_NODE,
+      'core/index': 0,
+      'environment/savings/index': 0,
+      'environment/savings/unseen': 0,
+    }).sort(),
   ).toEqual(files.sort());
 });

@@ -120,3 +120,28 @@ test.each([
   expect(reloaded(ours)).toBe(reloaded(stock));
   expect(ours.json).toEqual(stock.json);
 });
+
+test.each([
+  ['by Babel', {transform: undefined}],
+  ['untransformed', {}],
+])('a module that cannot be loaded is told of with the frames of stock Jest, %s', async (_, config) => {
+  // From every depth around the one at which a stack is cut off.
+  const chain = Array.from({length: 20}, (_, n) => [`chain${n + 1}.js`, `require('./chain${n}');`]);
+  const requires = name => `test('${name}', () => require('${name}'));`;
+  const {stock, ours} = await twins(
+    {
+      ...Object.fromEntries(chain),
+      'chain0.js': "require('./nowhere');",
+      'node_modules/broken/index.js': 'module.exports = (;',
+      'node_modules/modern/index.js': 'export default 1;',
+      'node_modules/gone/index.js': '',
+      'broken.js': 'const = 1;',
+      'a.test.js': `${['broken', 'modern', './broken', ...chain.map(([name]) => `./${name}`)].map(requires).join('\n')}
+test('gone', () => { require('fs').rmSync(require.resolve('gone')); require('gone'); });`,
+    },
+    {config},
+  ).run();
+
+  expect(stock.json.numFailedTests).toBe(24);
+  expect(ours.stderr).toBe(stock.stderr);
+});

@@ -1,14 +1,9 @@
 // What makes a run faster must not change a result or let one file see another.
-const {execFileSync} = require('node:child_process');
-const fs = require('node:fs');
 const {isRunning, until} = require('../support/process');
-const {project, log, node, SEGFAULT} = require('../support/project');
+const {project, log, SEGFAULT} = require('../support/project');
 
 const config = {transform: {}};
 const onLinux = process.platform === 'linux' ? test : test.skip;
-const storesCode = String(execFileSync(node, ['-p', 'typeof require("module").enableCompileCache'])).includes(
-  'function',
-);
 const thrice = source => Object.fromEntries(['a', 'b', 'c'].map(name => [`${name}.test.js`, source]));
 
 describe('a package that a worker has compiled before', () => {
@@ -46,56 +41,13 @@ test('leaves vm usable', () => {
 });`),
   };
 
-  const expectSound = async app => {
-    const run = await app.jest(['--runInBand'], {nodeArgs: ['--experimental-vm-modules']});
+  test('behaves in every file as it does in the first', async () => {
+    const run = await project(files, {config}).jest(['--runInBand'], {
+      nodeArgs: ['--experimental-vm-modules'],
+    });
 
     expect(run.tests.flatMap(test => test.failureMessages)).toEqual([]);
     expect(run.tests).toHaveLength(21);
-  };
-
-  test('behaves in every file as it does in the first', () => expectSound(project(files, {config})));
-
-  (storesCode ? describe : describe.skip)('in an earlier run (needs Node 22)', () => {
-    const ownCache = {...config, cacheDirectory: '<rootDir>/node_modules/cache'};
-    const stores = app =>
-      fs
-        .readdirSync(app.path('node_modules/cache'))
-        .flatMap(name => (name.startsWith('jest-abort-code') ? app.path(`node_modules/cache/${name}`) : []));
-
-    test('behaves the same, and so it does when the store is damaged', async () => {
-      const app = project(files, {config: ownCache});
-      await expectSound(app);
-      const [store] = stores(app);
-      const {ino, size} = fs.statSync(store);
-      expect(fs.readFileSync(store).includes('counter')).toBe(true);
-
-      await expectSound(app);
-      // It would have been written again, had its code not been used.
-      expect(fs.statSync(store).ino).toBe(ino);
-
-      const damaged = fs.readFileSync(store).fill(7, size >> 2);
-      fs.writeFileSync(store, damaged);
-      await expectSound(app);
-      expect(fs.readFileSync(store).equals(damaged)).toBe(false);
-    });
-
-    test('is not taken for another of the same length', async () => {
-      const value = n => ({'node_modules/value/index.js': `module.exports = ${n};`});
-      const uses = "test('is', () => expect(require('value')).toBe(Number(process.env.VALUE)));";
-      const app = project({'a.test.js': uses}, {config: ownCache});
-      for (const VALUE of [1, 2])
-        expect((await app.write(value(VALUE)).jest([], {env: {VALUE}})).verdicts).toEqual(['passed: is']);
-    });
-
-    test.each([
-      ['--no-cache', ['--no-cache'], {}],
-      ["speedUps: 'off'", [], {speedUps: 'off'}],
-    ])('is not stored under %s', async (_, flags, abort) => {
-      const app = project({'a.test.js': "test('a', () => {});"}, {config: ownCache, abort});
-
-      expect((await app.jest(flags)).status).toBe(0);
-      expect(stores(app)).toEqual([]);
-    });
   });
 
   test('is no leak to --detectLeaks', async () => {

@@ -5,7 +5,6 @@ const {unlessQuick} = require('./support/tools');
 passWith({jest: 30, node: 26}, [
   'like-stock/internals',
   'like-stock/modules',
-  'like-stock/speed-ups',
   'causes/native-calls',
   'causes/leftovers',
   ...unlessQuick('like-stock/observable', 'causes/allocations'),

@@ -16,7 +16,7 @@ import {
 } from '#core/protocol';
 import {makeOutputBlocking} from '../internals/node/handles';
 import {takeOn} from '../internals/node/likeness';
-import {cacheScripts, storeScripts} from '../internals/savings';
+import {cacheScripts} from '../internals/savings';
 import {Channel, writeAll} from '../recording/channel';
 import {markChildren} from '../recording/children';
 import {JobLog} from '../recording/job-log';
@@ -100,8 +100,8 @@ export function prepare({runId, workerId, markerFile, files, env, mirror, ...boo
 
 function bootAs({jestCore, inBand, speedUps: wanted}: Boot): Manner {
   if (booted) return booted;
-  useJest(jestCore);
   if (wanted) useCompileCache();
+  useJest(jestCore);
   makeOutputBlocking();
   if (inBand) takeOn(inBand);
   return (booted = inBand ? new AsJest(giveUp, tell) : new AsWorker());
@@ -140,7 +140,6 @@ async function run(
   const stopCaching = cacheScripts(config, globalConfig);
   const {result, error, ...reply} = await runJob(session, request.job, config, () => manner.run(request));
   stopCaching();
-  storeScripts();
   stopMarking();
   const liveHeap = globalConfig.workerIdleMemoryLimit === undefined ? measureLiveHeap() : undefined;
   const exitCode = Number(process.exitCode) || undefined;

@@ -25,10 +25,11 @@ const launchKey = ({options, inProcess}: Project): string =>
 const isIsolated = ({options, inProcess}: Project): boolean =>
   !inProcess && (options.isolate === 'file' || options.isolate === 'test');
 
+/** Not @swc/jest: its addon would load before the worker takes note of addons. */
 const packagedTransformers = ({config}: Project): string[] =>
   config.transform
     .map(([, path]) => path)
-    .filter(path => /[\\/](?:babel-jest|ts-jest|@swc[\\/]jest)[\\/].*\.js$/.test(path));
+    .filter(path => /[\\/](?:babel-jest|ts-jest)[\\/].*\.js$/.test(path));
 
 const inProcess = lazy<typeof import('./in-process')>(require, './in-process');
 

@@ -6,7 +6,7 @@ import {compileThroughCache} from './script-cache';
 import {readThroughCache, transformThroughCache} from './source-cache';
 
 export {CircusStore} from './circus-store';
-export {cacheScripts, storeScripts} from './script-cache';
+export {cacheScripts} from './script-cache';
 
 /** Lets one test file's runtime load modules with what the worker has kept from earlier files. */
 export function speedUpLoading(runtime: object, config: Config.ProjectConfig): void {

@@ -4,10 +4,10 @@
 import vm from 'node:vm';
 import type {Config} from '@jest/types';
 import {opensInspector} from '#core/system';
-import type {CodeStore} from '../../worker/code-store';
-import {codeStoreIn, speedUps} from '../../worker/speed-ups';
+import {speedUps} from '../../worker/speed-ups';
+import {unseen} from './unseen';
 
-type Import = (...args: unknown[]) => unknown;
+type Method = (...args: unknown[]) => unknown;
 type Options = {filename?: string; importModuleDynamically?: unknown; columnOffset?: number};
 
 interface Entry {
@@ -15,10 +15,8 @@ interface Entry {
   /** Everything else that the compiled code depends on. */
   signature: string;
   script?: vm.Script;
-  /** It was compiled here, and the store lacks it. */
-  unstored?: boolean;
   /** The current file's handler for `import()`. */
-  importModule?: Import;
+  importModule?: Method;
 }
 
 /** Characters of source to keep at most. */
@@ -28,16 +26,12 @@ const entries = new Map<string, Entry>();
 const loadedOnce = new Set<string>();
 let spent = 0;
 
-/** The store is written again only for this many new characters, and for this share of all that are kept. */
-const WORTH_STORING = {least: 100_000, share: 0.2};
-
 let enabled = false;
-let store: CodeStore | undefined;
 const adapted = new WeakSet<object>();
 
 /** Covers one job. Returns the function that lets go of that job's runtime. */
 export function cacheScripts(
-  {detectLeaks, cache, cacheDirectory}: Config.ProjectConfig,
+  {detectLeaks}: Config.ProjectConfig,
   {collectCoverage, coverageProvider}: Config.GlobalConfig,
 ): () => void {
   // V8 counts coverage by compiled script, a debugger sets breakpoints in one, and leaks are looked for mid-job.
@@ -46,27 +40,11 @@ export function cacheScripts(
     !(collectCoverage && coverageProvider === 'v8') &&
     !opensInspector(process.execArgv) &&
     !detectLeaks;
-  store = enabled && cache ? codeStoreIn(cacheDirectory) : undefined;
   return () => {
     enabled = false;
     for (const entry of entries.values()) entry.importModule = undefined;
   };
 }
-
-/** After a job, when the code includes the functions that were compiled on their first call. */
-export function storeScripts(): void {
-  const fresh = store ? [...entries].filter(([, {unstored}]) => unstored) : [];
-  const size = fresh.reduce((sum, [, {source}]) => sum + source.length, 0);
-  if (size < Math.max(WORTH_STORING.least, WORTH_STORING.share * spent)) return;
-  for (const [, entry] of fresh) entry.unstored = false;
-  store?.add(
-    fresh.flatMap(([filename, {signature, source, script}]) =>
-      script ? {key: keyOf(filename, signature), source, code: () => script.createCachedData()} : [],
-    ),
-  );
-}
-
-const keyOf = (filename: string, signature: string): string => `${signature} ${filename}`;
 
 /** Tests share `vm` with Jest, so it is changed only inside the one method that compiles a module. */
 export function compileThroughCache(runtime: object): void {
@@ -78,13 +56,17 @@ export function compileThroughCache(runtime: object): void {
   adapted.add(prototype);
   prototype[name] = function (this: unknown, ...args: unknown[]): unknown {
     const mocked = vm.compileFunction !== compileFunction || vm.Script !== Script;
-    if (!enabled || mocked) return compile.apply(this, args) as unknown;
-    Object.assign(vm, {compileFunction: compileCached, Script: CachedScript});
-    try {
-      return compile.apply(this, args) as unknown;
-    } finally {
-      Object.assign(vm, {compileFunction, Script});
+    if (enabled && !mocked) {
+      Object.assign(vm, {compileFunction: compileCached, Script: CachedScript});
+      try {
+        return compile.apply(this, args) as unknown;
+      } catch {
+        // Jest meets the error again below, in its own way.
+      } finally {
+        Object.assign(vm, {compileFunction, Script});
+      }
     }
+    return unseen(compile as Method, this, args);
   };
 }
 
@@ -128,17 +110,8 @@ function scriptFor(
     entries.set(filename, (entry = {source: fit ? source : '', signature: fit ? signature : 'unfit'}));
   }
   if (entry.signature !== signature || entry.source !== source) return undefined;
-  entry.importModule = importModuleDynamically as Import;
-  if (entry.script) return entry.script;
-  try {
-    const cachedData = store?.get(keyOf(filename, signature), source);
-    entry.script = compile({filename, cachedData, importModuleDynamically: importThrough(entry)});
-    entry.unstored = entry.script.cachedDataRejected !== false;
-    return entry.script;
-  } catch {
-    // Let Jest meet the syntax error in its own way.
-    return undefined;
-  }
+  entry.importModule = importModuleDynamically as Method;
+  return (entry.script ??= compile({filename, importModuleDynamically: importThrough(entry)}));
 }
 
 /** For an import() in evaluated code. Made here so that it closes over no file's runtime. */

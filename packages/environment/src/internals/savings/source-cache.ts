@@ -1,6 +1,7 @@
 // Relies on the runtime's private `readFile`, and the map of sources beside it.
 import {type Stats, statSync} from 'node:fs';
 import {speedUps} from '../../worker/speed-ups';
+import {unseen} from './unseen';
 
 // Jest reads every module from disk again for each test file. Asking whether it has changed is several times quicker.
 
@@ -52,14 +53,14 @@ export function readThroughCache(runtime: object): void {
     vouchedFor = undefined;
     const sources = this.strings ?? this._cacheFS;
     const found = speedUps.on && sources instanceof Map && !sources.has(path) && statOf(path);
-    if (!found) return readFile.call(this, path);
+    if (!found) return unseen(readFile, this, [path]);
     const {ctimeMs, ino, size} = found;
     const known = kept.get(path);
     if (known?.ctimeMs === ctimeMs && known.ino === ino && known.size === size) {
       sources.set(path, known.source);
       return (vouchedFor = known).source;
     }
-    const source = readFile.call(this, path);
+    const source = unseen(readFile, this, [path]);
     if (now() - ctimeMs > SETTLED_MS && (spent += size) < BUDGET)
       kept.set(path, {path, source, ctimeMs, ino, size});
     return source;
@@ -81,7 +82,7 @@ export function transformThroughCache(runtime: object): void {
     vouchedFor = undefined;
     const last = file?.transformed;
     if (last?.project === project && sameFlags(last.options, options)) return last.result;
-    const result = transform(path, options, source);
+    const result = unseen(transform, transformer, [path, options, source]);
     if (file) file.transformed = {project, options, result};
     return result;
   };
