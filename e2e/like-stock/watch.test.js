@@ -1,4 +1,5 @@
 // Watch mode, driven through its keys and through edits.
+const {rmSync} = require('node:fs');
 const {isRunning, until} = require('../support/process');
 const {log, project, SEGFAULT} = require('../support/project');
 
@@ -8,7 +9,7 @@ test('before', () => {});
 test('middle', () => { ${middle} });
 test('after', () => {});`;
 
-function watch(files) {
+function watch(files, config) {
   const dir = project(
     {
       // Jest takes keys only from a terminal.
@@ -21,7 +22,12 @@ function watch(files) {
     },
     {
       abort: {retries: 0},
-      config: {transform: {}, watchPlugins: ['./plugin.js'], watchPathIgnorePatterns: ['<rootDir>/log']},
+      config: {
+        transform: {},
+        watchPlugins: ['./plugin.js'],
+        watchPathIgnorePatterns: ['<rootDir>/log'],
+        ...config,
+      },
     },
   );
   const jest = dir.startJest(['--watchAll', '-w2'], {nodeArgs: ['--require', './terminal.js']});
@@ -82,16 +88,27 @@ test('Ctrl+C in the middle of a test ends Jest and leaves no worker', async () =
   expect(session.dir.lines('log')).toHaveLength(1);
 });
 
-test('sees a package that changed between two runs', async () => {
-  const uses = `test('uses', () => expect(require('dependency')).toBe(1));`;
-  const session = watch({
-    'a.test.js': uses,
-    'b.test.js': uses,
-    'node_modules/dependency/index.js': 'module.exports = 1;',
-  });
-  expect(await session.ran()).toBe('2 passed, 2 total');
+test('sees packages that were changed, added or removed between two runs, as stock Jest does', async () => {
+  const uses = `const load = name => { try { return require(name); } catch (error) { return error.code; } };
+test('uses', () => { ${log("['changed', 'added', 'removed'].map(load)")} });`;
+  const exporting = (name, value) => ({[`node_modules/${name}/index.js`]: `module.exports = ${value};`});
+  const seenWith = async config => {
+    const files = {
+      'a.test.js': uses,
+      'b.test.js': uses,
+      ...exporting('changed', 1),
+      ...exporting('removed', 1),
+    };
+    const session = watch(files, config);
+    await session.ran();
+    session.dir.write({...exporting('changed', 2), ...exporting('added', 2)});
+    rmSync(session.dir.path('node_modules/removed'), {recursive: true});
+    session.press('a');
+    await session.ran();
+    return session.dir.lines('log');
+  };
+  const [stock, ours] = await Promise.all([seenWith({preset: undefined}), seenWith({})]);
 
-  session.dir.write({'node_modules/dependency/index.js': 'module.exports = 2;'});
-  session.press('a');
-  expect(await session.ran()).toBe('2 failed, 2 total');
+  expect(new Set(stock)).toEqual(new Set(['1,MODULE_NOT_FOUND,1', '2,2,MODULE_NOT_FOUND']));
+  expect(ours).toEqual(stock);
 });

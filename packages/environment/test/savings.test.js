@@ -1,0 +1,34 @@
+const {cacheScripts, speedUpLoading} = require('../dist/internals/savings');
+const {speedUps} = require('../dist/worker/speed-ups');
+
+const method = () => 'as Jest has it';
+/** Each has a part by the expected name, in a shape that is not. */
+const MOVED = {
+  'nothing at all': {},
+  'a loader without its methods': {
+    fileCache: {},
+    cjsLoader: {executor: {}},
+    jestGlobals: {},
+    _resolution: {},
+  },
+  'a transformer without its cache': {transformCache: {scriptTransformer: {transform: method, _cache: {}}}},
+  'a resolution without conditions': {_resolution: {resolveCjs: method, resolver: {}}},
+  'jest objects without a list of modules': {
+    jestGlobals: {jestObjectFor: method},
+    transformCache: {getEntries: () => []},
+  },
+};
+
+const methodsIn = value =>
+  typeof value === 'function' ? [value] : Object.values(value).flatMap(part => methodsIn(part));
+
+test.each(Object.entries(MOVED))('a runtime with %s is left as it is', (_, runtime) => {
+  speedUps.on = true;
+  const stop = cacheScripts({}, {});
+  const before = methodsIn(runtime);
+  speedUpLoading(runtime, {moduleNameMapper: []});
+  stop();
+
+  expect(methodsIn(runtime)).toEqual(before);
+  expect(Object.keys(Object.prototype)).toEqual([]);
+});
