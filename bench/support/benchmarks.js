@@ -21,9 +21,9 @@ const ratio = (files, args, options, how) => async bench => {
 const BELOW = `\n${' '.repeat(23)}`;
 
 /** How much longer a run takes without each of the named savings. */
-const savings = (names, files, args, options, how) => async bench => {
+const savings = (names, files, args, options) => async bench => {
   const {root, ours} = await bench.projects(files, options);
-  const run = () => ours(args, how);
+  const run = () => ours(args);
   const [whole, ...cut] = await bench.rounds([run, ...names.map(name => () => without(name, root, run))]);
   const slower = runs => runs.map(({ms}, index) => 100 * (ms / whole[index].ms - 1));
   return names.map((name, index) => `${spread(slower(cut[index]), 0)}% longer without ${name}`).join(BELOW);
@@ -120,7 +120,7 @@ module.exports = {
     workloads.suite(1, 1),
     ['-w2'],
   ),
-  'savings-death': savings(['successor'], workloads.crashing(1), [], {}, {status: 1}),
+  'savings-isolated': savings(['later spares'], workloads.suite(6, 5), ['-i'], {abort: {isolate: 'file'}}),
   'savings-suite': savings(['batches', 'circus store'], workloads.suite(100, 50), ['-w2'], {node: 20}),
   memory: memory(workloads.suite(100, 50), {}, 3),
   'memory-components': memory(workloads.components(24), COMPONENTS, 1),

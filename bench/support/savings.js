@@ -16,7 +16,7 @@ const CUTS = {
   batches: [/this\.#batching = batching;/, ''],
   'early spare': skip('^function keepEarlySpare'),
   'second guess': skip('^function expectOneFile'),
-  successor: skip('^ +prepareSuccessor'),
+  'later spares': [/const shortLived = .*/, 'const shortLived = false;'],
   'status timer': skip('^function unrefStatusTimers'),
 };
 

@@ -182,7 +182,6 @@ async function fakeRun({files: shapes, slots: count, limits, policy, seed, haltA
       };
     };
     const keeper = {
-      prepareSuccessor() {},
       workerFor,
       warm() {},
       kill() {},
