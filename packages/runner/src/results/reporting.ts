@@ -15,6 +15,7 @@ export class Reporting {
   constructor(
     private readonly listeners: Listeners,
     private readonly inBand: boolean,
+    private readonly speedUps: boolean,
     private readonly onError: (error: unknown) => void,
   ) {}
 
@@ -30,7 +31,7 @@ export class Reporting {
     };
     const ready = this.#last.then(before);
     const taken = ready
-      .then(() => (name === 'test-file-success' ? withoutStatusWait(deliver) : deliver()))
+      .then(() => (this.speedUps && name === 'test-file-success' ? withoutStatusWait(deliver) : deliver()))
       .catch(this.onError)
       .finally(() => this.#pending.delete(taken));
     this.#pending.add(taken);
