@@ -15,13 +15,11 @@ async function main() {
   if (!/^[1-9]\d*$/.test(values.pairs)) throw new Error('--pairs must be a whole number of 1 or more.');
 
   console.log(`${cpus().length} x ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB`);
-  console.log(
-    `On Node 24 unless named. Medians of ${values.pairs} pairs, with the least and the most in brackets.\n`,
-  );
+  console.log(`On Node 24 unless named. Medians of ${values.pairs} pairs, each with its 95% margin.\n`);
   const bench = new Bench(Number(values.pairs));
   try {
     for (const name of positionals.length > 0 ? positionals : Object.keys(benchmarks))
-      console.log(`${name.padEnd(23)}${await benchmarks[name](bench)}`);
+      console.log(`${name.padEnd(27)}${await benchmarks[name](bench)}`);
   } finally {
     bench.close();
   }

@@ -17,7 +17,9 @@ class Bench {
   async projects(files, {jest = 30, node = 24, packages, config, abort} = {}) {
     if (!hasNode(node))
       throw new Error(`This needs Node ${node}: run under it, or set E2E_NODES as docs/development.md says.`);
-    const root = await this.#rootFor(jest === 30 ? packages : [`jest@${jest}`]);
+    const root = await this.#rootFor(
+      jest === 30 ? packages : [`jest@${jest}`, `jest-environment-jsdom@${jest}`, ...(packages ?? [])],
+    );
     const binary = nodeBinary(node);
     const side = options => {
       const {dir} = project(files, options);

@@ -3,9 +3,12 @@ const recorderLoop = require('./recorder-loop');
 const {without} = require('./savings');
 const workloads = require('./workloads');
 
-const median = values => values.toSorted((a, b) => a - b)[values.length >> 1];
-const spread = (values, digits) =>
-  `${median(values).toFixed(digits)} [${Math.min(...values).toFixed(digits)}, ${Math.max(...values).toFixed(digits)}]`;
+const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(values.length * share)];
+const median = values => quantile(values, 0.5);
+/** The notch of a box plot: about a 95% interval for the median. */
+const margin = values =>
+  (1.58 * (quantile(values, 0.75) - quantile(values, 0.25))) / Math.sqrt(values.length);
+const spread = (values, digits) => `${median(values).toFixed(digits)} ± ${margin(values).toFixed(digits)}`;
 const seconds = runs => `${(median(runs.map(({ms}) => ms)) / 1000).toFixed(2)} s`;
 const peaks = (runs, role) =>
   runs.map(({probed}) => Math.max(...probed.filter(line => line.role === role).map(({mb}) => mb)));
@@ -18,7 +21,7 @@ const ratio = (files, args, options, how) => async bench => {
   return `${spread(ratios, 2)} of stock (${seconds(mine)} against ${seconds(theirs)})`;
 };
 
-const BELOW = `\n${' '.repeat(23)}`;
+const BELOW = `\n${' '.repeat(27)}`;
 
 /** How much longer a run takes without each of the named savings. */
 const savings = (names, files, args, options) => async bench => {
@@ -101,6 +104,7 @@ const COMPONENTS = {
 module.exports = {
   components: ratio(workloads.components(24), ['-w2'], COMPONENTS),
   'components-cold': ratio(workloads.components(24), ['-w2'], COMPONENTS, {cold: true}),
+  'components-jest29': ratio(workloads.components(24), ['-w2'], {...COMPONENTS, jest: 29}),
   suite: ratio(workloads.suite(100, 50), ['-w2']),
   'suite-jest29': ratio(workloads.suite(100, 50), ['-w2'], {jest: 29}),
   'suite-node20': ratio(workloads.suite(100, 50), ['-w2'], {node: 20}),
@@ -122,6 +126,11 @@ module.exports = {
   ),
   'savings-isolated': savings(['later spares'], workloads.suite(6, 5), ['-i'], {abort: {isolate: 'file'}}),
   'savings-suite': savings(['batches', 'circus store'], workloads.suite(100, 50), ['-w2'], {node: 20}),
+  'savings-jest29': savings(['internal requires'], workloads.suite(100, 50), ['-w2'], {jest: 29}),
+  'savings-components-jest29': savings(['jest objects'], workloads.components(24), ['-w2'], {
+    ...COMPONENTS,
+    jest: 29,
+  }),
   memory: memory(workloads.suite(100, 50), {}, 3),
   'memory-components': memory(workloads.components(24), COMPONENTS, 1),
   'memory-components-x10': memory(workloads.components(240), COMPONENTS, 1),

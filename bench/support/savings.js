@@ -10,6 +10,8 @@ const CUTS = {
   transforms: skip('^function transformThroughCache'),
   resolutions: skip('^function resolveThroughCache'),
   'jest objects': skip('^function deferJestObjects'),
+  'internal requires': skip('^function requireInternalsDirectly'),
+  'module ids': skip('^function identifyThroughCache'),
   scripts: skip('^function compileThroughCache'),
   'compile cache': skip('^function useCompileCache'),
   'circus store': [/this\.#store\?\.disable\(\);/, ''],

@@ -43,7 +43,31 @@ const IN_JEST = {
   'environment/console-buffer': () => [codeOf('@jest/console'), ['this._buffer']],
   'environment/savings/jest-objects': () => [
     codeOf('jest-runtime'),
-    since30(['this.jestGlobals.jestObjectFor(filename)', '  getEntries()'], ['class Runtime']),
+    since30(
+      ['this.jestGlobals.jestObjectFor(filename)', '  getEntries()'],
+      ['this._createJestObjectFor(filename)', 'this._fileTransforms.set(filename'],
+    ),
+  ],
+  'environment/savings/internal-requires': () => [
+    codeOf('jest-runtime'),
+    [
+      since30(
+        // It makes a `require` only for the names that need one, so there is nothing to save.
+        /MODULES\.has\(to\)\) \{\s+return [\w().]+createRequire\(from\)\(to\)/,
+        /requireInternalModule\(from, to\) \{\s+if \(to\) \{\s+const require = [^;]*createRequire/,
+      ),
+    ],
+  ],
+  'environment/savings/module-ids': () => [
+    codeOf('jest-resolve'),
+    since30(
+      // Left alone: this key depends on the file's virtual mocks.
+      ['this._getModuleIDCacheKey(virtualMocks,'],
+      [
+        'const key = from + path().delimiter + moduleName + stringifiedOptions;',
+        /^(?![^]*_moduleIDCache\.(?:clear|delete))[^]*_moduleIDCache\.set/,
+      ],
+    ),
   ],
   'environment/savings/resolution-cache': () => [
     codeOf('jest-runtime') + codeOf('jest-resolve'),

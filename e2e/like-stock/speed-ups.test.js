@@ -1,10 +1,48 @@
 // What makes a run faster must not change a result or let one file see another.
+const {statSync} = require('node:fs');
 const {isRunning, until} = require('../support/process');
-const {project, log, SEGFAULT} = require('../support/project');
+const {installed, project, log, SEGFAULT} = require('../support/project');
 
 const config = {transform: {}};
 const onLinux = process.platform === 'linux' ? test : test.skip;
 const thrice = source => Object.fromEntries(['a', 'b', 'c'].map(name => [`${name}.test.js`, source]));
+/** An expression for a list of pids. */
+const childrenOf = pid => `require('fs').readdirSync('/proc').filter(pid => {
+  try { return require('fs').readFileSync('/proc/' + pid + '/status', 'utf8').includes('PPid:\\t' + ${pid} + '\\n'); }
+  catch { return false; }
+}).filter(Number)`;
+
+test.each([
+  ['on', 1],
+  ['off', 3],
+])(
+  "with speedUps: '%s', a package that three files load is read and compiled %i times",
+  async (speedUps, times) => {
+    const files = {
+      'count.js': `const [fs, vm] = [require('fs'), require('vm')];
+const note = (what, path) => { if (/faults.index\\.js$/.test(path)) ${log('what')} };
+const spy = (owner, name, what, pathIn) => {
+  owner[name] = new Proxy(owner[name], {
+    apply: (real, self, args) => (note(what, pathIn(args)), real.apply(self, args)),
+    construct: (real, args) => (note(what, pathIn(args)), new real(...args)),
+  });
+};
+if (process.send) {
+  spy(fs, 'readFileSync', 'read', args => String(args[0]));
+  for (const name of ['compileFunction', 'Script']) spy(vm, name, 'compiled', args => args.at(-1)?.filename);
+}`,
+      ...thrice("require('faults'); test('it', () => {});"),
+    };
+    const subject = project(files, {config, abort: {speedUps}});
+    // A source is kept only once it is two seconds old.
+    await until(() => Date.now() - statSync(installed('faults/index.js')).ctimeMs > 2100);
+    await subject.jest(['--runInBand'], {nodeArgs: ['--require', './count.js']});
+
+    expect(subject.lines('log').sort()).toEqual(
+      ['compiled', 'read'].flatMap(what => Array(times).fill(what)),
+    );
+  },
+);
 
 describe('a package that a worker has compiled before', () => {
   const files = {
@@ -86,15 +124,32 @@ describe('a worker that was started ahead of time', () => {
     expect(run.verdicts).toEqual(['passed: in Tokyo']);
   });
 
+  const withAbort = options =>
+    `module.exports = require('jest-abort/config').withAbort({transform: {}, globalSetup: './setup.js'}, ${options});`;
+  onLinux.each([
+    ['starts under the preset', {}, {}, 1],
+    ['starts under withAbort', {'jest.config.js': withAbort('{}')}, {}, 1],
+    ['is prevented by the variable', {}, {JEST_ABORT_SPEED_UPS: 'off'}, 0],
+    ["is prevented by withAbort's option", {'jest.config.js': withAbort("{speedUps: 'off'}")}, {}, 0],
+  ])('%s', async (_, files, env, spares) => {
+    const subject = project(
+      {
+        'setup.js': `module.exports = () => { ${log(`${childrenOf('process.pid')}.length`)} };`,
+        'a.test.js': "test('it', () => {});",
+        ...files,
+      },
+      {config: {...config, globalSetup: './setup.js'}},
+    );
+
+    expect((await subject.jest([], {env})).verdicts).toEqual(['passed: it']);
+    expect(subject.lines('log')).toEqual([`${spares}`]);
+  });
+
   onLinux('takes the id of the slot that needs it, and none is left behind', async () => {
-    const children = `require('fs').readdirSync('/proc').filter(pid => {
-      try { return require('fs').readFileSync('/proc/' + pid + '/status', 'utf8').includes('PPid:\\t' + process.ppid + '\\n'); }
-      catch { return false; }
-    }).filter(Number).join('\\n')`;
     const dies = `${log("'worker ' + process.env.JEST_WORKER_ID + ' of ' + process.env.JEST_ABORT_WORKER_COUNT")} ${SEGFAULT}`;
     const subject = project(
       {
-        'a.test.js': `test.each([1, 2, 3])('dies %i', () => { ${dies} }); test('last', () => { ${log(children)} });`,
+        'a.test.js': `test.each([1, 2, 3])('dies %i', () => { ${dies} }); test('last', () => { ${log(`${childrenOf('process.ppid')}.join('\\n')`)} });`,
       },
       {config, abort: {retries: 0, resume: 'remaining'}},
     );

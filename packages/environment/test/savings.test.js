@@ -13,6 +13,8 @@ const MOVED = {
   },
   'a transformer without its cache': {transformCache: {scriptTransformer: {transform: method, _cache: {}}}},
   'a resolution without conditions': {_resolution: {resolveCjs: method, resolver: {}}},
+  'another way to require internals': {requireInternalModule: method, requireModule: method},
+  'a resolver that keys its ids otherwise': {_resolver: {getModuleID: method}},
   'jest objects without a list of modules': {
     jestGlobals: {jestObjectFor: method},
     transformCache: {getEntries: () => []},

@@ -9,6 +9,7 @@ export interface Project {
   config: Config.ProjectConfig;
   options: Options;
   inProcess: boolean;
+  speedUps: boolean;
   /** False under a testRunner that sends no test events: then no progress can be seen. */
   recordsTests: boolean;
 }
@@ -49,6 +50,7 @@ export function describeProjects(
       config,
       options,
       inProcess: asked || obstacle !== undefined,
+      speedUps: options.speedUps !== 'off',
       recordsTests: recordsTests(config),
     });
   }

@@ -59,7 +59,7 @@ export class JobChain implements ChainResult {
       takes: asks ? (split.manner.single ? 'single' : 'many') : undefined,
       listsTests: this.plugins.has('collected'),
       hasFixtures: Object.keys(project.options.fixtures).length > 0,
-      speedUps: project.options.speedUps !== 'off',
+      speedUps: project.speedUps,
       lingerMs: start?.lingerMs,
       repeats:
         this.#died && !this.file.host.inProcess

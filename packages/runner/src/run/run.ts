@@ -70,7 +70,7 @@ export class Run {
     // Made now, so that a wrong path is an error before any test runs.
     if (projects.some(project => Object.keys(project.options.fixtures).length > 0))
       this.#fixtures = this.#newFixtures();
-    const speedUps = projects.every(project => project.options.speedUps !== 'off');
+    const speedUps = projects.every(project => project.speedUps);
     this.#reporting = new Reporting(listeners, serial, speedUps, this.#control.fail);
     const log = (this.#log = RunLog.for(watcher, options, {config, globalConfig}));
     const {supervised, folder, rootDir} = log.header;

@@ -139,7 +139,7 @@ export class WorkerKeeper {
     };
     const launch: Launch = {
       inBand: this.parts.setting.inBand,
-      speedUps: project.options.speedUps !== 'off',
+      speedUps: project.speedUps,
       execPath,
       execArgv: [...execArgv, ...added.flatMap(answer => answer.execArgv ?? [])],
       env: Object.assign({}, ...added.map(answer => answer.env), own) as NodeJS.ProcessEnv,

@@ -1,6 +1,8 @@
 // Each saving looks for the private parts that it needs, and does nothing where they have moved.
 import type {Config} from '@jest/types';
+import {requireInternalsDirectly} from './internal-requires';
 import {deferJestObjects} from './jest-objects';
+import {identifyThroughCache} from './module-ids';
 import {resolveThroughCache} from './resolution-cache';
 import {compileThroughCache} from './script-cache';
 import {readThroughCache, transformThroughCache} from './source-cache';
@@ -14,5 +16,7 @@ export function speedUpLoading(runtime: object, config: Config.ProjectConfig): v
   readThroughCache(runtime);
   transformThroughCache(runtime);
   resolveThroughCache(runtime, config);
+  identifyThroughCache(runtime);
   deferJestObjects(runtime);
+  requireInternalsDirectly(runtime);
 }

@@ -4,12 +4,16 @@
 type Transformed = {code: string};
 type Deferred = {make: () => object; made?: object};
 
-interface Parts {
-  jestGlobals?: {jestObjectFor?: (from: string) => object};
+type Maker = Partial<Record<'jestObjectFor' | '_createJestObjectFor', (from: string) => object>>;
+
+interface Parts extends Maker {
+  jestGlobals?: Maker;
   transformCache?: {getEntries?: () => Map<string, Transformed>};
+  _fileTransforms?: Map<string, Transformed>;
 }
 
-const namesIt = new WeakMap<Transformed, boolean>();
+/** By path. The code is mostly the very string of the last time, and so quick to compare. */
+const searched = new Map<string, Transformed & {namesIt: boolean}>();
 
 /** For a module that gets at the object without its name, as through `eval` or `arguments`. */
 const ON_FIRST_USE: ProxyHandler<Deferred> = Object.fromEntries(
@@ -22,16 +26,17 @@ const ON_FIRST_USE: ProxyHandler<Deferred> = Object.fromEntries(
   ]),
 );
 
-export function deferJestObjects(runtime: object): void {
-  const {jestGlobals: owner, transformCache} = runtime as Parts;
-  const modules = transformCache?.getEntries?.();
-  if (typeof owner?.jestObjectFor !== 'function' || !(modules instanceof Map)) return;
-  const make = owner.jestObjectFor.bind(owner);
+export function deferJestObjects(runtime: Parts): void {
+  const owner = runtime.jestGlobals ?? runtime;
+  const method = runtime.jestGlobals ? 'jestObjectFor' : '_createJestObjectFor';
+  const modules = runtime.transformCache?.getEntries?.() ?? runtime._fileTransforms;
+  if (typeof owner[method] !== 'function' || !(modules instanceof Map)) return;
+  const make = owner[method].bind(owner);
 
-  owner.jestObjectFor = from => {
-    const module = modules.get(from);
-    if (!module) return make(from);
-    if (!namesIt.has(module)) namesIt.set(module, /\bjest\b/.test(module.code));
-    return namesIt.get(module) ? make(from) : new Proxy({make: () => make(from)}, ON_FIRST_USE);
+  owner[method] = from => {
+    const code = modules.get(from)?.code;
+    if (typeof code !== 'string') return make(from);
+    if (searched.get(from)?.code !== code) searched.set(from, {code, namesIt: /\bjest\b/.test(code)});
+    return searched.get(from)?.namesIt ? make(from) : new Proxy({make: () => make(from)}, ON_FIRST_USE);
   };
 }
