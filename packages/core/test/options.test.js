@@ -1,5 +1,7 @@
 const {resolve} = require('node:path');
 const {resolveOptions} = require('../dist/options/resolve');
+const {areValidScalars, SCALARS} = require('../dist/options/scalars');
+const {validate} = require('../dist/validation/options-schema');
 
 const options = sources => resolveOptions({env: {}, rootDir: '/root', projectRoot: '/root/app', ...sources});
 
@@ -60,4 +62,40 @@ test('an error names where the options came from, and every fault in them', () =
     /testEnvironmentOptions\.abort:\n.*"dir".*\n.*"flaky"/,
   );
   expect(() => options({env: {JEST_ABORT_RETRIES: 'two'}})).toThrow(/JEST_ABORT_RETRIES:\n.*but got 'two'/);
+});
+
+test('a single value passes without the schema exactly when the schema takes it', () => {
+  const words = Object.values(SCALARS).flatMap(kind => kind.values ?? []);
+  const values = [
+    ...words,
+    '',
+    ' ',
+    '1',
+    0,
+    -0,
+    1,
+    -1,
+    1.5,
+    2 ** 53,
+    NaN,
+    Infinity,
+    1n,
+    true,
+    null,
+    [],
+    ['on'],
+    {},
+  ];
+  const names = [...Object.keys(SCALARS), 'unknown', 'toString'];
+  const given = names.flatMap(name => values.map(value => ({[name]: value})));
+  const takenBySchema = options => {
+    try {
+      return Boolean(validate(options, 'a test'));
+    } catch {
+      return false;
+    }
+  };
+
+  expect(given.filter(areValidScalars)).toEqual(given.filter(takenBySchema));
+  expect(given.filter(areValidScalars)).toContainEqual({retries: 0});
 });

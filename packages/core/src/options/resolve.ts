@@ -1,6 +1,7 @@
 import {resolve} from 'node:path';
 import {lazy} from '../system/lazy';
 import {DEFAULTS, type Options} from './defaults';
+import {areValidScalars} from './scalars';
 
 export interface OptionSources {
   /** `testEnvironmentOptions.abort` */
@@ -12,8 +13,10 @@ export interface OptionSources {
   projectRoot: string;
 }
 
-// zod is slow to load, so a project that sets nothing never loads it.
+// zod is slow to load, so it is left to word errors and to check lists.
 const schema = lazy<typeof import('../validation/options-schema')>(require, '../validation/options-schema');
+const checked = (given: unknown, source: string): Partial<Options> =>
+  areValidScalars(given) ? given : schema().validate(given, source);
 
 const RUN_PATHS = ['dir', 'crashLog', 'markerFile', 'timings'] as const;
 
@@ -23,8 +26,7 @@ export function resolveOptions({project, runner, env, rootDir, projectRoot}: Opt
     [runner, 'the runner options'],
     [project, 'testEnvironmentOptions.abort'],
   ] as const) {
-    if (given !== undefined && !isEmptyObject(given))
-      Object.assign(options, schema().validate(given, source));
+    if (given !== undefined && !isEmptyObject(given)) Object.assign(options, checked(given, source));
   }
   for (const name of RUN_PATHS) {
     const path = options[name];
@@ -43,7 +45,7 @@ export function resolveOptions({project, runner, env, rootDir, projectRoot}: Opt
     if (!text || typeof fallback === 'object') continue;
     const isNumber = typeof fallback === 'number' && !Number.isNaN(Number(text));
     const value = isNumber ? Number(text) : RUN_PATHS.some(path => path === name) ? resolve(text) : text;
-    Object.assign(options, schema().validate({[name]: value}, variable));
+    Object.assign(options, checked({[name]: value}, variable));
   }
   return options;
 }

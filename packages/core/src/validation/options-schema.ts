@@ -1,6 +1,7 @@
 import {inspect} from 'node:util';
 import {z} from 'zod';
 import type {Options} from '../options/defaults';
+import {type Kind, SCALARS} from '../options/scalars';
 import {UserError} from '../text/errors';
 import {nearest} from './nearest';
 
@@ -12,6 +13,14 @@ const whole = (min: number): z.ZodType<number> => {
 const oneOf = <const Values extends string[]>(...values: Values): z.ZodType<Values[number]> =>
   z.enum(values, {error: `one of ${values.map(value => `'${value}'`).join(', ')}`});
 
+function schemaOf(kind: Kind): z.ZodType {
+  if (kind.type === 'text') return text(kind.what);
+  return kind.type === 'whole' ? whole(kind.min) : oneOf(...kind.values);
+}
+
+const scalarShape = Object.fromEntries(
+  Object.entries(SCALARS).map(([name, kind]) => [name, schemaOf(kind)]),
+) as Record<keyof typeof SCALARS, z.ZodType>;
 const lockShape = {name: text('a name'), max: whole(1).optional()};
 const lock = z.union([text('a name'), z.strictObject(lockShape)]);
 const ruleShape = {
@@ -24,26 +33,12 @@ const ruleShape = {
   split: oneOf('test', 'describe').optional(),
 };
 const shape = {
-  dir: text('a folder path'),
-  crashLog: text('a file path'),
-  markerFile: text('a file path'),
-  resume: oneOf('auto', 'remaining', 'replay', 'off'),
-  retries: whole(0),
-  flaky: oneOf('fail', 'pass'),
-  maxCrashesPerFile: whole(1),
-  maxCrashes: whole(1),
-  hangTimeout: whole(0),
-  isolate: oneOf('worker', 'file', 'test', 'none'),
-  execPath: text('the path of a Node binary'),
+  ...scalarShape,
   execArgv: z.array(text('a Node flag'), {error: 'a list of Node flags'}),
   schedule: z.array(z.strictObject(ruleShape, {error: 'a rule such as {files, lock}'}), {
     error: 'a list of rules',
   }),
   fixtures: z.record(z.string(), text('a module path'), {error: 'an object of module paths by name'}),
-  plugin: text('a module path'),
-  timings: text('a file path'),
-  speedUps: oneOf('on', 'off'),
-  commandPrefix: text('the start of a command'),
 } satisfies Record<keyof Options, z.ZodType>;
 const schema = z.strictObject(shape, {error: 'an object'}).partial();
 
