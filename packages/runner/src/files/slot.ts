@@ -88,6 +88,8 @@ export class Slot {
 
   async #runJob(file: FileRun, chain: JobChain, plan: Plan): Promise<Outcome> {
     const worker = await this.workers.workerFor(file.host);
+    // A traced job is there to meet a death again.
+    if (plan.traced) this.workers.prepareSuccessor(file.host);
     let questions = 0;
     const onMessage = (message: WorkerMessage): void => {
       if (message.type === 'case') return file.teller.forward(message);
@@ -107,6 +109,7 @@ export class Slot {
       onMessage,
       announce: () => file.teller.announce(),
       waiting: () => questions > 0,
+      onDeath: () => this.workers.prepareSuccessor(file.host),
     });
     this.dispatcher.releaseBlocks(this.info.id);
     if (outcome.kind !== 'died-idle') this.#release();

@@ -16,6 +16,8 @@ export interface Job {
   announce: () => Promise<void>;
   /** True while the worker waits for an answer, which is no hang. */
   waiting: () => boolean;
+  /** Told of the worker's death at once, before the evidence is read. */
+  onDeath: () => void;
 }
 
 export type Outcome =

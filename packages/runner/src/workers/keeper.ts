@@ -48,6 +48,7 @@ export class WorkerKeeper {
   onRetired: ((evidence: Evidence | undefined) => Promise<void>) | undefined;
   #worker: Worker | undefined;
   #starting: Promise<void> | undefined;
+  #launch: Launch | undefined;
   #key = '';
   #announced = false;
   #deaths = 0;
@@ -86,6 +87,12 @@ export class WorkerKeeper {
       await this.parts.plugins.notify('workerReady', {...this.info, pid: worker.pid ?? 0});
     this.#announced = true;
     return worker;
+  }
+
+  /** For a worker that has died, or will not last: the next one starts now. */
+  prepareSuccessor(project: Project): void {
+    if (this.#launch && isPlain(this.#launch) && !this.parts.control.stopped)
+      keepSpare(this.#launch.inBand, () => packagedTransformers(project));
   }
 
   /** Takes note of how a job ended. */
@@ -150,10 +157,8 @@ export class WorkerKeeper {
     this.#worker = project.inProcess
       ? new (inProcess().InProcess)(this.parts.setting, this.parts.interrupts, launch.env, project.options)
       : new WorkerProcess(this.parts.setting, id, launch, markerFile);
-    // Where workers come and go, the next one starts while this one works.
-    const shortLived = this.#deaths > MANY_DEATHS || isIsolated(project);
-    if (!project.inProcess && shortLived && isPlain(launch))
-      keepSpare(launch.inBand, () => packagedTransformers(project));
+    this.#launch = project.inProcess ? undefined : launch;
+    if (this.#deaths > MANY_DEATHS || isIsolated(project)) this.prepareSuccessor(project);
   }
 
   async #down(evidence: Evidence | undefined): Promise<void> {

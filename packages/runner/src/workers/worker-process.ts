@@ -166,6 +166,7 @@ export class WorkerProcess implements Worker {
     const reply = await settled.promise;
     stopWatching();
     if (reply instanceof Error) throw reply;
+    if (!reply) job.onDeath();
     const outcome = reply ? this.#replied(job.spec, reply) : await this.#died(job.spec);
     this.#job = undefined;
     return outcome;

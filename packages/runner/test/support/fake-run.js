@@ -182,6 +182,7 @@ async function fakeRun({files: shapes, slots: count, limits, policy, seed, haltA
       };
     };
     const keeper = {
+      prepareSuccessor() {},
       workerFor,
       warm() {},
       kill() {},
