@@ -1,9 +1,18 @@
 const fs = require('node:fs');
+const {availableParallelism} = require('node:os');
 const {join} = require('node:path');
 const {hasNode, installTool, nodeBinary} = require('../../e2e/matrix/support/tools');
 const install = require('../../e2e/support/install');
 const {start} = require('../../e2e/support/process');
 const {project} = require('../../e2e/support/project');
+const {without} = require('./savings');
+
+const timedOn = core => ['taskset', '-c', `${core}`, 'bash', '-c', 'TIMEFORMAT="%3U %3S"; time "$@"', 'bash'];
+
+function processorMs(stderr) {
+  const [, user, system] = /([\d.]+) ([\d.]+)\n$/.exec(stderr);
+  return 1000 * (Number(user) + Number(system));
+}
 
 /** Installs what a benchmark needs outside the checkout, and times real Jest runs. */
 class Bench {
@@ -23,7 +32,7 @@ class Bench {
     const binary = nodeBinary(node);
     const side = options => {
       const {dir} = project(files, options);
-      return async (args, {status = 0, probe, cold = false} = {}) => {
+      return async (args, {status = 0, probe, cold = false, core} = {}) => {
         const command = [join(root, 'node_modules/jest/bin/jest.js'), '--no-watchman', ...args];
         // Node's compile cache is under TMPDIR.
         const empty = cold ? fs.mkdtempSync(join(root, 'cold-')) : undefined;
@@ -34,7 +43,8 @@ class Bench {
           PROBE_LOG: log,
         };
         const began = performance.now();
-        const ended = await start(binary, command, {
+        const [program, ...rest] = [...(core === undefined ? [] : timedOn(core)), binary, ...command];
+        const ended = await start(program, rest, {
           cwd: dir,
           env: {...env, ...(empty && {TMPDIR: empty})},
           keep: 10_000,
@@ -42,10 +52,14 @@ class Bench {
         const ms = performance.now() - began;
         if (ended.status !== status) throw new Error(`Jest ended with ${ended.status}:\n${ended.output}`);
         const probed = probe && fs.readFileSync(log, 'utf8').trim().split('\n').map(JSON.parse);
-        return {ms, probed};
+        return {ms: core === undefined ? ms : processorMs(ended.stderr), probed};
       };
     };
-    return {root, stock: side({config: {...config, preset: undefined}}), ours: side({config, abort})};
+    return {
+      stock: side({config: {...config, preset: undefined}}),
+      ours: side({config, abort}),
+      without: saving => side({config: {...config, preset: without(saving, root)}, abort}),
+    };
   }
 
   /** After one round to warm the caches. Each round starts with the next runner, so that none is always first. */
@@ -59,6 +73,21 @@ class Bench {
       }
     }
     return results;
+  }
+
+  /**
+   * Each round starts all runners at once on one core, and takes their processor time. Whatever else slows the
+   * machine then slows them alike, which shows far smaller differences than a clock can. Linux only.
+   */
+  async sideBySide(runners) {
+    for (const runner of runners) await runner();
+    const rounds = [];
+    let started = 0;
+    const keepBusy = async (_, core) => {
+      while (started++ < this.pairs) rounds.push(await Promise.all(runners.map(runner => runner({core}))));
+    };
+    await Promise.all(Array.from({length: Math.min(2, availableParallelism())}, keepBusy));
+    return runners.map((_, index) => rounds.map(round => round[index]));
   }
 
   close() {

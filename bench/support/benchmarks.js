@@ -1,6 +1,5 @@
 // Each benchmark resolves to its line of the table.
 const recorderLoop = require('./recorder-loop');
-const {without} = require('./savings');
 const workloads = require('./workloads');
 
 const quantile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(values.length * share)];
@@ -23,14 +22,16 @@ const ratio = (files, args, options, how) => async bench => {
 
 const BELOW = `\n${' '.repeat(27)}`;
 
-/** How much longer a run takes without each of the named savings. */
-const savings = (names, files, args, options) => async bench => {
-  const {root, ours} = await bench.projects(files, options);
-  const run = () => ours(args);
-  const [whole, ...cut] = await bench.rounds([run, ...names.map(name => () => without(name, root, run))]);
-  const slower = runs => runs.map(({ms}, index) => 100 * (ms / whole[index].ms - 1));
-  return names.map((name, index) => `${spread(slower(cut[index]), 0)}% longer without ${name}`).join(BELOW);
+/** How much more a run takes without each of the named savings. */
+const savings = (method, what) => (names, files, args, options, how) => async bench => {
+  const {ours, without} = await bench.projects(files, options);
+  const runners = [ours, ...names.map(without)].map(run => more => run(args, {...how, ...more}));
+  const [whole, ...cut] = await bench[method](runners);
+  const more = runs => runs.map(({ms}, index) => 100 * (ms / whole[index].ms - 1));
+  return names.map((name, index) => `${spread(more(cut[index]), 1)}% ${what} without ${name}`).join(BELOW);
 };
+const savedWork = savings('sideBySide', 'more processor time');
+const savedWait = savings('rounds', 'longer');
 
 /** The time that each death adds. */
 const deaths = count => async bench => {
@@ -113,24 +114,31 @@ module.exports = {
   split: ratio(workloads.waiting(80, 100), ['-w4']),
   death: deaths(1),
   deaths: deaths(9),
-  'savings-components': savings(
+  'work-components': savedWork(
     ['sources', 'transforms', 'resolutions', 'jest objects', 'scripts'],
     workloads.components(24),
     ['-w2'],
     COMPONENTS,
   ),
-  'savings-trivial': savings(
-    ['early spare', 'second guess', 'compile cache', 'status timer'],
-    workloads.suite(1, 1),
-    ['-w2'],
-  ),
-  'savings-isolated': savings(['later spares'], workloads.suite(6, 5), ['-i'], {abort: {isolate: 'file'}}),
-  'savings-suite': savings(['batches', 'circus store'], workloads.suite(100, 50), ['-w2'], {node: 20}),
-  'savings-jest29': savings(['internal requires'], workloads.suite(100, 50), ['-w2'], {jest: 29}),
-  'savings-components-jest29': savings(['jest objects'], workloads.components(24), ['-w2'], {
+  'work-components-jest29': savedWork(['jest objects', 'module ids'], workloads.components(24), ['-w2'], {
     ...COMPONENTS,
     jest: 29,
   }),
+  'work-suite-jest29': savedWork(['internal requires'], workloads.suite(100, 50), ['-w2'], {jest: 29}),
+  'work-suite-node20': savedWork(['batches', 'circus store'], workloads.suite(100, 50), ['-w2'], {node: 20}),
+  'work-trivial': savedWork(['compile cache', 'plain options'], workloads.suite(1, 1), [], {
+    abort: {retries: 0},
+  }),
+  'wait-trivial': savedWait(['early spare', 'status timer'], workloads.suite(1, 1), []),
+  'wait-trivial-w2': savedWait(['second guess'], workloads.suite(1, 1), ['-w2']),
+  'wait-isolated': savedWait(['later spares'], workloads.suite(6, 5), ['-i'], {abort: {isolate: 'file'}}),
+  'wait-crash': savedWait(
+    ['spare at a death', 'spare for a traced job'],
+    workloads.crashing(1, 100),
+    [],
+    {},
+    {status: 1},
+  ),
   memory: memory(workloads.suite(100, 50), {}, 3),
   'memory-components': memory(workloads.components(24), COMPONENTS, 1),
   'memory-components-x10': memory(workloads.components(240), COMPONENTS, 1),

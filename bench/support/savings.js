@@ -18,7 +18,10 @@ const CUTS = {
   batches: [/this\.#batching = batching;/, ''],
   'early spare': skip('^function keepEarlySpare'),
   'second guess': skip('^function expectOneFile'),
-  'later spares': [/const shortLived = .*/, 'const shortLived = false;'],
+  'spare at a death': [/job\.onDeath\(\);/, ';'],
+  'spare for a traced job': [/if \(plan\.traced\)(?=\s+this\.workers)/, 'if (false)'],
+  'later spares': [/this\.#deaths > MANY_DEATHS \|\| isIsolated\(project\)/, 'false'],
+  'plain options': skip('^function areValidScalars'),
   'status timer': skip('^function unrefStatusTimers'),
 };
 
@@ -29,16 +32,13 @@ function cut(text, name) {
   return text.replace(pattern, replacement);
 }
 
-/** Runs `action` with the copy of the package under `root` lacking one saving. */
-async function without(name, root, action) {
-  const path = join(root, 'node_modules/jest-abort', JOINED);
-  const whole = fs.readFileSync(path, 'utf8');
-  fs.writeFileSync(path, cut(whole, name));
-  try {
-    return await action();
-  } finally {
-    fs.writeFileSync(path, whole);
-  }
+/** Installs a copy of the package that lacks one saving, and returns its name as a preset. */
+function without(name, root) {
+  const preset = `jest-abort-without-${name.replaceAll(' ', '-')}`;
+  const [whole, copy] = ['jest-abort', preset].map(folder => join(root, 'node_modules', folder));
+  fs.cpSync(whole, copy, {recursive: true, verbatimSymlinks: true, force: false});
+  fs.writeFileSync(join(copy, JOINED), cut(fs.readFileSync(join(whole, JOINED), 'utf8'), name));
+  return preset;
 }
 
 module.exports = {without};

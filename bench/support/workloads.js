@@ -14,8 +14,8 @@ exports.waiting = (tests, ms) => ({
 for (let i = 0; i < ${tests}; i++) test('waits ' + i, () => new Promise(resolve => setTimeout(resolve, ${ms})));`,
 });
 
-exports.crashing = crashes => ({
-  'long.test.js': range(900)
+exports.crashing = (crashes, tests = 900) => ({
+  'long.test.js': range(tests)
     .map(index =>
       index % 100 === 50 && index < crashes * 100
         ? `test('dies ${index}', () => { ${SEGFAULT} });\n`

@@ -1,7 +1,7 @@
 // What makes a run faster must not change a result or let one file see another.
 const {statSync} = require('node:fs');
 const {isRunning, until} = require('../support/process');
-const {installed, project, log, SEGFAULT} = require('../support/project');
+const {project, log, SEGFAULT} = require('../support/project');
 
 const config = {transform: {}};
 const onLinux = process.platform === 'linux' ? test : test.skip;
@@ -16,11 +16,11 @@ test.each([
   ['on', 1],
   ['off', 3],
 ])(
-  "with speedUps: '%s', a package that three files load is read and compiled %i times",
+  "with speedUps: '%s', a package that three files load is read and compiled %i time(s)",
   async (speedUps, times) => {
     const files = {
       'count.js': `const [fs, vm] = [require('fs'), require('vm')];
-const note = (what, path) => { if (/faults.index\\.js$/.test(path)) ${log('what')} };
+const note = (what, path) => { if (/small.index\\.js$/.test(path)) ${log('what')} };
 const spy = (owner, name, what, pathIn) => {
   owner[name] = new Proxy(owner[name], {
     apply: (real, self, args) => (note(what, pathIn(args)), real.apply(self, args)),
@@ -31,11 +31,12 @@ if (process.send) {
   spy(fs, 'readFileSync', 'read', args => String(args[0]));
   for (const name of ['compileFunction', 'Script']) spy(vm, name, 'compiled', args => args.at(-1)?.filename);
 }`,
-      ...thrice("require('faults'); test('it', () => {});"),
+      'node_modules/small/index.js': 'exports.value = 1;',
+      ...thrice("require('small'); test('it', () => {});"),
     };
     const subject = project(files, {config, abort: {speedUps}});
     // A source is kept only once it is two seconds old.
-    await until(() => Date.now() - statSync(installed('faults/index.js')).ctimeMs > 2100);
+    await until(() => Date.now() - statSync(subject.path('node_modules/small/index.js')).ctimeMs > 2100);
     await subject.jest(['--runInBand'], {nodeArgs: ['--require', './count.js']});
 
     expect(subject.lines('log').sort()).toEqual(
