@@ -34,7 +34,7 @@ const IN_JEST = {
   'environment/circus-retries': () => [circus(), ["Symbol.for('RETRY_TIMES')"]],
   'environment/savings/circus-store': () => [
     circus(),
-    since30(['currentTestIdentity', 'AsyncLocalStorage'], ['run_start']),
+    since30(['currentConcurrentTestName', 'AsyncLocalStorage'], ['run_start']),
   ],
   'environment/circus-swap': () => [
     codeOf('jest-runner'),

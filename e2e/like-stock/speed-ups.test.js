@@ -112,6 +112,19 @@ test('sees its store', async () => {
   expect(run.verdicts).toEqual(Array(3).fill('passed: sees its store'));
 });
 
+test("a promise does not carry circus's stores of earlier files", async () => {
+  // Before Node 24, each enabled store puts a symbol on every new promise.
+  const source = `test('counts', async () => {
+  const symbols = Object.getOwnPropertySymbols(Promise.resolve());
+  ${log("symbols.filter(symbol => symbol.description === 'kResourceStore').length")}
+});`;
+  const ours = project(thrice(source), {config});
+  await ours.jest(['--runInBand']);
+
+  const [first, ...later] = ours.lines('log');
+  expect(later).toEqual([first, first]);
+});
+
 describe('a worker that was started ahead of time', () => {
   test('is not used once globalSetup has changed the environment', async () => {
     const files = {

@@ -1,8 +1,8 @@
-// Relies on expect's `currentTestIdentity` reading circus's AsyncLocalStorage.
+// Relies on expect's `currentConcurrentTestName` reading circus's AsyncLocalStorage.
 import {AsyncLocalStorage} from 'node:async_hooks';
 import type {Circus} from '@jest/types';
 
-type Expect = {getState(): {currentTestIdentity?: () => unknown}};
+type Expect = {getState(): {currentConcurrentTestName?: () => unknown}};
 
 /**
  * Circus makes an AsyncLocalStorage for each file and never disables it, so before Node 24 every promise
@@ -31,7 +31,7 @@ export class CircusStore {
       found.push(this);
     };
     try {
-      this.#expect?.getState().currentTestIdentity?.();
+      this.#expect?.getState().currentConcurrentTestName?.();
     } finally {
       prototype.getStore = getStore;
     }
