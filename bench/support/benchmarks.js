@@ -115,16 +115,19 @@ module.exports = {
   death: deaths(1),
   deaths: deaths(9),
   'work-components': savedWork(
-    ['sources', 'transforms', 'resolutions', 'jest objects', 'scripts'],
+    ['sources', 'resolutions', 'jest objects'],
     workloads.components(24),
     ['-w2'],
     COMPONENTS,
   ),
-  'work-components-jest29': savedWork(['jest objects', 'module ids'], workloads.components(24), ['-w2'], {
+  'work-components-x5': savedWork(['transforms'], workloads.components(120), ['-w2'], COMPONENTS),
+  'work-components-x5-jest29': savedWork(['module ids'], workloads.components(120), ['-w2'], {
     ...COMPONENTS,
     jest: 29,
   }),
-  'work-suite-jest29': savedWork(['internal requires'], workloads.suite(100, 50), ['-w2'], {jest: 29}),
+  'work-files-jest29': savedWork(['scripts', 'internal requires'], workloads.suite(500, 5), ['-w2'], {
+    jest: 29,
+  }),
   'work-suite-node20': savedWork(['batches', 'circus store'], workloads.suite(100, 50), ['-w2'], {node: 20}),
   'work-trivial': savedWork(['compile cache', 'plain options'], workloads.suite(1, 1), [], {
     abort: {retries: 0},
@@ -132,13 +135,14 @@ module.exports = {
   'wait-trivial': savedWait(['early spare', 'status timer'], workloads.suite(1, 1), []),
   'wait-trivial-w2': savedWait(['second guess'], workloads.suite(1, 1), ['-w2']),
   'wait-isolated': savedWait(['later spares'], workloads.suite(6, 5), ['-i'], {abort: {isolate: 'file'}}),
-  'wait-crash': savedWait(
-    ['spare at a death', 'spare for a traced job'],
-    workloads.crashing(1, 100),
+  'wait-death': savedWait(
+    ['spare at a death'],
+    workloads.crashing(1),
     [],
-    {},
+    {abort: {retries: 0}},
     {status: 1},
   ),
+  'wait-crash': savedWait(['spare for a traced job'], workloads.crashing(1, 100), [], {}, {status: 1}),
   memory: memory(workloads.suite(100, 50), {}, 3),
   'memory-components': memory(workloads.components(24), COMPONENTS, 1),
   'memory-components-x10': memory(workloads.components(240), COMPONENTS, 1),
