@@ -34,7 +34,6 @@ class Bench {
       const {dir} = project(files, options);
       return async (args, {status = 0, probe, cold = false, core} = {}) => {
         const command = [join(root, 'node_modules/jest/bin/jest.js'), '--no-watchman', ...args];
-        // Node's compile cache is under TMPDIR.
         const empty = cold ? fs.mkdtempSync(join(root, 'cold-')) : undefined;
         if (empty) command.push(`--cacheDirectory=${empty}`);
         const log = join(dir, `probe-${Date.now()}`);
@@ -46,7 +45,7 @@ class Bench {
         const [program, ...rest] = [...(core === undefined ? [] : timedOn(core)), binary, ...command];
         const ended = await start(program, rest, {
           cwd: dir,
-          env: {...env, ...(empty && {TMPDIR: empty})},
+          env,
           keep: 10_000,
         }).done;
         const ms = performance.now() - began;

@@ -120,20 +120,15 @@ module.exports = {
     ['-w2'],
     COMPONENTS,
   ),
-  'work-components-x5': savedWork(['transforms'], workloads.components(120), ['-w2'], COMPONENTS),
   'work-components-x5-jest29': savedWork(['module ids'], workloads.components(120), ['-w2'], {
     ...COMPONENTS,
     jest: 29,
   }),
-  'work-files-jest29': savedWork(['scripts', 'internal requires'], workloads.suite(500, 5), ['-w2'], {
-    jest: 29,
-  }),
   'work-suite-node20': savedWork(['batches', 'circus store'], workloads.suite(100, 50), ['-w2'], {node: 20}),
-  'work-trivial': savedWork(['compile cache', 'plain options'], workloads.suite(1, 1), [], {
+  'work-trivial': savedWork(['plain options'], workloads.suite(1, 1), [], {
     abort: {retries: 0},
   }),
   'wait-trivial': savedWait(['early spare', 'status timer'], workloads.suite(1, 1), []),
-  'wait-trivial-w2': savedWait(['second guess'], workloads.suite(1, 1), ['-w2']),
   'wait-isolated': savedWait(['later spares'], workloads.suite(6, 5), ['-i'], {abort: {isolate: 'file'}}),
   'wait-death': savedWait(
     ['spare at a death'],

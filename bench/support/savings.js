@@ -7,17 +7,12 @@ const skip = head => [new RegExp(`${head}\\(.*\\) \\{$`, 'm'), '$& return;'];
 
 const CUTS = {
   sources: skip('^function readThroughCache'),
-  transforms: skip('^function transformThroughCache'),
   resolutions: skip('^function resolveThroughCache'),
   'jest objects': skip('^function deferJestObjects'),
-  'internal requires': skip('^function requireInternalsDirectly'),
   'module ids': skip('^function identifyThroughCache'),
-  scripts: skip('^function compileThroughCache'),
-  'compile cache': skip('^function useCompileCache'),
   'circus store': [/this\.#store\?\.disable\(\);/, ''],
   batches: [/this\.#batching = batching;/, ''],
-  'early spare': skip('^function keepEarlySpare'),
-  'second guess': skip('^function expectOneFile'),
+  'early spare': skip('^function startSpareEarly'),
   'spare at a death': [/job\.onDeath\(\);/, ';'],
   'spare for a traced job': [/if \(plan\.traced\)(?=\s+this\.workers)/, 'if (false)'],
   'later spares': [/this\.#deaths > MANY_DEATHS \|\| isIsolated\(project\)/, 'false'],

@@ -48,16 +48,6 @@ const IN_JEST = {
       ['this._createJestObjectFor(filename)', 'this._fileTransforms.set(filename'],
     ),
   ],
-  'environment/savings/internal-requires': () => [
-    codeOf('jest-runtime'),
-    [
-      since30(
-        // It makes a `require` only for the names that need one, so there is nothing to save.
-        /MODULES\.has\(to\)\) \{\s+return [\w().]+createRequire\(from\)\(to\)/,
-        /requireInternalModule\(from, to\) \{\s+if \(to\) \{\s+const require = [^;]*createRequire/,
-      ),
-    ],
-  ],
   'environment/savings/module-ids': () => [
     codeOf('jest-resolve'),
     since30(
@@ -78,19 +68,8 @@ const IN_JEST = {
     ],
   ],
   'environment/savings/source-cache': () => [
-    codeOf('jest-runtime') + codeOf('@jest/transform'),
-    [
-      '  readFile(filename)',
-      'this._cache.transformedFiles.get(',
-      ...since30(
-        ['this.fileCache =', 'this.strings =', 'this.scriptTransformer.transform('],
-        ['this._cacheFS', 'this._scriptTransformer.transform('],
-      ),
-    ],
-  ],
-  'environment/savings/script-cache': () => [
     codeOf('jest-runtime'),
-    since30(['this.cjsLoader', 'this.executor', '  compile('], ['  createScriptFromCode(']),
+    ['  readFile(filename)', ...since30(['this.fileCache =', 'this.strings ='], ['this._cacheFS'])],
   ],
   'environment/snapshot-capture': snapshotState,
   'environment/stopwatch': () => [

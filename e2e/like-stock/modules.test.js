@@ -1,4 +1,4 @@
-// A worker keeps modules' sources and compiled code from file to file. No test may be able to tell.
+// A worker keeps modules' sources and places from file to file. No test may be able to tell.
 const fs = require('node:fs');
 const {resultOf, twins} = require('../support/differential');
 const {until} = require('../support/process');

@@ -15,37 +15,26 @@ const childrenOf = pid => `require('fs').readdirSync('/proc').filter(pid => {
 test.each([
   ['on', 1],
   ['off', 3],
-])(
-  "with speedUps: '%s', a package that three files load is read and compiled %i time(s)",
-  async (speedUps, times) => {
-    const files = {
-      'count.js': `const [fs, vm] = [require('fs'), require('vm')];
-const note = (what, path) => { if (/small.index\\.js$/.test(path)) ${log('what')} };
-const spy = (owner, name, what, pathIn) => {
-  owner[name] = new Proxy(owner[name], {
-    apply: (real, self, args) => (note(what, pathIn(args)), real.apply(self, args)),
-    construct: (real, args) => (note(what, pathIn(args)), new real(...args)),
-  });
-};
-if (process.send) {
-  spy(fs, 'readFileSync', 'read', args => String(args[0]));
-  for (const name of ['compileFunction', 'Script']) spy(vm, name, 'compiled', args => args.at(-1)?.filename);
-}`,
-      'node_modules/small/index.js': 'exports.value = 1;',
-      ...thrice("require('small'); test('it', () => {});"),
-    };
-    const subject = project(files, {config, abort: {speedUps}});
-    // A source is kept only once it is two seconds old.
-    await until(() => Date.now() - statSync(subject.path('node_modules/small/index.js')).ctimeMs > 2100);
-    await subject.jest(['--runInBand'], {nodeArgs: ['--require', './count.js']});
+])("with speedUps: '%s', a package that three files load is read %i time(s)", async (speedUps, times) => {
+  const files = {
+    'count.js': `const fs = require('fs'), {readFileSync} = fs;
+if (process.send)
+  fs.readFileSync = (path, ...rest) => {
+    if (/small.index\\.js$/.test(path)) ${log("'read'")}
+    return readFileSync(path, ...rest);
+  };`,
+    'node_modules/small/index.js': 'exports.value = 1;',
+    ...thrice("require('small'); test('it', () => {});"),
+  };
+  const subject = project(files, {config, abort: {speedUps}});
+  // A source is kept only once it is two seconds old.
+  await until(() => Date.now() - statSync(subject.path('node_modules/small/index.js')).ctimeMs > 2100);
+  await subject.jest(['--runInBand'], {nodeArgs: ['--require', './count.js']});
 
-    expect(subject.lines('log').sort()).toEqual(
-      ['compiled', 'read'].flatMap(what => Array(times).fill(what)),
-    );
-  },
-);
+  expect(subject.lines('log')).toHaveLength(times);
+});
 
-describe('a package that a worker has compiled before', () => {
+describe('a package that a worker has loaded before', () => {
   const files = {
     'node_modules/counter/index.js': `let count = 0;
 const tag = strings => strings;

@@ -2,6 +2,7 @@ import type {EnvironmentContext, JestEnvironmentConfig} from '@jest/environment'
 import type {Circus, Config} from '@jest/types';
 import type * as JestEnvironmentNode from 'jest-environment-node';
 import {checkJestVersion, requireFromJest} from '#core/internals';
+import {removeOptionsGlobal} from './recording/options-global';
 import type {Recorder} from './recording/recorder';
 import {activeSession} from './recording/session';
 import {beginStandalone} from './standalone/begin';
@@ -26,6 +27,7 @@ class AbortEnvironment extends NodeEnvironment {
       ? undefined
       : beginStandalone(config.globalConfig, config.projectConfig, context.testPath);
     super(config, context);
+    removeOptionsGlobal(this.global, config.projectConfig);
     this.#config = config.projectConfig;
     this.#testPath = context.testPath;
     this.#recorder = activeSession()?.recorder;

@@ -1,4 +1,4 @@
-const {cacheScripts, speedUpLoading} = require('../dist/internals/savings');
+const {speedUpLoading} = require('../dist/internals/savings');
 const {speedUps} = require('../dist/worker/speed-ups');
 
 const method = () => 'as Jest has it';
@@ -7,13 +7,10 @@ const MOVED = {
   'nothing at all': {},
   'a loader without its methods': {
     fileCache: {},
-    cjsLoader: {executor: {}},
     jestGlobals: {},
     _resolution: {},
   },
-  'a transformer without its cache': {transformCache: {scriptTransformer: {transform: method, _cache: {}}}},
   'a resolution without conditions': {_resolution: {resolveCjs: method, resolver: {}}},
-  'another way to require internals': {requireInternalModule: method, requireModule: method},
   'a resolver that keys its ids otherwise': {_resolver: {getModuleID: method}},
   'jest objects without a list of modules': {
     jestGlobals: {jestObjectFor: method},
@@ -26,10 +23,8 @@ const methodsIn = value =>
 
 test.each(Object.entries(MOVED))('a runtime with %s is left as it is', (_, runtime) => {
   speedUps.on = true;
-  const stop = cacheScripts({}, {});
   const before = methodsIn(runtime);
   speedUpLoading(runtime, {moduleNameMapper: []});
-  stop();
 
   expect(methodsIn(runtime)).toEqual(before);
   expect(Object.keys(Object.prototype)).toEqual([]);

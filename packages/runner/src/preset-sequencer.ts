@@ -4,7 +4,6 @@ import type {Test} from 'jest-runner';
 import {JEST_PATHS, requireFromJest} from '#core/internals';
 import {projectName} from '#core/options';
 import {noticeOnce} from '#core/text';
-import {expectOneFile} from './workers/spare';
 
 const StockSequencer: typeof JestSequencer.default =
   requireFromJest<typeof JestSequencer>('@jest/test-sequencer').default;
@@ -15,7 +14,6 @@ const StockSequencer: typeof JestSequencer.default =
  */
 class PresetSequencer extends StockSequencer {
   override sort(tests: Test[]): Test[] | Promise<Test[]> {
-    if (tests.length === 1) expectOneFile();
     const isOurs = (path: string): boolean => path.startsWith(resolve(__dirname, '../..'));
     const names = [...new Set(tests.map(test => test.context.config))]
       .filter(({runner}) => JEST_PATHS.runner.test(runner))

@@ -35,4 +35,4 @@ export {
 } from './messages';
 export {OWNERS, type Plan, type StandIn, WHOLE_FILE} from './plan';
 export {type Packed, packNested, unpack} from './thrown';
-export {Variables, WORKER_VARIABLES} from './variables';
+export {applyChanges, changesBetween, Variables, WORKER_VARIABLES} from './variables';

@@ -34,6 +34,8 @@ export interface Likeness {
   argv: string[];
   /** Absent unless it was changed. */
   title?: string;
+  /** What has been set since that process started, and so came too late to change how Node starts. */
+  variables: VariableChanges;
   /** The size of stdout and of stderr, where each is a terminal. */
   terminals: Array<{columns: number; rows: number} | null>;
 }
@@ -41,7 +43,6 @@ export interface Likeness {
 /** What a process has to know before it loads Jest. */
 export interface Boot {
   jestCore: string;
-  speedUps: boolean;
   /** Set where stock Jest would have run the tests in-band. */
   inBand?: Likeness;
 }
@@ -57,7 +58,7 @@ export interface WorkerSetup extends Boot {
   markerFile?: string;
   /** Absent when the state folder could not be written. */
   files?: {marker: string; journal: string};
-  /** Set here because a spare process was started without it. */
+  /** Set here because a spare or an in-band worker was started without it. */
   env: NodeJS.ProcessEnv;
   /** Send marker and journal down the news pipe too, because files were found damaged. */
   mirror: boolean;

@@ -9,26 +9,31 @@ export const WORKER_VARIABLES = [
   'JEST_ABORT_JOB',
 ];
 
+export function changesBetween(before: NodeJS.ProcessEnv, after: NodeJS.ProcessEnv): VariableChanges {
+  const names = Object.keys({...before, ...after}).filter(
+    name => after[name] !== before[name] && !WORKER_VARIABLES.includes(name),
+  );
+  return Object.fromEntries(names.map(name => [name, after[name] ?? null]));
+}
+
+export function applyChanges(changes: VariableChanges, env: NodeJS.ProcessEnv): void {
+  for (const [name, value] of Object.entries(changes)) {
+    if (value === null) delete env[name];
+    else env[name] = value;
+  }
+}
+
 /** Keeps one process's environment in step with another's. */
 export class Variables {
   #known: NodeJS.ProcessEnv = {...process.env};
 
   /** What has changed here since the last call of either method. */
   changes(): VariableChanges {
-    const now = {...process.env};
-    const names = Object.keys({...this.#known, ...now}).filter(
-      name => now[name] !== this.#known[name] && !WORKER_VARIABLES.includes(name),
-    );
-    this.#known = now;
-    return Object.fromEntries(names.map(name => [name, now[name] ?? null]));
+    const before = this.#known;
+    return changesBetween(before, (this.#known = {...process.env}));
   }
 
   apply(changes: VariableChanges): void {
-    for (const [name, value] of Object.entries(changes)) {
-      for (const env of [process.env, this.#known]) {
-        if (value === null) delete env[name];
-        else env[name] = value;
-      }
-    }
+    for (const env of [process.env, this.#known]) applyChanges(changes, env);
   }
 }

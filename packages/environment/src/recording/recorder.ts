@@ -11,6 +11,7 @@ import {type Attachment, CircusObserver} from './circus-observer';
 import {Hush} from './hush';
 import type {JobLog} from './job-log';
 import {MarkerState} from './marker';
+import {removeOptionsGlobal} from './options-global';
 
 const tracing = lazy<typeof import('../tracing/tracer')>(require, '../tracing/tracer');
 
@@ -64,8 +65,7 @@ export class Recorder {
   attach(attachment: Attachment): void {
     this.#attachment = attachment;
     const {global} = attachment.environment;
-    // jest-environment-node turns every environment option into a global.
-    if ('abort' in attachment.config.testEnvironmentOptions) Reflect.deleteProperty(global, 'abort');
+    removeOptionsGlobal(global, attachment.config);
     this.#stopConsole = captureConsole(global.console, {
       owner: () => this.marker.flight?.info.id ?? null,
       record: (id, entry) => {

@@ -1,5 +1,4 @@
-import {getHeapStatistics, setFlagsFromString} from 'node:v8';
-import {runInNewContext} from 'node:vm';
+import {getHeapStatistics} from 'node:v8';
 import type {Memory} from '#core/formats';
 
 const MB = 2 ** 20;
@@ -8,22 +7,31 @@ const YOUNG = 192 * MB;
 
 const rss = process.memoryUsage.rss.bind(process);
 const heapUsed = (): number => getHeapStatistics().used_heap_size;
-const limit = heapLimit();
+/** The size of heap at which this process dies. */
+export const HEAP_LIMIT = heapLimit();
 
-export const sampleMemory = (): Memory => ({heap: heapUsed(), rss: rss(), limit});
+export const sampleMemory = (): Memory => ({heap: heapUsed(), rss: rss(), limit: HEAP_LIMIT});
 
 let lastLive = 0;
 
+/** The heap is filling, and has grown since the last look. So a suite that does not leak is seldom or never collected. */
+export const isWorthMeasuring = (): boolean =>
+  heapUsed() >= Math.max(0.4 * HEAP_LIMIT, lastLive + 0.1 * HEAP_LIMIT);
+
 /**
- * What stays on the heap after a full collection, once that is worth knowing: the heap is filling, and has
- * grown since the last look. So a suite that does not leak is seldom or never collected.
+ * What stays on the heap once V8 has freed all that it can. One `gc()` would not do: it keeps compiled code,
+ * which V8 gives up before it runs out of memory.
  */
-export function measureLiveHeap(): number | undefined {
-  if (heapUsed() < Math.max(0.4 * limit, lastLive + 0.1 * limit)) return undefined;
-  const exposed = typeof globalThis.gc === 'function';
-  setFlagsFromString('--expose-gc');
-  (runInNewContext('gc') as () => void)();
-  if (!exposed) setFlagsFromString('--no-expose-gc');
+export async function measureLiveHeap(): Promise<number | undefined> {
+  try {
+    const {Session} = require('node:inspector/promises') as typeof import('node:inspector/promises');
+    const inspector = new Session();
+    inspector.connect();
+    await inspector.post('HeapProfiler.collectGarbage').finally(() => inspector.disconnect());
+  } catch {
+    // This Node has no inspector.
+    return undefined;
+  }
   return (lastLive = heapUsed());
 }
 

@@ -16,7 +16,6 @@ import {
 } from '#core/protocol';
 import {makeOutputBlocking} from '../internals/node/handles';
 import {takeOn} from '../internals/node/likeness';
-import {cacheScripts} from '../internals/savings';
 import {Channel, writeAll} from '../recording/channel';
 import {markChildren} from '../recording/children';
 import {JobLog} from '../recording/job-log';
@@ -27,14 +26,14 @@ import {currentOrigin} from '../tracing/origins';
 import {takeAnswer} from '../waiting/asking';
 import {AsJest} from './as-jest';
 import {AsWorker} from './as-worker';
-import {measureLiveHeap} from './heap';
+import {isWorthMeasuring, measureLiveHeap} from './heap';
 import type {Manner} from './manner';
 import {OpenHandles} from './open-handles';
 import {takeOrders} from './orders';
 import {Outbox} from './outbox';
 import {runJob} from './run-job';
 import {startSentinel} from './sentinel';
-import {saveCompileCache, speedUps, useCompileCache} from './speed-ups';
+import {speedUps} from './speed-ups';
 
 let booted: Manner | undefined;
 let warming: NodeJS.Timeout | undefined;
@@ -68,10 +67,9 @@ export function warmUp({transformers, ...boot}: WarmUp): void {
 
 export function prepare({runId, workerId, markerFile, files, env, mirror, ...boot}: WorkerSetup): OwnNames {
   clearTimeout(warming);
-  Object.assign(process.env, env);
   // Not sooner: until now a spare competes with Jest's own start for the processor.
   startSentinel();
-  const manner = bootAs(boot);
+  const manner = bootAs(boot, env);
   const channel = new Channel({...open(files), spill: FD.news, mirror, fixedMarker: markerFile}, problem =>
     tell({type: 'unwritable', problem}),
   );
@@ -98,12 +96,12 @@ export function prepare({runId, workerId, markerFile, files, env, mirror, ...boo
   return {globalThis: Object.getOwnPropertyNames(globalThis), process: Object.getOwnPropertyNames(process)};
 }
 
-function bootAs({jestCore, inBand, speedUps: wanted}: Boot): Manner {
+function bootAs({jestCore, inBand}: Boot, env?: NodeJS.ProcessEnv): Manner {
+  if (inBand && !booted) takeOn(inBand);
+  Object.assign(process.env, env);
   if (booted) return booted;
-  if (wanted) useCompileCache();
   useJest(jestCore);
   makeOutputBlocking();
-  if (inBand) takeOn(inBand);
   return (booted = inBand ? new AsJest(giveUp, tell) : new AsWorker());
 }
 
@@ -137,16 +135,14 @@ async function run(
   const stopMarking = markChildren(session, request.job);
   speedUps.on = request.job.speedUps !== false;
   outbox.adaptTo(globalConfig, speedUps.on);
-  const stopCaching = cacheScripts(config, globalConfig);
   const {result, error, ...reply} = await runJob(session, request.job, config, () => manner.run(request));
-  stopCaching();
   stopMarking();
-  const liveHeap = globalConfig.workerIdleMemoryLimit === undefined ? measureLiveHeap() : undefined;
+  const guardsHeap = globalConfig.workerIdleMemoryLimit === undefined;
+  const liveHeap = guardsHeap && isWorthMeasuring() ? await measureLiveHeap() : undefined;
   const exitCode = Number(process.exitCode) || undefined;
   const openHandles = handles.after(request.job.file);
   tell({
     type: 'reply',
     reply: {...reply, ...manner.packEnding({result, error}), exitCode, openHandles, liveHeap},
   });
-  saveCompileCache();
 }

@@ -28,10 +28,11 @@ export class Outbox<Message extends {type: string; event?: string}> {
     if (message.event === 'test-case-start' && due) return this.flush();
     if (this.#scheduled) return;
     this.#scheduled = true;
-    setImmediate(() => {
+    // Unreferenced, so that a test which lists the active resources finds none of ours.
+    setTimeout(() => {
       this.#scheduled = false;
       this.flush();
-    });
+    }).unref();
   };
 
   flush(): void {

@@ -3,8 +3,8 @@ import type {ChildProcess} from 'node:child_process';
 import {subscribe, unsubscribe} from 'node:diagnostics_channel';
 import type * as JestWorker from 'jest-worker';
 import {requireFromJest} from '#core/internals';
-import type {OwnNames, WarmUp, WorkerSetup} from '#core/protocol';
-import {inheritedFlags} from '#core/system';
+import {type OwnNames, type WarmUp, WORKER_VARIABLES, type WorkerSetup} from '#core/protocol';
+import {inheritedFlags, startingVariables} from '#core/system';
 import {UserError} from '#core/text';
 
 export interface Launch {
@@ -30,10 +30,9 @@ export interface Forked {
  * One process from jest-worker, without its supervision: it would respawn the process and repeat the job,
  * kill a healthy one that prints "heap out of memory", and keep all of its stderr.
  */
-export function forkWorker({inBand, execPath, execArgv, env}: Launch): Forked {
+export function forkWorker(launch: Launch): Forked {
+  const {inBand, execPath, execArgv} = launch;
   const {Worker} = requireFromJest<typeof JestWorker>('jest-worker');
-  const colors =
-    !inBand && requireFromJest<{stdout: unknown}>('supports-color').stdout ? {FORCE_COLOR: '1'} : {};
   let child: ChildProcess | undefined;
   const onChild = (message: unknown): void => {
     // jest-worker has no listener for a binary that cannot be started.
@@ -48,7 +47,7 @@ export function forkWorker({inBand, execPath, execArgv, env}: Launch): Forked {
       forkOptions: {
         execPath,
         execArgv: [...inheritedFlags(), ...execArgv],
-        env: {...process.env, ...colors, ...env},
+        env: variablesAtStart(launch),
         serialization: 'json',
         stdio: [inBand ? 'inherit' : 'pipe', 'pipe', 'pipe', 'ipc', 'overlapped', 'pipe', 'overlapped'],
       },
@@ -61,4 +60,23 @@ export function forkWorker({inBand, execPath, execArgv, env}: Launch): Forked {
   child.removeAllListeners('exit').removeAllListeners('disconnect');
   for (const stream of [child.stdout, child.stderr]) stream?.unpipe().removeAllListeners('data');
   return {child, calls: worker as unknown as WorkerCalls};
+}
+
+/**
+ * Node reads some variables only as it starts, such as LC_ALL and NODE_OPTIONS. So in-band a worker starts with
+ * those that Jest's process started with, and gets the later ones before it loads Jest.
+ */
+export function variablesAtStart({inBand, env}: Pick<Launch, 'inBand' | 'env'>): NodeJS.ProcessEnv {
+  if (!inBand) {
+    const colors = requireFromJest<{stdout: unknown}>('supports-color').stdout ? {FORCE_COLOR: '1'} : {};
+    return {...process.env, ...colors, ...env};
+  }
+  const ofPlugins = Object.entries(env).filter(([name]) => !WORKER_VARIABLES.includes(name));
+  // Node would add the present NODE_V8_COVERAGE by itself, and looks for `execPath` on this PATH.
+  return {
+    NODE_V8_COVERAGE: undefined,
+    ...startingVariables(),
+    PATH: process.env.PATH,
+    ...Object.fromEntries(ofPlugins),
+  };
 }

@@ -1,6 +1,8 @@
 // What a worker is told so that it can stand in for Jest's own process, and what cannot be told.
 import type {Config} from '@jest/types';
+import {moduleCache} from '#core/internals';
 import {
+  changesBetween,
   type Configs,
   type Graph,
   hasClass,
@@ -10,6 +12,7 @@ import {
   type SharedState,
   toGraph,
 } from '#core/protocol';
+import {startingVariables} from '#core/system';
 
 /** What libraries keep for themselves in whichever process loads them. A worker makes its own. */
 const BOOKKEEPING = new Set([
@@ -21,11 +24,15 @@ const BOOKKEEPING = new Set([
   '__zod_globalRegistry',
 ]);
 
+/** Its preload, and the hooks into Jest that it loads only when it is switched on. */
+const DATADOG = [/dd-trace[\\/]ci[\\/]init\.js$/, /datadog-instrumentations[\\/]src[\\/]jest\.js$/];
+
 export function likeness(): Likeness {
   const {argv, argv0, title, stdout, stderr} = process;
   return {
     argv,
     title: title === argv0 ? undefined : title,
+    variables: changesBetween(startingVariables(), process.env),
     terminals: [stdout, stderr].map(({isTTY, columns, rows}) => (isTTY ? {columns, rows} : null)),
   };
 }
@@ -33,11 +40,17 @@ export function likeness(): Likeness {
 /** Why a project's tests have to run in Jest's own process, as under stock Jest they would, if they have to. */
 export function whatCannotCross(config: Config.ProjectConfig): string | undefined {
   if (process.env.STRYKER_MUTATOR_WORKER) return 'Stryker shares memory with the tests';
+  if (reportsToDatadog()) return "Datadog's test reporting expects an in-band run's tests in Jest's process";
   const [live] = liveParts(toGraph(config, {isLive: hasClass}));
   if (!live) return undefined;
   const what =
     live.type === 'function' || live.type === 'symbol' ? `a ${live.type}` : 'an instance of a class';
   return `${live.path} in the Jest config is ${what}, which cannot be sent to a worker`;
+}
+
+function reportsToDatadog(): boolean {
+  const loaded = Object.keys(moduleCache);
+  return DATADOG.every(pattern => loaded.some(path => pattern.test(path)));
 }
 
 /** The global config may have live parts, such as a reporter's options, that no test ever uses. */

@@ -1,6 +1,7 @@
 import type {Readable, Writable} from 'node:stream';
 import type {Captured} from '#core/causes';
 import {HUSH} from '#core/protocol';
+import {ExactDecoder, writeExactly} from '../internals/raw-bytes';
 import {DumpFilter} from './dump-filter';
 
 const KEPT_BYTES = 64 * 1024;
@@ -35,18 +36,19 @@ export class Output {
     private readonly source: Readable,
     private readonly target: Writable,
   ) {
-    this.dumps = new DumpFilter(text => target.write(text));
+    this.dumps = new DumpFilter(text => writeExactly(target, text));
     source.on('data', (chunk: Buffer) => {
       this.#keep(chunk);
       // Jest's reporters turn each chunk into a string, which would split characters.
-      this.#pass(this.#decoder.decode(chunk, {stream: true}));
+      this.#pass(this.#decoder.write(chunk));
       if (target.writableNeedDrain && this.#throttled) pauseUntilDrained(source, target);
     });
+    source.once('close', () => this.#pass(this.#decoder.end()));
     // A stream that was unpiped stays paused, and the worker would block once the pipe is full.
     source.resume();
   }
 
-  readonly #decoder = new TextDecoder('utf-8', {ignoreBOM: true});
+  readonly #decoder = new ExactDecoder();
   #throttled = true;
 
   get total(): number {
@@ -78,7 +80,7 @@ export class Output {
     for (const part of [...parts, last.slice(0, last.length - this.#partial.length)]) {
       if (part === HUSH.on || part === HUSH.off) this.#hushed = part === HUSH.on;
       else if (part && this.target === process.stderr) this.dumps.write(part, this.#hushed);
-      else if (part && !this.#hushed) this.target.write(part);
+      else if (part && !this.#hushed) writeExactly(this.target, part);
     }
   }
 

@@ -5,12 +5,16 @@ import type {Socket} from 'node:net';
 import {getPriority} from 'node:os';
 import {JEST_PATHS, jestCore, moduleCache, resolveFromJest} from '#core/internals';
 import {WORKER_VARIABLES} from '#core/protocol';
-import {type Forked, forkWorker, type Launch} from '../internals/fork';
+import {processLimit} from '#core/system';
+import {type Forked, forkWorker, type Launch, variablesAtStart} from '../internals/fork';
 import {likeness} from './in-band';
 
 const PRELOAD = /(?:^|\s)(?:-r\b|--(?:require|import|(?:experimental-)?loader|inspect|\w+-prof|prof)\b)/;
 const RUNS_NO_WORKER =
   /^(?:-h|--(?:help|version|init|show-?config|list-?tests|clear-?cache|detect-?open-?handles))$/i;
+
+/** Each Node takes about a dozen threads. One that finds too few hangs as it starts, or takes Jest down. */
+const ROOM_FOR_A_SPARE = 200;
 
 const WATCHES = /(?:^| )--watch(?:-?all)?(?!\S)/i;
 const ASKS_FOR_WORKERS = /(?:^| )(?:-w|--max-?workers)[= ]?(?!1(?!\S))\d/i;
@@ -44,19 +48,16 @@ export function startSpareEarly(speedUps?: string): void {
     return;
   startedEarly = true;
   // A guess, as Jest decides later. Short runs gain most from a spare, and those are in-band.
-  keepEarlySpare(!commandLineHas(WATCHES) && !commandLineHas(ASKS_FOR_WORKERS));
-}
-
-/** Called when Jest has found just one file, which it runs in-band however many workers were asked for. */
-export function expectOneFile(): void {
-  if (!spare?.early || spare.inBand || commandLineHas(WATCHES)) return;
-  dropSpare();
-  keepEarlySpare(true);
-}
-
-function keepEarlySpare(inBand: boolean): void {
-  keepSpare(inBand, () => [resolveFromJest('babel-jest')]);
+  const inBand = !commandLineHas(WATCHES) && !commandLineHas(ASKS_FOR_WORKERS);
+  // jest-worker reads the variables for colours once, as it loads, and a globalSetup may yet change them.
+  withoutKeepingModules(() => keepSpare(inBand, () => [resolveFromJest('babel-jest')]));
   if (spare) spare.early = true;
+}
+
+function withoutKeepingModules(load: () => void): void {
+  const before = new Set(Object.keys(moduleCache));
+  load();
+  for (const path of Object.keys(moduleCache)) if (!before.has(path)) delete moduleCache[path];
 }
 
 /** A globalSetup can change a process in ways that nothing shows, such as its limits. */
@@ -66,15 +67,17 @@ export function dropEarlySpare(): void {
 
 /** `transformers` names modules that the worker is likely to need, to load if there is time. */
 export function keepSpare(inBand: boolean, transformers: () => string[]): void {
-  if (spare || PRELOAD.test([process.env.NODE_OPTIONS, ...process.execArgv].join(' '))) return;
+  if (spare || processLimit() < ROOM_FOR_A_SPARE) return;
   try {
+    if (PRELOAD.test([variablesAtStart({inBand, env: {}}).NODE_OPTIONS, ...process.execArgv].join(' ')))
+      return;
     const warmUp = {
       jestCore: jestCore(),
-      speedUps: true,
       inBand: inBand ? likeness() : undefined,
       transformers: transformers(),
     };
     const forked = forkWorker({inBand, speedUps: true, execArgv: [], env: {}});
+    if (forked.child.pid === undefined) return;
     spare = {...forked, inherited: inherited(inBand), inBand, early: false};
     process.once('exit', dropSpare);
     forked.calls.warmUp(warmUp).catch(() => undefined);

@@ -49,6 +49,7 @@ interface Current extends Job {
 export class WorkerProcess implements Worker {
   leftOpen: Worker['leftOpen'];
   readonly #child: ChildProcess;
+  readonly #spawnError: Promise<NodeJS.ErrnoException>;
   readonly #conversation: Conversation;
   readonly #files: WorkerFiles;
   readonly #stdout: Output;
@@ -78,6 +79,7 @@ export class WorkerProcess implements Worker {
     let calls: WorkerCalls;
     try {
       ({child: this.#child, calls} = takeSpare(launch) ?? forkWorker(launch));
+      this.#spawnError = new Promise(resolve => this.#child.once('error', resolve));
     } catch (error) {
       this.#files.close(true);
       throw this.#cannotStart(messageOf(error));
@@ -92,7 +94,6 @@ export class WorkerProcess implements Worker {
     this.#exited = this.#watchExit();
     const prepared = calls.prepare({
       jestCore: jestCore(),
-      speedUps: launch.speedUps,
       runId: setting.log.runId,
       workerId: id,
       markerFile: id === 1 ? markerFile : undefined,
@@ -132,7 +133,7 @@ export class WorkerProcess implements Worker {
   }
 
   async run(job: Job): Promise<Outcome> {
-    if (this.pid === undefined) throw this.#cannotStart('the program was not found or is not executable');
+    if (this.pid === undefined) throw this.#cannotStart(describeSpawnError(await this.#spawnError));
     // Not a race against #exited: that would keep every job's result alive as long as the worker.
     const settled = deferred<Parameters<Current['settle']>[0]>();
     const current: Current = {
@@ -368,4 +369,9 @@ export class WorkerProcess implements Worker {
   #cannotStart(why: string): UserError {
     return new UserError(`cannot start a worker with ${this.launch.execPath ?? process.execPath}: ${why}`);
   }
+}
+
+function describeSpawnError({code, message}: NodeJS.ErrnoException): string {
+  if (code === 'EAGAIN') return 'the limit on processes has been reached (EAGAIN). See ulimit -u';
+  return code === 'ENOENT' || code === 'EACCES' ? 'the program was not found or is not executable' : message;
 }

@@ -1,14 +1,15 @@
 // Relies on the private fields of Node's IPC channel.
 // Makes this process look like Jest's own, where stock Jest would have run the tests there.
 import tty from 'node:tty';
-import type {Likeness} from '#core/protocol';
+import {applyChanges, type Likeness} from '#core/protocol';
 
 /** What Node adds to a forked process. */
 const CHANNEL = ['send', 'connected', 'disconnect', 'channel'];
 const CHANNEL_PRIVATE = ['_send', '_disconnect', '_channel', '_handleQueue', '_pendingMessage'];
 
 /** Call before Jest loads: it reads the flags and the terminal once, to choose colours. */
-export function takeOn({argv, title, terminals}: Likeness): void {
+export function takeOn({argv, title, variables, terminals}: Likeness): void {
+  applyChanges(variables, process.env);
   process.argv = argv;
   if (title !== undefined) process.title = title;
   if (!terminals.some(Boolean)) return;

@@ -1,9 +1,10 @@
 // Relies on the runtime's private `readFile`, and the map of sources beside it.
-import {type Stats, statSync} from 'node:fs';
-import {speedUps} from '../../worker/speed-ups';
-import {unseen} from './unseen';
-
 // Jest reads every module from disk again for each test file. Asking whether it has changed is several times quicker.
+import fs from 'node:fs';
+import {HEAP_LIMIT} from '../../worker/heap';
+import {speedUps} from '../../worker/speed-ups';
+import {nodeBinding} from '../node/unmockable-write';
+import {unseen} from './unseen';
 
 interface Reader {
   readFile(this: Reader, path: string): string;
@@ -11,34 +12,29 @@ interface Reader {
   _cacheFS?: unknown;
 }
 
-/** A file that changed more recently may change again within one tick of the file system's clock. */
-const SETTLED_MS = 2000;
-/** Characters to keep at most. Jest's own cache of transforms holds most of the same strings. */
-const BUDGET = 64 * 2 ** 20;
-
-// Taken now, before a test can mock them.
-const stat = statSync;
-const {now} = Date;
-
 interface Kept {
-  path: string;
   source: string;
   ctimeMs: number;
   ino: number;
   size: number;
-  transformed?: {project: unknown; options: Options; result: unknown};
 }
 
-type Options = Record<string, unknown>;
+/** A file that changed more recently may change again within one tick of the file system's clock. */
+const SETTLED_MS = 2000;
+/** Characters to keep at most. A suite that only just fits a small heap must still fit. */
+const BUDGET = Math.min(64 * 2 ** 20, HEAP_LIMIT / 32);
 
-interface Transformer {
-  transform(this: Transformer, path: string, options: Options, source?: string): unknown;
-  _cache?: {transformedFiles?: unknown};
-}
+// Taken now, before a test can mock them.
+const stat = fs.statSync;
+const {now} = Date;
+
+/** What a read passes through. Tests share these with Jest: a spy replaces the first kind, and mock-fs the second. */
+const READ_PATH = [
+  ...['readFileSync', 'openSync', 'fstatSync', 'readSync'].map(name => asItIsNow(fs, name)),
+  ...['readFileUtf8', 'open', 'fstat', 'read', 'stat'].map(name => asItIsNow(nodeBinding('fs') ?? {}, name)),
+];
 
 const kept = new Map<string, Kept>();
-/** The module that the latest read found unchanged. */
-let vouchedFor: Kept | undefined;
 const adapted = new WeakSet<object>();
 let spent = 0;
 
@@ -50,51 +46,32 @@ export function readThroughCache(runtime: object): void {
   if (typeof readFile !== 'function' || adapted.has(prototype)) return;
   adapted.add(prototype);
   prototype.readFile = function (path) {
-    vouchedFor = undefined;
     const sources = this.strings ?? this._cacheFS;
-    const found = speedUps.on && sources instanceof Map && !sources.has(path) && statOf(path);
+    const found =
+      speedUps.on && sources instanceof Map && !sources.has(path) && readsTheDisk() && statOf(path);
     if (!found) return unseen(readFile, this, [path]);
     const {ctimeMs, ino, size} = found;
     const known = kept.get(path);
     if (known?.ctimeMs === ctimeMs && known.ino === ino && known.size === size) {
       sources.set(path, known.source);
-      return (vouchedFor = known).source;
+      return known.source;
     }
     const source = unseen(readFile, this, [path]);
     if (now() - ctimeMs > SETTLED_MS && (spent += size) < BUDGET)
-      kept.set(path, {path, source, ctimeMs, ino, size});
+      kept.set(path, {source, ctimeMs, ino, size});
     return source;
   };
 }
 
-/** Jest keeps each transform under the file's time, and so would ask the disk what the read has just asked. */
-export function transformThroughCache(runtime: object): void {
-  const {transformCache, _scriptTransformer} = runtime as {
-    transformCache?: {scriptTransformer?: Transformer};
-    _scriptTransformer?: Transformer;
-  };
-  const transformer = transformCache?.scriptTransformer ?? _scriptTransformer;
-  const project = transformer?._cache;
-  if (typeof transformer?.transform !== 'function' || !(project?.transformedFiles instanceof Map)) return;
-  const transform = transformer.transform.bind(transformer);
-  transformer.transform = (path, options, source) => {
-    const file = vouchedFor?.path === path ? vouchedFor : undefined;
-    vouchedFor = undefined;
-    const last = file?.transformed;
-    if (last?.project === project && sameFlags(last.options, options)) return last.result;
-    const result = unseen(transform, transformer, [path, options, source]);
-    if (file) file.transformed = {project, options, result};
-    return result;
-  };
+/** While a test has replaced any step of a read, what the disk holds says nothing of what Jest would get. */
+const readsTheDisk = (): boolean => READ_PATH.every(isUnchanged => isUnchanged());
+
+function asItIsNow(owner: object, name: string): () => boolean {
+  const original: unknown = Reflect.get(owner, name);
+  return () => Reflect.get(owner, name) === original;
 }
 
-/** The other options say which files coverage is for, and hold for the whole run. */
-function sameFlags(before: Options, after: Options): boolean {
-  for (const name in after) if (typeof after[name] !== 'object' && after[name] !== before[name]) return false;
-  return true;
-}
-
-function statOf(path: string): Stats | undefined {
+function statOf(path: string): fs.Stats | undefined {
   try {
     return stat(path);
   } catch {

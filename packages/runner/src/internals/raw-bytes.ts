@@ -1,0 +1,71 @@
+// Relies on Jest's reporters passing what is written to stdout and stderr on as strings, in order.
+// They hold text back to redraw their status, so bytes that are no text have to queue with it, in disguise.
+import {isUtf8} from 'node:buffer';
+import type {Writable} from 'node:stream';
+
+const VALID_RUN =
+  // eslint-disable-next-line no-control-regex -- these are bytes
+  /((?:[\x00-\x7f]|[\xc2-\xdf][\x80-\xbf]|(?:\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf]|\xf0[\x90-\xbf][\x80-\xbf]|[\xf1-\xf3][\x80-\xbf]{2}|\xf4[\x80-\x8f][\x80-\xbf])[\x80-\xbf]){1,4096})/;
+const UNFINISHED = /(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})$/;
+/** A byte that is no text stands as half of a surrogate pair, which no decoded text has. */
+const STRAY_BYTES = /([\udc80-\udcff]+)/u;
+const SURROGATE = 0xdc00;
+const DISGUISE = {start: '\0jest-abort:bytes:', pattern: /\0jest-abort:bytes:([\da-f]+)\0/g};
+
+/** Turns chunks into text from which `writeExactly` can give back every byte. */
+export class ExactDecoder {
+  #unfinished: Buffer = Buffer.alloc(0);
+
+  write(chunk: Buffer): string {
+    const bytes = this.#unfinished.length > 0 ? Buffer.concat([this.#unfinished, chunk]) : chunk;
+    const end = bytes.length - (UNFINISHED.exec(bytes.subarray(-3).toString('latin1'))?.[0].length ?? 0);
+    this.#unfinished = bytes.subarray(end);
+    return decode(bytes.subarray(0, end));
+  }
+
+  end(): string {
+    const rest = this.#unfinished;
+    this.#unfinished = Buffer.alloc(0);
+    return decode(rest);
+  }
+}
+
+function decode(bytes: Buffer): string {
+  if (isUtf8(bytes)) return bytes.toString();
+  return bytes
+    .toString('latin1')
+    .split(VALID_RUN)
+    .map((part, index) =>
+      index % 2 === 1
+        ? Buffer.from(part, 'latin1').toString()
+        : part.replace(/[^]/g, byte => String.fromCharCode(SURROGATE + byte.charCodeAt(0))),
+    )
+    .join('');
+}
+
+export function writeExactly(target: Writable, text: string): void {
+  if (!STRAY_BYTES.test(text)) return void target.write(text);
+  // As latin1, each half of a pair is its low byte.
+  const bytes = text
+    .split(STRAY_BYTES)
+    .map((part, index) => Buffer.from(part, index % 2 ? 'latin1' : 'utf8'));
+  undisguiseIn(target);
+  target.write(`${DISGUISE.start}${Buffer.concat(bytes).toString('hex')}\0`);
+}
+
+const adapted = new WeakSet<Writable>();
+
+function undisguiseIn(target: Writable): void {
+  if (adapted.has(target)) return;
+  adapted.add(target);
+  const write = target._write.bind(target);
+  // Without it, every chunk passes through `_write`.
+  target._writev = undefined;
+  target._write = (chunk: Buffer | string, encoding, done) => {
+    if (!chunk.includes(DISGUISE.start)) return write(chunk, encoding, done);
+    const bytes = (typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk)
+      .toString('latin1')
+      .replace(DISGUISE.pattern, (_, hex: string) => Buffer.from(hex, 'hex').toString('latin1'));
+    write(Buffer.from(bytes, 'latin1'), 'buffer' as BufferEncoding, done);
+  };
+}
