@@ -1,4 +1,6 @@
 // A failure that JSON cannot carry must not cost a file its results.
+const {readdirSync, statSync} = require('node:fs');
+const {join} = require('node:path');
 const {project, SEGFAULT} = require('../support/project');
 
 const FAILURES = {
@@ -10,6 +12,14 @@ const FAILURES = {
     'caused itself',
   ],
   'throwing toJSON': ["expect({toJSON() { throw new Error('no'); }}).toBe(1);", 'Expected: 1'],
+  'shared parts': [
+    'let n = {}; for (let i = 0; i < 40; i++) n = {l: n, r: n}; expect(n).toBe(null);',
+    'Expected: null',
+  ],
+  'huge field': [
+    "throw Object.assign(new Error('with a body', {cause: new Error('why')}), {body: Buffer.alloc(8e6)});",
+    'with a body',
+  ],
   'bare bigint': ['throw 5n;', 'thrown: 5n'],
   'symbol and function': ['expect(Symbol("s")).toBe(() => {});', 'Symbol(s)'],
 };
@@ -24,11 +34,12 @@ const FILES = {
 };
 
 describe.each([['--runInBand'], ['--maxWorkers=2']])('with %s', flag => {
-  let run;
+  let dir, run;
   const inFile = name => run.tests.filter(({file}) => file === name);
   const verdicts = name => inFile(name).map(({status, title}) => `${status}: ${title}`);
   beforeAll(async () => {
-    run = await project(FILES, {abort: {retries: 0}, config: {transform: {}}}).jest([flag]);
+    dir = project(FILES, {abort: {retries: 0}, config: {transform: {}}});
+    run = await dir.jest([flag]);
   });
 
   test('every test keeps its verdict, with or without a crash', () => {
@@ -41,7 +52,17 @@ describe.each([['--runInBand'], ['--maxWorkers=2']])('with %s', flag => {
     expect(messages).toEqual(Array(3).fill(expect.stringContaining(FAILURES[name][1])));
   });
 
-  test('so does a file that throws one while loading', () => {
+  test('a cause is printed each time', () => {
+    expect(run.stderr.split('Summary of all')[0].match(/Cause:\s+why/g)).toHaveLength(3);
+  });
+
+  test("the run's folder stays small", () => {
+    const folder = dir.path(dir.runFolder());
+    const bytes = readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
+    expect(bytes).toBeLessThan(3e6);
+  });
+
+  test('a file that throws one while loading keeps its message', () => {
     const {message} = run.json.testResults.find(({name}) => name.endsWith('load.test.js'));
     expect(message).toMatch(/Test suite failed to run\s+while loading/);
   });

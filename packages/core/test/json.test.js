@@ -1,3 +1,4 @@
+const fc = require('fast-check');
 const {carriable, stringify} = require('../dist/protocol/json');
 
 const carried = value => JSON.parse(stringify(value));
@@ -25,7 +26,7 @@ test('getters, toJSON methods and proxies may throw', () => {
   revoke();
   const getter = Object.defineProperty({}, 'a', {get: fail, enumerable: true});
   expect(carried({getter, method: {toJSON: fail, a: 1}, proxy})).toEqual({
-    getter: '[Unreadable]',
+    getter: {a: '[Unreadable]'},
     method: {a: 1},
     proxy: '[Unreadable]',
   });
@@ -34,8 +35,26 @@ test('getters, toJSON methods and proxies may throw', () => {
 test('a densely linked graph and a very deep one are cut', () => {
   const nodes = Array.from({length: 30}, () => []);
   for (const node of nodes) node.push(...nodes);
-  expect(stringify(nodes).length).toBeLessThan(200_000);
+  expect(JSON.stringify(carriable(nodes, 100_000)).length).toBeLessThan(100_000);
   let deep = {};
   for (let depth = 0; depth < 50_000; depth++) deep = {deep};
   expect(stringify({big: 1n, deep})).toContain('[Cut]');
+});
+
+test('a value with more paths than could ever be followed is cut, though it has no cycle', () => {
+  let node = {};
+  for (let depth = 0; depth < 40; depth++) node = {l: node, r: node};
+  const text = JSON.stringify(carriable({node, beside: 1}, 100_000));
+
+  expect(text.length).toBeLessThan(100_000);
+  expect(text).toMatch(/\[Cut\].*"beside":1\}$/);
+});
+
+test('beside a part that is replaced, all else is as JSON.stringify gives it', () => {
+  const data = fc.anything({withDate: true, withMap: true, withBoxedValues: true, withTypedArray: true});
+
+  fc.assert(
+    fc.property(data, value => expect(stringify([1n, value])).toBe(JSON.stringify(['1n', value]))),
+    {seed: 1},
+  );
 });

@@ -1,6 +1,7 @@
 // What crosses between processes.
 export {type Bridge, type BridgeName, type FixtureReply, offerBridge} from './bridge';
-export {fromGraph, type Graph, hasClass, liveParts, type LiveValue, toGraph} from './graph';
+export {fromGraph} from './from-graph';
+export {type Graph, hasClass, liveParts, type LiveValue, THROWN_BYTES, toGraph} from './graph';
 export {carriable, stringify} from './json';
 export {lineSplitter} from './lines';
 export {
@@ -34,5 +35,4 @@ export {
   type WorkerSetup,
 } from './messages';
 export {OWNERS, type Plan, type StandIn, WHOLE_FILE} from './plan';
-export {type Packed, packNested, unpack} from './thrown';
 export {applyChanges, changesBetween, Variables, WORKER_VARIABLES} from './variables';

@@ -151,7 +151,7 @@ export interface JobReply<Result> {
   result?: Result;
   error?: SerializedError;
   /** In-band, what stands for the file's error, and for the `failureDetails` of each test. */
-  exact?: {error?: Graph; failureDetails?: Graph};
+  exact?: {error?: Graph; failureDetails?: Graph[]};
   /** The job's journal lines, unless it ran alone. */
   journal: string[];
   /** Test ids in the order of `result.testResults`, unless it ran alone. */

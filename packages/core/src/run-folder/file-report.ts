@@ -1,6 +1,8 @@
 import type {TestResult} from '@jest/test-result';
 import type {FileReport, Span, Verdict} from '../formats/schemas';
+import {THROWN_BYTES} from '../protocol/graph';
 import {stackOf} from '../text/errors';
+import {withPlainDetails} from '../verdicts/stored';
 
 const SPANS = Symbol.for('jest-abort.spans');
 
@@ -18,7 +20,9 @@ export function reportOf(
   const start = result?.perfStats.start || (facts.spans[0]?.start ?? Date.now());
   const end = result?.perfStats.end || (facts.spans.at(-1)?.end ?? start);
   const error = errorOf(result, thrown);
-  const tests = (result?.testResults ?? []) as Verdict[];
+  const tests = (result?.testResults ?? []).map(test =>
+    withPlainDetails(test as Verdict, THROWN_BYTES.stored),
+  );
   return {
     ...facts,
     start,

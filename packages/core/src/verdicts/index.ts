@@ -10,3 +10,4 @@ export {
   type Recurrence,
 } from './kinds';
 export {belongsTo} from './snapshot-keys';
+export {forJournal, thrownOf, withPlainDetails} from './stored';

@@ -1,5 +1,6 @@
 // The verdicts that we make ourselves, and how to recognise them. Apart from the judging, which workers need not load.
 import type {Crash, Verdict} from '../formats/schemas';
+import {attempt} from '../system/attempt';
 import {fullName} from './identity';
 
 /** Stands in a verdict's `failureDetails`, for reporters and for whoever reads `--json`. */
@@ -39,8 +40,10 @@ export function isNotRun(verdict: Verdict): boolean {
 }
 
 export function crashDetailOf({failureDetails}: {failureDetails?: unknown[]}): CrashDetail | undefined {
+  // The others are whatever a test threw, and may refuse to be read.
   return failureDetails?.find(
-    (detail): detail is CrashDetail => (detail as Partial<CrashDetail> | null)?.crash?.status === 'crashed',
+    (detail): detail is CrashDetail =>
+      attempt(() => (detail as Partial<CrashDetail> | null)?.crash?.status) === 'crashed',
   );
 }
 

@@ -2,8 +2,8 @@ import type {JestEnvironment} from '@jest/environment';
 import type {Circus, Config} from '@jest/types';
 import type {Position, SnapshotUse, TestInfo, Verdict} from '#core/formats';
 import {jestMajor, type SnapshotState} from '#core/internals';
-import {type JobSpec, packNested} from '#core/protocol';
-import {belongsTo, blankVerdict, fullName} from '#core/verdicts';
+import type {JobSpec} from '#core/protocol';
+import {belongsTo, blankVerdict, forJournal, fullName} from '#core/verdicts';
 import {willRetry} from '../internals/circus-retries';
 import {SnapshotCapture} from '../internals/snapshot-capture';
 import {Selection} from '../selection/selection';
@@ -123,8 +123,7 @@ export class CircusObserver {
     const [test] = waiting.splice(Math.max(0, index), 1);
     if (!test) return '';
     if (kind === 'start') return this.#info(test).id;
-    const verdict = told.failureDetails?.length ? {...told, thrown: packNested(told.failureDetails)} : told;
-    return this.#recordResult(test, verdict as Verdict) ? this.#info(test).id : '';
+    return this.#recordResult(test, forJournal(told as Verdict)) ? this.#info(test).id : '';
   }
 
   #handleTest(event: Circus.Event, test: Circus.TestEntry, state: Circus.State): void {

@@ -2,7 +2,7 @@ import {existsSync} from 'node:fs';
 import type {JestEnvironment} from '@jest/environment';
 import type {TestResult} from '@jest/test-result';
 import type {Circus, Config} from '@jest/types';
-import {carriable} from '#core/protocol';
+import {carriable, THROWN_BYTES} from '#core/protocol';
 import {CircusStore, speedUpLoading} from '../internals/savings';
 import {speedUps} from '../worker/speed-ups';
 import type {Recorder} from './recorder';
@@ -98,7 +98,8 @@ function relay(recorder: Recorder, send: Send | undefined): Send {
     const id = recorder.observer?.reported(event === 'test-case-start' ? 'start' : 'result', told) ?? '';
     if (!tell) {
       // One of stock Jest's workers would lose the whole file to a value that JSON cannot carry.
-      if (told.failureDetails?.length) told.failureDetails = carriable(told.failureDetails);
+      if (told.failureDetails?.length)
+        told.failureDetails = carriable(told.failureDetails, THROWN_BYTES.sent);
       return send?.(event, payload);
     }
     return recorder.job.alone ? tell({type: 'case', event, id, payload: told}) : undefined;

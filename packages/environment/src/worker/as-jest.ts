@@ -1,5 +1,4 @@
 import type {TestContext, TestResult} from '@jest/test-result';
-import type * as JestUtil from 'jest-util';
 import {requireFromJest, runInBand} from '#core/internals';
 import {
   type CaseNews,
@@ -7,6 +6,7 @@ import {
   type Graph,
   type JobRequest,
   type Reach,
+  THROWN_BYTES,
   toGraph,
   Variables,
 } from '#core/protocol';
@@ -17,6 +17,8 @@ import {exitAsOrdered} from '../recording/last-words';
 import {LiveValues} from './live-values';
 import type {Ending, Manner} from './manner';
 import {waitForTurn} from './orders';
+
+const exactly = (thrown: unknown): Graph => toGraph(thrown, {limit: THROWN_BYTES.sent});
 
 /** Runs files as Jest's own process does in-band, where nothing has to cross. */
 export class AsJest implements Manner {
@@ -66,22 +68,17 @@ export class AsJest implements Manner {
   packCase(news: CaseNews): CaseNews {
     const {failureDetails} = news.payload;
     if (!failureDetails?.length) return news;
-    const {deepCyclicCopy} = requireFromJest<typeof JestUtil>('jest-util');
-    return {
-      ...news,
-      payload: {...news.payload, failureDetails: []},
-      exact: toGraph(deepCyclicCopy(failureDetails)),
-    };
+    return {...news, payload: {...news.payload, failureDetails: []}, exact: exactly(failureDetails)};
   }
 
   packEnding({result, error}: Ending): Ending {
     const variables = this.#variables?.changes();
-    if (!result) return {exact: {error: toGraph(error)}, variables};
+    if (!result) return {exact: {error: exactly(error)}, variables};
     const {testResults} = result;
     if (!testResults.some(test => test.failureDetails?.length)) return {result, variables};
     return {
       result: {...result, testResults: testResults.map(test => ({...test, failureDetails: []}))},
-      exact: {failureDetails: toGraph(testResults.map(test => test.failureDetails))},
+      exact: {failureDetails: testResults.map(test => exactly(test.failureDetails))},
       variables,
     };
   }

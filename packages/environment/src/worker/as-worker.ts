@@ -1,7 +1,11 @@
 import type {TestResult} from '@jest/test-result';
-import {carriable, type CaseNews, type Configs, type JobRequest} from '#core/protocol';
+import {carriable, type CaseNews, type Configs, type JobRequest, THROWN_BYTES} from '#core/protocol';
+import {withPlainDetails} from '#core/verdicts';
 import {loadTestWorker} from '../internals/test-worker';
 import type {Ending, Manner} from './manner';
+
+const plain = <Test extends CaseNews['payload']>(test: Test): Test =>
+  withPlainDetails(test, THROWN_BYTES.sent);
 
 /** Runs files as one of stock Jest's workers does, where everything crosses as JSON. */
 export class AsWorker implements Manner {
@@ -27,21 +31,17 @@ export class AsWorker implements Manner {
   }
 
   packCase(news: CaseNews): CaseNews {
-    return {...news, payload: withPlainDetails(news.payload)};
+    return {...news, payload: plain(news.payload)};
   }
 
   packEnding({result, error}: Ending): Ending {
     return result
-      ? {result: {...result, testResults: result.testResults.map(withPlainDetails)}}
-      : {error: error && carriable({...error, stack: error.stack ?? null})};
+      ? {result: {...result, testResults: result.testResults.map(plain)}}
+      : {error: error && carriable({...error, stack: error.stack ?? null}, THROWN_BYTES.sent)};
   }
 
   end(): void {
     // jest-worker's own listener would keep the process alive.
     process.removeAllListeners('message');
   }
-}
-
-function withPlainDetails<Test extends CaseNews['payload']>(test: Test): Test {
-  return test.failureDetails?.length ? {...test, failureDetails: carriable(test.failureDetails)} : test;
 }

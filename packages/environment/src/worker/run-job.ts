@@ -3,6 +3,7 @@ import type {Config} from '@jest/types';
 import type {JournalRecord, Origin, Verdict} from '#core/formats';
 import {type JobReply, type JobSpec, type SerializedError, stringify} from '#core/protocol';
 import {oneLine, stackOf} from '#core/text';
+import {forJournal} from '#core/verdicts';
 import {swapCircus} from '../internals/circus-swap';
 import type {Recorder} from '../recording/recorder';
 import type {Session} from '../recording/session';
@@ -53,8 +54,9 @@ function withFinalVerdicts(lines: string[], result: TestResult, {outcome}: Recor
     const verdict = result.testResults[index] as Verdict | undefined;
     if (!verdict || outcome.leftOut.has(id)) return [];
     const {snapshots, standIn, unreached, verdict: told} = earlier.get(id) ?? {};
+    // By now Jest has copied the errors into plain objects.
     const thrown = told?.failureMessages.length === verdict.failureMessages.length ? told.thrown : undefined;
-    return [{type: 'result', id, verdict: {...verdict, thrown}, snapshots, standIn, unreached}];
+    return [{type: 'result', id, verdict: {...forJournal(verdict), thrown}, snapshots, standIn, unreached}];
   });
   return [...lines.filter((_, index) => records[index]?.type !== 'result'), ...verdicts.map(stringify)];
 }

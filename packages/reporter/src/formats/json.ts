@@ -51,7 +51,8 @@ export function* write(report: Report): Generator<string> {
   yield `${JSON.stringify(head).slice(0, -1)},"testResults":[`;
   for (const [index, {file, tests, start: startTime, end: endTime, message, error}] of files.entries()) {
     yield `${index > 0 ? ',' : ''}{"assertionResults":[`;
-    for (const [position, test] of tests.entries()) yield `${position > 0 ? ',' : ''}${stringify(test)}`;
+    for (const [position, test] of tests.entries())
+      yield `${position > 0 ? ',' : ''}${stringify({...test, thrown: undefined})}`;
     const rest = {
       // Jest has this for the files that it measured nothing in.
       coverage: error !== undefined || statuses[index] === 'skipped' ? {} : undefined,

@@ -3,7 +3,6 @@ import type {Config} from '@jest/types';
 import type * as MessageUtil from 'jest-message-util';
 import type {Verdict} from '#core/formats';
 import {requireFromJest} from '#core/internals';
-import {type Packed, unpack} from '#core/protocol';
 import {
   describeWithheld,
   finishFile,
@@ -13,7 +12,7 @@ import {
   type Progress,
 } from '#core/recovery';
 import {notice, plain, plural, stackOf} from '#core/text';
-import {crashDetailOf, isNotRun, type Judged} from '#core/verdicts';
+import {crashDetailOf, isNotRun, type Judged, thrownOf} from '#core/verdicts';
 import type {FileOutcome} from '../files/assignment';
 import {mergeCoverage} from './coverage';
 
@@ -137,7 +136,7 @@ function printable(verdict: Verdict): JestTestResult.AssertionResult {
       ancestorTitles: test.ancestorTitles.map(plain),
       title: plain(test.title),
     };
-  return {...test, failureDetails: (verdict.thrown as Packed[] | undefined)?.map(unpack) ?? []};
+  return {...test, failureDetails: thrownOf(verdict)};
 }
 
 function withErrors(base: TestResult, errors: readonly string[], {project, globalConfig}: Parts): TestResult {

@@ -1,11 +1,11 @@
 import type {SerializableError, TestCaseResult} from '@jest/test-result';
 import type {Circus, Config} from '@jest/types';
 import type {Test} from 'jest-runner';
-import {carriable, type CaseNews} from '#core/protocol';
+import {type CaseNews, THROWN_BYTES} from '#core/protocol';
 import {attachSpans, reportOf} from '#core/run-folder';
 import {lazy} from '#core/system';
 import {notice, oneLine} from '#core/text';
-import {crashDetailOf, type Judged} from '#core/verdicts';
+import {crashDetailOf, type Judged, withPlainDetails} from '#core/verdicts';
 import type {FileOutcome} from '../files/assignment';
 import type {RunLog} from '../run/run-log';
 import type {Reporting} from './reporting';
@@ -64,7 +64,7 @@ export class FileTeller {
     if (!result) return void this.reporting.emit('test-file-failure', [test, error]);
     // Jest would fail to write --json, and so lose every result.
     if (globalConfig.json)
-      for (const told of result.testResults) told.failureDetails &&= carriable(told.failureDetails);
+      result.testResults = result.testResults.map(told => withPlainDetails(told, THROWN_BYTES.sent));
     attachSpans(result, spans);
     const failed = result.leaks ? 0 : result.numFailingTests;
     void this.reporting.emit('test-file-success', [test, result], () => beforeResult(failed));

@@ -2,6 +2,8 @@ import type {ChildProcess} from 'node:child_process';
 import type {Duplex} from 'node:stream';
 import type {TestResult} from '@jest/test-result';
 import type {Test} from 'jest-runner';
+import type * as JestUtil from 'jest-util';
+import {requireFromJest} from '#core/internals';
 import {
   carriable,
   FD,
@@ -90,12 +92,16 @@ export class Conversation {
   }
 
   #unpack(news: News<TestResult>): News<TestResult> {
-    if (news.type === 'case' && news.exact) news.payload.failureDetails = revive(news.exact) as unknown[];
+    if (news.type === 'case' && news.exact) {
+      // In-band, stock Jest tells of a single test through this copy.
+      const {deepCyclicCopy} = requireFromJest<typeof JestUtil>('jest-util');
+      news.payload.failureDetails = deepCyclicCopy(revive(news.exact) as unknown[]);
+    }
     if (news.type !== 'reply') return news;
     const {exact, variables = {}, ...reply} = news.reply;
     this.#variables?.apply(variables);
     if (exact?.error) reply.error = revive(exact.error) as typeof reply.error;
-    const details = exact?.failureDetails && (revive(exact.failureDetails) as unknown[][]);
+    const details = exact?.failureDetails?.map(graph => revive(graph) as unknown[]);
     if (details)
       reply.result?.testResults.forEach((test, index) => (test.failureDetails = details[index] ?? []));
     return {type: 'reply', reply};
