@@ -31,3 +31,13 @@ test("Jest's arguments choose the config, and one that cannot be read is an erro
     stderr: expect.stringContaining('Preset absent not found'),
   });
 });
+
+test("a user's own runner is not ours, though it lies where ours does", async () => {
+  const own = {'packages/runner/dist/index.js': '', 'packages/runner/package.json': {name: 'own'}};
+  const dir = project(own, {config: {runner: './packages/runner/dist/index.js'}});
+
+  expect(await dir.cli(['check'])).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('a runner of its own'),
+  });
+});

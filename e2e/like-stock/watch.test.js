@@ -2,6 +2,8 @@
 const {rmSync} = require('node:fs');
 const {isRunning, until} = require('../support/process');
 const {log, project, SEGFAULT} = require('../support/project');
+const {ENVIRONMENT_ALONE} = require('../support/stored');
+const {WATCHED, watchSession} = require('../support/watch');
 
 const LOG_PID = log('process.pid');
 const file = middle => `${LOG_PID}
@@ -10,38 +12,11 @@ test('middle', () => { ${middle} });
 test('after', () => {});`;
 
 function watch(files, config) {
-  const dir = project(
-    {
-      // Jest takes keys only from a terminal.
-      'terminal.js': 'process.stdin.setRawMode = () => {};',
-      // Says when Jest is ready for the next key, which is a little after its summary.
-      'plugin.js': `module.exports = class {
-  apply(hooks) { hooks.onTestRunComplete(() => setImmediate(() => console.error('ready'))); }
-};`,
-      ...files,
-    },
-    {
-      abort: {retries: 0},
-      config: {
-        transform: {},
-        watchPlugins: ['./plugin.js'],
-        watchPathIgnorePatterns: ['<rootDir>/log'],
-        ...config,
-      },
-    },
-  );
-  const jest = dir.startJest(['--watchAll', '-w2'], {nodeArgs: ['--require', './terminal.js']});
-  return {
-    dir,
-    ...jest,
-    press: key => jest.child.stdin.write(key),
-    workers: () => dir.lines('log').map(Number).filter(isRunning),
-    /** Resolves to the next run's totals. */
-    async ran() {
-      const [, totals] = await jest.waitFor(/Tests: +(.*)\n[^]*?ready\n/);
-      return totals;
-    },
-  };
+  const dir = project(files, {
+    abort: {retries: 0},
+    config: {...WATCHED, transform: {}, watchPathIgnorePatterns: ['<rootDir>/log'], ...config},
+  });
+  return {dir, ...watchSession(dir), workers: () => dir.lines('log').map(Number).filter(isRunning)};
 }
 
 test('survives a crash, runs it again as a failure, and sees it fixed', async () => {
@@ -111,4 +86,18 @@ test('uses', () => { ${log("['changed', 'added', 'removed'].map(load)")} });`;
 
   expect(new Set(stock)).toEqual(new Set(['1,MODULE_NOT_FOUND,1', '2,2,MODULE_NOT_FOUND']));
   expect(ours).toEqual(stock);
+});
+
+test('the environment alone writes nothing that wakes the watcher either', async () => {
+  const testEnvironmentOptions = {abort: {markerFile: 'marker.json'}};
+  const config = {...WATCHED, ...ENVIRONMENT_ALONE, testEnvironmentOptions};
+  const dir = project({'a.test.js': file('')}, {config});
+  await dir.jest();
+  const session = watchSession(dir);
+  await session.ran();
+  dir.write({'a.test.js': file('throw 1;')});
+
+  expect(await session.ran()).toBe('1 failed, 2 passed, 3 total');
+  expect(await session.quit()).toEqual(['a.test.js']);
+  expect((await session.done).stderr).toContain('markerFile is not written');
 });

@@ -47,7 +47,7 @@ export function createProgram(): Command {
     .action((dir?: string) => COMMANDS.status().status(dir));
 
   withOutputs(program.command('report'))
-    .description('write reports from the latest run in each folder')
+    .description('write reports from the latest run of each package')
     .option('--timings <file>', 'how long each file took, for jest-abort/sequencer', path)
     .argument('[dir...]', 'state folders; several are merged')
     .action((dirs: string[], outputs: Outputs & {timings?: string}) =>

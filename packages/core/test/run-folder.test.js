@@ -18,7 +18,7 @@ function addRun(name, year, header) {
 }
 
 function leftAfterPruning(finished) {
-  pruneRuns(dir, finished);
+  pruneRuns(dir, {finished});
   const names = fs.readdirSync(dir).sort();
   expect(names.filter(name => name.startsWith('run-new'))).toHaveLength(10);
   return names.filter(name => !name.startsWith('run-new'));

@@ -11,6 +11,7 @@ import type {Report} from './runs/report';
 export type {Cause, Crash, Marker, Phase, Span, Verdict} from '#core/formats';
 export {readMarker, type Warn} from '#core/formats';
 export type {Outputs} from './formats/format';
+export {readRuns} from './runs/latest-runs';
 export {mergeRuns} from './runs/merge';
 export type {Patched} from './patching/patch';
 export {readRun, type RunReport} from './runs/read-run';

@@ -1,15 +1,15 @@
-import {appendFileSync, existsSync} from 'node:fs';
+import {appendFileSync, existsSync, statSync} from 'node:fs';
 import {join, resolve} from 'node:path';
 import type * as Reporters from '@jest/reporters';
-import {requireFromJest} from '#core/internals';
+import {hideFromWatcher, requireFromJest} from '#core/internals';
 import {isEmptyObject, projectName, projectOptions} from '#core/options';
-import {PLANS, reportOf, spansOf, supervisedId} from '#core/run-folder';
+import {followEnding, isWatching, PLANS, reportOf, spansOf, supervisedId} from '#core/run-folder';
 import {lazy} from '#core/system';
-import {messageOf, notice, relativePath} from '#core/text';
+import {bareMessageOf, messageOf, notice, plain, relativePath} from '#core/text';
 import type {Outputs} from './formats/format';
 import {writeReports} from './output/write';
-import type {Report, ReportFile} from './runs/report';
-import {crashTable, jobSummary} from './summary/crash-table';
+import {failuresOf, type Report, type ReportFile} from './runs/report';
+import {crashTable, failureSummary, jobSummary} from './summary/crash-table';
 
 const outputOptions = lazy<typeof import('./output/options')>(require, './output/options');
 const storedRuns = lazy<typeof import('./runs/read-run')>(require, './runs/read-run');
@@ -17,12 +17,19 @@ const storedRuns = lazy<typeof import('./runs/read-run')>(require, './runs/read-
 const BaseReporter: typeof Reporters.BaseReporter =
   requireFromJest<typeof Reporters>('@jest/reporters').BaseReporter;
 
+/** Ends what the reporters of earlier runs still listen to. */
+const completed: Array<() => void> = [];
+
 /** `reporters: ['default', ['jest-abort/reporter', {json, junit, csv, html}]]` */
 class AbortReporter extends BaseReporter {
   static readonly default: typeof AbortReporter = AbortReporter;
   readonly #globalConfig: Reporters.Config.GlobalConfig;
   readonly #outputs: Outputs = {};
   #files: ReportFile[] = [];
+  readonly #reasons: string[] = [];
+  /** As last written. */
+  #written: Report | undefined;
+  #stopFollowing: (() => void) | undefined;
 
   constructor(globalConfig: Reporters.Config.GlobalConfig, options: Outputs = {}) {
     super();
@@ -36,6 +43,15 @@ class AbortReporter extends BaseReporter {
 
   override onRunStart(): void {
     this.#files = [];
+    // Watch mode makes new reporters for each run.
+    for (const stop of completed.splice(0)) stop();
+    this.#stopFollowing = followEnding(this.#globalConfig, {
+      failed: reason => {
+        this.#reasons.push(reason);
+        this.#amend(undefined);
+      },
+      exited: status => this.#amend(status),
+    });
   }
 
   override onTestResult({path, context}: Reporters.Test, result: Reporters.TestResult): void {
@@ -45,16 +61,47 @@ class AbortReporter extends BaseReporter {
   }
 
   override onRunComplete(contexts: Set<Reporters.TestContext>, results: Reporters.AggregatedResult): void {
+    if (this.#stopFollowing) completed.push(this.#stopFollowing);
+    if (results.runExecError) this.#reasons.push(plain(bareMessageOf(results.runExecError)).trim());
     try {
-      const report = this.#wholeRun(contexts) ?? this.#report(results);
+      const whole = this.#wholeRun(contexts) ?? this.#report(results);
+      const report = {...whole, failures: failuresOf(this.#reasons, undefined, whole.files)};
       const table = crashTable(report);
       if (table) this.log(`\n${table}\n`);
-      this.#addJobSummary(report);
-      writeReports(report, this.#outputs);
+      addToJobSummary(jobSummary(report));
+      this.#write(report);
     } catch (error) {
       this.log(messageOf(error));
       this._setError(error as Error);
     }
+  }
+
+  /** Jest checks coverage after this reporter, and settles its exit status later still. */
+  #amend(status: number | undefined): void {
+    const report = this.#written;
+    if (!report) return;
+    const failures = failuresOf(this.#reasons, status, report.files);
+    const added = failures.filter(reason => !report.failures?.includes(reason));
+    if (added.length === 0) return;
+    addToJobSummary(failureSummary(added));
+    try {
+      this.#write({...report, failures});
+    } catch (error) {
+      this.log(messageOf(error));
+    }
+  }
+
+  #write(report: Report): void {
+    // A stream has had its one report.
+    const isStream = (path: string): boolean => statSync(path, {throwIfNoEntry: false})?.isFile() === false;
+    const outputs = Object.entries(this.#outputs).filter(([, path]) => !this.#written || !isStream(path));
+    this.#written = undefined;
+    try {
+      writeReports(report, Object.fromEntries(outputs));
+    } finally {
+      if (isWatching(this.#globalConfig)) for (const [, path] of outputs) hideFromWatcher(path);
+    }
+    this.#written = report;
   }
 
   #report({startTime, wasInterrupted, numTotalTestSuites}: Reporters.AggregatedResult): Report {
@@ -76,14 +123,14 @@ class AbortReporter extends BaseReporter {
     if (!folder || !existsSync(join(folder, PLANS))) return undefined;
     return {...storedRuns().readRun(folder), interrupted: false, notes: []};
   }
+}
 
-  #addJobSummary(report: Report): void {
-    const path = process.env.GITHUB_STEP_SUMMARY;
-    try {
-      if (path) appendFileSync(path, jobSummary(report));
-    } catch (error) {
-      notice(`cannot add the job summary: ${messageOf(error)}`);
-    }
+function addToJobSummary(markdown: string): void {
+  const path = process.env.GITHUB_STEP_SUMMARY;
+  try {
+    if (path) appendFileSync(path, markdown);
+  } catch (error) {
+    notice(`cannot add the job summary: ${messageOf(error)}`);
   }
 }
 

@@ -5,6 +5,7 @@ import type {Config} from 'jest';
 import type {Options} from '#core/options';
 import {noticeOnce, UserError} from '#core/text';
 import {callingConfigFile, inlineProjects} from './config/inline-projects';
+import {expectRun} from './run/early-run';
 import {startSpareEarly} from './workers/spare';
 
 export type AbortOptions = Partial<Options>;
@@ -26,6 +27,7 @@ export function withAbort(
   startSpareEarly(options?.speedUps);
   const configFile = callingConfigFile();
   const dir = dirname(configFile);
+  expectRun(dir, typeof options?.dir === 'string' ? options.dir : undefined);
   const add = (given: Config): Config => protect(given, options, dir);
   const complete = async (): Promise<Config> => {
     const given = withProjects(checked(await (typeof config === 'function' ? config() : config)), dir);

@@ -1,7 +1,7 @@
 import {writeFileSync} from 'node:fs';
 import {join, relative} from 'node:path';
 import {isNativeFault} from '#core/causes';
-import {type Crash, defaultDir, findRun, readExperiment, readJobs, readStoredRun} from '#core/formats';
+import {type Crash, findRun, readExperiment, readJobs, readStoredRun} from '#core/formats';
 import {jestCommand} from '#core/messages';
 import {shellCommand} from '#core/system';
 import {notice, oneLine, plural, UserError} from '#core/text';
@@ -19,7 +19,7 @@ export interface DiagnoseOptions {
   replay?: string;
 }
 
-export async function diagnose({dir = defaultDir(), json, maxRuns, replay}: DiagnoseOptions): Promise<void> {
+export async function diagnose({dir, json, maxRuns, replay}: DiagnoseOptions): Promise<void> {
   if (replay) {
     const experiment = readExperiment(replay);
     const crash = await Experimenter.use(experimenter => experimenter.run(experiment, {show: true}));

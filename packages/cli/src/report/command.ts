@@ -1,11 +1,11 @@
-import {defaultDir, NoRun, timingsText} from '#core/formats';
-import {notice} from '#core/text';
+import {NoRun, timingsText} from '#core/formats';
+import {notice, oneLine, plain, plural} from '#core/text';
 import {
   crashTable,
   describeTotals,
   mergeRuns,
   type Outputs,
-  readRun,
+  readRuns,
   type Report,
   type RunReport,
   writeAtomically,
@@ -13,20 +13,37 @@ import {
 } from '#reporter';
 
 export function report(dirs: readonly string[], {timings, ...outputs}: Outputs & {timings?: string}): void {
-  const merged = mergeRuns(readRuns(dirs.length > 0 ? dirs : [defaultDir()]));
+  const runs = dirs.length > 0 ? runsIn(dirs) : readRuns();
+  const merged = mergeRuns(runs);
   merged.notes.forEach(note => notice(note));
   writeReports(merged, outputs);
   if (timings) writeAtomically(timings, [timingsText(merged.files)]);
   // A report may be going to stdout itself.
-  (Object.keys(outputs).length > 0 ? process.stderr : process.stdout).write(summaryOf(merged));
+  (Object.keys(outputs).length > 0 ? process.stderr : process.stdout).write(
+    runs.map(describeStart).join('') + summaryOf(merged),
+  );
 }
 
-/** A shard without files stores no run. The other shards know of it, and a real hole is reported as missing. */
-function readRuns(dirs: readonly string[]): RunReport[] {
+function describeStart({name, rootDir, shard, start}: RunReport): string {
+  const which = shard ? `, shard ${shard.shardIndex}/${shard.shardCount},` : '';
+  return `${oneLine(`The run of ${name ?? rootDir}${which} began at ${new Date(start).toISOString()}`)}, ${ago(start)}.\n`;
+}
+
+function ago(time: number): string {
+  const minutes = Math.floor((Date.now() - time) / 60_000);
+  if (minutes < 1) return 'less than a minute ago';
+  if (minutes < 120) return `${plural(minutes, 'minute')} ago`;
+  return minutes < 48 * 60
+    ? `${Math.floor(minutes / 60)} hours ago`
+    : `${Math.floor(minutes / 1440)} days ago`;
+}
+
+/** A shard without files may store no run. The other shards know of it, and a real hole is reported as missing. */
+function runsIn(dirs: readonly string[]): RunReport[] {
   const absent: NoRun[] = [];
   const runs = dirs.flatMap(dir => {
     try {
-      return readRun(dir);
+      return readRuns(dir);
     } catch (error) {
       if (!(error instanceof NoRun)) throw error;
       absent.push(error);
@@ -39,5 +56,6 @@ function readRuns(dirs: readonly string[]): RunReport[] {
 }
 
 export function summaryOf(whole: Report): string {
-  return `${[crashTable(whole), describeTotals(whole)].filter(Boolean).join('\n\n')}\n`;
+  const failures = (whole.failures ?? []).map(reason => `The run failed. ${plain(reason)}`);
+  return `${[crashTable(whole), describeTotals(whole), ...failures].filter(Boolean).join('\n\n')}\n`;
 }

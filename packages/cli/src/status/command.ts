@@ -1,17 +1,17 @@
-import {defaultDir, distinctCrashes, findRun, readStoredRun} from '#core/formats';
+import {distinctCrashes, findRun, readStoredRun} from '#core/formats';
 import {describeActivity} from '#core/messages';
 import {notice, oneLine} from '#core/text';
 import {fullName} from '#core/verdicts';
 import {reportOfRun} from '#reporter';
 
-export function status(dir: string = defaultDir()): void {
+export function status(dir?: string): void {
   const run = readStoredRun(findRun(dir), notice);
   const {header, latest, live, finished, planned, reported} = run;
-  const {end, interrupted} = reportOfRun(run, notice);
+  const {end, interrupted, failures = []} = reportOfRun(run, notice);
   const state = live
     ? `is running (pid ${latest.pid})`
     : !interrupted
-      ? 'has finished'
+      ? `has ${failures.length > 0 ? 'failed' : 'finished'}`
       : `was cut off${finished?.interruptedBy ? ` by ${finished.interruptedBy}` : ''}`;
   const running = run.markers.filter(
     marker => marker.status === 'running' && !run.crashes.some(({job}) => job === marker.job),
@@ -20,6 +20,7 @@ export function status(dir: string = defaultDir()): void {
     items.length > 0 ? [heading, ...items.map(item => `  ${item}`)] : [];
   const lines = [
     `Run ${header.runId}, started ${header.at}, ${state}.`,
+    ...failures.flatMap(reason => reason.split('\n')),
     ...(planned.size > 0 ? [`Files finished: ${reported.size} of ${planned.size}.`] : []),
     ...section(
       live ? 'Running now:' : 'Running when it ended:',

@@ -1,7 +1,7 @@
 // What is stored on disk, and how to read it. This loads zod: on a green run, import only types.
 export {distinctCrashes} from './distinct-crashes';
 export {type Experiment, readExperiment} from './experiment';
-export {defaultDir, findRun, NoRun} from './find-run';
+export {findRun, findRuns, type FoundRun, NoRun, peekEnd} from './find-run';
 export {lastJob} from './journal';
 export {parseStored} from './parse';
 export {readPlans} from './plans';

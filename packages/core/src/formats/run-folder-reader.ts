@@ -1,9 +1,9 @@
 // Reads a run's folder as it is on disk.
-import {existsSync, readdirSync, readFileSync} from 'node:fs';
+import {existsSync, readdirSync} from 'node:fs';
 import {hostname} from 'node:os';
 import {join} from 'node:path';
-import {CRASH_LOG, JOURNAL_SUFFIX, MARKER_SUFFIX, RUN_LOG} from '../run-folder/files';
-import {isAlive} from '../system/process-table';
+import {CRASH_LOG, JOURNAL_SUFFIX, markerSuffix, RUN_LOG} from '../run-folder/files';
+import {isAlive, startTime} from '../system/process-table';
 import {bareMessageOf, messageOf, UserError} from '../text/errors';
 import {fileKey} from '../verdicts/identity';
 import {readCrashLog, readMarker, readRecords, type Warn} from './records';
@@ -27,9 +27,15 @@ export interface StoredRun {
   planned: Map<string, {file: string; project: string}>;
   reported: Map<string, FileReport>;
   finished: {at: string; interruptedBy?: string} | undefined;
+  /** These two are the latest Jest process's. */
+  failures: string[];
+  exit: {at: string; status: number} | undefined;
   crashes: Crash[];
   uncounted: UncountedDeath[];
   markers: Array<Marker & {path: string}>;
+  /** Jest's process still exists. */
+  alive: boolean;
+  /** And it has not got to the end of its tests. */
   live: boolean;
 }
 
@@ -47,41 +53,78 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
   const reported: StoredRun['reported'] = new Map();
   const uncounted: UncountedDeath[] = [];
   let finished: StoredRun['finished'];
+  let exit: StoredRun['exit'];
+  let failures: string[] = [];
   for (const record of readRecords(join(folder, RUN_LOG), runLogSchema, warn)) {
-    if (record.type === 'run') headers.push(record);
-    else if (record.type === 'planned') record.files.forEach(file => planned.set(fileKey(file), file));
-    else if (record.type === 'file') reported.set(fileKey(record.report), record.report);
-    else if (record.type === 'death') uncounted.push(record);
-    if (record.type !== 'file') finished = record.type === 'finished' ? record : undefined;
+    switch (record.type) {
+      case 'run':
+        headers.push(record);
+        [finished, exit, failures] = [undefined, undefined, []];
+        break;
+      case 'planned':
+        record.files.forEach(file => planned.set(fileKey(file), file));
+        finished = undefined;
+        break;
+      case 'file':
+        reported.set(fileKey(record.report), record.report);
+        break;
+      case 'death':
+        uncounted.push(record);
+        finished = undefined;
+        break;
+      case 'finished':
+        finished = record;
+        break;
+      case 'failure':
+        failures.push(record.reason);
+        break;
+      case 'exit':
+        exit = record;
+    }
   }
   const [header] = headers;
   const latest = headers.at(-1);
   if (!header || !latest)
     throw new UserError(`${join(folder, RUN_LOG)}, line 1: it does not start with a run.`);
 
-  const markers = filesOf(folder, MARKER_SUFFIX).flatMap(path => {
-    try {
-      const marker = readMarker(path);
-      return marker?.runId === header.runId ? {...marker, path} : [];
-    } catch (error) {
-      if (messageOf(error).includes('format version')) throw error;
-      // A live worker removes its marker when it ends.
-      if (existsSync(path)) warn(bareMessageOf(error));
-      return [];
-    }
-  });
+  const markers = [false, true]
+    .flatMap(watching => filesOf(folder, markerSuffix(watching)))
+    .flatMap(path => {
+      try {
+        const marker = readMarker(path);
+        return marker?.runId === header.runId ? {...marker, path} : [];
+      } catch (error) {
+        if (messageOf(error).includes('format version')) throw error;
+        // A live worker removes its marker when it ends.
+        if (existsSync(path)) warn(bareMessageOf(error));
+        return [];
+      }
+    });
   const crashes = existsSync(join(folder, CRASH_LOG)) ? readCrashLog(join(folder, CRASH_LOG), warn) : [];
-  const live = !finished && latest.host === hostname() && isAlive(latest.pid) && !isZombie(latest.pid);
-  return {folder, header, latest, planned, reported, finished, crashes, uncounted, markers, live};
+  const alive = !exit && isStillRunning(latest);
+  const live = alive && !finished;
+  return {
+    folder,
+    header,
+    latest,
+    planned,
+    reported,
+    finished,
+    failures,
+    exit,
+    crashes,
+    uncounted,
+    markers,
+    alive,
+    live,
+  };
 }
 
-/** In a container, often nobody reaps a process whose parent was killed with it. */
-function isZombie(pid: number): boolean {
-  try {
-    return /\) [ZX] [^)]*$/.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return false;
-  }
+function isStillRunning({host, pid, started}: RunHeader): boolean {
+  if (host !== hostname() || !isAlive(pid)) return false;
+  // A zombie has no start time. In a container, often nobody reaps a process whose parent was killed with it.
+  const now = startTime(pid);
+  return process.platform !== 'linux' || (now !== undefined && now === (started ?? now));
 }
 
 /** The jobs in a run's journals, oldest first. */

@@ -334,8 +334,15 @@ export const runLogSchema = z.discriminatedUnion('type', [
     at: z.string(),
     pid: z.number(),
     host: z.string(),
+    /** When process `pid` started, in the system's own terms. Pids are reused. */
+    started: z.string().optional(),
+    /** The variables that name the CI job. */
+    ci: z.record(z.string(), z.string()).optional(),
+    /** Jest had not reached its tests. Such a run is removed once it does. */
+    early: z.boolean().optional(),
+    /** An `exit` line follows, unless Jest is killed. */
+    tellsExit: z.boolean().optional(),
     rootDir: z.string(),
-
     jest: jestLaunchSchema.optional(),
     /** The name in the root directory's package.json, which tells packages from copies of one. */
     name: z.string().optional(),
@@ -343,7 +350,8 @@ export const runLogSchema = z.discriminatedUnion('type', [
       .object({
         shardIndex: z.number(),
         shardCount: z.number(),
-        partition: z.string().optional() /** The shards known to have no file, which store no run. */,
+        partition: z.string().optional(),
+        /** The shards known to have no file, which may store no run. */
         empty: z.array(z.number()).optional(),
       })
       .optional(),
@@ -354,6 +362,9 @@ export const runLogSchema = z.discriminatedUnion('type', [
   // A death that fails nothing, or not yet. It is kept out of the crash log.
   z.object({type: z.literal('death'), standing: z.enum(['doubted', 'overruled']), crash: crashSchema}),
   z.object({type: z.literal('finished'), at: z.string(), interruptedBy: z.string().optional()}),
+  // What fails the run and belongs to no test or file.
+  z.object({type: z.literal('failure'), reason: z.string()}),
+  z.object({type: z.literal('exit'), at: z.string(), status: z.number()}),
 ]);
 
 export type Blamed = z.infer<typeof blamed>;

@@ -2,6 +2,7 @@
 export {
   checkJestVersion,
   isCircus,
+  isJestCli,
   jestCore,
   jestMajor,
   moduleCache,
@@ -13,3 +14,5 @@ export {
 export {JEST_PATHS} from './jest-paths';
 export {OUTCOMES, type SnapshotState} from './snapshot-state';
 export {runInBand} from './stock-runner';
+export {hasBegun, isUnfinished} from './jest-stages';
+export {hideFromWatcher} from './watcher';

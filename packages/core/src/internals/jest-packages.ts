@@ -3,6 +3,7 @@ import {existsSync} from 'node:fs';
 import {createRequire} from 'node:module';
 import {dirname, join} from 'node:path';
 import {UserError} from '../text/errors';
+import {JEST_PATHS} from './jest-paths';
 
 // Strict package managers resolve a package only from one that declares it.
 const DECLARED_BY: Record<string, string> = {
@@ -50,6 +51,9 @@ export function requireFromJest<Module>(name: string): Module {
 
 export const isCircus = (testRunner: string): boolean =>
   /jest-circus[\\/](?:build[\\/])?runner\.js$/.test(testRunner);
+
+/** Other tools read Jest configs too, or call Jest and then choose their own exit status. */
+export const isJestCli = (): boolean => Object.keys(moduleCache).some(path => JEST_PATHS.cli.test(path));
 
 export function jestMajor(): number {
   return (major ??= parseInt(versionOf(jestCore()), 10));

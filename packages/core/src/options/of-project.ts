@@ -1,5 +1,8 @@
+import {readFileSync} from 'node:fs';
+import {join} from 'node:path';
 import type {Config} from '@jest/types';
 import {isCircus} from '../internals/jest-packages';
+import {attempt} from '../system/attempt';
 import {relativePath} from '../text/plain';
 import type {Options} from './defaults';
 import {resolveOptions} from './resolve';
@@ -20,8 +23,24 @@ export function projectName(config: Config.ProjectConfig, {rootDir}: {rootDir: s
 }
 
 export const hasOurRunner = ({runner}: Config.ProjectConfig): boolean =>
-  /[\\/]packages[\\/]runner[\\/]dist[\\/]index\.js$|^jest-abort\/runner$/.test(runner);
+  runner === 'jest-abort/runner' || isOurEntry(runner, 'runner/dist/index.js');
 
 /** False under a testRunner that sends no test events: then no progress can be seen. */
 export const recordsTests = ({testRunner}: Config.ProjectConfig): boolean =>
-  isCircus(testRunner) || /[\\/]environment[\\/]dist[\\/]circus\.js$/.test(testRunner);
+  isCircus(testRunner) || isOurEntry(testRunner, 'environment/dist/circus.js');
+
+export const isOurReporter = (path: string): boolean => isOurEntry(path, 'reporter/dist/reporter.js');
+
+const names = new Map<string, unknown>();
+
+/** Of any installed copy of jest-abort. A user's own monorepo may have the same layout. */
+function isOurEntry(path: string, entry: string): boolean {
+  if (!path.replaceAll('\\', '/').endsWith(`/packages/${entry}`)) return false;
+  const manifest = join(path, '../../../../package.json');
+  if (!names.has(manifest))
+    names.set(
+      manifest,
+      attempt(() => (JSON.parse(readFileSync(manifest, 'utf8')) as {name?: unknown}).name),
+    );
+  return names.get(manifest) === 'jest-abort' || manifest === join(__dirname, '../../../../package.json');
+}

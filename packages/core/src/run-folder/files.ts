@@ -15,19 +15,22 @@ import {hostname} from 'node:os';
 import {dirname, join} from 'node:path';
 import type {Crash, RunHeader, RunRecord} from '../formats/schemas';
 import {stringify} from '../protocol/json';
-import {isAlive} from '../system/process-table';
+import {attempt} from '../system/attempt';
+import {isAlive, startTime} from '../system/process-table';
+import {ciJob} from './ci-job';
 import {messageOf} from '../text/errors';
 import {noticeOnce} from '../text/notice';
 
 export const RUN_LOG = 'run.jsonl';
 export const CRASH_LOG = 'crashes.jsonl';
 export const PLANS = 'plans.json';
-export const MARKER_SUFFIX = '.marker.json';
+/** Watch mode runs the tests again when any .json file changes, even under node_modules. */
+export const markerSuffix = (watching: boolean): string => (watching ? '.marker' : '.marker.json');
 export const JOURNAL_SUFFIX = '.journal.jsonl';
 
 const RUN_NAME = /^run-[\w-]+$/;
 const OUR_FILE =
-  /^(?:\.gitignore|run\.jsonl|crashes\.jsonl|plans\.json|reproduce-\d+\.json|dump-[\w-]+\.txt|worker-[\w-]+\.(?:marker\.json|journal\.jsonl))$/;
+  /^(?:\.gitignore|run\.jsonl|crashes\.jsonl|plans\.json|reproduce-\d+\.json|dump-[\w-]+\.txt|worker-[\w-]+\.(?:marker(?:\.json)?|journal\.jsonl))$/;
 const KEPT_RUNS = 10;
 const FOREIGN_RUN_LIFETIME_MS = 7 * 24 * 3600 * 1000;
 
@@ -48,7 +51,15 @@ export function openRun(folder: string, header: Omit<RunHeader, 'type' | 'versio
   } catch (error) {
     warnUnwritable(messageOf(error));
   }
-  logRun(folder, {type: 'run', version: 1, at: new Date().toISOString(), host: hostname(), ...header});
+  logRun(folder, {
+    type: 'run',
+    version: 1,
+    at: new Date().toISOString(),
+    host: hostname(),
+    started: startTime(header.pid),
+    ci: ciJob(),
+    ...header,
+  });
 }
 
 export function logRun(folder: string, record: RunRecord): void {
@@ -99,7 +110,7 @@ function appendLine(path: string, line: string): void {
 
 export interface RunEntry {
   folder: string;
-  header: Pick<RunHeader, 'at' | 'pid' | 'host'>;
+  header: Pick<RunHeader, 'at' | 'pid' | 'host'> & Partial<RunHeader>;
 }
 
 /** The runs in a state folder, newest first. Reads only each log's first line, without zod: it is on the start-up path. */
@@ -113,15 +124,16 @@ export function listRuns(dir: string): RunEntry[] {
     .sort((a, b) => (a.header.at < b.header.at ? 1 : -1));
 }
 
-function peekHeader(folder: string): RunEntry['header'] | undefined {
+export function peekHeader(folder: string): RunEntry['header'] | undefined {
   try {
     const fd = openSync(join(folder, RUN_LOG), 'r');
     try {
       const buffer = Buffer.alloc(64 * 1024);
       const text = buffer.toString('utf8', 0, readSync(fd, buffer));
-      const {type, at, pid, host} = JSON.parse(text.split('\n', 1)[0]?.trim() ?? '') as Partial<RunHeader>;
+      const header = JSON.parse(text.split('\n', 1)[0]?.trim() ?? '') as Partial<RunHeader>;
+      const {type, at, pid, host} = header;
       return type === 'run' && typeof at === 'string' && typeof pid === 'number'
-        ? {at, pid, host: String(host)}
+        ? {...header, at, pid, host: String(host)}
         : undefined;
     } finally {
       closeSync(fd);
@@ -131,25 +143,36 @@ function peekHeader(folder: string): RunEntry['header'] | undefined {
   }
 }
 
-/** Removes old runs, file by file, so that nothing someone else put there is lost. */
-export function pruneRuns(dir: string, finished: ReadonlySet<string> = new Set()): void {
-  let runs: RunEntry[];
-  try {
-    runs = listRuns(dir);
-  } catch {
-    return;
+/** Which package a run is of. Packages can share a state folder. */
+export const packageOf = ({name, rootDir}: Partial<RunHeader>): string => JSON.stringify([name, rootDir]);
+
+interface Pruning {
+  /** Runs that are over, though their process lives. */
+  finished?: ReadonlySet<string>;
+  /** Removing a .json file would start another run. */
+  watching?: boolean;
+}
+
+/** Removes old runs, but not the latest of any package. */
+export function pruneRuns(dir: string, {finished, watching}: Pruning = {}): void {
+  const runs = attempt(() => listRuns(dir)) ?? [];
+  const latest = new Set(new Map(runs.toReversed().map(run => [packageOf(run.header), run])).values());
+  for (const run of runs.slice(KEPT_RUNS)) {
+    const {folder, header} = run;
+    // Another run may be pruning it too.
+    attempt(() => {
+      const recent = Date.now() - statSync(join(folder, RUN_LOG)).mtimeMs < FOREIGN_RUN_LIFETIME_MS;
+      const live = header.host === hostname() ? isAlive(header.pid) && !finished?.has(folder) : recent;
+      const watched = watching && readdirSync(folder).some(name => name.endsWith('.json'));
+      if (!live && !watched && !(recent && latest.has(run))) removeRun(folder);
+    });
   }
-  for (const {folder, header} of runs.slice(KEPT_RUNS)) {
-    try {
-      const live =
-        header.host === hostname()
-          ? isAlive(header.pid) && !finished.has(folder)
-          : Date.now() - statSync(join(folder, RUN_LOG)).mtimeMs < FOREIGN_RUN_LIFETIME_MS;
-      if (live) continue;
-      for (const name of readdirSync(folder)) if (OUR_FILE.test(name)) unlinkSync(join(folder, name));
-      rmdirSync(folder);
-    } catch {
-      // Another run pruned it first, or it holds a file that is not ours.
-    }
-  }
+}
+
+/** File by file, so that nothing someone else put there is lost. */
+export function removeRun(folder: string): void {
+  attempt(() => {
+    for (const name of readdirSync(folder)) if (OUR_FILE.test(name)) unlinkSync(join(folder, name));
+    rmdirSync(folder);
+  });
 }

@@ -38,8 +38,7 @@ export function supervisedId(globalConfig: Config.GlobalConfig, pid: number): st
 export function openJestRun(
   {config, globalConfig}: Configs,
   options: Options,
-  pid: number,
-  ownId: string,
+  own: Pick<RunHeader, 'pid' | 'runId' | 'tellsExit'>,
 ): JestRun {
   const {rootDir} = globalConfig;
   const shard = globalConfig.shard && {
@@ -47,17 +46,28 @@ export function openJestRun(
     partition: process.env[PARTITION_VARIABLE],
     empty: process.env[EMPTY_SHARDS_VARIABLE]?.split(',').filter(Boolean).map(Number),
   };
-  const supervised = supervisedId(globalConfig, pid);
-  const runId = supervised ?? ownId;
+  const supervised = supervisedId(globalConfig, own.pid);
+  const runId = supervised ?? own.runId;
   const folder = join(options.dir, runId);
   const jest = describeLaunch(globalConfig, config.cwd, options.commandPrefix);
   const header = {runId, rootDir, shard, jest, name: packageName(rootDir)};
-  openRun(folder, {...header, pid, crashLog: options.crashLog});
-  // The default is inside node_modules, but under a root directory such as src, that is one which git does not ignore.
-  if (options.dir.endsWith(normalize(DEFAULTS.dir))) ignoreInGit(folder);
+  openRun(folder, {...own, ...header, crashLog: options.crashLog});
+  ignoreInGit(folder);
   if (supervised) supervision().meet(process.env[SUPERVISOR_VARIABLE] ?? '', folder, options);
   if (options.crashLog) touch(options.crashLog);
   return {...header, folder, supervised: supervised !== undefined};
+}
+
+/** Stands for a Jest that has not reached its tests, so that an earlier run is not taken for this one. */
+export function openEarlyRun(folder: string, facts: Pick<RunHeader, 'runId' | 'rootDir' | 'shard'>): void {
+  openRun(folder, {
+    ...facts,
+    name: packageName(facts.rootDir),
+    pid: process.pid,
+    early: true,
+    tellsExit: true,
+  });
+  ignoreInGit(folder);
 }
 
 /** A run without a crash leaves an empty log, so that a missing one can be taken for a wrong path. */
@@ -70,7 +80,9 @@ function touch(crashLog: string): void {
   }
 }
 
+/** The default is inside node_modules, but under a root directory such as src, that is one which git does not ignore. */
 function ignoreInGit(folder: string): void {
+  if (!dirname(folder).endsWith(normalize(DEFAULTS.dir))) return;
   try {
     writeFileSync(join(folder, '.gitignore'), '*\n');
   } catch {

@@ -1,14 +1,14 @@
 // Recording without the runner, for an outer runner to read.
 import {existsSync} from 'node:fs';
-import {join} from 'node:path';
+import {extname, join} from 'node:path';
 import {threadId} from 'node:worker_threads';
 import type {Config} from '@jest/types';
 import {JEST_PATHS} from '#core/internals';
 import {projectName, projectOptions} from '#core/options';
 import {type Plan, WHOLE_FILE} from '#core/protocol';
-import {claimSupervisor, openJestRun, PLANS, pruneRuns, uniqueName} from '#core/run-folder';
+import {claimSupervisor, isWatching, openJestRun, PLANS, pruneRuns, uniqueName} from '#core/run-folder';
 import {lazy, startTime} from '#core/system';
-import {relativePath, stackOf, UserError} from '#core/text';
+import {noticeOnce, relativePath, stackOf, UserError} from '#core/text';
 import {fileKey} from '#core/verdicts';
 import {activate, type Session} from '../recording/session';
 import {openOwnSession} from './own-session';
@@ -61,7 +61,15 @@ export function beginStandalone(
 }
 
 function recordingFor(globalConfig: Config.GlobalConfig, config: Config.ProjectConfig): Recording {
+  const watching = isWatching(globalConfig);
   const options = projectOptions(config, globalConfig);
+  // The watcher is in Jest's process, where nothing of ours runs to hide these from it.
+  for (const name of watching ? (['markerFile', 'crashLog'] as const) : [])
+    if (config.moduleFileExtensions.includes(extname(options[name] ?? '').slice(1))) {
+      if (process.env.JEST_WORKER_ID === '1')
+        noticeOnce(`${name} is not written: a change to it would start another run in watch mode.`);
+      options[name] = undefined;
+    }
   const {dir, markerFile, crashLog} = options;
   // Stock workers share no id, so each derives the same one. In containers, pids repeat.
   const ownId = `run-${pid}-${startTime(pid) ?? 0}-${globalConfig.seed >>> 0}`;
@@ -70,9 +78,9 @@ function recordingFor(globalConfig: Config.GlobalConfig, config: Config.ProjectC
   current?.close();
 
   const workerId = Number(process.env.JEST_WORKER_ID) || 1;
-  const {runId, folder, supervised} = openJestRun({config, globalConfig}, options, pid, ownId);
+  const {runId, folder, supervised} = openJestRun({config, globalConfig}, options, {pid, runId: ownId});
   const continues = supervised && existsSync(join(folder, PLANS));
-  if (workerId === 1) pruneRuns(dir);
+  if (workerId === 1) pruneRuns(dir, {watching});
   const {rootDir} = globalConfig;
   current = {
     ownId,
@@ -84,6 +92,7 @@ function recordingFor(globalConfig: Config.GlobalConfig, config: Config.ProjectC
       rootDir,
       markerFile,
       crashLog,
+      watching,
       isMain: !isChild && threadId === 0,
     }),
   };

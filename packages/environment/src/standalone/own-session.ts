@@ -3,7 +3,7 @@ import {join} from 'node:path';
 import type {Marker, RecordOf} from '#core/formats';
 import {JEST_PATHS} from '#core/internals';
 import type {WorkerMessage} from '#core/protocol';
-import {JOURNAL_SUFFIX, logCrash, MARKER_SUFFIX, uniqueName, warnUnwritable} from '#core/run-folder';
+import {JOURNAL_SUFFIX, logCrash, markerSuffix, uniqueName, warnUnwritable} from '#core/run-folder';
 import {lazy} from '#core/system';
 import {messageOf, notice} from '#core/text';
 import {Channel} from '../recording/channel';
@@ -22,6 +22,7 @@ export interface OwnSessionSetup extends Identity {
   crashLog?: string;
   /** This is Jest's main process, so its exit status is the run's. */
   isMain: boolean;
+  watching: boolean;
   tell?: (message: WorkerMessage) => void;
 }
 
@@ -29,10 +30,11 @@ export interface OwnSessionSetup extends Identity {
 export function openOwnSession(setup: OwnSessionSetup): {session: Session; close: () => void} {
   const {runId, workerId, folder} = setup;
   const base = join(folder, `worker-${workerId}-${uniqueName()}`);
+  const marker = base + markerSuffix(setup.watching);
   const fds: number[] = [];
   try {
     fds.push(openSync(base + JOURNAL_SUFFIX, 'a'));
-    fds.push(openSync(base + MARKER_SUFFIX, 'w'));
+    fds.push(openSync(marker, 'w'));
   } catch (error) {
     warnUnwritable(messageOf(error));
   }
@@ -47,7 +49,7 @@ export function openOwnSession(setup: OwnSessionSetup): {session: Session; close
     channel.removeFixedMarker();
     try {
       fds.forEach(fd => closeSync(fd));
-      rmSync(base + MARKER_SUFFIX, {force: true});
+      rmSync(marker, {force: true});
     } catch (error) {
       warnUnwritable(messageOf(error));
     }

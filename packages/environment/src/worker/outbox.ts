@@ -1,8 +1,9 @@
 import type {Config} from '@jest/types';
+import {isOurReporter} from '#core/options';
 
 /** These only count tests for a status line, which is redrawn this often. */
-const COUNTING_REPORTERS =
-  /^(?:agent|default|summary|github-actions)$|[\\/]reporter[\\/]dist[\\/]reporter\.js$/;
+const onlyCounts = (name: string): boolean =>
+  /^(?:agent|default|summary|github-actions)$/.test(name) || isOurReporter(name);
 const STATUS_MS = 100;
 
 /** Saves writes by sending news of tests together. What a death leaves unsent, the runner finds in the journal. */
@@ -18,7 +19,7 @@ export class Outbox<Message extends {type: string; event?: string}> {
   /** Any other reporter may want to know at once that a test has started. */
   adaptTo({reporters = []}: Config.GlobalConfig, batching: boolean): void {
     this.#batching = batching;
-    this.#startsAreUrgent = reporters.some(([name]) => !COUNTING_REPORTERS.test(name));
+    this.#startsAreUrgent = reporters.some(([name]) => !onlyCounts(name));
   }
 
   readonly tell = (message: Message): void => {

@@ -3,6 +3,7 @@ import {lineAt, type Verdict} from '#core/formats';
 import {lazy} from '#core/system';
 import {clip, plain} from '#core/text';
 import {crashDetailOf} from '#core/verdicts';
+import {filesWithRunEntry} from '../runs/file-from';
 import {FILE_ERROR, messageFor, type Report, statusOf} from '../runs/report';
 import type {Entry, Patchable} from './format';
 import {namesFrom} from './names';
@@ -44,10 +45,10 @@ const uncell = (text: string): string =>
 const encode = (rows: string[][], delimiter = ',', newline = '\r\n'): string =>
   stringify(rows, {delimiter, record_delimiter: newline, quoted_match: /^ |[,;\t\r\n]/});
 
-export function* write({files}: Report): Generator<string> {
+export function* write(report: Report): Generator<string> {
   // Without the byte-order mark, Excel does not read UTF-8.
   yield `\ufeff${encode([Object.keys(COLUMNS)])}`;
-  for (const file of files) {
+  for (const file of filesWithRunEntry(report)) {
     const rows = file.tests.map(test => rowOf(file, test));
     if (file.error !== undefined)
       rows.push({

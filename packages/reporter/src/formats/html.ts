@@ -8,6 +8,7 @@ import {showPage} from '../html/show-page';
 import {showTests} from '../html/show-tests';
 import {showTimeline} from '../html/show-timeline';
 import {STYLE} from '../html/style';
+import {filesWithRunEntry} from '../runs/file-from';
 import {FILE_ERROR, messageFor, type Report, type ReportFile, statusOf} from '../runs/report';
 import {causeName, culpritName, recurrenceText} from '../summary/crash-table';
 import type {Entry, Patchable} from './format';
@@ -15,8 +16,11 @@ import type {Entry, Patchable} from './format';
 const DATA_START = '<script type="application/json" id="jest-abort-data">';
 const SCRIPT = `(${showPage.toString()})(${showTests.toString()}, ${showTimeline.toString()});`;
 
-export function write({rootDir, start, end, notes, files}: Report): Iterable<string> {
-  return render({version: 1, rootDir, start, end, notes: notes.map(plain), files: files.map(pageFile)});
+export function write(report: Report): Iterable<string> {
+  const {rootDir, start, end, notes, failures = []} = report;
+  // A run that is merely incomplete has a verdict of its own here.
+  const files = filesWithRunEntry({...report, interrupted: false}).map(pageFile);
+  return render({version: 1, rootDir, start, end, notes: [...failures, ...notes].map(plain), files});
 }
 
 function* render({files, ...rest}: Page): Generator<string> {

@@ -28,7 +28,7 @@ type Suite = z.infer<typeof suiteSchema>;
 type Stored = {testResults: Suite[]} & Record<string, unknown>;
 
 export function* write(report: Report): Generator<string> {
-  const {files, rootDir, interrupted, start} = report;
+  const {files, rootDir, interrupted, start, failures = []} = report;
   const totals = totalsOf(files);
   const statuses = files.map(suiteStatus);
   const suites = (...wanted: string[]): number => statuses.filter(status => wanted.includes(status)).length;
@@ -44,9 +44,10 @@ export function* write(report: Report): Generator<string> {
     numTotalTestSuites: files.length,
     numTotalTests: files.reduce((sum, file) => sum + file.tests.length, 0),
     openHandles: [],
+    runExecError: failures.length > 0 ? {message: failures.join('\n\n'), stack: null} : undefined,
     snapshot: snapshotTotals(report),
     startTime: start,
-    success: suites('failed') === 0 && !interrupted,
+    success: suites('failed') === 0 && !interrupted && failures.length === 0,
   };
   yield `${JSON.stringify(head).slice(0, -1)},"testResults":[`;
   for (const [index, {file, tests, start: startTime, end: endTime, message, error}] of files.entries()) {

@@ -1,4 +1,5 @@
 import {DOMImplementation, XMLSerializer} from '@xmldom/xmldom';
+import {filesWithRunEntry} from '../runs/file-from';
 import {FILE_ERROR, type Report} from '../runs/report';
 import {
   type Attributes,
@@ -13,7 +14,9 @@ import {
 
 export {open} from './junit-patch';
 
-export function* write({files, start, end}: Report): Generator<string> {
+export function* write(report: Report): Generator<string> {
+  const {start, end} = report;
+  const files = filesWithRunEntry(report);
   const document = new DOMImplementation().createDocument(null, '');
   const serializer = new XMLSerializer();
   const opening = (name: string, attributes: Attributes): string =>

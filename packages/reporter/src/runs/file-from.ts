@@ -1,5 +1,6 @@
 import type {FileReport, Verdict} from '#core/formats';
-import {FILE_ERROR} from './report';
+import {blankVerdict} from '#core/verdicts';
+import {FILE_ERROR, hasFailed, type Report, type ReportFile} from './report';
 
 /** A file's report from verdicts alone, where Jest never built a result. `at` dates one that never ran. */
 export function fileFrom(
@@ -35,3 +36,18 @@ export function failureText({ancestorTitles, title, failureMessages}: Verdict): 
 
 const section = (title: string, text: string): string =>
   `  ● ${title}\n\n${text.replace(/^(?=.)/gm, '    ')}\n`;
+
+/** A failed entry for what is no test, so that a report never looks greener than its run. */
+export function failedEntry(file: string, title: string, message: string, at: number): FileReport {
+  const verdict = {...blankVerdict([title], 'failed'), failureMessages: [message]};
+  return fileFrom({file, project: '', spans: []}, [verdict], [], at);
+}
+
+/** For formats that have only tests. */
+export function filesWithRunEntry({files, failures = [], interrupted, notes, end}: Report): ReportFile[] {
+  const unexplained = interrupted && failures.length === 0 && !files.some(hasFailed);
+  const reasons = unexplained ? [notes.join('\n') || 'This run is not complete.'] : failures;
+  return reasons.length > 0
+    ? [...files, failedEntry('(run)', '(the run failed)', reasons.join('\n\n'), end)]
+    : files;
+}

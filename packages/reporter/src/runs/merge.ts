@@ -1,7 +1,7 @@
 import {posix} from 'node:path';
 import {UserError} from '#core/text';
-import {blankVerdict, fileKey, groupBy} from '#core/verdicts';
-import {fileFrom} from './file-from';
+import {fileKey, groupBy} from '#core/verdicts';
+import {failedEntry} from './file-from';
 import {commonFolder, slashed} from './paths';
 import type {RunReport} from './read-run';
 import type {Report, ReportFile} from './report';
@@ -26,6 +26,7 @@ export function mergeRuns(given: readonly RunReport[]): Report {
     new Set(folders).size < folders.length ? leads.map(lead => lead.name ?? lead.host) : folders;
 
   const notes: string[] = [];
+  const failures: string[] = [];
   const files = suites.flatMap((suite, index) => {
     const prefix = prefixes[index] ?? '';
     const {kept, missing, repeated} = checkShards(suite);
@@ -38,7 +39,7 @@ export function mergeRuns(given: readonly RunReport[]): Report {
     const holes = missing
       .map(label)
       .map(shard =>
-        hole(
+        failedEntry(
           '(missing shard)',
           `(${shard} is missing)`,
           `None of the given folders holds ${shard}, so its tests are not in this report.`,
@@ -47,13 +48,15 @@ export function mergeRuns(given: readonly RunReport[]): Report {
       );
     if (disagree(kept)) {
       notes.push(prefix ? `${prefix}: ${DISAGREEMENT}` : DISAGREEMENT);
-      holes.push(hole('(shards disagree)', `(${label('shards disagree')})`, DISAGREEMENT, at));
+      holes.push(failedEntry('(shards disagree)', `(${label('shards disagree')})`, DISAGREEMENT, at));
     }
     return [
       ...kept.flatMap(run => {
         const source =
           runs.length > 1 ? label(shardName(run.shard) ?? (suite.length > 1 ? run.runId : '')) : '';
-        notes.push(...run.notes.map(note => (source ? `${source}: ${note}` : note)));
+        const sourced = (text: string): string => (source ? `${source}: ${text}` : text);
+        notes.push(...run.notes.map(sourced));
+        failures.push(...(run.failures ?? []).map(sourced));
         return run.files.map((file): ReportFile => ({...file, file: posix.join(prefix, file.file), source}));
       }),
       ...holes,
@@ -65,6 +68,7 @@ export function mergeRuns(given: readonly RunReport[]): Report {
     end: Math.max(...runs.map(run => run.end)),
     interrupted: suites.some(suite => checkShards(suite).kept.some(run => run.interrupted)),
     notes,
+    failures,
     files,
   };
 }
@@ -109,15 +113,11 @@ function replaces(later: RunReport, earlier: RunReport): boolean {
 
 /** Several divisions are fine if each has all its shards, as with one for each config. */
 function disagree(runs: readonly RunReport[]): boolean {
-  const shards = runs.flatMap(run => run.shard ?? []);
+  // A shard that never reached its tests does not say how it divided them.
+  const shards = runs.flatMap(run => (run.files.length > 0 && run.shard) || []);
   const divisions = [...groupBy(shards, shard => shard.partition ?? '').values()];
   return (
-    divisions.length > 1 && divisions.some(found => found.some(shard => found.length < shard.shardCount))
+    divisions.length > 1 &&
+    divisions.some(found => found.some(shard => found.length + (shard.empty?.length ?? 0) < shard.shardCount))
   );
-}
-
-/** A failed entry, so that a report with a hole in it never looks green. */
-function hole(file: string, title: string, message: string, at: number): ReportFile {
-  const verdict = {...blankVerdict([title], 'failed'), failureMessages: [message]};
-  return fileFrom({file, project: '', spans: []}, [verdict], [], at);
 }

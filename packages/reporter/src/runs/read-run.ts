@@ -15,7 +15,7 @@ import {notice} from '#core/text';
 import {fileKey, fileNotRun} from '#core/verdicts';
 import {fileFrom} from './file-from';
 import {withIdleEntries} from './idle-entries';
-import type {Report} from './report';
+import {failuresOf, type Report} from './report';
 
 export interface RunReport extends Report, Pick<RunHeader, 'runId' | 'host' | 'shard' | 'name'> {
   folder: string;
@@ -56,6 +56,7 @@ export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
   // Without the runner nothing marks the end, but a process that ends well removes its marker.
   const abrupt = planned.size > 0 || cutOff.length > 0 || run.markers.some(({pid}) => pid === run.latest.pid);
   const interrupted = run.live || (finished ? finished.interruptedBy !== undefined : abrupt);
+  const whole = withIdleEntries(files, run.crashes, rootDir);
   return {
     runId,
     folder,
@@ -67,8 +68,19 @@ export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
     end,
     interrupted,
     notes: interrupted ? [`This run is not complete: ${stopped}.`] : [],
-    files: withIdleEntries(files, run.crashes, rootDir),
+    failures: failuresOf(reasonsOf(run, interrupted), interrupted ? undefined : run.exit?.status, whole),
+    files: whole,
   };
+}
+
+function reasonsOf({latest, failures, exit, alive}: StoredRun, interrupted: boolean): string[] {
+  if (!latest.tellsExit || exit || alive || interrupted) return failures;
+  return [
+    ...failures,
+    latest.early
+      ? 'Jest never reached its tests: it was killed.'
+      : 'Jest was killed after its last test, before it could exit.',
+  ];
 }
 
 function unreported({progress, policy, ...place}: RebuiltFile, stopped: string, rootDir: string): FileReport {
@@ -102,12 +114,13 @@ function asCutOff(crash: Crash, {live}: StoredRun): Crash {
 }
 
 function lastSignOfLife(
-  {header, finished, markers, reported, crashes, live}: StoredRun,
+  {header, finished, exit, markers, reported, crashes, live}: StoredRun,
   jobs: readonly StoredJob[],
 ): number {
   const times = [
     header.at,
     finished?.at,
+    exit?.at,
     ...markers.map(marker => marker.startedAt),
     ...crashes.map(crash => crash.crashedAt),
     ...jobs.map(({records}) => records.findLast(record => record.type === 'end')?.at),

@@ -11,6 +11,8 @@ export interface Report {
   interrupted: boolean;
   /** What a reader should know, such as a missing shard. */
   notes: string[];
+  /** What failed the run and belongs to no test or file, such as a missed coverageThreshold. */
+  failures?: string[];
   files: ReportFile[];
 }
 
@@ -33,6 +35,16 @@ export function statusOf(verdict: Verdict): Status {
 
 export const hasFailed = ({tests, error}: FileReport): boolean =>
   error !== undefined || tests.some(test => test.status === 'failed');
+
+/** The reasons that were given, or else the exit status if nothing in the files explains it. */
+export function failuresOf(
+  reasons: readonly string[],
+  status: number | undefined,
+  files: readonly FileReport[],
+): string[] {
+  if (reasons.length > 0 || !status || files.some(hasFailed)) return [...new Set(reasons)];
+  return [`Jest exited with status ${status}, though no test failed.`];
+}
 
 export function totalsOf(files: readonly FileReport[]): Totals {
   const totals: Totals = {failed: 0, 'not run': 0, skipped: 0, todo: 0, passed: 0};

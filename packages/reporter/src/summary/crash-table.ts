@@ -30,14 +30,18 @@ export function crashTable(report: Report): string {
   ].join('\n');
 }
 
+/** As entities, no character of a title can act as Markdown or HTML. */
+const escape = (text: string): string =>
+  clip(text, 500).replace(/[^\p{L}\p{N} ,;=/'"-]/gu, char =>
+    char < '\u0080' ? `&#${char.charCodeAt(0)};` : char,
+  );
+
+export const failureSummary = (failures: readonly string[] = []): string =>
+  failures.map(reason => `\n**The run failed.** ${escape(reason.replaceAll('\n', ' '))}\n`).join('');
+
 /** Markdown for a GitHub Actions job summary. */
 export function jobSummary(report: Report): string {
   const crashes = crashesOf(report);
-  // As entities, no character of a title can act as Markdown or HTML.
-  const escape = (text: string): string =>
-    clip(text, 500).replace(/[^\p{L}\p{N} ,;=/'"-]/gu, char =>
-      char < '\u0080' ? `&#${char.charCodeAt(0)};` : char,
-    );
   const rows = crashes.slice(0, SUMMARY_ROWS).map(crashed => {
     const {command} = crashed.crash;
     return [...cellsOf(crashed).map(escape), command ? `<code>${escape(oneLine(command))}</code>` : ''];
@@ -47,7 +51,7 @@ export function jobSummary(report: Report): string {
   );
   const more = crashes.length > rows.length ? `\nAnd ${crashes.length - rows.length} more.\n` : '';
   const heading = crashes.length > 0 ? `${plural(crashes.length, 'test')} crashed` : 'no crash';
-  return `\n### Jest: ${heading}\n\n${describeTotals(report)}\n\n${rows.length > 0 ? table.join('') : ''}${more}`;
+  return `\n### Jest: ${heading}\n\n${describeTotals(report)}\n\n${rows.length > 0 ? table.join('') : ''}${more}${failureSummary(report.failures)}`;
 }
 
 function cellsOf({file, test, crash, recurrence}: CrashedTest): string[] {

@@ -3,18 +3,31 @@ import {join} from 'node:path';
 import type {RunRecord} from '#core/formats';
 import type {Options} from '#core/options';
 import type {Configs} from '#core/protocol';
-import {type JestRun, logRun, newRunId, openJestRun, pruneRuns, uniqueName} from '#core/run-folder';
+import {
+  followEnding,
+  isWatching,
+  type JestRun,
+  logRun,
+  newRunId,
+  openJestRun,
+  pruneRuns,
+  tellsExit,
+  uniqueName,
+} from '#core/run-folder';
 import {plain} from '#core/text';
+import {dropEarlyRun} from './early-run';
 
 const logs = new WeakMap<object, RunLog>();
 /** In watch mode the process that wrote these is still alive, so it has to say that they are over. */
 const earlierRuns = new Set<string>();
+let stopFollowing: (() => void) | undefined;
 
 /** A run's folder. */
 export class RunLog {
   readonly runId: string;
   readonly folder: string;
   readonly header: JestRun;
+  readonly watching: boolean;
   /** Set once a marker or journal was found damaged; later workers then report over a pipe as well. */
   damaged = false;
 
@@ -29,9 +42,18 @@ export class RunLog {
     private readonly options: Options,
     configs: Configs,
   ) {
-    this.header = openJestRun(configs, options, process.pid, newRunId());
+    const {globalConfig} = configs;
+    const own = {pid: process.pid, runId: newRunId(), tellsExit: tellsExit(globalConfig)};
+    this.watching = isWatching(globalConfig);
+    this.header = openJestRun(configs, options, own);
     this.runId = this.header.runId;
     this.folder = this.header.folder;
+    dropEarlyRun();
+    stopFollowing?.();
+    stopFollowing = followEnding(globalConfig, {
+      failed: reason => this.append({type: 'failure', reason}),
+      exited: status => this.append({type: 'exit', at: new Date().toISOString(), status}),
+    });
   }
 
   append(record: RunRecord): void {
@@ -50,7 +72,7 @@ export class RunLog {
   }
 
   prune(): void {
-    pruneRuns(this.options.dir, earlierRuns);
+    pruneRuns(this.options.dir, {finished: earlierRuns, watching: this.watching});
   }
 
   finish(interruptedBy?: string): void {

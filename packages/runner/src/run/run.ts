@@ -1,7 +1,9 @@
 import {writeSync} from 'node:fs';
 import type {Config} from '@jest/types';
 import type {Test, TestRunnerContext, TestWatcher} from 'jest-runner';
+import {hideFromWatcher} from '#core/internals';
 import type {TestFile} from '#core/options';
+import {failRun} from '#core/run-folder';
 import {lazy} from '#core/system';
 import {bareMessageOf, notice, oneLine, plural, UserError} from '#core/text';
 import type {Project} from '../config/project';
@@ -74,6 +76,8 @@ export class Run {
     this.#reporting = new Reporting(listeners, serial, speedUps, this.#control.fail);
     const log = (this.#log = RunLog.for(watcher, options, {config, globalConfig}));
     const {supervised, folder, rootDir} = log.header;
+    for (const {markerFile, crashLog} of log.watching ? projects.map(project => project.options) : [])
+      for (const path of [markerFile, crashLog]) if (path) hideFromWatcher(path);
     const setting: FileSetting = {
       globalConfig,
       maySplit: globalConfig.maxWorkers > 1 || plugins.has('workerCount'),
@@ -107,7 +111,10 @@ export class Run {
     await this.#stop(watcher.isInterrupted() ? 'an interrupt' : 'error' in ending ? 'an error' : undefined);
     this.#interrupts.close();
     process.off('exit', this.#failIfUnfinished);
-    if ('error' in ending) throw ending.error;
+    if ('error' in ending) {
+      failRun(bareMessageOf(ending.error));
+      throw ending.error;
+    }
     reportForcedExits(this.#keepers.flatMap(({forcedExits}) => forcedExits));
     const leaks = this.#keepers.flatMap(keeper => keeper.leaks);
     if (leaks.length > 0) notice(describeLeaks(leaks));
@@ -236,11 +243,13 @@ export class Run {
       ...kills.flatMap(kill => (kill.status === 'rejected' ? bareMessageOf(kill.reason) : [])),
       ...(await this.#tearDownFixtures()),
     ];
-    for (const problem of new Set(problems)) notice(problem);
+    for (const problem of new Set(problems)) {
+      notice(problem);
+      failRun(problem);
+    }
     // Not thrown: Jest would then write no --json, and every verdict is known by now.
     // Set at exit, because --forceExit overrides an earlier code. A watch session's status is not one run's.
-    const {watch, watchAll} = this.#globalConfig;
-    if (problems.length > 0 && !watch && !watchAll)
+    if (problems.length > 0 && !this.#log.watching)
       process.once('exit', code => (process.exitCode = code || 1));
   }
 }

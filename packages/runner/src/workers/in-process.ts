@@ -35,6 +35,7 @@ export class InProcess implements Worker {
       crashLog,
       workerId: 1,
       isMain: true,
+      watching: setting.log.watching,
       tell: message => this.#tell(message),
     });
   }

@@ -3,22 +3,20 @@
 import {url as inspectorUrl} from 'node:inspector';
 import type {Socket} from 'node:net';
 import {getPriority} from 'node:os';
-import {JEST_PATHS, jestCore, moduleCache, resolveFromJest} from '#core/internals';
+import {jestCore, moduleCache, resolveFromJest} from '#core/internals';
 import {WORKER_VARIABLES} from '#core/protocol';
 import {processLimit} from '#core/system';
+import {commandLineHas, willRunTests, willWatch} from '../config/command-line';
 import {type Forked, forkWorker, type Launch, variablesAtStart} from '../internals/fork';
 import {likeness} from './in-band';
 
 const PRELOAD = /(?:^|\s)(?:-r\b|--(?:require|import|(?:experimental-)?loader|inspect|\w+-prof|prof)\b)/;
-const RUNS_NO_WORKER =
-  /^(?:-h|--(?:help|version|init|show-?config|list-?tests|clear-?cache|detect-?open-?handles))$/i;
 
 /** Each Node takes about a dozen threads. One that finds too few hangs as it starts, or takes Jest down. */
 const ROOM_FOR_A_SPARE = 200;
 
-const WATCHES = /(?:^| )--watch(?:-?all)?(?!\S)/i;
+const IN_JESTS_PROCESS = /(?:^| )--detect-?open-?handles(?!\S)/i;
 const ASKS_FOR_WORKERS = /(?:^| )(?:-w|--max-?workers)[= ]?(?!1(?!\S))\d/i;
-const commandLineHas = (pattern: RegExp): boolean => pattern.test(process.argv.join(' '));
 
 let spare: (Forked & {inherited: string; inBand: boolean; early: boolean}) | undefined;
 let startedEarly = false;
@@ -40,15 +38,12 @@ function inherited(inBand: boolean): string {
 
 /** Called as the config loads, which Jest follows with work that a worker's start can overlap. */
 export function startSpareEarly(speedUps?: string): void {
-  // Other tools read Jest configs too.
-  const inJest = Object.keys(moduleCache).some(path => JEST_PATHS.cli.test(path));
   const inProcess = inspectorUrl() !== undefined || process.env.JEST_ABORT_ISOLATE === 'none';
   const unwanted = inProcess || (process.env.JEST_ABORT_SPEED_UPS || speedUps) === 'off';
-  if (startedEarly || !inJest || unwanted || process.argv.some(argument => RUNS_NO_WORKER.test(argument)))
-    return;
+  if (startedEarly || unwanted || !willRunTests() || commandLineHas(IN_JESTS_PROCESS)) return;
   startedEarly = true;
   // A guess, as Jest decides later. Short runs gain most from a spare, and those are in-band.
-  const inBand = !commandLineHas(WATCHES) && !commandLineHas(ASKS_FOR_WORKERS);
+  const inBand = !willWatch() && !commandLineHas(ASKS_FOR_WORKERS);
   // jest-worker reads the variables for colours once, as it loads, and a globalSetup may yet change them.
   withoutKeepingModules(() => keepSpare(inBand, () => [resolveFromJest('babel-jest')]));
   if (spare) spare.early = true;

@@ -2,7 +2,7 @@ import {closeSync, fstatSync, openSync, readSync, writeSync} from 'node:fs';
 import {join} from 'node:path';
 import type {JournalRecord, Marker} from '#core/formats';
 import type {WorkerSetup} from '#core/protocol';
-import {JOURNAL_SUFFIX, MARKER_SUFFIX, removeMarker, uniqueName, warnUnwritable} from '#core/run-folder';
+import {JOURNAL_SUFFIX, markerSuffix, removeMarker, uniqueName, warnUnwritable} from '#core/run-folder';
 import {lazy} from '#core/system';
 import {messageOf} from '#core/text';
 
@@ -20,13 +20,13 @@ export class WorkerFiles {
   #spilledMarker: string | undefined;
 
   constructor(
-    folder: string,
+    {folder, watching}: {folder: string; watching: boolean},
     workerId: number,
     /** The `markerFile` option, if this worker writes it. One that is killed cannot remove it. */
     private readonly fixedMarker?: string,
   ) {
     const base = join(folder, `worker-${workerId}-${uniqueName()}`);
-    this.#markerPath = base + MARKER_SUFFIX;
+    this.#markerPath = base + markerSuffix(watching);
     try {
       this.fds.push(openSync(this.#markerPath, 'w+'));
       this.fds.push(openSync(base + JOURNAL_SUFFIX, 'a+'));

@@ -15,9 +15,10 @@ import {
   type OwnNames,
   type Reach,
 } from '#core/protocol';
-import {warnUnwritable} from '#core/run-folder';
+import {failRun, warnUnwritable} from '#core/run-folder';
 import {deferred, lazy, opensInspector, within} from '#core/system';
 import {messageOf, noticeOnce, UserError} from '#core/text';
+import {describeLateUse} from '../health/late-use';
 import {watch} from '../health/watchdog';
 import {forkWorker, type Launch, type WorkerCalls} from '../internals/fork';
 import type {Job, Outcome, Worker, WorkerSetting} from './contract';
@@ -66,6 +67,7 @@ export class WorkerProcess implements Worker {
   /** It has said that it is ending without a fault. */
   #exiting = false;
   #gone = false;
+  #statusTold: Promise<void> | undefined;
   /** Set once the runner has begun to end it early. */
   #busyWhenKilled: boolean | undefined;
 
@@ -75,7 +77,7 @@ export class WorkerProcess implements Worker {
     private readonly launch: Launch,
     markerFile: string | undefined,
   ) {
-    this.#files = new WorkerFiles(setting.log.folder, id, id === 1 ? markerFile : undefined);
+    this.#files = new WorkerFiles(setting.log, id, id === 1 ? markerFile : undefined);
     let calls: WorkerCalls;
     try {
       ({child: this.#child, calls} = takeSpare(launch) ?? forkWorker(launch));
@@ -275,7 +277,11 @@ export class WorkerProcess implements Worker {
 
   /** Jest sets a status for a log or a require after a file has ended. Only in-band is that the run's. */
   #passOnStatus(exitCode: number | null | undefined): void {
-    if (exitCode && this.launch.inBand) process.exitCode = exitCode;
+    if (!exitCode || !this.launch.inBand) return;
+    process.exitCode = exitCode;
+    // Told once all of its output is in. Under --forceExit, Jest overrides the status.
+    if (!this.setting.globalConfig.forceExit)
+      this.#statusTold ??= this.#exited.then(() => failRun(describeLateUse(this.#stderr.since(0).text)));
   }
 
   /** Sends SIGTERM after `patienceMs`, then SIGKILL. Resolves to whether it came to that. */

@@ -1,0 +1,55 @@
+// What fails a run besides its tests, and the status that Jest exits with. Both come after the last result.
+import type {Config} from '@jest/types';
+import {isJestCli} from '../internals/jest-packages';
+import {isUnfinished} from '../internals/jest-stages';
+import {onReporterError} from '../internals/reporter-errors';
+import {bareMessageOf} from '../text/errors';
+import {clip, plain} from '../text/plain';
+
+/** An event of the process, because the runner and the reporter each have a copy of this module. */
+const FAILURE = Symbol.for('jest-abort.failure');
+const events: NodeJS.EventEmitter = process;
+
+export interface EndingListener {
+  failed(reason: string): void;
+  exited(status: number): void;
+}
+
+type Modes = Pick<Config.GlobalConfig, 'watch' | 'watchAll'>;
+
+export const isWatching = ({watch, watchAll}: Modes): boolean => watch || watchAll;
+
+/** Whether this process's exit status is the outcome of the one run in it. */
+export const tellsExit = (globalConfig: Modes): boolean => !isWatching(globalConfig) && isJestCli();
+
+/** Records why Jest is going to exit with a failure that no test has. */
+export const failRun = (reason: string): void =>
+  void events.emit(FAILURE, clip(plain(reason).trim(), 20_000));
+
+/** Returns the undo. */
+export function followEnding(globalConfig: Modes, listener: EndingListener): () => void {
+  onReporterError(error => failRun(bareMessageOf(error)));
+  const failed = (reason: string): void => listener.failed(reason);
+  const exited = (status: number): void => {
+    if (status !== 0 && isUnfinished('globalTeardown')) failed('globalTeardown failed.');
+    if (status !== 0 && isUnfinished('processResults'))
+      failed('Jest could not process its results or write them out.');
+    listener.exited(status);
+  };
+  events.on(FAILURE, failed);
+  const stop = tellsExit(globalConfig) ? onExitStatus(exited) : undefined;
+  return () => {
+    events.off(FAILURE, failed);
+    stop?.();
+  };
+}
+
+/** Returns the undo. */
+export function onExitStatus(callback: (status: number) => void): () => void {
+  const tell = (code: number): void => callback(Number(process.exitCode ?? code));
+  // When Jest runs out of work, it sets its status in an exit listener of its own. When it calls exit, the status
+  // is known at once, and a listener of its own ends the process before any later one is called.
+  const moveLast = (): void => void process.off('exit', tell).on('exit', tell);
+  process.prependListener('exit', tell).on('beforeExit', moveLast);
+  return () => void process.off('exit', tell).off('beforeExit', moveLast);
+}
