@@ -127,7 +127,7 @@ suite(`examples/ssh-shards${reason}`, () => {
     expect(files['c.test.js']).toBeLessThan(1e6);
   });
 
-  test("fails for a shard that exits 0 without a run folder, rather than use an earlier run's", async () => {
+  test("fails for a shard that exits 0 before its tests, rather than use an earlier run's", async () => {
     fs.rmSync(app.path('src/c.test.js'), {force: true});
     app.write({
       'src/a.test.js': passing('runs'),
@@ -136,7 +136,8 @@ suite(`examples/ssh-shards${reason}`, () => {
     });
     const run = await runShards('2');
 
-    expect(run.verdicts).toEqual(['failed: (shard 2/2 is missing)', 'passed: runs']);
+    expect(run.verdicts).toEqual(['passed: runs']);
+    expect(run.output).toMatch(/shard 2\/2: Jest never reached its tests/);
     expect(run.status).toBe(1);
   });
 });

@@ -32,5 +32,5 @@ fi
 node_modules/.bin/jest-abort report "$@" --timings jest-timings.json \
   --json "$out/report.json" --junit "$out/junit.xml" --html "$out/report.html"
 
-# Jest's exit status misses a folder that never came back; the report misses a failed global teardown.
+# Jest's exit status misses a folder that never came back, and the report a failure of ssh itself.
 node -e "process.exitCode = require('./$out/report.json').success ? $status : 1"

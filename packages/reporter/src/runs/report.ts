@@ -43,7 +43,9 @@ export function failuresOf(
   files: readonly FileReport[],
 ): string[] {
   if (reasons.length > 0 || !status || files.some(hasFailed)) return [...new Set(reasons)];
-  return [`Jest exited with status ${status}, though no test failed.`];
+  const obsolete = files.reduce((sum, {snapshot}) => sum + (snapshot?.unchecked ?? 0), 0);
+  const clue = obsolete > 0 ? ` It found ${plural(obsolete, 'obsolete snapshot')}.` : '';
+  return [`Jest exited with status ${status}, though no test failed.${clue}`];
 }
 
 export function totalsOf(files: readonly FileReport[]): Totals {

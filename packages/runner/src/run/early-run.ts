@@ -47,6 +47,7 @@ class EarlyRun {
   #state: 'guessed' | 'placed' | 'needless' | 'dropped' = 'guessed';
   #globalConfig: Config.GlobalConfig | undefined;
   #found = 0;
+  #ranDry = false;
   readonly #stopListening = onExitStatus(status => this.#end(status));
 
   constructor(
@@ -54,6 +55,7 @@ class EarlyRun {
     dir: string,
   ) {
     this.#folder = join(dir, READING_CONFIG);
+    process.once('beforeExit', () => (this.#ranDry = true));
     // Where there is no earlier run, a wrong guess should leave no folder behind.
     if (!existsSync(dir)) return;
     removeRun(this.#folder);
@@ -86,11 +88,12 @@ class EarlyRun {
 
   #end(given: number): void {
     if (this.#state === 'needless') return;
+    const cutShort = isUnfinished('runCLI') && !hasBegun('scheduleAndRun');
     // Node ends quietly once nothing is left to wait for, as when a process or thread could not be started.
-    const stranded = given === 0 && isUnfinished('runCLI') && !hasBegun('scheduleAndRun');
+    const stranded = given === 0 && cutShort && this.#ranDry;
     const status = stranded ? (process.exitCode = 1) : given;
-    if (status === 0 && this.#state === 'guessed') return removeRun(this.#folder);
-    const reason = status === 0 ? undefined : this.#reason(status, stranded);
+    const reason = status !== 0 || cutShort ? this.#reason(status, stranded) : undefined;
+    if (!reason && this.#state === 'guessed') return removeRun(this.#folder);
     if (stranded && reason) notice(reason);
     if (!existsSync(this.#folder)) openEarlyRun(this.#folder, {runId: newRunId(), rootDir: this.rootDir});
     if (reason) logRun(this.#folder, {type: 'failure', reason});
@@ -105,7 +108,7 @@ class EarlyRun {
     if (hasBegun('scheduleAndRun'))
       return `Jest exited with status ${status}, and no test ran under jest-abort.`;
     const why = isUnfinished('globalSetup')
-      ? `globalSetup ${stranded ? 'never finished' : 'failed'}`
+      ? `globalSetup ${stranded || status === 0 ? 'never finished' : 'failed'}`
       : stranded
         ? 'it ended while waiting for something'
         : `it exited with status ${status}`;
