@@ -12,6 +12,7 @@ test.each([
   ['SIGUSR2', /killed by SIGUSR2$/],
 ])('%s is named and explained', (signal, reason) => {
   expect(explainDeath(killed(signal), undefined, '')).toEqual({
+    code: 'signal',
     cause: {kind: 'signal', signal, exitCode: null},
     reason: expect.stringMatching(reason),
   });
@@ -29,6 +30,7 @@ describe.each([
     [0xc0001234, /0xC0001234$/],
   ])('%i is a crash', (status, reason) => {
     expect(explainDeath(exited(convert(status)), undefined, '')).toEqual({
+      code: 'signal',
       cause: {kind: 'signal', signal: null, exitCode: convert(status)},
       reason: expect.stringMatching(reason),
     });
@@ -53,6 +55,7 @@ describe("V8's out-of-memory report", () => {
 
 test.each([0, 3, 134])('process.exit(%i) comes with its call site', code => {
   expect(explainDeath(exited(code), {kind: 'exit', code, stack: 'at a.js:1:1'}, HEAP)).toEqual({
+    code: 'exit-call',
     cause: {kind: 'exit', signal: null, exitCode: code},
     reason: expect.stringContaining(`process.exit(${code}) was called`),
     stack: 'at a.js:1:1',

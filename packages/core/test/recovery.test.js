@@ -1,4 +1,4 @@
-const {finishFile, idleEntries} = require('../dist/recovery/finishing/finish-file');
+const {finishFile, idleEntries} = require('../dist/recovery');
 const {MAX_PLUGIN_TRIES} = require('../dist/recovery/incidents');
 const {mergeProgress} = require('../dist/recovery/merge-progress');
 const {crashCount} = require('../dist/recovery/progress');

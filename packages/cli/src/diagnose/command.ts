@@ -1,6 +1,6 @@
 import {writeFileSync} from 'node:fs';
 import {join, relative} from 'node:path';
-import {isNativeFault} from '#core/causes';
+import {isNativeFault, isSameDeath} from '#core/causes';
 import {type Crash, findRun, readExperiment, readJobs, readStoredRun} from '#core/formats';
 import {jestCommand} from '#core/messages';
 import {shellCommand} from '#core/system';
@@ -100,9 +100,9 @@ async function examine(
   };
 }
 
-function sameCause({cause: a}: Crash, {cause: b}: Crash): boolean {
+function sameCause(found: Crash, original: Crash): boolean {
   // A crash read from a marker alone has no known cause, so any death may be the same one.
-  return b.kind === 'unknown' || (a.kind === b.kind && a.signal === b.signal && a.exitCode === b.exitCode);
+  return original.cause.kind === 'unknown' || isSameDeath(found, original);
 }
 
 /** An ordinary Jest command, where names alone select the right tests and nothing has to be waited for. */

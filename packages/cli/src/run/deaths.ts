@@ -1,5 +1,4 @@
 import {rmSync} from 'node:fs';
-import {join} from 'node:path';
 import {attribute, type Death, lastRecord} from '#core/causes';
 import {
   type Crash,
@@ -9,11 +8,11 @@ import {
   type StoredJob,
   type StoredRun,
 } from '#core/formats';
-import {jestCommand} from '#core/messages';
+import {rerunCommand} from '#core/messages';
 import {continuation, lostMarker, rebuildFiles, unloggedDeaths} from '#core/recovery';
 import {logCrash} from '#core/run-folder';
 import {notice} from '#core/text';
-import {fileKey, fullName} from '#core/verdicts';
+import {fileKey} from '#core/verdicts';
 import {howEnded, throughShell} from './child';
 import type {CommandProcesses} from './command-processes';
 
@@ -76,7 +75,10 @@ export async function logDeaths(
       rootDir: latest.rootDir,
     });
   }
-  const crashes = found.map(crash => ({...crash, command: commandFor(crash, run)}));
+  const crashes = found.map(crash => {
+    const {displayName} = jobs.find(({start}) => start.job === crash.job)?.start ?? {};
+    return {...crash, command: rerunCommand(crash, latest, displayName)};
+  });
   for (const crash of crashes) logCrash(crash, folder, latest.crashLog);
   for (const {path, pid} of markers) if (!leftBehind.includes(pid)) rmSync(path, {force: true});
 
@@ -114,15 +116,3 @@ function isOver({finished, planned, reported}: StoredRun): boolean {
 }
 
 const quiet = (): void => undefined;
-
-function commandFor(
-  {file, titlePath, running, phase}: Crash,
-  {latest: {jest, rootDir}}: StoredRun,
-): string | undefined {
-  if (!jest || !file) return undefined;
-  return jestCommand(jest, {
-    path: join(rootDir, file),
-    names: titlePath.length > 0 ? [fullName(titlePath)] : running.map(({test}) => test),
-    prefix: phase.endsWith('All'),
-  });
-}

@@ -7,6 +7,7 @@ import {explainDeath} from './explain-death';
 import {lastOutput} from './last-output';
 import {blameLeftover, ownerOf} from './leftovers';
 import {originalPosition} from './source-position';
+import {keyOf} from './target';
 
 // Stable titles: CI systems track a test's history by its name.
 const ENTRY_TITLES: Partial<Record<Phase, string>> = {
@@ -86,7 +87,7 @@ function blame(marker: Marker, tests: readonly TestInfo[], records: readonly Jou
     const done = new Set(records.map(record => record.type === 'result' && record.id));
     return {
       kind: 'suspects',
-      key: 'unknown',
+      key: keyOf({type: 'unknown'}),
       tests: pick(test => !test.off && !done.has(test.id)),
       entry: [UNKNOWN_TITLE],
     };
@@ -94,7 +95,7 @@ function blame(marker: Marker, tests: readonly TestInfo[], records: readonly Jou
   if (inFlight.length + (hook ? 1 : 0) > 1) {
     return {
       kind: 'suspects',
-      key: `concurrent:${[...runningIds].join()}`,
+      key: keyOf({type: 'concurrent', ids: [...runningIds]}),
       tests: inFlight,
       entry: ['(crash among concurrent tests)'],
     };
@@ -111,5 +112,5 @@ function blame(marker: Marker, tests: readonly TestInfo[], records: readonly Jou
       entry,
     };
   }
-  return {kind: 'entry', key: hook?.id ?? phase, tests: [], entry};
+  return {kind: 'entry', key: hook?.id ?? keyOf({type: 'phase', phase}), tests: [], entry};
 }

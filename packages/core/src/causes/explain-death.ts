@@ -1,4 +1,4 @@
-import type {Cause, RecordOf} from '../formats/schemas';
+import type {Cause, CauseCode, RecordOf} from '../formats/schemas';
 import {clip, duration} from '../text/plain';
 
 /** How a process ended, as seen from outside it. Both fields are null when nobody saw. */
@@ -13,9 +13,22 @@ export interface Death {
 
 export interface Explanation {
   cause: Cause;
+  code: CauseCode;
   reason: string;
   stack?: string;
 }
+
+const KINDS: Record<CauseCode, Cause['kind']> = {
+  signal: 'signal',
+  oom: 'oom',
+  hang: 'hang',
+  'exit-call': 'exit',
+  'native-exit': 'exit',
+  'uncaught-error': 'exit',
+  'unhandled-rejection': 'exit',
+  'cut-off': 'unknown',
+  unknown: 'unknown',
+};
 
 const SIGNALS: Record<string, string> = {
   SIGSEGV: 'a segmentation fault: native code used memory it does not own',
@@ -55,8 +68,9 @@ export function explainDeath(
   stderr: string,
 ): Explanation {
   const {signal, exitCode, hang} = death;
-  const explained = (kind: Cause['kind'], reason: string, stack?: string): Explanation => ({
-    cause: {kind, signal, exitCode: exitCode ?? (signal ? null : (fatal?.code ?? null))},
+  const explained = (code: CauseCode, reason: string, stack?: string): Explanation => ({
+    code,
+    cause: {kind: KINDS[code], signal, exitCode: exitCode ?? (signal ? null : (fatal?.code ?? null))},
     reason,
     stack,
   });
@@ -77,22 +91,19 @@ export function explainDeath(
     return explained('signal', `The worker was killed by ${signal}${meaning ? `, ${meaning}` : ''}`);
   }
   if (fatal?.kind === 'exit')
-    return explained('exit', `The worker exited: process.exit(${fatal.code}) was called`, fatal.stack);
+    return explained('exit-call', `The worker exited: process.exit(${fatal.code}) was called`, fatal.stack);
   if (fatal) {
     const what = fatal.kind === 'error' ? 'An uncaught error' : 'An unhandled promise rejection';
     return explained(
-      'exit',
+      fatal.kind === 'error' ? 'uncaught-error' : 'unhandled-rejection',
       `${what} took the worker down: ${clip(fatal.stack.split('\n', 1)[0] ?? '', 300)}`,
       fatal.stack,
     );
   }
   if (exitCode === null) {
-    return explained(
-      'unknown',
-      death.cutOffBy
-        ? `The run was cut off by ${death.cutOffBy}`
-        : 'The process ended without leaving a cause',
-    );
+    return death.cutOffBy
+      ? explained('cut-off', `The run was cut off by ${death.cutOffBy}`)
+      : explained('unknown', 'The process ended without leaving a cause');
   }
   if (exitCode === 134 && process.platform === 'win32')
     return explained('signal', `The worker exited with code 134, which on Windows is ${SIGNALS.SIGABRT}`);
@@ -105,7 +116,7 @@ export function explainDeath(
     );
   }
   return explained(
-    'exit',
+    'native-exit',
     `The worker exited with code ${exitCode} without calling process.exit, as when native code calls exit() or _exit()`,
   );
 }

@@ -4,3 +4,5 @@ export {isNativeFault} from './clues';
 export {type Captured, type Evidence, lastRecord, markerWithoutTest} from './evidence';
 export {type Death, explainDeath} from './explain-death';
 export {originalPosition} from './source-position';
+export {codeOf, isSameDeath} from './cause-code';
+export {IMPORT, isPhase, type Target, targetOf} from './target';

@@ -161,6 +161,8 @@ export const journalSchema = z.discriminatedUnion('type', [
     job: z.string(),
     file: z.string(),
     project: z.string(),
+    /** The project's `displayName`, by which a command can select it. */
+    displayName: z.string().optional(),
     mode: jobMode,
     serial: z.boolean(),
     traced: z.boolean().optional(),
@@ -238,9 +240,23 @@ const cause = z.object({
   exitCode: z.number().nullable(),
 });
 
+/** Finer than a cause's `kind`. */
+const causeCode = z.enum([
+  'signal',
+  'oom',
+  'hang',
+  'exit-call',
+  'native-exit',
+  'uncaught-error',
+  'unhandled-rejection',
+  'cut-off',
+  'unknown',
+]);
+
 const blamed = z.object({
   /** `tests` fail; `suspects` run again one at a time; an `entry` is added to the file's results. */
   kind: z.enum(['tests', 'suspects', 'entry']),
+  /** Read it with `targetOf`. */
   key: z.string(),
   /** `occurrence` counts earlier tests with the same title path. */
   tests: z.array(z.object({id: z.string(), titlePath, occurrence: z.number()})),
@@ -257,6 +273,8 @@ export const crashSchema = z.object({
   reason: z.string(),
   output: z.string(),
   cause,
+  /** Read it with `codeOf`, which knows lines without one. */
+  code: causeCode.optional(),
   blamed,
   location: position.nullable(),
   /** The call site of process.exit or of `call`, the uncaught error, or where the worker was stuck or filling its heap. */
@@ -369,6 +387,7 @@ export const runLogSchema = z.discriminatedUnion('type', [
 
 export type Blamed = z.infer<typeof blamed>;
 export type Cause = z.infer<typeof cause>;
+export type CauseCode = z.infer<typeof causeCode>;
 export type ConsoleEntry = z.infer<typeof consoleEntry>;
 export type Crash = z.infer<typeof crashSchema>;
 export type FileReport = z.infer<typeof fileReport>;

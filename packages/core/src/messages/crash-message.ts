@@ -1,6 +1,6 @@
 import {resolve, win32} from 'node:path';
+import {ownerNamed, targetOf} from '../causes/target';
 import type {Crash, Phase} from '../formats/schemas';
-import {OWNERS} from '../protocol/plan';
 import {duration, oneLine, plain, plural} from '../text/plain';
 import type {Recurrence} from '../verdicts/kinds';
 import {describeCulprit} from './culprit';
@@ -83,18 +83,17 @@ function closingFrame({file, location, stack = ''}: Crash, rootDir: string): str
 function whoseWork({origin, blamed}: Crash): string[] {
   if (!origin) return [];
   const {test, file} = origin;
+  const target = targetOf(blamed);
+  const owner = target.type === 'leftover' ? ownerNamed(target.owner) : undefined;
   const started =
-    blamed.key === `work:${OWNERS.import}`
+    owner?.type === 'import'
       ? 'on import of'
-      : test === null
-        ? 'by'
-        : `by the test "${test}" in`;
-  const hook = /^work:(\w+All):/.exec(blamed.key)?.[1];
-  return [
-    oneLine(
-      `The code that did it was left behind: it was started ${hook ? `by a ${hook} hook in` : started} ${file}.`,
-    ),
-  ];
+      : owner?.type === 'hook'
+        ? `by a ${owner.hook} hook in`
+        : test === null
+          ? 'by'
+          : `by the test "${test}" in`;
+  return [oneLine(`The code that did it was left behind: it was started ${started} ${file}.`)];
 }
 
 const stillRunning = (names: readonly string[]): string[] =>

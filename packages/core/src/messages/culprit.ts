@@ -1,3 +1,4 @@
+import {codeOf} from '../causes/cause-code';
 import {isNativeFault} from '../causes/clues';
 import type {Addon, Crash} from '../formats/schemas';
 import {lazy} from '../system/lazy';
@@ -11,7 +12,7 @@ const SHOWN_ADDONS = 6;
 
 /** The paragraph about the code behind a crash. */
 export function describeCulprit(crash: Crash, rootDir: string): string[] {
-  const {call, cause, stack, reason} = crash;
+  const {call, cause, stack} = crash;
   const at = (lead: string): string[] => describeStack(lead, stack, rootDir);
   if (call)
     return [
@@ -24,7 +25,7 @@ export function describeCulprit(crash: Crash, rootDir: string): string[] {
       ...at(crash.allocations ? 'As the heap filled, the test was' : 'It was stuck'),
     ];
   if (cause.kind === 'exit' && stack)
-    return reason.includes('process.exit(')
+    return codeOf(crash) === 'exit-call'
       ? at('It was called')
       : [...quoted('The error:', headOf(stack).slice(1)), ...at('The error was made')];
   const stuck = at('It was stuck');

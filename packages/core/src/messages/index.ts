@@ -2,5 +2,5 @@
 export {describeActivity} from './activity';
 export {crashMessage} from './crash-message';
 export {megabytes} from './memory-rows';
-export {jestCommand} from './rerun-command';
+export {jestCommand, rerunCommand} from './rerun-command';
 export {describeStack, innermostOwn, showsFrames} from './stacks';

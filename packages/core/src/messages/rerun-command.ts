@@ -1,6 +1,8 @@
-import type {JestLaunch} from '../formats/schemas';
+import {join} from 'node:path';
+import type {Crash, JestLaunch, RunHeader} from '../formats/schemas';
 import {shellCommand} from '../system/shell';
 import {oneLine, relativePath} from '../text/plain';
+import {fullName} from '../verdicts/identity';
 
 export interface Selection {
   /** Absolute. */
@@ -13,6 +15,23 @@ export interface Selection {
 
 /** What cmd or PowerShell would act on even inside double quotes. */
 const UNQUOTABLE = /[$%`!"]/g;
+
+/** The command that runs only what a crash is blamed on. `project` is its project's `displayName`. */
+export function rerunCommand(
+  {file, titlePath, running, phase, leftBehind}: Crash,
+  {jest, rootDir}: Pick<RunHeader, 'jest' | 'rootDir'>,
+  project: string | undefined,
+): string | undefined {
+  if (!jest || !file) return undefined;
+  const named = titlePath.length > 0 ? [fullName(titlePath)] : running.map(({test}) => test);
+  return jestCommand(jest, {
+    path: join(rootDir, file),
+    project,
+    // Work that was left behind needs something else to be running.
+    names: leftBehind ? [] : named,
+    prefix: phase.endsWith('All'),
+  });
+}
 
 /** A shell command that runs only the selected tests, from where the user typed theirs. Undefined if none is known. */
 export function jestCommand(

@@ -99,6 +99,7 @@ export interface JobSpec {
   /** Relative to the root directory. */
   file: string;
   project: string;
+  displayName?: string;
   plan: Plan;
   /** The only job of its file so far: it saves snapshots and tells reporters of each test as it goes. */
   alone: boolean;

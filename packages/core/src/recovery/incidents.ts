@@ -1,4 +1,5 @@
 // Keeps the crashes of a file by what they are blamed on, and decides which get another try.
+import {isSameDeath} from '../causes/cause-code';
 import {isNativeFault} from '../causes/clues';
 import type {Crash, RecordOf} from '../formats/schemas';
 import {type Attempt, type Incident, latestCrash, type Policy, type Progress} from './progress';
@@ -71,7 +72,7 @@ export function addCrash(
   );
   const known = related.flatMap(incident => incident.crashes);
   // Doubted deaths of bystanders are none of theirs.
-  const cleared = progress.doubted.filter(other => found.leftBehind && other.reason === found.reason);
+  const cleared = progress.doubted.filter(other => found.leftBehind && isSameDeath(other, found));
   const confirmed = progress.doubted.filter(
     ({blamed}) =>
       blamed.key === key || (blamed.kind === 'suspects' && blamed.tests.some(({id}) => ids.includes(id))),
@@ -129,7 +130,7 @@ export function isMistakenFor(crash: Crash, incident: Incident): boolean {
   if (!crash.leftBehind || incident.key === crash.blamed.key) return false;
   return (
     incident.key === crash.supersedes ||
-    (incident.state === 'retry' && latestCrash(incident).reason === crash.reason)
+    (incident.state === 'retry' && isSameDeath(latestCrash(incident), crash))
   );
 }
 

@@ -1,5 +1,6 @@
 // From a job's end to the next job, and to every test's verdict.
-export {describeWithheld, finishFile, idleEntries} from './finishing/finish-file';
+export {describeWithheld, finishFile} from './finishing/finish-file';
+export {idleEntries, withIdleEntries} from './finishing/idle-entries';
 export {NO_SNAPSHOTS} from './finishing/save-snapshots';
 export {verdictsOf} from './finishing/verdicts';
 export {mergeProgress} from './merge-progress';

@@ -15,7 +15,7 @@ export interface ProcessEntry {
   has(variable: string): boolean;
 }
 
-/** CircusObserver processes: all of them, or at least those asked for. */
+/** Running processes: all of them, or at least those asked for. */
 export function listProcesses(pids?: readonly number[]): ProcessEntry[] {
   if (process.platform === 'darwin') return fromPs();
   if (process.platform !== 'linux') return [];

@@ -2,8 +2,12 @@
 export {type Collected, fileKey, fullName, groupBy, identify} from './identity';
 export {
   blankVerdict,
+  countsOf,
   type CrashDetail,
   crashDetailOf,
+  failedBy,
+  failureSection,
+  failureText,
   fileNotRun,
   isNotRun,
   type Judged,

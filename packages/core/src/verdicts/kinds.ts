@@ -64,3 +64,36 @@ export interface Judged {
   id: string | null;
   verdict: Verdict;
 }
+
+/** The counts in Jest's result for a file. */
+export function countsOf(
+  tests: ReadonlyArray<Pick<Verdict, 'status'>>,
+): Record<`num${'Failing' | 'Passing' | 'Pending' | 'Todo'}Tests`, number> & {skipped: boolean} {
+  const count = (wanted: Verdict['status']): number => tests.filter(({status}) => status === wanted).length;
+  return {
+    numFailingTests: count('failed'),
+    numPassingTests: count('passed'),
+    numPendingTests: count('pending'),
+    numTodoTests: count('todo'),
+    skipped: count('pending') === tests.length,
+  };
+}
+
+/** `base` failed by a crash, before whatever else it failed by. */
+export function failedBy(detail: CrashDetail, base: Verdict): Verdict {
+  return {
+    ...base,
+    status: 'failed',
+    duration: detail.crash.durationMs,
+    location: base.location ?? detail.crash.location,
+    failureMessages: [detail.message, ...base.failureMessages],
+    failureDetails: [detail, ...base.failureDetails],
+  };
+}
+
+/** Laid out as in Jest's `message` for a file. */
+export const failureText = ({ancestorTitles, title, failureMessages}: Verdict): string =>
+  failureSection([...ancestorTitles, title].join(' › '), failureMessages.join('\n\n'));
+
+export const failureSection = (title: string, text: string): string =>
+  `  ● ${title}\n\n${text.replace(/^(?=.)/gm, '    ')}\n`;

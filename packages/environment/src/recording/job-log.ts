@@ -42,7 +42,7 @@ export class JobLog {
     this.record({type: 'worker', version: 1, pid: process.pid, workerId: identity.workerId});
   }
 
-  begin({id, file, project, plan, alone}: JobSpec): void {
+  begin({id, file, project, displayName, plan, alone}: JobSpec): void {
     const gpuId = process.env.CUDA_VISIBLE_DEVICES || process.env.HIP_VISIBLE_DEVICES || null;
     this.#fixedFacts = JSON.stringify({
       version: 1,
@@ -60,6 +60,7 @@ export class JobLog {
       job: id,
       file,
       project,
+      displayName,
       mode,
       serial,
       traced,

@@ -50,6 +50,7 @@ export function beginStandalone(
     testPath,
     file,
     project,
+    displayName: config.displayName?.name,
     plan,
     alone: plan.mode === 'first',
   });

@@ -4,7 +4,7 @@ import {type FileReport, lineAt, type Verdict} from '#core/formats';
 import {stringify} from '#core/protocol';
 import {NO_SNAPSHOTS} from '#core/recovery';
 import {oneLine} from '#core/text';
-import {failureText} from '../runs/file-from';
+import {failureText} from '#core/verdicts';
 import {joinTo} from '../runs/paths';
 import {hasFailed, type Report, totalsOf} from '../runs/report';
 import type {Entry, Patchable} from './format';

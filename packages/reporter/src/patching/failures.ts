@@ -2,7 +2,7 @@
 import {type Crash, distinctCrashes, type Verdict} from '#core/formats';
 import {crashMessage} from '#core/messages';
 import {oneLine, plain} from '#core/text';
-import {blankVerdict, type CrashDetail} from '#core/verdicts';
+import {blankVerdict, failedBy} from '#core/verdicts';
 
 export interface Failure {
   crash: Crash;
@@ -33,13 +33,7 @@ export function failuresOf(crashes: readonly Crash[]): Failure[] {
       crash,
       occurrence,
       wording,
-      verdict: {
-        ...blankVerdict(titlePath, 'failed'),
-        duration: crash.durationMs,
-        location: crash.location,
-        failureMessages: [message],
-        failureDetails: [{message, crash, recurrence} satisfies CrashDetail],
-      },
+      verdict: failedBy({message, crash, recurrence}, blankVerdict(titlePath, 'failed')),
     }));
   });
 }

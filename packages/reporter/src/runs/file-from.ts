@@ -1,5 +1,5 @@
 import type {FileReport, Verdict} from '#core/formats';
-import {blankVerdict} from '#core/verdicts';
+import {blankVerdict, failureSection, failureText} from '#core/verdicts';
 import {FILE_ERROR, hasFailed, type Report, type ReportFile} from './report';
 
 /** A file's report from verdicts alone, where Jest never built a result. `at` dates one that never ran. */
@@ -14,7 +14,7 @@ export function fileFrom(
   if (tests.length + errors.length === 0) errors.push('Your test suite must contain at least one test.');
   const message = [
     ...tests.filter(test => test.status === 'failed').map(failureText),
-    ...errors.map(error => section(FILE_ERROR, error)),
+    ...errors.map(error => failureSection(FILE_ERROR, error)),
   ].join('\n');
   const error = errors.length > 0 ? errors.join('\n') : undefined;
   return {
@@ -28,14 +28,6 @@ export function fileFrom(
     error,
   };
 }
-
-/** Laid out as in Jest's `message` for a file. */
-export function failureText({ancestorTitles, title, failureMessages}: Verdict): string {
-  return section([...ancestorTitles, title].join(' › '), failureMessages.join('\n\n'));
-}
-
-const section = (title: string, text: string): string =>
-  `  ● ${title}\n\n${text.replace(/^(?=.)/gm, '    ')}\n`;
 
 /** A failed entry for what is no test, so that a report never looks greener than its run. */
 export function failedEntry(file: string, title: string, message: string, at: number): FileReport {

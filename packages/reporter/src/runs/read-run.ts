@@ -1,4 +1,4 @@
-import type {Death} from '#core/causes';
+import {type Death, targetOf} from '#core/causes';
 import {
   type Crash,
   type FileReport,
@@ -10,11 +10,10 @@ import {
   type StoredRun,
   type Warn,
 } from '#core/formats';
-import {rebuildFiles, type RebuiltFile, unloggedDeaths, verdictsOf} from '#core/recovery';
+import {rebuildFiles, type RebuiltFile, unloggedDeaths, verdictsOf, withIdleEntries} from '#core/recovery';
 import {notice} from '#core/text';
 import {fileKey, fileNotRun} from '#core/verdicts';
 import {fileFrom} from './file-from';
-import {withIdleEntries} from './idle-entries';
 import {failuresOf, type Report} from './report';
 
 export interface RunReport extends Report, Pick<RunHeader, 'runId' | 'host' | 'shard' | 'name'> {
@@ -37,9 +36,9 @@ export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
     asCutOff(crash, run),
   );
   // Tests that --bail stopped did nothing wrong. A retry that was cut off must not hide the crash before it.
-  const crashed = new Set(run.crashes.filter(({blamed}) => blamed.kind === 'tests').map(targetOf));
+  const crashed = new Set(run.crashes.filter(({blamed}) => blamed.kind === 'tests').map(identityOf));
   const blamed =
-    finished?.interruptedBy === '--bail' ? [] : cutOff.filter(crash => !crashed.has(targetOf(crash)));
+    finished?.interruptedBy === '--bail' ? [] : cutOff.filter(crash => !crashed.has(identityOf(crash)));
   const rebuilt = rebuildFiles(jobs, {...run, crashes: [...run.crashes, ...blamed]});
 
   const keys = new Set([...planned.keys(), ...reported.keys(), ...rebuilt.keys()]);
@@ -98,17 +97,17 @@ function unreported({progress, policy, ...place}: RebuiltFile, stopped: string, 
   };
 }
 
-const targetOf = ({file, project, blamed}: Crash): string => JSON.stringify([file, project, blamed.key]);
+const identityOf = ({file, project, blamed}: Crash): string => JSON.stringify([file, project, blamed.key]);
 const cutOffBy = ({finished}: StoredRun): string => finished?.interruptedBy ?? "the death of Jest's process";
 const deathOf = (run: StoredRun): Death => ({signal: null, exitCode: null, cutOffBy: cutOffBy(run)});
 
 /** Nothing will run again to tell concurrent tests apart, and each of them was cut off. */
 function asCutOff(crash: Crash, {live}: StoredRun): Crash {
   const {blamed} = crash;
-  const several = blamed.kind === 'suspects' && blamed.key !== 'unknown';
+  const several = targetOf(blamed).type === 'concurrent';
   return {
     ...crash,
-    reason: live ? 'It was still running when this report was written' : crash.reason,
+    ...(live && {code: 'unknown', reason: 'It was still running when this report was written'}),
     blamed: several ? {...blamed, kind: 'tests'} : blamed,
   };
 }

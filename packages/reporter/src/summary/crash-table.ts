@@ -1,3 +1,4 @@
+import {codeOf} from '#core/causes';
 import type {Crash} from '#core/formats';
 import {clip, oneLine, plural} from '#core/text';
 import type {Recurrence} from '#core/verdicts';
@@ -64,12 +65,20 @@ function cellsOf({file, test, crash, recurrence}: CrashedTest): string[] {
   return [oneLine(name), oneLine(causeName(crash)), recurrenceText(recurrence) + excused];
 }
 
-export function causeName({cause: {kind, signal, exitCode}, reason}: Crash): string {
-  if (kind === 'oom') return 'out of memory';
-  if (kind === 'hang') return 'hang';
-  if (kind === 'unknown') return reason.includes('cut off') ? 'cut off' : 'unknown';
-  if (kind === 'signal') return signal ?? `status 0x${((exitCode ?? 0) >>> 0).toString(16).toUpperCase()}`;
-  return /^An (uncaught error|unhandled promise rejection)/.exec(reason)?.[1] ?? `exit code ${exitCode}`;
+export function causeName(crash: Crash): string {
+  const {signal, exitCode} = crash.cause;
+  const names: Record<ReturnType<typeof codeOf>, string> = {
+    oom: 'out of memory',
+    hang: 'hang',
+    signal: signal ?? `status 0x${((exitCode ?? 0) >>> 0).toString(16).toUpperCase()}`,
+    'exit-call': `exit code ${exitCode}`,
+    'native-exit': `exit code ${exitCode}`,
+    'uncaught-error': 'uncaught error',
+    'unhandled-rejection': 'unhandled promise rejection',
+    'cut-off': 'cut off',
+    unknown: 'unknown',
+  };
+  return names[codeOf(crash)];
 }
 
 export function recurrenceText({crashes, survived, passedAlone}: Recurrence): string {

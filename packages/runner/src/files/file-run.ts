@@ -3,13 +3,12 @@ import type {Config} from '@jest/types';
 import type {Test} from 'jest-runner';
 import {attribute, type Evidence} from '#core/causes';
 import type {Crash, Position, Span, TestInfo} from '#core/formats';
-import {jestCommand} from '#core/messages';
+import {rerunCommand} from '#core/messages';
 import type {TestFile} from '#core/options';
 import {type Plan, type Reach, WHOLE_FILE} from '#core/protocol';
 import {countedKeys, limitReached, mergeProgress, type Policy, snapshotNames} from '#core/recovery';
 import {logCrash} from '#core/run-folder';
 import {relativePath} from '#core/text';
-import {fullName} from '#core/verdicts';
 import {type Project, warnUnprotected} from '../config/project';
 import type {Plugins} from '../plugins/plugins';
 import type {FileTeller} from '../results/file-teller';
@@ -115,7 +114,7 @@ export class FileRun {
     if (this.policy.halted) this.split?.close();
   }
 
-  /** For a load of a split file that will ask which tests to setting. */
+  /** For a load of a split file that will ask which tests to run. */
   passPlan(): Plan {
     const {known = null, shared} = this.split ?? {};
     const names = shared ? {} : snapshotNames(mergeProgress(this.#chains.map(chain => chain.progress)));
@@ -164,18 +163,7 @@ export class FileRun {
 
   attribute(evidence: Evidence): Crash {
     const crash = attribute(evidence);
-    const {jest} = this.setting.log.header;
-    const named =
-      crash.titlePath.length > 0 ? [fullName(crash.titlePath)] : crash.running.map(({test}) => test);
-    const command =
-      jest &&
-      jestCommand(jest, {
-        path: this.test.path,
-        project: this.project.config.displayName?.name,
-        // Work that was left behind needs something else to be running.
-        names: crash.leftBehind ? [] : named,
-        prefix: crash.phase.endsWith('All'),
-      });
+    const command = rerunCommand(crash, this.setting.log.header, this.project.config.displayName?.name);
     return {...crash, command, rootDir: this.setting.globalConfig.rootDir};
   }
 

@@ -54,6 +54,7 @@ export class JobChain implements ChainResult {
       testPath: test.path,
       file,
       project: project.name,
+      displayName: project.config.displayName?.name,
       plan: asks ? {...this.file.passPlan(), serial: plan.serial} : plan,
       alone: plan.mode === 'first',
       takes: asks ? (split.manner.single ? 'single' : 'many') : undefined,

@@ -12,7 +12,7 @@ import {
   type Progress,
 } from '#core/recovery';
 import {notice, plain, plural, stackOf} from '#core/text';
-import {crashDetailOf, isNotRun, type Judged, thrownOf} from '#core/verdicts';
+import {countsOf, crashDetailOf, isNotRun, type Judged, thrownOf} from '#core/verdicts';
 import type {FileOutcome} from '../files/assignment';
 import {mergeCoverage} from './coverage';
 
@@ -93,7 +93,6 @@ function withVerdicts(
   const {formatResultsErrors} = requireFromJest<typeof MessageUtil>('jest-message-util');
   const added = verdicts.map(({verdict}) => forJest(verdict));
   const testResults = [...base.testResults, ...added];
-  const count = (status: string): number => testResults.filter(test => test.status === status).length;
 
   const failed = verdicts.flatMap(({verdict}) => (verdict.status === 'failed' ? printable(verdict) : []));
   const notRun = verdicts.map(({verdict}) => verdict).filter(isNotRun);
@@ -110,11 +109,7 @@ function withVerdicts(
   return {
     ...base,
     testResults,
-    numFailingTests: count('failed'),
-    numPassingTests: count('passed'),
-    numPendingTests: count('pending'),
-    numTodoTests: count('todo'),
-    skipped: count('pending') === testResults.length,
+    ...countsOf(testResults),
     failureMessage: messages.filter(Boolean).join('\n') || null,
   };
 }

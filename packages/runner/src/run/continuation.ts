@@ -2,12 +2,12 @@
 import {existsSync} from 'node:fs';
 import {join} from 'node:path';
 import type * as JestTestResult from '@jest/test-result';
-import {type Crash, type FileReport, readJobs, readStoredRun} from '#core/formats';
+import {type FileReport, readJobs, readStoredRun} from '#core/formats';
 import {requireFromJest} from '#core/internals';
-import {continuation, idleEntries, rebuildFiles} from '#core/recovery';
+import {continuation, rebuildFiles, withIdleEntries} from '#core/recovery';
 import {PLANS} from '#core/run-folder';
 import {notice, relativePath} from '#core/text';
-import {crashDetailOf, fileKey} from '#core/verdicts';
+import {countsOf, fileKey} from '#core/verdicts';
 import type {Assignment, Start} from '../files/assignment';
 
 export function continued(
@@ -29,21 +29,10 @@ export function continued(
     const report = reported.get(key);
     const begun = rebuilt.get(key);
     const start = report
-      ? retold(withIdleCrash(report, crashes, rootDir), assignment)
+      ? retold(withIdleEntries([report], crashes, rootDir)[0] ?? report, assignment)
       : begun && {...continuation(begun), spans: begun.spans};
     return {...assignment, start};
   });
-}
-
-/** Jest may have died after it was given the file's result, and its own reports must show that too. */
-function withIdleCrash(report: FileReport, crashes: readonly Crash[], rootDir: string): FileReport {
-  const crash = crashes.findLast(
-    ({phase, file, project}) => phase === 'idle' && file === report.file && project === report.project,
-  );
-  if (!crash || report.tests.some(test => crashDetailOf(test)?.crash.phase === 'idle')) return report;
-  const added = idleEntries([crash], rootDir).map(({verdict}) => verdict);
-  const texts = added.map(({title, failureMessages}) => `  ● ${title}\n\n${failureMessages.join('\n')}\n`);
-  return {...report, tests: [...report.tests, ...added], message: report.message + texts.join('')};
 }
 
 /** Gives Jest a finished file's result again, so that its summary and reports cover the whole run. */
@@ -54,7 +43,6 @@ function retold(
   const failure = error === undefined ? undefined : {message: '', stack: error};
   if (tests.length === 0) return {plan: null, spans, done: {error: failure}};
   const empty = requireFromJest<typeof JestTestResult>('@jest/test-result').createEmptyTestResult();
-  const count = (status: string): number => tests.filter(verdict => verdict.status === status).length;
   const result: JestTestResult.TestResult = {
     ...empty,
     testFilePath: test.path,
@@ -62,11 +50,7 @@ function retold(
     testResults: tests as JestTestResult.AssertionResult[],
     testExecError: failure,
     failureMessage: message || null,
-    numFailingTests: count('failed'),
-    numPassingTests: count('passed'),
-    numPendingTests: count('pending'),
-    numTodoTests: count('todo'),
-    skipped: count('pending') === tests.length,
+    ...countsOf(tests),
     perfStats: {...empty.perfStats, start, end, runtime: end - start},
     snapshot: snapshot ?? empty.snapshot,
   };

@@ -1,9 +1,9 @@
-import type {Crash, SnapshotSummary} from '../../formats/schemas';
+import type {SnapshotSummary} from '../../formats/schemas';
 import {stackOf} from '../../text/errors';
 import {oneLine} from '../../text/plain';
 import {fileNotRun, type Judged} from '../../verdicts/kinds';
 import {stopReason} from '../next-job';
-import {type Incident, NO_PROGRESS, type Policy, type Progress} from '../progress';
+import type {Policy, Progress} from '../progress';
 import {mayReplay} from '../trust';
 import {NO_SNAPSHOTS, saveSnapshots} from './save-snapshots';
 import {verdictsOf} from './verdicts';
@@ -33,27 +33,6 @@ export function finishFile(progress: Progress, policy: Policy, rootDir: string):
     verdicts.push({id: null, verdict: fileNotRun(stopReason(progress, policy) ?? 'the run ended first')});
   }
   return {verdicts, snapshot, errors, withheld};
-}
-
-/** The extra entries for deaths that came after a file had handed in its result. */
-export function idleEntries(crashes: readonly Crash[], rootDir: string): Judged[] {
-  const incidents = crashes.map((crash): Incident => ({
-    key: 'idle',
-    kind: 'entry',
-    ids: [],
-    crashes: [crash],
-    state: 'final',
-    seenIn: 'plain',
-  }));
-  const policy: Policy = {
-    resume: 'off',
-    retries: 0,
-    reloads: 0,
-    flaky: 'fail',
-    maxCrashesPerFile: Infinity,
-    coverage: false,
-  };
-  return verdictsOf({...NO_PROGRESS, incidents}, policy, rootDir);
 }
 
 export const describeWithheld = (file: string, keys: readonly string[]): string =>

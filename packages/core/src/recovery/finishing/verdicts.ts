@@ -1,6 +1,14 @@
+import {isSameDeath} from '../../causes/cause-code';
 import type {Crash, Verdict} from '../../formats/schemas';
 import {crashMessage} from '../../messages/crash-message';
-import {blankVerdict, type CrashDetail, type Judged, notRun, type Recurrence} from '../../verdicts/kinds';
+import {
+  blankVerdict,
+  type CrashDetail,
+  failedBy,
+  type Judged,
+  notRun,
+  type Recurrence,
+} from '../../verdicts/kinds';
 import {stopReason} from '../next-job';
 import {type Incident, isExcused, latestCrash, type Policy, type Progress} from '../progress';
 import {isProvisional, mayReplay} from '../trust';
@@ -17,19 +25,13 @@ export function verdictsOf(progress: Progress, policy: Policy, rootDir: string):
     const crash = crashToShow(incident);
     const recurrence = recurrenceOf(incident);
     const message = crashMessage(crash, recurrence, rootDir, incident.crashes[0]);
-    const failureDetails = [{message, crash, recurrence} satisfies CrashDetail];
-    if (crash.decision === 'skip') return {...base, status: 'pending', failureDetails};
-    if (ran && isExcused(incident, policy))
-      return {...base, failureDetails: [...base.failureDetails, ...failureDetails]};
-    return {
-      ...base,
-      status: 'failed',
-      duration: crash.durationMs,
-      location: base.location ?? crash.location,
-      invocations: incident.crashes.length + (ran ? 1 : 0),
-      failureMessages: [message, ...base.failureMessages],
-      failureDetails: [...failureDetails, ...base.failureDetails],
-    };
+    const detail: CrashDetail = {message, crash, recurrence};
+    if (crash.decision !== 'skip' && ran && isExcused(incident, policy))
+      return {...base, failureDetails: [...base.failureDetails, detail]};
+    const verdict = crashVerdict(detail, base);
+    return verdict.status === 'failed'
+      ? {...verdict, invocations: incident.crashes.length + (ran ? 1 : 0)}
+      : verdict;
   };
 
   const stopped = stopReason(progress, policy) ?? 'the run ended first';
@@ -66,6 +68,12 @@ export function verdictsOf(progress: Progress, policy: Policy, rootDir: string):
   return [...tests, ...entries];
 }
 
+/** It fails, unless a plugin has skipped it. */
+export const crashVerdict = (detail: CrashDetail, base: Verdict): Verdict =>
+  detail.crash.decision === 'skip'
+    ? {...base, status: 'pending', failureDetails: [detail]}
+    : failedBy(detail, base);
+
 function recurrenceOf({crashes, state, inconclusive, kind, seenIn, passedAlone}: Incident): Recurrence {
   return {
     crashes: crashes.length,
@@ -80,6 +88,6 @@ function recurrenceOf({crashes, state, inconclusive, kind, seenIn, passedAlone}:
 function crashToShow(incident: Incident): Crash {
   const latest = latestCrash(incident);
   const faithful = incident.crashes.findLast(({resumed, blamed}) => !resumed && blamed.key === incident.key);
-  if (!faithful || (faithful.reason === latest.reason && faithful.phase === latest.phase)) return latest;
+  if (!faithful || (isSameDeath(faithful, latest) && faithful.phase === latest.phase)) return latest;
   return latest.resumed ? {...faithful, decision: latest.decision} : latest;
 }

@@ -1,7 +1,16 @@
-import type {Crash, FileReport} from '#core/formats';
-import {idleEntries} from '#core/recovery';
-import {crashDetailOf, fileKey, fullName, groupBy} from '#core/verdicts';
-import {failureText} from './file-from';
+import type {Crash, FileReport} from '../../formats/schemas';
+import {crashMessage} from '../../messages/crash-message';
+import {fileKey, fullName, groupBy} from '../../verdicts/identity';
+import {blankVerdict, crashDetailOf, type Judged, failureText} from '../../verdicts/kinds';
+import {crashVerdict} from './verdicts';
+
+/** The extra entries for deaths that came after a file had handed in its result. */
+export const idleEntries = (crashes: readonly Crash[], rootDir: string): Judged[] =>
+  crashes.map(crash => {
+    const recurrence = {crashes: 1, survived: false};
+    const detail = {message: crashMessage(crash, recurrence, rootDir), crash, recurrence};
+    return {id: null, verdict: crashVerdict(detail, blankVerdict(crash.blamed.entry, 'passed'))};
+  });
 
 /** Adds the extra entry for each logged death that came outside any job, unless the file already shows it. */
 export function withIdleEntries(
