@@ -45,6 +45,14 @@ describe('for any file, deaths and policy', () => {
     });
   });
 
+  test('a crash counts as flaky only after an untraced try has got through', () => {
+    check(anyRun, run => {
+      const {progress} = simulate(run);
+      for (const {history} of progress.incidents.filter(({state}) => state === 'survived'))
+        expect(history.map(({outcome}) => outcome).join()).toMatch(/passed(?:-alone)?(?:,|$)/);
+    });
+  });
+
   test('a crash always shows, and fails something unless the user asked otherwise', () => {
     check(anyRun, run => {
       const {crashes, verdicts} = simulate(run);
@@ -95,11 +103,16 @@ describe('for a file whose tests and hooks crash every time', () => {
       const {file, progress} = simulate({file: shape, policy});
       // One replay confirms each crash but the first, and a second finds which concurrent test it was.
       const inFlight = progress.incidents.filter(({ids}) => file.defined.get(ids[0])?.concurrent).length;
-      // An afterAll hook is reached again only by a replay.
-      const lateHooks = progress.incidents.filter(({key}) => key.startsWith('afterAll')).length;
+      // A hook with no test left to run is reached again only by a replay: for each retry, and once to trace it.
+      const lateHooks = progress.incidents.filter(({kind}) => kind === 'entry').length;
+      const experiments = progress.incidents.filter(({lead}) => lead).length;
       const replays =
         policy.resume === 'auto'
-          ? progress.incidents.length + progress.overruled.length + policy.retries * lateHooks + 2 * inFlight
+          ? progress.incidents.length +
+            progress.overruled.length +
+            (policy.retries + 1) * lateHooks +
+            2 * inFlight +
+            experiments
           : 0;
       for (const [id, starts] of file.starts) {
         const {fault, concurrent} = file.defined.get(id);

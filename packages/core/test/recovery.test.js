@@ -1,5 +1,5 @@
 const {finishFile, idleEntries} = require('../dist/recovery');
-const {MAX_PLUGIN_TRIES} = require('../dist/recovery/incidents');
+const {MAX_PLUGIN_TRIES} = require('../dist/recovery/transitions');
 const {mergeProgress} = require('../dist/recovery/merge-progress');
 const {crashCount} = require('../dist/recovery/progress');
 const {MAX_GROWTHS} = require('../dist/recovery/recover');
@@ -21,8 +21,8 @@ function summary(verdicts) {
   });
 }
 
-function run(children, {faults, ...options} = {}) {
-  const file = new SimulatedFile({children}, faults);
+function run(children, {faults, seesFailures, ...options} = {}) {
+  const file = new SimulatedFile({children, seesFailures}, faults);
   const result = runFile(file, options);
   return {...result, file, shown: summary(result.verdicts), modes: result.plans.map(({mode}) => mode)};
 }
@@ -45,7 +45,7 @@ describe('a test that crashes', () => {
     expect(crashDetailOf(verdicts[1].verdict).recurrence).toEqual({
       crashes: 1,
       survived: true,
-      passedAlone: true,
+      passedTraced: true,
     });
   });
 
@@ -64,6 +64,49 @@ describe('a test that crashes', () => {
   test("is skipped on a plugin's word, and tried a limited number of times on it", () => {
     expect(run(around(crashing('b')), {decide: () => 'skip'}).shown[1]).toBe('b: pending');
     expect(run(around(crashing('b')), {decide: () => 'retry'}).crashes).toHaveLength(MAX_PLUGIN_TRIES);
+  });
+});
+
+describe('evidence that points elsewhere', () => {
+  const jobsOf = ({plans}) =>
+    plans.map(({mode, purpose, standIns}) =>
+      [mode, purpose, standIns?.some(({wait}) => wait) && 'wait'].filter(Boolean).join(' '),
+    );
+
+  test.each(['0', 'import'])('at %s leaves the blame where it is, if a wait in its place lives', owner => {
+    const result = run(around(crashing('b', always({owner}))));
+    expect(result.shown).toEqual(['a: passed', 'b: crashed', 'z: passed']);
+    expect(jobsOf(result)).toEqual(['first', 'resume trace', 'resume wait']);
+  });
+
+  test('moves the blame if that wait dies, in one more job than a plain crash takes', () => {
+    const result = run([passing('a', {leaves: true}), passing('b', {slow: true}), passing('z')], {
+      seesFailures: false,
+    });
+    expect(result.shown).toEqual(['a: crashed', 'b: passed', 'z: passed']);
+    expect(jobsOf(result)).toEqual(['first', 'resume trace', 'replay trace', 'replay wait']);
+  });
+
+  test('moves nothing where the experiment may not be made', () => {
+    const {shown} = run([passing('a', {leaves: true}), passing('b', {slow: true})], {resume: 'remaining'});
+    expect(shown).toEqual(['a: passed', 'b: crashed']);
+  });
+
+  test('does not choose among concurrent tests', () => {
+    const tests = around(crashing('b', always({owner: '0'}))).map(test => ({...test, concurrent: true}));
+    expect(run(tests).shown).toEqual(['a: passed', 'b: crashed', 'z: passed']);
+  });
+});
+
+describe.each(['fail', 'pass'])("a crash that tracing hides, under flaky: '%s'", flaky => {
+  test('fails, and is not said to have gone away', () => {
+    const {shown, verdicts} = run(around(crashing('b', always({shy: true}))), {flaky});
+    expect(shown).toEqual(['a: passed', 'b: crashed', 'z: passed']);
+    expect(crashDetailOf(verdicts[1].verdict).recurrence).toEqual({
+      crashes: 2,
+      survived: false,
+      passedTraced: true,
+    });
   });
 });
 

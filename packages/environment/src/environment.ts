@@ -4,7 +4,7 @@ import type * as JestEnvironmentNode from 'jest-environment-node';
 import {checkJestVersion, requireFromJest} from '#core/internals';
 import {removeOptionsGlobal} from './recording/options-global';
 import type {Recorder} from './recording/recorder';
-import {activeSession} from './recording/session';
+import {activeSession, ONLY_RECORDS} from './recording/session';
 import {beginStandalone} from './standalone/begin';
 
 checkJestVersion();
@@ -51,6 +51,9 @@ class AbortEnvironment extends NodeEnvironment {
     }
   }
 }
+
+// eslint-disable-next-line @typescript-eslint/unbound-method -- only marked
+Object.defineProperty(AbortEnvironment.prototype.handleTestEvent, ONLY_RECORDS, {value: true});
 
 // eslint-disable-next-line @typescript-eslint/no-namespace -- without it, TypeScript refuses named imports from `export =`
 declare namespace AbortEnvironment {

@@ -1,9 +1,17 @@
 import {existsSync, writeFileSync} from 'node:fs';
 import {join} from 'node:path';
+import {isPhase} from '#core/causes';
 import {readJobs, readStoredRun, type StoredRun} from '#core/formats';
 import {useJest} from '#core/internals';
 import {type Plan, WHOLE_FILE} from '#core/protocol';
-import {continuation, describeWithheld, finishFile, rebuildFiles, type RebuiltFile} from '#core/recovery';
+import {
+  continuation,
+  describeWithheld,
+  finishFile,
+  rebuildFiles,
+  type RebuiltFile,
+  stands,
+} from '#core/recovery';
 import {logRun, PLANS} from '#core/run-folder';
 import {notice} from '#core/text';
 import {fileKey} from '#core/verdicts';
@@ -16,7 +24,9 @@ export function prepareContinuation(folder: string): void {
       const {progress, plan} = continuation(file);
       // Without the runner a file cannot be taken off Jest's list, only emptied.
       const nothing: Plan = {...WHOLE_FILE, mode: 'resume', known: progress.tests, only: []};
-      const crashedLoading = progress.incidents.some(({key, state}) => key === 'load' && state === 'final');
+      const crashedLoading = progress.incidents.some(
+        incident => isPhase(incident.target, 'load') && stands(incident),
+      );
       return [key, plan ?? (crashedLoading ? null : nothing)];
     },
   );

@@ -1,13 +1,11 @@
 import type {Blamed, Crash, JournalRecord, Marker, Phase, Position, TestInfo} from '../formats/schemas';
-import {OWNERS} from '../protocol/plan';
-import {occurrenceCounter} from '../verdicts/identity';
 import {cluesOf} from './clues';
 import {type Evidence, lastRecord} from './evidence';
 import {explainDeath} from './explain-death';
 import {lastOutput} from './last-output';
-import {blameLeftover, ownerOf} from './leftovers';
+import {blamedTests, blamingLead, leadOf} from './leads';
 import {originalPosition} from './source-position';
-import {keyOf} from './target';
+import {keyOf, targetOf} from './target';
 
 // Stable titles: CI systems track a test's history by its name.
 const ENTRY_TITLES: Partial<Record<Phase, string>> = {
@@ -26,14 +24,13 @@ export function attribute(evidence: Evidence): Crash {
   const {marker, records, at} = evidence;
   const job = lastRecord(records, 'job');
   const listed = lastRecord(records, 'tests');
-  const leftover = blameLeftover(evidence);
-  const blamed = leftover?.blamed ?? blame(marker, listed?.tests ?? [], records);
+  const blamed = blame(marker, listed?.tests ?? [], records);
   const fatal = lastRecord(records, 'fatal');
   const explained = explainDeath(evidence.death, fatal, evidence.stderr?.text ?? '');
   const place: Position | null | undefined =
-    (leftover ? undefined : marker.hook?.place) ?? listed?.tests.find(test => test.id === blamed.key)?.place;
+    marker.hook?.place ?? listed?.tests.find(test => test.id === blamed.key)?.place;
   const sure = blamed.kind !== 'suspects';
-  return {
+  const crash: Crash = {
     version: 1,
     status: 'crashed',
     runId: marker.runId,
@@ -54,7 +51,10 @@ export function attribute(evidence: Evidence): Crash {
     durationMs: Math.max(0, at.getTime() - Date.parse(marker.startedAt)) || 0,
     ...explained,
     ...cluesOf(evidence, explained),
-    origin: fatal?.origin?.test && fatal.origin.test !== marker.test ? fatal.origin : undefined,
+    ...leadOf(evidence, blamed),
+    pendingWork: marker.pendingWork,
+    traced: job?.purpose === 'trace' || undefined,
+    serial: job?.serial || undefined,
     dump: evidence.dump,
     output: lastOutput(evidence),
     blamed,
@@ -62,24 +62,15 @@ export function attribute(evidence: Evidence): Crash {
     resumed: job?.mode === 'resume',
     earlierFiles: evidence.earlierFiles ?? [],
     memory: job?.memory,
-    ...leftover,
-    ...(leftover && {eachHook: undefined}),
   };
+  // Between one extra entry and another, a lead changes only the words.
+  const onlyWords = targetOf(blamed).type === 'phase' && crash.lead?.blamed.kind === 'entry';
+  return onlyWords ? blamingLead(crash) : crash;
 }
 
 function blame(marker: Marker, tests: readonly TestInfo[], records: readonly JournalRecord[]): Blamed {
-  const {phase, hook} = marker;
-  const owner = ownerOf(marker, records)?.replace(OWNERS.shared, '');
-  // Of several in flight, the one whose code was running.
-  const known = owner !== undefined && [hook, ...marker.running].some(one => one?.id === owner);
-  const running = known ? marker.running.filter(({id}) => id === owner) : marker.running;
-  const pick = (wanted: (test: TestInfo, index: number) => boolean): Blamed['tests'] => {
-    const count = occurrenceCounter();
-    return tests.flatMap((test, index) => {
-      const occurrence = count(test.titlePath);
-      return wanted(test, index) ? [{id: test.id, titlePath: test.titlePath, occurrence}] : [];
-    });
-  };
+  const {phase, hook, running} = marker;
+  const pick = blamedTests.bind(undefined, tests);
   const runningIds = new Set(running.map(test => test.id));
   const inFlight = pick(test => runningIds.has(test.id));
 

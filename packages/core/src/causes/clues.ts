@@ -1,5 +1,5 @@
 // What a journal shows of the code behind a death, as fields of its crash.
-import type {Cause, Crash, RecordOf} from '../formats/schemas';
+import type {Cause, Crash, RecordOf, Verdict} from '../formats/schemas';
 import {type Evidence, lastRecord} from './evidence';
 import type {Explanation} from './explain-death';
 
@@ -7,6 +7,9 @@ type Clues = Pick<Crash, 'stack' | 'call' | 'followed' | 'addons' | 'node' | 'al
 
 export const isNativeFault = ({kind, signal}: Cause): boolean =>
   kind === 'signal' && /^SIG(?:SEGV|ABRT|BUS|ILL|FPE|TRAP)$/.test(signal ?? 'SIGSEGV');
+
+export const hasTimedOut = (verdict: Verdict | undefined): boolean =>
+  verdict?.failureMessages.some(text => text.includes('Exceeded timeout of')) ?? false;
 
 export function cluesOf({marker, records}: Evidence, {cause, stack}: Explanation): Clues {
   const job = lastRecord(records, 'job');
@@ -18,10 +21,7 @@ export function cluesOf({marker, records}: Evidence, {cause, stack}: Explanation
     (record): record is RecordOf<'call'> => record.type === 'call' && record.call?.kind === 'native',
   );
   const timedOut = records.flatMap(record =>
-    record.type === 'result' &&
-    record.verdict.failureMessages.some(text => text.includes('Exceeded timeout of'))
-      ? record.verdict.fullName
-      : [],
+    record.type === 'result' && hasTimedOut(record.verdict) ? record.verdict.fullName : [],
   );
   return {
     stack: callSite ?? stack ?? heap?.stack ?? (stuck?.step === marker.step ? stuck.stack : undefined),

@@ -6,3 +6,4 @@ export {type Death, explainDeath} from './explain-death';
 export {originalPosition} from './source-position';
 export {codeOf, isSameDeath} from './cause-code';
 export {IMPORT, isPhase, type Target, targetOf} from './target';
+export {blamingLead} from './leads';

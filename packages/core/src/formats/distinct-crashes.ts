@@ -18,8 +18,14 @@ export function distinctCrashes(crashes: readonly Crash[]): DistinctCrash[] {
     const guessed = found.has(key) || attempt === 1 ? key : (suspects.get(place) ?? key);
     const earlierKey = crash.supersedes === undefined ? guessed : place + crash.supersedes;
     const earlier = found.get(earlierKey);
+    // An experiment in which nothing died moves the blame by repeating the last line.
+    const isSameLine = crash.movedBy === 'absence' && earlier?.last.movedBy === undefined;
     if (earlierKey !== key) found.delete(earlierKey);
-    found.set(key, {first: earlier?.first ?? crash, last: crash, count: (earlier?.count ?? 0) + 1});
+    found.set(key, {
+      first: earlier?.first ?? crash,
+      last: crash,
+      count: (earlier?.count ?? 0) + (isSameLine ? 0 : 1),
+    });
     if (blamed.kind === 'suspects') suspects.set(place, key);
   }
   return [...found.values()];

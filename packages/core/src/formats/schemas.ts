@@ -71,8 +71,10 @@ export const markerSchema = z.object({
   hook: z
     .object({id: z.string(), range: z.tuple([z.number(), z.number()]), place: position.nullable()})
     .optional(),
-  /** In a traced job, what started the code now running: a test's or hook's id, or `import`. See OWNERS. */
+  /** In a traced job, what started the code now running: a test's or hook's id, or `import`. */
   owner: z.string().optional(),
+  /** A test has begun while timers or handles from earlier in the file were still open. */
+  pendingWork: z.boolean().optional(),
   /** Bytes sent to stdout and stderr before this test began. */
   written: z.tuple([z.number(), z.number()]).optional(),
   /** The last console lines, once a test has logged more than the journal takes. */
@@ -129,6 +131,8 @@ const snapshotSummary = z.object({
 
 const consoleEntry = z.object({type: z.string(), message: z.string(), origin: z.string()});
 const jobMode = z.enum(['first', 'resume', 'replay']);
+/** See `Plan.purpose`. */
+const jobPurpose = z.enum(['trace', 'absence', 'prelude']);
 
 export const planSchema = z.object({
   mode: jobMode,
@@ -149,9 +153,7 @@ export const planSchema = z.object({
     )
     .optional(),
   failing: z.record(z.string(), z.string()).optional(),
-  traced: z.boolean().optional(),
-  watch: z.object({keys: z.array(z.string()), calls: z.boolean(), heap: z.boolean()}).optional(),
-  muted: z.array(z.string()).optional(),
+  mutedExits: z.array(z.string()).optional(),
 });
 
 export const journalSchema = z.discriminatedUnion('type', [
@@ -165,7 +167,7 @@ export const journalSchema = z.discriminatedUnion('type', [
     displayName: z.string().optional(),
     mode: jobMode,
     serial: z.boolean(),
-    traced: z.boolean().optional(),
+    purpose: jobPurpose.optional(),
     at: z.string(),
     memory,
     node: z.string().optional(),
@@ -179,6 +181,9 @@ export const journalSchema = z.discriminatedUnion('type', [
     /** The file's source map; null if it has none, absent if that is not known. */
     sourceMap: z.string().nullish(),
     afterAllHooks: z.number().optional(),
+    /** An afterEach or afterAll hook, or the environment, would act on a test's failure. */
+    seesFailures: z.boolean().optional(),
+    at: z.string().optional(),
     /** The keys in the snapshot file. Absent from a file's first job. */
     storedKeys: z.array(z.string()).optional(),
   }),
@@ -208,6 +213,8 @@ export const journalSchema = z.discriminatedUnion('type', [
     use: snapshotUse,
   }),
   z.object({type: z.literal('passed'), hook: z.string()}),
+  // The process has outlived the wait in place of the test or hook with this `blamed.key`.
+  z.object({type: z.literal('waited'), key: z.string()}),
   z.object({type: z.literal('child'), pid: z.number(), started: z.string()}),
   z.object({type: z.literal('addon'), addon}),
   // The call in progress, until the next such line. `unfollowed` names functions called too often to follow.
@@ -287,6 +294,19 @@ export const crashSchema = z.object({
   allocations: z.array(allocation).optional(),
   /** What started the code that did it, if that was not what was running. */
   origin: origin.optional(),
+  /** What the crash is blamed on instead, if an experiment bears out that `origin` did it. */
+  lead: z.object({blamed, location: position.nullable(), command: z.string().optional()}).optional(),
+  /** The experiment that moved the blame here. */
+  movedBy: z.enum(['wait', 'absence']).optional(),
+  /** It is known what started the code that did it. */
+  ownerKnown: z.boolean().optional(),
+  /** As in the marker. */
+  pendingWork: z.boolean().optional(),
+  /** Since the file's tests began, or since the end of the earlier file that `origin` names. */
+  elapsedMs: z.number().optional(),
+  /** How its job ran. */
+  traced: z.boolean().optional(),
+  serial: z.boolean().optional(),
   /** Set when it is blamed for work that it left behind. `during` is the test that was running. */
   leftBehind: z.object({during: z.string().nullable()}).optional(),
   /** The `blamed.key` of an earlier line that turned out to be this crash. */
@@ -296,7 +316,9 @@ export const crashSchema = z.object({
   /** The file that holds what Node printed as it died. */
   dump: z.string().optional(),
   resumed: z.boolean(),
-  earlierFiles: z.array(z.object({file: z.string(), memory: memory.optional()})),
+  earlierFiles: z.array(
+    z.object({file: z.string(), memory: memory.optional(), endedAt: z.string().optional()}),
+  ),
   memory: memory.optional(),
   command: z.string().optional(),
   /** What `file` is relative to; it tells apart packages that share a crash log. */
@@ -392,6 +414,7 @@ export type ConsoleEntry = z.infer<typeof consoleEntry>;
 export type Crash = z.infer<typeof crashSchema>;
 export type FileReport = z.infer<typeof fileReport>;
 export type JobMode = z.infer<typeof jobMode>;
+export type JobPurpose = z.infer<typeof jobPurpose>;
 export type JournalRecord = z.infer<typeof journalSchema>;
 export type Marker = z.infer<typeof markerSchema>;
 export type Memory = z.infer<typeof memory>;

@@ -1,4 +1,5 @@
 import {resolve, win32} from 'node:path';
+import {isSameDeath} from '../causes/cause-code';
 import {ownerNamed, targetOf} from '../causes/target';
 import type {Crash, Phase} from '../formats/schemas';
 import {duration, oneLine, plain, plural} from '../text/plain';
@@ -37,13 +38,14 @@ export function crashMessage(
   const paragraphs = [
     [crash.message === undefined ? `${oneLine(crash.reason)}.` : plain(crash.message)],
     [
-      ...whoseWork(crash),
+      ...(crash.leftBehind || crash.phase === 'idle' ? whoseWork(crash) : []),
       whatWasRunning(crash),
       ...stillRunning([...new Set([first, crash].flatMap(({timedOut = []}) => timedOut))]),
-      ...(first.reason === crash.reason || crash.cause.kind === 'hang'
+      ...(isSameDeath(first, crash) || crash.cause.kind === 'hang'
         ? []
         : [`The first time: ${oneLine(first.reason)}.`]),
       recurrenceSentence(crash, recurrence),
+      ...otherLead(crash.lead ? crash : first, crash, recurrence),
       ...(first.resumed && crash.resumed && first.phase === 'test'
         ? ['It ran after an earlier crash in this file, in a worker that had not run the tests before it.']
         : []),
@@ -80,20 +82,29 @@ function closingFrame({file, location, stack = ''}: Crash, rootDir: string): str
   return place.includes(' (') ? `\n    at Object.<anonymous> (${place})` : `\n    at ${place}`;
 }
 
-function whoseWork({origin, blamed}: Crash): string[] {
-  if (!origin) return [];
-  const {test, file} = origin;
+function whoseWork(crash: Crash): string[] {
+  const started = startedBy(crash.origin, crash.blamed);
+  return started ? [`The code that did it was left behind: it was started ${started}.`] : [];
+}
+
+/** What tracing pointed at, where no experiment bore it out. */
+function otherLead({origin, lead}: Crash, {movedBy, blamed}: Crash, {waited}: Recurrence): string[] {
+  const started = lead && !movedBy && lead.blamed.key !== blamed.key && startedBy(origin, lead.blamed);
+  if (!started) return [];
+  return [
+    waited
+      ? `The code that did it was started ${started}, as a shared queue or server is. With a wait in place of this one, nothing died.`
+      : `The code that did it was started ${started}. That may be a shared queue or server, or work that was left behind.`,
+  ];
+}
+
+function startedBy(origin: Crash['origin'], blamed: Crash['blamed']): string | undefined {
+  if (!origin) return undefined;
   const target = targetOf(blamed);
   const owner = target.type === 'leftover' ? ownerNamed(target.owner) : undefined;
-  const started =
-    owner?.type === 'import'
-      ? 'on import of'
-      : owner?.type === 'hook'
-        ? `by a ${owner.hook} hook in`
-        : test === null
-          ? 'by'
-          : `by the test "${test}" in`;
-  return [oneLine(`The code that did it was left behind: it was started ${started} ${file}.`)];
+  if (owner?.type === 'import') return oneLine(`on import of ${origin.file}`);
+  if (owner?.type === 'hook') return oneLine(`by a ${owner.hook} hook in ${origin.file}`);
+  return oneLine(`by ${origin.test === null ? '' : `the test "${origin.test}" in `}${origin.file}`);
 }
 
 const stillRunning = (names: readonly string[]): string[] =>
@@ -115,13 +126,14 @@ function whatWasRunning(crash: Crash): string {
 
 function recurrenceSentence(
   crash: Crash,
-  {crashes, survived, inconclusive, serial, passedAlone}: Recurrence,
+  {crashes, survived, inconclusive, serial, passedAlone, passedTraced}: Recurrence,
 ): string {
   const passes = Number(survived) + Number(passedAlone ?? false);
-  if (crash.leftBehind)
-    return crashes > 1
-      ? 'A further try, which followed who starts what, showed this.'
-      : 'It was not tried again.';
+  if (crash.movedBy === 'wait')
+    return 'A fresh worker died in the same way with a wait in place of what was running.';
+  if (crash.movedBy === 'absence')
+    return `${crash.leftBehind ? '' : 'Other tests were in flight too. '}A fresh worker that left out this test did not die.`;
+  if (crash.leftBehind && crashes > 1) return `It happened ${crashes} times.`;
   if (passedAlone && !survived)
     return `It crashed again after the tests before it, but not without them (${crashes} of ${crashes + passes} tries).`;
   if (inconclusive) return 'Whether it recurs is not known: the next try failed before it got that far.';
@@ -130,7 +142,9 @@ function recurrenceSentence(
   if (survived)
     return `It did not crash again in a fresh worker (${crashes} of ${crashes + passes} tries crashed), so the cause may lie elsewhere.`;
   if (crashes > 1) return `It crashed again in a fresh worker (${crashes} of ${crashes} tries).`;
-  return 'It was not tried again.';
+  return passedTraced
+    ? 'A traced try got through, but tracing is slow and can hide a crash.'
+    : 'It was not tried again.';
 }
 
 function leakAcrossFiles({cause, memory, earlierFiles}: Crash): string[] {

@@ -3,4 +3,4 @@ export {describeActivity} from './activity';
 export {crashMessage} from './crash-message';
 export {megabytes} from './memory-rows';
 export {jestCommand, rerunCommand} from './rerun-command';
-export {describeStack, innermostOwn, showsFrames} from './stacks';
+export {describeStack, framesOf, innermostOwn, showsFrames} from './stacks';

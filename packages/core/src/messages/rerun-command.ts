@@ -18,18 +18,32 @@ const UNQUOTABLE = /[$%`!"]/g;
 
 /** The command that runs only what a crash is blamed on. `project` is its project's `displayName`. */
 export function rerunCommand(
-  {file, titlePath, running, phase, leftBehind}: Crash,
+  {file, titlePath, running, phase, leftBehind, origin, elapsedMs = 0}: Crash,
   {jest, rootDir}: Pick<RunHeader, 'jest' | 'rootDir'>,
   project: string | undefined,
 ): string | undefined {
   if (!jest || !file) return undefined;
+  // Another file's work strikes after that file's end, so Jest has to stay for it.
+  if (leftBehind && origin && origin.file !== file)
+    return jestCommand(
+      {
+        ...jest,
+        args: [
+          ...jest.args,
+          '-i',
+          '--forceExit=false',
+          `--openHandlesTimeout=${Math.ceil(elapsedMs / 1000 + 2) * 1000}`,
+        ],
+      },
+      {path: join(rootDir, origin.file), names: origin.test === null ? [] : [origin.test]},
+    );
   const named = titlePath.length > 0 ? [fullName(titlePath)] : running.map(({test}) => test);
   return jestCommand(jest, {
     path: join(rootDir, file),
     project,
     // Work that was left behind needs something else to be running.
     names: leftBehind ? [] : named,
-    prefix: phase.endsWith('All'),
+    prefix: phase.endsWith('All') && !leftBehind,
   });
 }
 

@@ -9,7 +9,8 @@ const SHOWN_LINES = 8;
 
 const isFrame = (line: string): boolean => /^\s*at /.test(line);
 
-function framesOf(stack: string): string[] {
+/** Without those of Node, Jest and jest-abort. */
+export function framesOf(stack: string): string[] {
   const lines = plain(stack)
     .split('\n')
     .map(line => clip(line, 400).trim());

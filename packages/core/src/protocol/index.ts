@@ -34,5 +34,5 @@ export {
   type WorkerMessage,
   type WorkerSetup,
 } from './messages';
-export {OWNERS, type Plan, type StandIn, WHOLE_FILE} from './plan';
+export {type Plan, type StandIn, WHOLE_FILE} from './plan';
 export {applyChanges, changesBetween, Variables, WORKER_VARIABLES} from './variables';

@@ -1,4 +1,4 @@
-import type {JobMode, TestInfo} from '../formats/schemas';
+import type {JobMode, JobPurpose, TestInfo} from '../formats/schemas';
 
 /** What a job runs of its file. */
 export interface Plan {
@@ -11,12 +11,19 @@ export interface Plan {
   skipHooks: readonly string[];
   /** Concurrent tests run one at a time. */
   serial: boolean;
-  /** The marker says whose code is running. */
-  traced?: boolean;
-  /** What to look into closely while one of these tests, hooks or phases runs. */
+  /**
+   * Set for a job that differs from an ordinary run, so that its failures are not believed.
+   * `trace` follows whose code is running. `absence` leaves a suspect out. `prelude` runs an earlier file again.
+   */
+  purpose?: JobPurpose;
+  /** In a traced job, what to look into closely while one of these tests, hooks or phases runs. */
   watch?: {keys: readonly string[]; calls: boolean; heap: boolean};
-  /** Owners whose process.exit has been reported already, and now does nothing. */
-  muted?: readonly string[];
+  /** The stacks of leftover calls to process.exit that have been reported, and now do nothing. */
+  mutedExits?: readonly string[];
+  /** An earlier file that the worker runs first, for the work that it leaves behind. */
+  after?: string;
+  /** A lower timeout for concurrent tests that run one at a time, and may be waiting for each other. */
+  timeLimit?: {ids: readonly string[]; ms: number};
   /** Snapshot names each finished test used: tests that share a name share a counter. */
   snapshotNames: Record<string, string[]>;
   standIns?: readonly StandIn[];
@@ -31,6 +38,8 @@ export interface StandIn {
   message: string;
   /** The snapshots that it took before it died. */
   snapshotNames: string[];
+  /** It first waits `atLeastMs`, and until the file's tests have run for `untilMs`. `key` is for the journal. */
+  wait?: {key: string; atLeastMs: number; untilMs: number};
 }
 
 export const WHOLE_FILE: Plan = {
@@ -40,11 +49,4 @@ export const WHOLE_FILE: Plan = {
   skipHooks: [],
   serial: false,
   snapshotNames: {},
-};
-
-export const OWNERS = {
-  /** Timers that were set while the file loaded. */
-  import: 'import',
-  /** Before an id: the work came through a socket or the like, which anyone may have been using. */
-  shared: '~',
 };

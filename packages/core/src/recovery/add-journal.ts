@@ -1,6 +1,6 @@
 import type {RecordOf} from '../formats/schemas';
 import {groupBy, occurrenceCounter} from '../verdicts/identity';
-import type {Attempt, Logged, Progress} from './progress';
+import {type Attempt, blamedIds, hasRunThrough, isOpen, type Logged, type Progress} from './progress';
 import {isFaithful, isJudged, weighResults, weighSeen} from './trust';
 
 type Result = RecordOf<'result'>;
@@ -54,9 +54,12 @@ export function addJournal(
   const logsOf = groupBy(logs, ({id}) => id);
   const finished = new Map(before.finished);
   const cutShort = new Map(before.cutShort);
-  const playedOut = new Set(before.incidents.flatMap(incident => (incident.playedOut ? incident.ids : [])));
+  const ranBefore = blamedIds(before.incidents.filter(hasRunThrough));
+  // Tracing slows a test, so its failure then says nothing.
+  const traced = blamedIds(attempt.purpose === 'trace' ? before.incidents.filter(isOpen) : []);
   for (const [id, {verdict, snapshots = [], standIn}] of results) {
     const console = logsOf.get(id) ?? [];
+    if (traced.has(id) && verdict.status === 'failed') continue;
     if (!standIn) finished.set(id, weighResults(finished.get(id), {verdict, snapshots, console, faithful}));
     else {
       const left = cutShort.get(id) ?? {snapshots: [], console: []};
@@ -64,16 +67,12 @@ export function addJournal(
       cutShort.set(id, {
         ...left,
         around,
-        console: playedOut.has(id) ? left.console : [...left.console, ...console],
+        console: ranBefore.has(id) ? left.console : [...left.console, ...console],
       });
     }
   }
   const judged = isJudged(before);
   const crash = attempt.ending.kind === 'died' ? attempt.ending.crash : undefined;
-  for (const {id} of crash?.leftBehind ? crash.blamed.tests : []) {
-    const {snapshots = [], console = []} = finished.get(id) ?? {};
-    cutShort.set(id, {snapshots: snapshots.map(use => ({use})), console});
-  }
   for (const {id} of crash?.running ?? []) {
     if (!judged(id) && (faithful || !cutShort.has(id)))
       cutShort.set(id, {snapshots: taken.get(id) ?? [], console: logsOf.get(id) ?? []});
@@ -117,6 +116,7 @@ function listed(before: Progress, record: RecordOf<'tests'>): Partial<Progress> 
     growths: before.growths + (before.tests && tests.length > before.tests.length ? 1 : 0),
     snapshotFile: record.snapshotFile,
     storedKeys: record.storedKeys ?? before.storedKeys,
+    seesFailures: record.seesFailures ?? true,
     afterAll: {...before.afterAll, count: record.afterAllHooks ?? 0},
   };
 }

@@ -1,169 +1,192 @@
-// Keeps the crashes of a file by what they are blamed on, and decides which get another try.
+// Keeps the crashes of a file by what they are blamed on.
 import {isSameDeath} from '../causes/cause-code';
-import {isNativeFault} from '../causes/clues';
-import type {Crash, RecordOf} from '../formats/schemas';
-import {type Attempt, type Incident, latestCrash, type Policy, type Progress} from './progress';
-import {isFaithful, isJudged, mayReplay} from './trust';
+import {targetOf} from '../causes/target';
+import type {Crash} from '../formats/schemas';
+import {stopReason} from './limits';
+import {outcomeOf, type Results} from './outcomes';
+import {
+  type Attempt,
+  type Incident,
+  isOpen,
+  latestCrash,
+  type Policy,
+  type Progress,
+  stands,
+} from './progress';
+import {advance, comesLast, type Context, mayRetry} from './transitions';
+import {isJudged} from './trust';
 
-/** However often a plugin answers 'retry', one thing is tried this many times at most. */
-export const MAX_PLUGIN_TRIES = 10;
+export const contextOf = (progress: Progress, policy: Policy): Context => ({
+  policy,
+  stopped: stopReason(progress, policy) !== undefined,
+  stalls: progress.stalls,
+  seesFailures: progress.seesFailures,
+});
 
 /** Brings the incidents up to date with what a job got past. */
 export function settleIncidents(
-  incidents: readonly Incident[],
+  progress: Progress,
   attempt: Attempt,
-  results: ReadonlyMap<string, RecordOf<'result'>>,
+  results: Results,
   policy: Policy,
 ): Incident[] {
-  return incidents.map((incident): Incident => {
-    if (incident.kind !== 'tests')
-      return incident.state === 'retry' && gotPast(incident, attempt, results)
-        ? {...incident, state: 'survived'}
-        : incident;
-    const ran = incident.ids.flatMap(id => results.get(id) ?? []);
-    if (ran.length === 0) return incident;
-    if (ran.some(({standIn}) => standIn))
-      return {...incident, state: incident.state === 'retry' ? 'final' : incident.state, playedOut: true};
-    if (incident.state !== 'retry') return incident;
-    // A hook that let its tests start has survived, whatever became of them.
-    const own = latestCrash(incident).phase === 'beforeAll' ? [] : ran;
-    if (own.some(({verdict}) => verdict.status === 'failed') && !isFaithful(attempt) && mayReplay(policy))
-      return {...incident, inconclusive: 'unfaithful'};
-    if (own.some(({unreached}) => unreached))
-      return {...incident, state: 'final', inconclusive: 'unreached', playedOut: true};
-    if (own.length > 0 && attempt.mode === 'resume' && mayReplay(policy))
-      return {...incident, passedAlone: true, playedOut: true};
-    return {...incident, state: 'survived', inconclusive: undefined, playedOut: own.length > 0};
+  const context = contextOf(progress, policy);
+  return progress.incidents.map(incident => {
+    const outcome =
+      isOpen(incident) || incident.state === 'throw'
+        ? outcomeOf(incident, attempt, results, policy)
+        : undefined;
+    if (!outcome) return incident;
+    const result = incident.target.type === 'test' ? progress.finished.get(incident.target.id) : undefined;
+    return advance(
+      {...incident, pass: result?.verdict.status === 'passed' ? result : incident.pass},
+      outcome,
+      context,
+    );
   });
 }
 
-function gotPast(incident: Incident, attempt: Attempt, results: ReadonlyMap<string, unknown>): boolean {
-  const finished = attempt.ending.kind === 'finished';
-  // A hook whose tests have all finished is only reached again in a replay.
-  if (incident.kind === 'entry' && latestCrash(incident).phase.endsWith('All'))
-    return finished && attempt.mode !== 'resume';
-  if (finished) return true;
-  if (incident.kind === 'suspects')
-    return incident.ids.length > 0 && incident.ids.every(id => results.has(id));
-  if (incident.key === 'load' || incident.key === 'startup')
-    return attempt.records.some(({type}) => type === 'tests');
-  return incident.key === 'between' && results.size > 0;
+/** Work that was left behind strikes whichever test is running, so its lead holds for like deaths elsewhere. */
+export function shareLead(progress: Progress, death: Crash, policy: Policy): Incident[] {
+  return progress.incidents.map(incident => {
+    const wanted =
+      isOpen(incident) &&
+      incident.kind === 'tests' &&
+      !incident.lead &&
+      isSameDeath(latestCrash(incident), death);
+    if (!wanted || !death.lead || death.lead.blamed.key === incident.key) return incident;
+    return advance({...incident, lead: death}, 'lead', contextOf(progress, policy));
+  });
 }
 
 /** Returns, in `crashes`, what is new for the crash log: the doubted death that this one confirms, and this one. */
 export function addCrash(
-  progress: Progress,
-  {serial, traced, advanced}: Pick<Attempt, 'serial' | 'traced'> & {advanced: boolean},
+  before: Progress,
   found: Crash,
+  {advanced, serial}: {advanced: boolean; serial: boolean},
   policy: Policy,
 ): {progress: Progress; crashes: Crash[]} {
-  const {key} = found.blamed;
-  const {kind, ids} = targetOf(progress, found);
-  // A death among suspects was this one's doing, and counts as its first try.
-  const explains = (incident: Incident): boolean =>
-    incident.kind === 'suspects' &&
-    incident.state === 'retry' &&
-    (incident.key === 'unknown' ||
-      (found.phase.endsWith('All') && found.phase === latestCrash(incident).phase) ||
-      ids.some(id => incident.ids.includes(id)));
-  const mistaken = progress.incidents.find(incident => isMistakenFor(found, incident));
-  const related = progress.incidents.filter(
-    incident => incident.key === key || incident === mistaken || explains(incident),
-  );
-  const known = related.flatMap(incident => incident.crashes);
-  // Doubted deaths of bystanders are none of theirs.
-  const cleared = progress.doubted.filter(other => found.leftBehind && isSameDeath(other, found));
-  const confirmed = progress.doubted.filter(
-    ({blamed}) =>
-      blamed.key === key || (blamed.kind === 'suspects' && blamed.tests.some(({id}) => ids.includes(id))),
+  const blamed = blameOf(before, found);
+  const related = before.incidents.filter(incident => isSameIncident(incident, found, blamed.ids));
+  const known = related.flatMap(({crashes}) => crashes);
+  const confirmed = before.doubted.filter(
+    ({blamed: {key, kind, tests}}) =>
+      key === blamed.key || (kind === 'suspects' && tests.some(({id}) => blamed.ids.includes(id))),
   );
   const promoted = confirmed.map((crash, index) => ({
     ...crash,
     attempt: known.length + index + 1,
     retried: true,
   }));
-  const earlier = [...known, ...promoted];
-  // Later jobs do not run a test, hook or teardown once its crash is final, so it should not crash again.
-  const isNew = related.every(incident => incident.state !== 'final');
-  const removesWork = kind !== 'suspects' && isNew && (kind === 'tests' || isAvoidable(found));
-  // Suspects get one turn, traced and then one at a time. That is no stall, but nor does it end a row of them.
-  const narrows = kind === 'suspects' && !serial && related.every(({state}) => state === 'retry');
-  const stalls = removesWork ? 0 : progress.stalls + (narrows ? 0 : 1);
-  const decisive = narrows || shouldRetry(kind, found, {tries: earlier.length + 1, stalls}, policy);
-  // A try that may excuse a crash is never watched, as that could change how it goes. So one more is.
-  const onlyToTrace =
-    !decisive && earlier.at(-1)?.mayPass === true && !found.decision && isWorthWatching(found);
-  const retry = decisive || onlyToTrace;
+  // An experiment in which nothing died gives the latest crash its new blame, and adds none.
+  const earlier = found.movedBy === 'absence' ? known.slice(0, -1) : [...known, ...promoted];
+  const numbered = {...found, attempt: earlier.length + 1};
 
-  const crash: Crash = {
-    ...found,
-    attempt: earlier.length + 1,
-    mayPass: (decisive && policy.flaky === 'pass' && !found.onlyToTrace) || undefined,
-    onlyToTrace: found.onlyToTrace ?? (onlyToTrace || undefined),
-    supersedes: mistaken?.key,
+  // Later jobs do not run a test, hook or teardown once its crash stands, so it should not crash again.
+  const isNew = !related.some(stands);
+  const removesWork = isNew && (blamed.kind === 'tests' || (blamed.kind === 'entry' && isAvoidable(found)));
+  // Telling suspects apart is no stall, but nor does it end a row of them.
+  const narrows =
+    blamed.target.type === 'concurrent'
+      ? isNew
+      : blamed.kind === 'suspects' && !serial && related.every(isOpen);
+  const stalls = removesWork ? 0 : before.stalls + (narrows ? 0 : 1);
+
+  const others = before.incidents.filter(other => !related.includes(other));
+  const same = related.find(
+    ({key, target}) =>
+      key === blamed.key || (target.type === 'concurrent' && blamed.target.type === 'concurrent'),
+  );
+  const died: Incident = {
+    state: 'retry',
+    history: [],
+    ...same,
+    ...blamed,
+    crashes: [...earlier, numbered] as unknown as Incident['crashes'],
+    lead: found.lead ? numbered : same?.lead,
   };
-  const [first = crash, ...rest] = [...earlier, crash];
-  const incident: Incident = {
-    key,
-    kind,
-    ids,
-    crashes: [first, ...rest],
-    passedAlone: related.some(other => other.passedAlone && other.key === key) || undefined,
-    state: retry ? 'retry' : 'final',
-    seenIn: serial ? 'serial' : traced || known.length > 0 ? 'traced' : 'plain',
-  };
-  const finished = new Map(progress.finished);
-  if (kind === 'tests') for (const id of ids) finished.delete(id);
-  const incidents = [...progress.incidents.filter(other => !related.includes(other)), incident];
-  const doubted = progress.doubted.filter(other => !confirmed.includes(other) && !cleared.includes(other));
+  const context = contextOf({...before, stalls, incidents: [...others, {...died, state: 'retry'}]}, policy);
+  const moved = advance(died, 'died', context, !same);
+  const crash = withProspects(numbered, moved, context);
+  const incident = {...moved, crashes: moved.crashes.with(-1, crash) as unknown as Incident['crashes']};
+
   // A worker that died handing in its result leaves a sound file, which may still need its replay.
-  const spent = found.phase === 'idle' ? stalls > 1 : !retry;
-  const abandoned = progress.abandoned || (!removesWork && !advanced && spent);
+  const spent = found.phase === 'idle' ? stalls > 1 : !isOpen(incident) && incident.kind === blamed.kind;
+  // Like deaths of other tests were the same leftover work.
+  const explained = (other: Crash): boolean => found.leftBehind !== undefined && isSameDeath(other, found);
   return {
-    progress: {...progress, finished, incidents, doubted, stalls, abandoned},
     crashes: [...promoted, crash],
+    progress: {
+      ...before,
+      ...withoutResults(before, incident, related),
+      stalls,
+      incidents: [...others, incident],
+      doubted: before.doubted.filter(other => !confirmed.includes(other) && !explained(other)),
+      abandoned: before.abandoned || (!removesWork && !advanced && spent),
+    },
   };
 }
 
-/** Whether an incident is only a bystander's account of this crash, from a job that could not tell whose work it was. */
-export function isMistakenFor(crash: Crash, incident: Incident): boolean {
-  if (!crash.leftBehind || incident.key === crash.blamed.key) return false;
+/** What the crash log says of the tries to come. */
+function withProspects(crash: Crash, incident: Incident, context: Context): Crash {
+  const {state} = incident;
+  const retried =
+    state === 'retry' || state === 'serial' || (state === 'experiment' && mayRetry(incident, context));
+  return {
+    ...crash,
+    retried,
+    mayPass: (retried && context.policy.flaky === 'pass' && !crash.onlyToTrace) || undefined,
+    onlyToTrace: crash.onlyToTrace ?? (state === 'trace' || undefined),
+  };
+}
+
+/** The blamed tests lose their results. One that has been cleared gets back its pass, unless it has to be run again for its hooks. */
+function withoutResults(
+  progress: Progress,
+  incident: Incident,
+  related: readonly Incident[],
+): Pick<Progress, 'finished' | 'cutShort'> {
+  const finished = new Map(progress.finished);
+  const cutShort = new Map(progress.cutShort);
+  for (const {key, target, pass} of progress.seesFailures ? [] : related)
+    if (key !== incident.key && target.type === 'test' && pass) finished.set(target.id, pass);
+  for (const id of incident.kind === 'tests' ? incident.ids : []) {
+    const result = finished.get(id);
+    if (result && latestCrash(incident).leftBehind)
+      cutShort.set(id, {snapshots: result.snapshots.map(use => ({use})), console: result.console});
+    finished.delete(id);
+  }
+  return {finished, cutShort};
+}
+
+function isSameIncident(incident: Incident, found: Crash, ids: readonly string[]): boolean {
+  if (incident.key === found.blamed.key || incident.key === found.supersedes) return true;
+  // A death among suspects was this one's doing, and counts as its first try.
   return (
-    incident.key === crash.supersedes ||
-    (incident.state === 'retry' && isSameDeath(latestCrash(incident), crash))
+    incident.kind === 'suspects' &&
+    isOpen(incident) &&
+    (incident.target.type === 'unknown' ||
+      (found.phase.endsWith('All') && found.phase === latestCrash(incident).phase) ||
+      ids.some(id => incident.ids.includes(id)))
   );
 }
 
-/** Whether a closer look can add to what is known. An exit with no stack is native code's. */
-export const isWorthWatching = ({cause, call, stack, leftBehind}: Crash): boolean =>
-  !call && !leftBehind && (cause.kind === 'oom' || isNativeFault(cause) || (cause.kind === 'exit' && !stack));
-
-function targetOf(progress: Progress, {blamed, phase, leftBehind}: Crash): Pick<Incident, 'kind' | 'ids'> {
+function blameOf(progress: Progress, {blamed}: Crash): Pick<Incident, 'key' | 'target' | 'kind' | 'ids'> {
+  const target = targetOf(blamed);
   let ids = blamed.tests.map(test => test.id);
-  if ((phase === 'beforeAll' && !leftBehind) || blamed.key === 'unknown') {
+  if (target.type === 'hook' || target.type === 'unknown') {
     const judged = isJudged(progress);
     const before = progress.incidents.find(({key, kind}) => key === blamed.key && kind === 'tests');
     const open = ids.filter(id => !judged(id) && (progress.scope?.has(id) ?? true));
     ids = [...new Set([...(before?.ids ?? []), ...open])];
   }
-  return {kind: blamed.kind === 'tests' && ids.length === 0 ? 'entry' : blamed.kind, ids};
+  return {
+    key: blamed.key,
+    target,
+    kind: blamed.kind === 'tests' && ids.length === 0 ? 'entry' : blamed.kind,
+    ids,
+  };
 }
 
-export const comesLast = ({phase}: Crash): boolean => phase === 'afterAll' || phase === 'teardown';
 const isAvoidable = (crash: Crash): boolean =>
   comesLast(crash) || crash.phase === 'beforeAll' || crash.leftBehind !== undefined;
-
-function shouldRetry(
-  kind: Incident['kind'],
-  crash: Crash,
-  {tries, stalls}: {tries: number; stalls: number},
-  policy: Policy,
-): boolean {
-  if (crash.phase === 'idle' || crash.leftBehind) return false;
-  if (kind === 'suspects') return stalls <= policy.reloads;
-  if (crash.decision) return crash.decision === 'retry' && tries < MAX_PLUGIN_TRIES;
-  if (crash.cause.kind === 'hang') return false;
-  if (kind === 'tests' || crash.phase === 'beforeAll') return tries <= policy.retries;
-  if (comesLast(crash)) return (policy.flaky === 'pass' || mayReplay(policy)) && tries <= policy.retries;
-  return stalls <= policy.reloads;
-}

@@ -1,7 +1,18 @@
+import {isPhase} from '../causes/target';
 import {type Plan, WHOLE_FILE} from '../protocol/plan';
-import {comesLast} from './incidents';
+import {stopReason} from './limits';
 import {planFor} from './plan-job';
-import {crashCount, type Incident, isExcused, latestCrash, type Policy, type Progress} from './progress';
+import {
+  blamedIds,
+  hasRunThrough,
+  type Incident,
+  isExcused,
+  isOpen,
+  latestCrash,
+  type Policy,
+  type Progress,
+} from './progress';
+import {comesLast, experimentOf} from './transitions';
 import {hasProvisionalNews, isJudged, mayReplay} from './trust';
 
 /** Where a file stands between two jobs. The first that applies, in this order. */
@@ -18,18 +29,18 @@ type Situation =
 
 /** The job to run next, or null when the file is done. */
 export function nextPlan(progress: Progress, policy: Policy): Plan | null {
-  const retrying = progress.incidents.filter(incident => incident.state === 'retry');
-  switch (situationOf(progress, retrying, policy)) {
+  const open = progress.incidents.filter(isOpen);
+  switch (situationOf(progress, open, policy)) {
     case 'abandoned':
     case 'complete':
       return null;
     case 'never-loaded':
       return policy.halted
         ? null
-        : {...WHOLE_FILE, mode: 'replay', serial: retrying.some(({kind}) => kind === 'suspects')};
+        : {...WHOLE_FILE, mode: 'replay', serial: open.some(({kind}) => kind === 'suspects')};
     case 'over-limit': {
       // The last crash still gets its retry.
-      const only = retrying.flatMap(({key, ids}) => (key === 'unknown' ? ids.slice(0, 1) : ids));
+      const only = open.flatMap(({target, ids}) => (target.type === 'unknown' ? ids.slice(0, 1) : ids));
       return only.length > 0 ? {...planFor(progress, policy, 'resume'), only} : null;
     }
     case 'never-listed':
@@ -47,20 +58,12 @@ export function nextPlan(progress: Progress, policy: Policy): Plan | null {
   }
 }
 
-function situationOf(progress: Progress, retrying: readonly Incident[], policy: Policy): Situation {
+function situationOf(progress: Progress, open: readonly Incident[], policy: Policy): Situation {
   const stopped = stopReason(progress, policy) !== undefined;
   const replays = mayReplay(policy) && !stopped;
-  const wantsWholeFile = ({ids, crashes}: Incident): boolean =>
-    policy.flaky === 'pass' || (ids.length === 0 && latestCrash({crashes}).decision === 'retry');
-  const isInDoubt = (incident: Incident): boolean =>
-    incident.kind === 'suspects' ||
-    Boolean(incident.inconclusive ?? incident.passedAlone) ||
-    comesLast(latestCrash(incident));
-
   if (progress.abandoned) return 'abandoned';
   if (progress.tests === null) return 'never-loaded';
-  if (retrying.some(wantsWholeFile) || (replays && retrying.some(isInDoubt)))
-    return 'retry-needs-earlier-tests';
+  if (open.some(incident => needsReplay(incident, policy, replays))) return 'retry-needs-earlier-tests';
   if (stopped) return 'over-limit';
   if (replays && progress.doubted.length > 0) return 'death-in-doubt';
   if (
@@ -74,48 +77,37 @@ function situationOf(progress: Progress, retrying: readonly Incident[], policy: 
   return policy.listing && !progress.listed ? 'never-listed' : 'complete';
 }
 
+/** Whether its next job has to run the tests before it. */
+function needsReplay(incident: Incident, {flaky}: Policy, replays: boolean): boolean {
+  const {state, kind, ids, crashes, lead} = incident;
+  const latest = latestCrash(incident);
+  if (state === 'experiment')
+    return replays && (kind !== 'tests' || experimentOf(incident) === 'absence' || !lead?.resumed);
+  if (state === 'trace')
+    return (replays || flaky === 'pass') && (kind !== 'tests' || !crashes.some(({resumed}) => resumed));
+  if (flaky === 'pass' || (ids.length === 0 && latest.decision === 'retry')) return true;
+  return replays && (state !== 'retry' || comesLast(latest));
+}
+
 const isAtStart = ({finished, incidents}: Progress): boolean =>
-  finished.size === 0 && !incidents.some(({playedOut}) => playedOut);
+  finished.size === 0 && !incidents.some(hasRunThrough);
 
 /** Until its stand-in has thrown, the hooks after a crashed test have not run, and no environment has heard of it. */
 const awaitsStandIn = (incident: Incident, policy: Policy): boolean =>
-  incident.kind === 'tests' &&
-  incident.state === 'final' &&
-  !incident.playedOut &&
-  !isExcused(incident, policy);
+  incident.kind === 'tests' && incident.state === 'throw' && !isExcused(incident, policy);
 
 /** A death outside any test may have cut off afterAll hooks that no remaining test leads to. */
 function owesCleanUp({incidents, afterAll}: Progress): boolean {
   const died = incidents.filter(incident => latestCrash(incident).phase === 'afterAll').length;
   return (
-    (died > 0 || incidents.some(({key}) => key === 'between')) && afterAll.count > afterAll.passed.size + died
+    (died > 0 || incidents.some(({target}) => isPhase(target, 'between'))) &&
+    afterAll.count > afterAll.passed.size + died
   );
-}
-
-/** Why the file's remaining tests are not run, if they are not. */
-export function stopReason(progress: Progress, policy: Policy): string | undefined {
-  return (
-    policy.halted ??
-    limitReached(crashCount(progress, policy), policy) ??
-    (progress.abandoned ? 'the file could not be run further' : undefined)
-  );
-}
-
-export function limitReached(
-  crashes: number,
-  {maxCrashesPerFile, resume}: Pick<Policy, 'maxCrashesPerFile' | 'resume'>,
-): string | undefined {
-  if (crashes >= maxCrashesPerFile) return `this file reached maxCrashesPerFile (${maxCrashesPerFile})`;
-  return crashes > 0 && resume === 'off'
-    ? "the worker crashed earlier in this file and resume is 'off'"
-    : undefined;
 }
 
 export function unfinishedIds(progress: Progress): string[] {
   const judged = isJudged(progress);
-  const retried = new Set(
-    progress.incidents.flatMap(({kind, state, ids}) => (kind === 'tests' && state === 'retry' ? ids : [])),
-  );
+  const retried = blamedIds(progress.incidents.filter(isOpen));
   return (progress.tests ?? [])
     .filter(
       ({id, off}) =>

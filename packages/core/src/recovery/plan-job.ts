@@ -1,38 +1,46 @@
+import {codeOf} from '../causes/cause-code';
+import {isPhase, targetOf} from '../causes/target';
 import type {Crash, JobMode} from '../formats/schemas';
 import type {Plan, StandIn} from '../protocol/plan';
 import {groupBy} from '../verdicts/identity';
-import {isWorthWatching} from './incidents';
 import {
+  blamedIds,
   type Incident,
   isExcused,
+  isOpen,
   latestCrash,
   type Policy,
   type Progress,
   snapshotsOfCrashed,
+  stands,
 } from './progress';
+import {experimentOf, isTraced, isWorthWatching} from './transitions';
+import {mayReplay} from './trust';
+
+/** An experiment waits this much longer than the death took to come. */
+const WAIT = {factor: 1.25, extraMs: 400};
+/** One at a time, each suspect gets at least this long, and three times as long as they ran together. */
+const LEAST_SERIAL_MS = 2000;
 
 export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan {
   const {incidents, finished, scope} = progress;
-  const tests = progress.tests ?? [];
-  const retrying = incidents.filter(({state}) => state === 'retry');
+  const open = incidents.filter(isOpen);
   const settled = incidents.filter(
     incident =>
       incident.kind !== 'suspects' &&
-      (incident.state === 'final' ||
+      (stands(incident) ||
         (incident.state === 'survived' && incident.kind === 'tests' && !isExcused(incident, policy))),
   );
   const throws = (incident: Incident): boolean =>
-    !isExcused(incident, policy) && !(mode === 'resume' && incident.playedOut);
+    !isExcused(incident, policy) && (mode !== 'resume' || incident.state === 'throw');
   const leftOut = settled.filter(incident => !throws(incident));
   const avoided = keepsDying(progress.overruled);
   const crashed = new Set(settled.flatMap(({ids}) => ids));
-  const rerun = new Set([...crashed, ...retrying.flatMap(({kind, ids}) => (kind === 'tests' ? ids : []))]);
-  const concurrent = new Set(tests.flatMap(test => (test.concurrent ? test.id : [])));
-  const suspected = [...retrying.map(latestCrash), ...progress.doubted];
-  const leftovers = incidents.map(latestCrash).filter(({leftBehind}) => leftBehind);
+  const rerun = new Set([...crashed, ...blamedIds(open)]);
+  const experiments = experimentsFor(open, progress);
   return {
     mode,
-    known: tests,
+    known: progress.tests ?? [],
     skip: [
       ...leftOut.flatMap(({ids}) => ids),
       ...avoided.flatMap(({blamed}) => blamed.tests.map(({id}) => id)),
@@ -41,26 +49,106 @@ export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan
     only: scope ? [...scope] : undefined,
     skipHooks: [
       ...[...leftOut.map(latestCrash), ...avoided].filter(isBlockHook).map(({blamed}) => blamed.key),
-      ...settled.flatMap(({key}) => (key === 'teardown' ? key : [])),
+      ...(settled.some(({target}) => isPhase(target, 'teardown')) ? ['teardown'] : []),
     ],
-    serial: retrying.some(incident => needsSerial(incident, concurrent)),
-    traced: concurrent.size + suspected.length + leftovers.length > 0 || undefined,
-    watch: watchFor(suspected, policy),
-    muted: leftovers.flatMap(({blamed}) => /^work:(.*)/s.exec(blamed.key)?.[1] ?? []),
+    serial: open.some(incident => needsSerial(incident, progress)),
+    timeLimit: mayReplay(policy) ? timeLimitFor(open) : undefined,
+    mutedExits: incidents.flatMap(({target, crashes}) =>
+      crashes.flatMap(
+        crash => (target.type === 'leftover' && codeOf(crash) === 'exit-call' && crash.stack) || [],
+      ),
+    ),
     snapshotNames: snapshotNames(progress),
-    standIns: [
-      ...settled.filter(throws).map(crashToRepeat),
-      // What a stand-in let run may have died too.
-      ...progress.overruled.filter(({blamed}) => crashed.has(blamed.key)),
-    ].flatMap(crash => standInFor(crash, progress)),
     failing: Object.fromEntries(
-      retrying.flatMap(incident =>
+      open.flatMap(incident =>
         incident.kind === 'tests' && !latestCrash(incident).mayPass
           ? incident.ids.map(id => [id, thrown(latestCrash(incident))])
           : [],
       ),
     ),
+    ...tracingFor(open, progress, policy, mode),
+    ...experiments,
+    standIns: [
+      ...experiments.standIns,
+      ...[
+        ...settled.filter(throws).map(crashToRepeat),
+        // What a stand-in let run may have died too.
+        ...progress.overruled.filter(({blamed}) => crashed.has(blamed.key)),
+      ].flatMap(crash => standInsFor(crash, progress)),
+    ],
   };
+}
+
+/** A job is traced only if nothing in it is to be decided. */
+function tracingFor(
+  open: readonly Incident[],
+  {doubted}: Progress,
+  policy: Policy,
+  mode: JobMode,
+): Partial<Plan> {
+  if (open.length === 0 || doubted.length > 0 || !open.every(incident => isTraced(incident, policy)))
+    return {};
+  const crashes = open.map(({crashes: [first, ...rest]}) => rest.findLast(({traced}) => !traced) ?? first);
+  const watched = crashes.filter(isWorthWatching);
+  return {
+    purpose: 'trace',
+    watch: {
+      keys: open.flatMap(({kind, key, ids}) => (kind === 'suspects' ? ids : key)),
+      calls: watched.some(({cause}) => cause.kind !== 'oom'),
+      heap: watched.some(({cause}) => cause.kind === 'oom'),
+    },
+    // With no replay to correct them, the other tests must not run slowed.
+    ...(mode === 'resume' && !mayReplay(policy) && {only: open.flatMap(({ids}) => ids)}),
+  };
+}
+
+function experimentsFor(
+  open: readonly Incident[],
+  progress: Progress,
+): Partial<Plan> & {standIns: StandIn[]} {
+  const wanted = open.filter(({state}) => state === 'experiment');
+  const waits = wanted.filter(incident => experimentOf(incident) === 'wait');
+  const {lead} = wanted.find(incident => !waits.includes(incident)) ?? {};
+  const suspects = waits.flatMap(incident =>
+    incident.lead?.lead ? targetOf(incident.lead.lead.blamed) : [],
+  );
+  const after = suspects.find(suspect => suspect.type === 'file')?.file;
+  return {
+    ...(lead && {purpose: 'absence'}),
+    ...(after !== undefined && {after}),
+    standIns: [
+      ...waits.flatMap(incident =>
+        standInsFor(crashToRepeat(incident), progress).map(standIn => ({
+          ...standIn,
+          wait: waitFor(incident),
+        })),
+      ),
+      ...(lead?.lead ? standInsFor({...lead, blamed: lead.lead.blamed, eachHook: undefined}, progress) : []),
+    ],
+  };
+}
+
+function waitFor({key, crashes, lead}: Incident): StandIn['wait'] {
+  const longer = (ms: number): number => Math.round(Math.min(ms * WAIT.factor, ms + 2000) + WAIT.extraMs);
+  return {key, atLeastMs: longer(longestOf(crashes)), untilMs: longer(lead?.elapsedMs ?? 0)};
+}
+
+function timeLimitFor(open: readonly Incident[]): Plan['timeLimit'] {
+  const suspects = open.filter(({state, target}) => state === 'serial' && target.type === 'concurrent');
+  if (suspects.length === 0) return undefined;
+  const ms = Math.max(LEAST_SERIAL_MS, 3 * longestOf(suspects.flatMap(({crashes}) => crashes)));
+  return {ids: suspects.flatMap(({ids}) => ids), ms};
+}
+
+const longestOf = (crashes: readonly Crash[]): number =>
+  Math.max(...crashes.map(({durationMs}) => durationMs));
+
+/** A concurrent test stays on its own while it is looked into, or a death could be its neighbour's. */
+function needsSerial(incident: Incident, {tests}: Progress): boolean {
+  const {state, target} = incident;
+  if (target.type !== 'test' || !tests?.find(({id}) => id === target.id)?.concurrent)
+    return state === 'serial';
+  return state === 'experiment' || (state !== 'confirm' && latestCrash(incident).serial === true);
 }
 
 /** The first that a faithful job blamed on this alone: a resumed one may have died elsewhere in the test. */
@@ -69,29 +157,8 @@ function crashToRepeat(incident: Incident): Crash {
   return own.find(({resumed}) => !resumed) ?? latestCrash(incident);
 }
 
-function watchFor(suspected: readonly Crash[], {flaky}: Policy): Plan['watch'] {
-  const crashes = suspected.filter(
-    crash => isWorthWatching(crash) && (flaky === 'fail' || crash.onlyToTrace),
-  );
-  if (crashes.length === 0) return undefined;
-  return {
-    keys: crashes.flatMap(({blamed}) =>
-      blamed.kind === 'suspects' ? blamed.tests.map(({id}) => id) : blamed.key,
-    ),
-    calls: crashes.some(({cause}) => cause.kind !== 'oom'),
-    heap: crashes.some(({cause}) => cause.kind === 'oom'),
-  };
-}
-
-const isBlockHook = ({phase, leftBehind}: Crash): boolean =>
-  !leftBehind && (phase === 'beforeAll' || phase === 'afterAll');
+const isBlockHook = ({blamed}: Crash): boolean => targetOf(blamed).type === 'hook';
 const thrown = ({message, reason}: Crash): string => message ?? `${reason}.`;
-
-/** Tracing names one of several concurrent tests, unless the death came while none of their code was running. */
-function needsSerial({kind, key, seenIn, ids}: Incident, concurrent: ReadonlySet<string>): boolean {
-  if (kind === 'suspects') return key === 'unknown' || seenIn !== 'plain';
-  return seenIn === 'serial' && ids.some(id => concurrent.has(id));
-}
 
 /** One death may be chance, and leaving a test out takes its state from the tests after it. */
 function keepsDying(overruled: readonly Crash[]): Crash[] {
@@ -99,22 +166,18 @@ function keepsDying(overruled: readonly Crash[]): Crash[] {
   return [...alike.values()].flatMap(deaths => deaths.slice(1, 2));
 }
 
-function standInFor(crash: Crash, {cutShort, outside}: Progress): StandIn[] {
-  const {blamed, eachHook} = crash;
+function standInsFor(crash: Crash, {cutShort, outside}: Progress): StandIn[] {
+  const target = targetOf(crash.blamed);
   const message = thrown(crash);
-  if (isBlockHook(crash))
-    return [
-      {
-        hook: blamed.key,
-        message,
-        snapshotNames: outside.snapshots
-          .filter(({hook, faithful}) => hook === blamed.key && faithful)
-          .map(({name}) => name),
-      },
-    ];
-  if (blamed.kind !== 'tests') return [];
-  const taken = (cutShort.get(blamed.key)?.snapshots ?? []).filter(({hook}) => hook === eachHook);
-  return [{test: blamed.key, hook: eachHook, message, snapshotNames: taken.map(({use}) => use.name)}];
+  if (target.type === 'hook') {
+    const taken = outside.snapshots.filter(({hook, faithful}) => hook === target.id && faithful);
+    return [{hook: target.id, message, snapshotNames: taken.map(({name}) => name)}];
+  }
+  const ids = target.type === 'test' ? [target.id] : target.type === 'concurrent' ? target.ids : [];
+  return ids.map(test => {
+    const taken = (cutShort.get(test)?.snapshots ?? []).filter(({hook}) => hook === crash.eachHook);
+    return {test, hook: crash.eachHook, message, snapshotNames: taken.map(({use}) => use.name)};
+  });
 }
 
 export function snapshotNames({tests, finished, cutShort}: Progress): Plan['snapshotNames'] {

@@ -1,7 +1,9 @@
+import type {Target} from '../causes/target';
 import type {
   ConsoleEntry,
   Crash,
   JobMode,
+  JobPurpose,
   JournalRecord,
   SnapshotFile,
   SnapshotSummary,
@@ -11,6 +13,7 @@ import type {
   Verdict,
 } from '../formats/schemas';
 import type {Options} from '../options/defaults';
+import type {StandIn} from '../protocol/plan';
 
 /** Everything known about one file (or one worker's share of it) after some jobs. */
 export interface Progress {
@@ -30,6 +33,8 @@ export interface Progress {
   /** Failures of the file rather than of a test, such as an afterAll hook that threw. */
   errors: ReadonlyArray<Seen<{message: string; hook?: string}>>;
   afterAll: {count: number; passed: ReadonlySet<string>};
+  /** An afterEach or afterAll hook, or the environment, would act on a test's failure. */
+  seesFailures: boolean;
   /** Output and snapshots from imports and from beforeAll and afterAll hooks. */
   outside: {
     console: ReadonlyArray<Seen<Logged & {key: string}>>;
@@ -77,20 +82,57 @@ export interface CutShort {
 
 /** The crashes blamed on one thing. */
 export interface Incident {
+  /** `target`, as text to compare. */
   key: string;
+  target: Target;
   kind: Crash['blamed']['kind'];
   ids: readonly string[];
   crashes: readonly [Crash, ...Crash[]];
-  state: 'retry' | 'survived' | 'final';
-  /** How the job of its latest crash ran concurrent tests. */
-  seenIn: 'plain' | 'traced' | 'serial';
-  /** Its last try failed without crashing: in a hook before the test, or in a job that was not faithful. */
-  inconclusive?: 'unreached' | 'unfaithful';
-  /** A try without the tests before it got through. Work that one of those left behind may be the cause. */
-  passedAlone?: boolean;
-  /** A job has run it as an ordinary failure, with the hooks around it. */
-  playedOut?: boolean;
+  state: State;
+  /** What each job showed of it since its first crash, and the state that the job was planned for. */
+  history: ReadonlyArray<{state: State; outcome: Outcome}>;
+  /** A crash whose evidence points at something else. */
+  lead?: Crash;
+  /** The test's pass in a further try, which is its verdict if it is cleared. */
+  pass?: Finished;
 }
+
+/** What an incident needs of the next job. transitions.ts says how one state follows another. */
+export type State =
+  /** A further try. It is traced, unless it may excuse the crash. */
+  | 'retry'
+  /** An untraced try after the tests before it, since the last one was not to be believed. */
+  | 'confirm'
+  /** The suspects, one at a time. */
+  | 'serial'
+  /** A traced try, which only adds evidence. */
+  | 'trace'
+  /** The experiment that tests its lead. */
+  | 'experiment'
+  /** The crash stands, and has yet to be thrown as an ordinary failure, with the hooks around it. */
+  | 'throw'
+  /** Nothing: the crash stands. */
+  | 'failed'
+  /** Nothing: an untraced try got through. */
+  | 'survived';
+
+/** What a job showed of an incident. */
+export type Outcome =
+  | 'died'
+  /** Something else died in the same way, and the evidence points at neither. */
+  | 'lead'
+  | 'passed'
+  /** It got through, or failed in an ordinary way, but in a job that was not faithful. */
+  | 'passed-alone'
+  | 'failed-alone'
+  | 'passed-traced'
+  /** A hook failed before it. */
+  | 'unreached'
+  /** Its stand-in threw, in a process that was still alive. */
+  | 'threw'
+  | 'waited'
+  /** The job ended without getting to it, or its experiment showed nothing. */
+  | 'missed';
 
 export interface Policy extends Pick<Options, 'resume' | 'retries' | 'flaky' | 'maxCrashesPerFile'> {
   /** Further tries after a death that no test is blamed for. */
@@ -109,7 +151,10 @@ export type Standing = 'crash' | UncountedDeath['standing'];
 export interface Attempt {
   mode: JobMode;
   serial: boolean;
-  traced?: boolean;
+  purpose?: JobPurpose;
+  standIns?: readonly StandIn[];
+  /** A plugin's answer to the crash that this job brings. */
+  answer?: Pick<Crash, 'decision' | 'message'>;
   records: readonly JournalRecord[];
   scope?: ReadonlySet<string>;
   ending:
@@ -132,6 +177,7 @@ export const NO_PROGRESS: Progress = {
   gone: new Set(),
   errors: [],
   afterAll: {count: 0, passed: new Set()},
+  seesFailures: true,
   outside: {console: [], snapshots: []},
   snapshotFile: null,
   storedKeys: [],
@@ -146,6 +192,32 @@ export const NO_PROGRESS: Progress = {
 
 export const latestCrash = (incident: Pick<Incident, 'crashes'>): Crash =>
   incident.crashes.at(-1) ?? incident.crashes[0];
+
+/** Whether a further job may still change what it comes to. */
+export const isOpen = ({state}: Pick<Incident, 'state'>): boolean =>
+  state !== 'throw' && state !== 'failed' && state !== 'survived';
+
+export const stands = ({state}: Pick<Incident, 'state'>): boolean => state === 'throw' || state === 'failed';
+
+export const hasSeen = ({history}: Pick<Incident, 'history'>, ...outcomes: Outcome[]): boolean =>
+  history.some(({outcome}) => outcomes.includes(outcome));
+
+/** Whether some job has run it to its end, with the hooks around it. */
+export const hasRunThrough = (incident: Pick<Incident, 'history'>): boolean =>
+  hasSeen(
+    incident,
+    'passed',
+    'passed-alone',
+    'failed-alone',
+    'passed-traced',
+    'unreached',
+    'threw',
+    'waited',
+  );
+
+/** The ids of the tests that these incidents are blamed on. */
+export const blamedIds = (incidents: readonly Incident[]): Set<string> =>
+  new Set(incidents.flatMap(({kind, ids}) => (kind === 'tests' ? ids : [])));
 
 /** An incident that the user asked not to fail. */
 export function isExcused(incident: Incident, policy: Pick<Policy, 'flaky'>): boolean {
@@ -163,7 +235,7 @@ export const crashCount = (progress: Progress, policy: Pick<Policy, 'flaky'>): n
 export function countedKeys({incidents}: Progress, policy: Pick<Policy, 'flaky'>): Set<string> {
   return new Set(
     incidents
-      .filter(incident => incident.kind === 'tests' || incident.state !== 'retry')
+      .filter(incident => incident.kind === 'tests' || !isOpen(incident))
       .filter(incident => !isExcused(incident, policy))
       .map(incident => incident.key),
   );

@@ -2,12 +2,21 @@
 import {attribute} from '../causes/blame';
 import {markerWithoutTest} from '../causes/evidence';
 import type {Death} from '../causes/explain-death';
+import {isPhase} from '../causes/target';
 import type {StoredJob, StoredRun} from '../formats/run-folder-reader';
 import type {Crash, Marker, RecordOf, Span} from '../formats/schemas';
 import type {Plan} from '../protocol/plan';
 import {fileKey, groupBy} from '../verdicts/identity';
 import {nextPlan} from './next-job';
-import {type Attempt, type Incident, NO_PROGRESS, type Policy, type Progress} from './progress';
+import {
+  type Attempt,
+  type Incident,
+  isOpen,
+  NO_PROGRESS,
+  type Policy,
+  type Progress,
+  stands,
+} from './progress';
 import {recover} from './recover';
 
 export interface RebuiltFile {
@@ -29,7 +38,8 @@ export function unloggedDeaths(
   return jobs.flatMap(job => {
     const {start, records, worker} = job;
     const marker = run.markers.find(({job}) => job === start.job) ?? lostMarker(run, job);
-    if (logged.has(start.job) || endOf(job) || marker.status === 'idle') return [];
+    if (logged.has(start.job) || endOf(job) || start.purpose === 'prelude' || marker.status === 'idle')
+      return [];
     return {...attribute({marker, records, death: deathOf(worker.pid), at}), rootDir: run.header.rootDir};
   });
 }
@@ -44,7 +54,7 @@ export function rebuildFiles(
   const standingOf = new Map(uncounted.map(({crash, standing}) => [crash.job, standing]));
   const rebuilt = new Map<string, RebuiltFile>();
   for (const [key, ofFile] of groupBy(
-    jobs.filter(job => !endOf(job)?.moved),
+    jobs.filter(job => !endOf(job)?.moved && job.start.purpose !== 'prelude'),
     job => fileKey(job.start),
   )) {
     // The journals show which tries were made, so no limit applies here.
@@ -69,7 +79,7 @@ export function rebuildFiles(
           : {kind: 'threw', message: end.error};
       ({progress} = recover(
         progress,
-        {mode: start.mode, serial: start.serial, traced: start.traced, records, ending},
+        {mode: start.mode, serial: start.serial, purpose: start.purpose, records, ending},
         policy,
       ));
       const [from, to] = [start.at, crash?.crashedAt ?? end?.at ?? start.at].map(Date.parse);
@@ -93,19 +103,18 @@ export function continuation({progress: rebuilt, policy}: RebuiltFile): {
   plan: Plan | null;
 } {
   const incidents = rebuilt.incidents.map(incident =>
-    incident.state === 'retry' && incident.kind !== 'suspects' && !wasOnlyCutOff(incident)
-      ? {...incident, state: 'final' as const}
+    isOpen(incident) && incident.state !== 'serial' && !wasOnlyCutOff(incident)
+      ? {...incident, state: 'throw' as const}
       : incident,
   );
-  const abandoned =
-    rebuilt.abandoned || (rebuilt.tests === null && incidents.some(({state}) => state === 'final'));
+  const abandoned = rebuilt.abandoned || (rebuilt.tests === null && incidents.some(stands));
   const progress = {...rebuilt, incidents, abandoned};
   return {progress, plan: nextPlan(progress, policy)};
 }
 
 /** A file that was loading when Jest died elsewhere gets one more try, or all its tests would be lost. */
-function wasOnlyCutOff({key, crashes}: Incident): boolean {
-  return key === 'load' && crashes.length === 1 && crashes[0].cause.kind === 'unknown';
+function wasOnlyCutOff({target, crashes}: Incident): boolean {
+  return isPhase(target, 'load') && crashes.length === 1 && crashes[0].cause.kind === 'unknown';
 }
 
 function endOf({records}: StoredJob): RecordOf<'end'> | undefined {

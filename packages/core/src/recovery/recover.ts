@@ -1,10 +1,13 @@
 import type {Crash} from '../formats/schemas';
 import type {Plan} from '../protocol/plan';
 import {addJournal} from './add-journal';
-import {addCrash, settleIncidents} from './incidents';
-import {nextPlan, stopReason, unfinishedIds} from './next-job';
+import {afterExperiment, vanishedCrash} from './experiments';
+import {addCrash, contextOf, settleIncidents, shareLead} from './incidents';
+import {stopReason} from './limits';
+import {nextPlan, unfinishedIds} from './next-job';
 import {planFor} from './plan-job';
-import type {Attempt, Incident, Policy, Progress, Standing} from './progress';
+import {type Attempt, blamedIds, isOpen, type Policy, type Progress, type Standing} from './progress';
+import {advance} from './transitions';
 import {isFaithful} from './trust';
 import {weighDeath} from './weigh-death';
 
@@ -32,6 +35,16 @@ type Step = Pick<Recovery, 'progress'> & Partial<Recovery>;
  * as a stall, or is followed by a replay in which the next death does. So following `next` always ends.
  */
 export function recover(before: Progress, attempt: Attempt, policy: Policy): Recovery {
+  const vanished = vanishedCrash(before, attempt);
+  if (!vanished) return recoverFrom(before, attempt, policy);
+  // With the blame moved, the job is an ordinary one in which that test's stand-in threw.
+  const answer = attempt.ending.kind === 'died' ? undefined : attempt.answer;
+  const moved = addCrash(before, {...vanished, ...answer}, {advanced: true, serial: false}, policy);
+  const rest = recoverFrom(moved.progress, {...attempt, purpose: undefined}, policy);
+  return {...rest, crashes: [...moved.crashes, ...rest.crashes]};
+}
+
+function recoverFrom(before: Progress, attempt: Attempt, policy: Policy): Recovery {
   const added = addJournal(before, attempt);
   const gotPast = ({blamed}: Crash): boolean =>
     attempt.ending.kind === 'finished' ||
@@ -39,7 +52,7 @@ export function recover(before: Progress, attempt: Attempt, policy: Policy): Rec
   const dismissed = isFaithful(attempt) ? before.doubted.filter(gotPast) : [];
   const seen: Progress = {
     ...added.progress,
-    incidents: settleIncidents(before.incidents, attempt, added.results, policy),
+    incidents: settleIncidents(added.progress, attempt, added.results, policy),
     doubted: before.doubted.filter(crash => !dismissed.includes(crash)),
   };
   const step = afterEnding(before, seen, attempt, policy);
@@ -63,29 +76,34 @@ function afterEnding(before: Progress, progress: Progress, attempt: Attempt, pol
     case 'moved':
       return {progress, next: planFor(progress, policy, 'replay')};
     case 'died': {
-      const standing = ending.standing ?? weighDeath(progress, attempt, ending.crash, policy);
+      // A stored run has each crash as it was judged.
+      const seen = ending.standing ? ending.crash : afterExperiment(before, attempt, ending.crash);
+      const crash = {...seen, ...attempt.answer};
+      const standing = ending.standing ?? weighDeath(progress, attempt, crash, policy);
       const advanced = progress.finished.size > before.finished.size;
       const moving = {...progress, stalls: advanced ? 0 : progress.stalls};
-      return {standing, ...afterDeath(moving, {...attempt, advanced}, ending.crash, standing, policy)};
+      return {standing, ...afterDeath(moving, {advanced, serial: attempt.serial}, crash, standing, policy)};
     }
   }
 }
 
 function afterDeath(
   progress: Progress,
-  job: Attempt & {advanced: boolean},
+  job: {advanced: boolean; serial: boolean},
   crash: Crash,
   standing: Standing,
   policy: Policy,
 ): Step {
   switch (standing) {
     case 'crash':
-      return addCrash(progress, job, crash, policy);
+      return addCrash(progress, crash, job, policy);
     case 'doubted': {
       // Past a limit no replay follows, and the retry that this job was for would meet the same death again.
       const incidents = stopReason(progress, policy)
-        ? progress.incidents.map(withoutRetry)
-        : progress.incidents;
+        ? progress.incidents.map(one =>
+            isOpen(one) ? advance(one, 'missed', contextOf(progress, policy)) : one,
+          )
+        : shareLead(progress, crash, policy);
       return {progress: {...progress, incidents, doubted: [...progress.doubted, crash]}};
     }
     case 'overruled': {
@@ -108,24 +126,15 @@ function afterDeath(
 function afterFinish(before: Progress, progress: Progress, attempt: Attempt, policy: Policy): Progress {
   const asked = nextPlan({...before, scope: progress.scope}, policy);
   const only = asked?.only && new Set(asked.only);
-  const missed = unfinishedIds(progress).filter(id => (only?.has(id) ?? true) && !progress.finished.has(id));
-  const replayDecides = ({inconclusive, passedAlone}: Incident): boolean =>
-    (inconclusive === 'unfaithful' || passedAlone === true) &&
-    attempt.mode === 'resume' &&
-    !stopReason(progress, policy);
+  const open = blamedIds(progress.incidents.filter(isOpen));
+  const missed = unfinishedIds(progress).filter(
+    id => (only?.has(id) ?? true) && !progress.finished.has(id) && !open.has(id),
+  );
   return {
     ...progress,
     gone: new Set([...progress.gone, ...missed]),
-    incidents: progress.incidents.map(incident =>
-      replayDecides(incident) ? incident : {...withoutRetry(incident), playedOut: true},
-    ),
     listed: true,
     view: isFaithful(attempt) ? 'whole' : progress.view,
     abandoned: progress.abandoned || progress.tests === null,
   };
 }
-
-const withoutRetry = (incident: Incident): Incident =>
-  incident.state === 'retry'
-    ? {...incident, state: incident.passedAlone ? 'survived' : 'final', passedAlone: undefined}
-    : incident;

@@ -8,16 +8,19 @@ import {fullName} from '../verdicts/identity';
 import {belongsTo} from '../verdicts/snapshot-keys';
 import {
   type Attempt,
+  blamedIds,
   type Finished,
+  isOpen,
   type Policy,
   type Progress,
   type Seen,
   snapshotsOfCrashed,
+  stands,
 } from './progress';
 
-/** A faithful job runs its tests as stock Jest would: after all that come before them, and concurrently. */
-export const isFaithful = ({mode, serial}: Pick<Attempt, 'mode' | 'serial'>): boolean =>
-  mode !== 'resume' && !serial;
+/** A faithful job runs its tests as stock Jest would: after all that come before them, concurrently, and untraced. */
+export const isFaithful = ({mode, serial, purpose}: Pick<Attempt, 'mode' | 'serial' | 'purpose'>): boolean =>
+  mode !== 'resume' && !serial && !purpose;
 
 /** Where the user has ruled out replays, everything stands as it was seen. */
 export const mayReplay = ({resume}: Pick<Policy, 'resume'>): boolean =>
@@ -49,12 +52,8 @@ export function weighSeen<Item extends Seen<object>>(
 
 /** Whether a test has a verdict that no later job can change. */
 export function isJudged({finished, incidents}: Progress): (id: string) => boolean {
-  const crashed = new Set(
-    incidents.flatMap(({kind, state, ids}) => (kind === 'tests' && state === 'final' ? ids : [])),
-  );
-  const retried = new Set(
-    incidents.flatMap(({kind, state, ids}) => (kind === 'tests' && state === 'retry' ? ids : [])),
-  );
+  const crashed = blamedIds(incidents.filter(stands));
+  const retried = blamedIds(incidents.filter(isOpen));
   return id => {
     const result = finished.get(id);
     return crashed.has(id) || (result !== undefined && !isProvisional(result) && !retried.has(id));
@@ -88,7 +87,7 @@ export function unusedKeys(
     ...[...cutShort.values()].flatMap(left => Object.values(snapshotsOfCrashed(left)).flat()),
   ];
   const used = new Set(uses.flatMap(({inline, key}) => (inline ? [] : key)));
-  const crashed = new Set(incidents.flatMap(({kind, ids}) => (kind === 'tests' ? ids : [])));
+  const crashed = blamedIds(incidents);
   const spared = new Set(
     (tests ?? []).flatMap(({id, titlePath, off}) => {
       if (off === 'todo') return [];

@@ -55,7 +55,11 @@ export interface Recurrence {
   inconclusive?: boolean;
   /** One further try, without the tests before it, got through. */
   passedAlone?: boolean;
-  /** The last try ran concurrent tests one at a time. */
+  /** A traced try got through, which shows nothing: tracing slows what it follows. */
+  passedTraced?: boolean;
+  /** The worker lived through a wait in its place. */
+  waited?: boolean;
+  /** A try ran concurrent tests one at a time. */
   serial?: boolean;
 }
 

@@ -19,6 +19,9 @@ function files({steady = false} = {}) {
     phase: fc.constantFrom('test', 'beforeEach', 'afterEach'),
     hang: flag(8),
     ownerless: flag(4),
+    // Evidence that points at something else, as a shared queue's does, and a fault that tracing hides.
+    owner: sometimes(fc.constantFrom('0', '1', 'import'), 4),
+    shy: unsteady(flag(6)),
     unreadable: unsteady(flag(10)),
   });
   const title = fc.constantFrom('a', 'b', 'a b', '.*');

@@ -3,7 +3,8 @@
 // A file is a block: {title, beforeAll, afterAll, children}, where a hook is a fault.
 // A test is {title, line, off, concurrent, fails, randomTitle, loads, fault}; `loads(n)` says
 // whether the nth load defines it. A fault is {phase, on(n), hang, unreadable, ownerless}; `on(n)` says whether it
-// strikes the nth time it is reached. Both count from 0.
+// strikes the nth time it is reached. Both count from 0. Tracing names its `owner`, and hides one that is `shy`.
+// A test that `leaves` work behind kills the next `slow` one, or the wait in its place.
 const {attribute} = require('../../dist/causes/blame');
 const {fullName, identify} = require('../../dist/verdicts/identity');
 const {WHOLE_FILE} = require('../../dist/protocol/plan');
@@ -54,6 +55,7 @@ class Job {
   records = [];
   /** A test with `needsState` fails unless one with `leavesState` ran before it in this job. */
   #hasState = false;
+  #leftBy;
 
   constructor(file, plan) {
     Object.assign(this, {file, plan});
@@ -66,7 +68,7 @@ class Job {
       type: 'job',
       mode: this.plan.mode,
       serial: this.plan.serial,
-      traced: this.plan.traced,
+      purpose: this.plan.purpose,
     });
     this.#pass(faults.load, {phase: 'load'});
     this.#runBlock(this.#load());
@@ -105,7 +107,13 @@ class Job {
       Object.assign(tests[index], {id, enabled: off !== 'pending' && !leftOut});
       this.file.defined.set(id, tests[index].node);
     });
-    this.records.push({type: 'tests', tests: list, snapshotFile: null, sourceMap: null});
+    this.records.push({
+      type: 'tests',
+      tests: list,
+      snapshotFile: null,
+      sourceMap: null,
+      seesFailures: this.file.root.seesFailures ?? true,
+    });
     return root;
   }
 
@@ -120,7 +128,9 @@ class Job {
     });
     const passHook = (marker, present) => {
       const {id} = marker.hook;
-      if (this.plan.standIns?.some(({hook}) => hook === id)) return false;
+      const standIn = this.plan.standIns?.find(({hook}) => hook === id);
+      if (standIn?.wait) this.records.push({type: 'waited', key: standIn.wait.key});
+      if (standIn) return false;
       if (!this.plan.skipHooks.includes(id)) this.#pass(block[marker.phase], marker, present);
       return true;
     };
@@ -148,6 +158,20 @@ class Job {
     const throws = id => doomed || Boolean(this.plan.standIns?.some(({test}) => test === id));
     for (const {id} of batch) if (!throws(id)) starts.set(id, (starts.get(id) ?? 0) + 1);
     batch.forEach(({id, node, titlePath}, index) => {
+      const flying = batch.slice(index).filter(other => other.id === id || !throws(other.id));
+      const running = flying.map(({id, titlePath}) => ({id, test: fullName(titlePath), titlePath}));
+      const {test, titlePath: shown} = running.at(-1);
+      const marker = owner => ({
+        running,
+        test,
+        titlePath: shown,
+        owner: this.plan.purpose === 'trace' ? owner : undefined,
+        pendingWork: this.#leftBy !== undefined || undefined,
+      });
+      const wait = this.plan.standIns?.find(standIn => standIn.test === id)?.wait;
+      if (node.slow && this.#leftBy !== undefined && (wait || !throws(id)))
+        this.#pass({on: () => true}, marker(this.#leftBy), flying);
+      if (wait) this.records.push({type: 'waited', key: wait.key});
       if (throws(id))
         return this.records.push({
           type: 'result',
@@ -155,12 +179,10 @@ class Job {
           verdict: blankVerdict(titlePath, 'failed'),
           standIn: true,
         });
-      const flying = batch.slice(index);
-      const running = flying.map(({id, titlePath}) => ({id, test: fullName(titlePath), titlePath}));
-      const owner = this.plan.traced && !node.fault?.ownerless ? id : undefined;
-      const {test, titlePath: shown} = running.at(owner ? 0 : -1);
+      const owner = node.fault?.ownerless ? undefined : (node.fault?.owner ?? id);
       const fault = node.diesWithoutState && !this.#hasState ? {on: () => true} : node.fault;
-      this.#pass(fault, {phase: fault?.phase ?? 'test', running, test, titlePath: shown, owner}, flying);
+      this.#pass(fault, {phase: fault?.phase ?? 'test', ...marker(owner)}, flying);
+      if (node.leaves) this.#leftBy = id;
       this.#hasState ||= node.leavesState;
       const failed = node.fails || (node.needsState && !this.#hasState);
       this.records.push({type: 'result', id, verdict: blankVerdict(titlePath, failed ? 'failed' : 'passed')});
@@ -169,7 +191,7 @@ class Job {
   }
 
   #pass(fault, marker, present = []) {
-    if (!this.file.strikes(fault)) return;
+    if ((fault?.shy && this.plan.purpose === 'trace') || !this.file.strikes(fault)) return;
     for (const {id} of present) this.file.present.add(id);
     this.evidence = evidence({
       marker: fault.unreadable ? {phase: 'unknown'} : marker,
@@ -190,11 +212,10 @@ function runFile(file, options = {}) {
   for (let plan = WHOLE_FILE; plan;) {
     if (plans.push(plan) > maxJobs) throw new Error(`The file did not end in ${maxJobs} jobs`);
     const {records, evidence} = file.run(plan);
-    const ending = evidence
-      ? {kind: 'died', crash: {...attribute(evidence), decision: decide?.(crashes.length)}}
-      : {kind: 'finished'};
+    const ending = evidence ? {kind: 'died', crash: attribute(evidence)} : {kind: 'finished'};
+    const answer = {decision: decide?.(crashes.length)};
     if (crashes.length >= haltAfter) policy = {...policy, halted: 'the run reached maxCrashes'};
-    const recovery = recover(progress, {...plan, records, ending}, policy);
+    const recovery = recover(progress, {...plan, records, ending, answer}, policy);
     crashes.push(...recovery.crashes);
     ({progress, next: plan} = recovery);
   }

@@ -2,7 +2,7 @@ import {JOB_VARIABLE, type JobSpec} from '#core/protocol';
 import {startTime} from '#core/system';
 import {fullName} from '#core/verdicts';
 import {onChildPid} from '../internals/node/child-pids';
-import {noteCommand} from '../tracing/origins';
+import {noteCommand} from '../tracing/error-origins';
 import type {Session} from './session';
 
 /**

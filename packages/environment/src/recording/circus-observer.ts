@@ -9,8 +9,7 @@ import {SnapshotCapture} from '../internals/snapshot-capture';
 import {Selection} from '../selection/selection';
 import {StandIns} from '../selection/stand-ins';
 import {TestTree} from '../selection/test-tree';
-import {startedBy} from '../tracing/origins';
-import type {Ownership} from '../tracing/ownership';
+import {ownedBy, type Owner} from '../tracing/owners';
 import {errorText, verdictOf} from './circus-verdict';
 import type {JobLog} from './job-log';
 import type {MarkerState} from './marker';
@@ -19,7 +18,8 @@ export interface Attachment {
   environment: JestEnvironment;
   config: Config.ProjectConfig;
   testPath: string;
-  /** Known only to the circus wrapper. */
+  /** These two are known only to the circus wrapper. The first says whether the environment hears of tests. */
+  listens?: boolean;
   sourceMap?: (path: string) => string | null;
 }
 
@@ -28,7 +28,6 @@ interface Parts {
   marker: MarkerState;
   /** The circus wrapper passes on what circus reports, so results need not be made up from events. */
   wrapped: boolean;
-  ownership: Ownership | undefined;
   log: JobLog;
   attachment: Attachment;
   state: Circus.State;
@@ -55,6 +54,7 @@ export class CircusObserver {
   /** Jest before 29.6 sends no `test_started`: there, a test that is reached and not skipped has started. */
   #reached: Circus.TestEntry | undefined;
   #errorsSeen = 0;
+  #disown: (() => void) | undefined;
 
   constructor(private readonly parts: Parts) {
     const {job, marker, log, attachment, state, places, snapshotState} = parts;
@@ -69,7 +69,10 @@ export class CircusObserver {
         used: use => this.#noteSnapshot(use),
         saved: summary => log.record({type: 'saved', summary}),
       });
-    this.standIns = new StandIns(this.tree, plan, names => this.#snapshots?.useUp(names));
+    this.standIns = new StandIns(this.tree, plan, {
+      useUpSnapshots: names => this.#snapshots?.useUp(names),
+      waited: key => log.record({type: 'waited', key}),
+    });
     const hooks = [...this.tree.blocks].flatMap(block => block.hooks);
     this.#markOwners(hooks);
     log.record({
@@ -80,6 +83,8 @@ export class CircusObserver {
         : null,
       sourceMap: attachment.sourceMap?.(attachment.testPath),
       afterAllHooks: hooks.filter(({type}) => type === 'afterAll').length,
+      seesFailures: attachment.listens !== false || hooks.some(({type}) => type.startsWith('after')),
+      at: new Date().toISOString(),
       storedKeys: alone ? undefined : (this.#snapshots?.storedKeys ?? []),
     });
     this.#marker.enter('between');
@@ -173,13 +178,18 @@ export class CircusObserver {
       // The root's first hook is Jest's own, for resetting mocks.
       const hookId = this.tree.hookId(hook);
       this.#marker.moveTest(this.#current.id, hook.type, timeout, hookId);
+      // What it starts belongs to the test that it runs for.
+      const {fn} = hook;
+      const owned = (hook.fn = ownedBy(this.#owner(this.#current.id, this.#current.titlePath), fn));
+      this.#disown = () => void (hook.fn === owned && (hook.fn = fn));
       this.standIns.startHook(hook, hookId, this.#current.id);
     }
   }
 
   #endHook(hook: Circus.Hook): void {
-    if (isBlockHook(hook)) this.#marker.setBlockHook(undefined);
-    else this.standIns.end(hook);
+    if (isBlockHook(hook)) return this.#marker.setBlockHook(undefined);
+    this.standIns.end(hook);
+    this.#disown?.();
   }
 
   #enter(block: Circus.DescribeBlock, state: Circus.State): void {
@@ -188,16 +198,15 @@ export class CircusObserver {
   }
 
   #markOwners(hooks: readonly Circus.Hook[]): void {
-    const {ownership, job} = this.parts;
-    const mark = <Fn extends object>(fn: Fn, owner: () => string | undefined, titlePath?: string[]): Fn =>
-      startedBy(ownership?.owned(fn, owner) ?? fn, () => ({
-        file: job.file,
-        test: titlePath ? fullName(titlePath) : null,
-      }));
     for (const [test, {id, off, titlePath}] of this.tree.infos)
-      if (!off) test.fn = mark(test.fn, () => id, titlePath);
-    for (const hook of hooks)
-      hook.fn = mark(hook.fn, () => (isBlockHook(hook) ? this.tree.hookId(hook) : this.#current?.id));
+      if (!off) test.fn = ownedBy(this.#owner(id, titlePath), test.fn);
+    for (const hook of hooks.filter(isBlockHook))
+      hook.fn = ownedBy(this.#owner(this.tree.hookId(hook)), hook.fn);
+  }
+
+  #owner(id: string, titlePath?: readonly string[]): Owner {
+    const {job} = this.parts;
+    return {origin: {file: job.file, test: titlePath ? fullName(titlePath) : null}, id, job: job.id};
   }
 
   #followEarlyStarters(state: Circus.State): void {

@@ -2,15 +2,15 @@ import {HUSH} from '#core/protocol';
 
 /** Tells the runner which output has been printed before. The signs travel in the streams, so they keep their place. */
 export class Hush {
-  readonly #repeats: ReadonlySet<string>;
+  readonly #repeats: ReadonlySet<string> | undefined;
   #on = false;
 
-  constructor(repeats: readonly string[]) {
-    this.#repeats = new Set([...repeats, 'load']);
+  constructor(repeats: readonly string[] | 'all') {
+    this.#repeats = repeats === 'all' ? undefined : new Set([...repeats, 'load']);
   }
 
   update(running: readonly string[]): void {
-    const on = running.length > 0 && running.every(key => this.#repeats.has(key));
+    const on = running.length > 0 && running.every(key => this.#repeats?.has(key) ?? true);
     if (on === this.#on) return;
     this.#on = on;
     for (const stream of [process.stdout, process.stderr]) write.call(stream, on ? HUSH.on : HUSH.off);

@@ -15,6 +15,7 @@ export type Activity = Pick<
   | 'hook'
   | 'eachHook'
   | 'owner'
+  | 'pendingWork'
   | 'written'
   | 'console'
 >;
@@ -54,7 +55,7 @@ export class JobLog {
       job: id,
     }).slice(1, -1);
     this.#kept = alone ? undefined : [];
-    const {mode, serial, traced} = plan;
+    const {mode, serial, purpose} = plan;
     this.record({
       type: 'job',
       job: id,
@@ -63,7 +64,7 @@ export class JobLog {
       displayName,
       mode,
       serial,
-      traced,
+      purpose,
       at: new Date().toISOString(),
       memory: sampleMemory(),
       node: this.handovers && process.version,

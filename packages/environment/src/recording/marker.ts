@@ -1,6 +1,7 @@
 import type {Marker, Phase, TestInfo} from '#core/formats';
 import {fullName} from '#core/verdicts';
 import {bytesSent} from '../internals/node/handles';
+import {currentOwner} from '../tracing/owners';
 import type {Activity, JobLog} from './job-log';
 
 interface Flight {
@@ -18,6 +19,7 @@ interface BlockHook {
 }
 
 const {stdout, stderr} = process;
+const activeResources = process.getActiveResourcesInfo.bind(process);
 const LONGEST_TIMEOUT = 2 ** 31;
 
 /** Knows what is running in a file, and keeps the marker saying so. */
@@ -28,6 +30,8 @@ export class MarkerState {
   #background: Phase = 'load';
   #blockHook: BlockHook | undefined;
   #owner: string | undefined;
+  #resourcesAtStart = Infinity;
+  #pendingWork: true | undefined;
   #written: Marker['written'];
   #console: string[] | undefined;
   #startedAt = '';
@@ -50,7 +54,7 @@ export class MarkerState {
   get flight(): Flight | undefined {
     return this.flights.size === 1 && !this.#blockHook
       ? this.flights.values().next().value
-      : this.flights.get(this.#owner ?? '');
+      : this.flights.get(currentOwner()?.id ?? '');
   }
 
   /** The phase when no test or hook is running. */
@@ -59,7 +63,14 @@ export class MarkerState {
     this.#begin();
   }
 
+  /** Call before any of the file's code has run. */
+  countResources(): void {
+    this.#resourcesAtStart = activeResources().length;
+  }
+
   startTest(info: TestInfo, timeout: number): void {
+    if (!this.#pendingWork && this.flights.size === 0 && activeResources().length > this.#resourcesAtStart)
+      this.#pendingWork = true;
     this.flights.set(info.id, {info, phase: 'test', timeout});
     if (this.flights.size === 1) this.#begin();
     else this.touch();
@@ -113,9 +124,8 @@ export class MarkerState {
 
   #activity(): Activity {
     const flights = [...this.flights.values()];
-    const owning = this.flights.get(this.#owner ?? '');
-    const blockHook = owning ? undefined : this.#blockHook;
-    const last = blockHook ? undefined : (owning ?? flights.at(-1));
+    const blockHook = this.#blockHook;
+    const last = blockHook ? undefined : flights.at(-1);
     const timeout = flights.reduce(
       (most, flight) => Math.max(most, flight.timeout),
       this.#blockHook?.timeout ?? 0,
@@ -130,6 +140,7 @@ export class MarkerState {
       hook: blockHook?.hook,
       eachHook: last?.eachHook,
       owner: this.#owner,
+      pendingWork: this.#pendingWork,
       written: this.#written,
       console: this.#console,
     };

@@ -4,7 +4,7 @@ import type {SnapshotState} from '#core/internals';
 import type {JobSpec} from '#core/protocol';
 import {lazy} from '#core/system';
 import {captureConsole} from '../internals/console-buffer';
-import {noteFile, originOf} from '../tracing/origins';
+import {noteFile, originOf} from '../tracing/error-origins';
 import type {Tracer} from '../tracing/tracer';
 import {callerIn} from './call-sites';
 import {type Attachment, CircusObserver} from './circus-observer';
@@ -14,6 +14,7 @@ import {MarkerState} from './marker';
 import {removeOptionsGlobal} from './options-global';
 
 const tracing = lazy<typeof import('../tracing/tracer')>(require, '../tracing/tracer');
+const mutedExits = lazy<typeof import('../selection/muted-exits')>(require, '../selection/muted-exits');
 
 /** V8 finds a line by reading its function from the start, so in a huge file the total would be quadratic. */
 const MOST_LINES = 5000;
@@ -46,8 +47,8 @@ export class Recorder {
   ) {
     this.marker = new MarkerState(log);
     noteFile(job.testPath, job.file);
-    this.tracer = job.plan.traced ? new (tracing().Tracer)(job.plan, log, this.marker) : undefined;
-    this.#hush = job.repeats && new Hush(job.repeats);
+    this.tracer = job.plan.purpose === 'trace' ? new (tracing().Tracer)(job, log, this.marker) : undefined;
+    this.#hush = job.plan.purpose === 'prelude' ? new Hush('all') : job.repeats && new Hush(job.repeats);
     if (!this.tracer && !this.#hush) return;
     this.marker.onMove = (running, timeout) => {
       this.#hush?.update(running);
@@ -74,7 +75,9 @@ export class Recorder {
       },
       overflow: lines => this.marker.setConsole(lines),
     });
-    this.tracer?.attach(global, attachment.sourceMap);
+    this.tracer?.attach(attachment.sourceMap);
+    if (this.job.plan.mutedExits?.length) mutedExits().muteExits(global, this.job.plan.mutedExits);
+    this.marker.countResources();
     // Each stage of loading is progress, so that together they are not taken for a hang.
     this.marker.touch();
   }
@@ -107,7 +110,6 @@ export class Recorder {
         job: this.job,
         marker: this.marker,
         wrapped: this.wrapped,
-        ownership: this.tracer?.ownership,
         log: this.log,
         attachment,
         state,

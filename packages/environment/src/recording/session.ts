@@ -4,6 +4,8 @@ import type {JobLog} from './job-log';
 import {Recorder} from './recorder';
 
 const ACTIVE = Symbol.for('jest-abort.session');
+/** Marks the `handleTestEvent` of our own environment. */
+export const ONLY_RECORDS = Symbol.for('jest-abort.only-records');
 const registry = globalThis as {[ACTIVE]?: Session};
 
 /** Kept on the global object, so that two installed copies of jest-abort still record each event once. */

@@ -6,7 +6,7 @@ import {carriable, THROWN_BYTES} from '#core/protocol';
 import {CircusStore, speedUpLoading} from '../internals/savings';
 import {speedUps} from '../worker/speed-ups';
 import type {Recorder} from './recorder';
-import {activeSession} from './session';
+import {activeSession, ONLY_RECORDS} from './session';
 
 type Send = (event: string, payload: [string, {fullName: string; failureDetails?: unknown[]}]) => unknown;
 type Handler = (event: Circus.Event, state: Circus.State) => void | Promise<void>;
@@ -37,6 +37,7 @@ export function recorded(circus: TestFramework): TestFramework {
       environment,
       config,
       testPath,
+      listens: listensToTests(environment),
       sourceMap: path => sourceMapOf(runtime, path),
     });
     if (speedUps.on) speedUpLoading(runtime, config);
@@ -58,6 +59,10 @@ export function recorded(circus: TestFramework): TestFramework {
       });
   };
 }
+
+/** Our own environment's handler only records. */
+const listensToTests = (environment: JestEnvironment): boolean =>
+  environment.handleTestEvent !== undefined && !(ONLY_RECORDS in environment.handleTestEvent);
 
 function listen(environment: JestEnvironment, recorder: Recorder, ours: Handler): void {
   const handler = environment.handleTestEvent?.bind(environment) as Handler | undefined;

@@ -26,6 +26,8 @@ export class Selection {
       // A todo test makes its block's hooks run.
       if (off ? off === 'todo' && only : skip.has(id) || only?.has(id) === false) this.leaveOut(test);
       if (plan.serial) this.holdBack(test);
+      if (plan.timeLimit?.ids.includes(id))
+        test.timeout = Math.min(test.timeout || state.testTimeout, plan.timeLimit.ms);
     }
     if (plan.serial) state.maxConcurrency = 1;
     for (const block of plan.skipHooks.length > 0 ? tree.blocks : []) {

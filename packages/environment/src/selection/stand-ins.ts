@@ -3,6 +3,10 @@ import type {Plan, StandIn} from '#core/protocol';
 import {groupBy} from '#core/verdicts';
 import type {TestTree} from './test-tree';
 
+const LONGEST_WAIT_MS = 30_000;
+// Taken now, before a test can mock it.
+const realTimeout = setTimeout;
+
 /**
  * Throws each known crash where it happened. Hooks, snapshot counters and the environment then meet an
  * ordinary failure, and need no case of their own.
@@ -10,23 +14,24 @@ import type {TestTree} from './test-tree';
 export class StandIns {
   readonly #errors = new WeakSet<object>();
   readonly #ofTest: Map<string | undefined, StandIn[]>;
+  readonly #began = performance.now();
   readonly #thrown = new Set<StandIn>();
   readonly #undo = new Map<Circus.TestEntry | Circus.Hook, () => void>();
 
   constructor(
     private readonly tree: TestTree,
     private readonly plan: Plan,
-    private readonly useUpSnapshots: (names: readonly string[]) => void,
+    private readonly sink: {useUpSnapshots(names: readonly string[]): void; waited(key: string): void},
   ) {
     this.#ofTest = groupBy(plan.standIns ?? [], ({test}) => test);
     if (this.#ofTest.size === 0) return;
     for (const test of tree.infos.keys()) {
       const body = this.#of(test).find(({hook}) => !hook);
-      if (body) test.fn = this.#thrower(body);
+      if (body) this.#replace(test, body);
     }
     for (const hook of [...tree.blocks].flatMap(block => block.hooks)) {
       const standIn = this.#ofTest.get(undefined)?.find(one => one.hook === tree.hookId(hook));
-      if (standIn) hook.fn = this.#thrower(standIn);
+      if (standIn) this.#replace(hook, standIn);
     }
   }
 
@@ -54,9 +59,9 @@ export class StandIns {
   startHook(hook: Circus.Hook, hookId: string, testId: string): void {
     const standIn = this.#ofTest.get(testId)?.find(one => one.hook === hookId);
     if (!standIn) return;
-    const {fn} = hook;
-    hook.fn = this.#thrower(standIn);
-    this.#undo.set(hook, () => (hook.fn = fn));
+    const {fn, timeout} = hook;
+    this.#replace(hook, standIn);
+    this.#undo.set(hook, () => Object.assign(hook, {fn, timeout}));
   }
 
   end(ended: Circus.TestEntry | Circus.Hook): void {
@@ -81,11 +86,25 @@ export class StandIns {
     return this.#ofTest.get(this.tree.infos.get(test)?.id ?? '') ?? [];
   }
 
-  #thrower(standIn: StandIn): () => never {
-    return () => {
-      if (!this.#thrown.has(standIn)) this.useUpSnapshots(standIn.snapshotNames);
+  #replace(replaced: Circus.TestEntry | Circus.Hook, standIn: StandIn): void {
+    const {wait} = standIn;
+    const fail = (): never => {
+      if (!this.#thrown.has(standIn)) this.sink.useUpSnapshots(standIn.snapshotNames);
       this.#thrown.add(standIn);
       throw this.#error(standIn.message);
+    };
+    replaced.fn = fail;
+    if (!wait) return;
+    replaced.timeout = 2 * LONGEST_WAIT_MS;
+    replaced.fn = async (): Promise<never> => {
+      // jest.retryTimes runs it again.
+      if (this.#thrown.has(standIn)) return fail();
+      const left = wait.untilMs - (performance.now() - this.#began);
+      await new Promise(resolve =>
+        realTimeout(resolve, Math.min(LONGEST_WAIT_MS, Math.max(wait.atLeastMs, left))),
+      );
+      this.sink.waited(wait.key);
+      return fail();
     };
   }
 

@@ -1,11 +1,12 @@
+import {IMPORT} from '#core/causes';
 import type {JournalRecord} from '#core/formats';
-import type {Plan} from '#core/protocol';
-import {lazy, transparent} from '#core/system';
+import type {JobSpec} from '#core/protocol';
+import {lazy} from '#core/system';
 import type {JobLog} from '../recording/job-log';
 import type {MarkerState} from '../recording/marker';
 import type {Allocations} from './allocations';
 import type {NativeCalls} from './native-calls';
-import {Ownership} from './ownership';
+import {OwnerTrace} from './owners';
 
 const allocations = lazy<typeof import('./allocations')>(require, './allocations');
 const nativeCalls = lazy<typeof import('./native-calls')>(require, './native-calls');
@@ -15,21 +16,20 @@ const BUDGET = {share: 0.2, mostMs: 2000};
 
 /** What one further try watches, and when. */
 export class Tracer {
-  readonly ownership: Ownership;
+  readonly #owners: OwnerTrace;
+  readonly #keys: readonly string[];
   readonly #calls: NativeCalls | undefined;
   readonly #heap: Allocations | undefined;
   #attachment: {sourceMap?: (path: string) => string | null} | undefined;
   #watching = false;
 
-  constructor(
-    private readonly plan: Plan,
-    log: JobLog,
-    marker: MarkerState,
-  ) {
+  constructor({id, file, plan}: JobSpec, log: JobLog, marker: MarkerState) {
     const record = (line: JournalRecord): void => log.record(line);
-    this.ownership = new Ownership(
-      owner => marker.setOwner(owner),
+    this.#keys = plan.watch?.keys ?? [];
+    this.#owners = new OwnerTrace(
+      {origin: {file, test: null}, id: IMPORT, job: id},
       () => marker.loading && this.#attachment !== undefined,
+      owner => marker.setOwner(owner?.id),
     );
     const calls = (this.#calls = plan.watch?.calls ? new (nativeCalls().NativeCalls)(record) : undefined);
     if (log.handovers) log.handovers.onLoaded = (addon, exports) => calls?.add(addon, exports);
@@ -37,14 +37,8 @@ export class Tracer {
       this.#heap = new (allocations().Allocations)(record, path => this.#attachment?.sourceMap?.(path));
   }
 
-  attach(sandbox: {process: NodeJS.Process}, sourceMap: ((path: string) => string | null) | undefined): void {
+  attach(sourceMap: ((path: string) => string | null) | undefined): void {
     this.#attachment = {sourceMap};
-    const isMuted = (): boolean => this.plan.muted?.includes(this.ownership.current ?? '') ?? false;
-    if (!this.plan.muted?.length) return;
-    // eslint-disable-next-line @typescript-eslint/unbound-method -- a proxy passes `this` on
-    sandbox.process.exit = transparent(sandbox.process.exit, (exit: () => never, self, args: []) =>
-      isMuted() ? undefined : exit.apply(self, args),
-    );
   }
 
   detach(): void {
@@ -53,15 +47,16 @@ export class Tracer {
 
   /** Call whenever something else has begun to run. */
   update(running: readonly string[], timeout: number): void {
+    this.#owners.renew();
     this.#watch(
-      running.some(key => this.plan.watch?.keys.includes(key)),
+      running.some(key => this.#keys.includes(key)),
       timeout,
     );
   }
 
   stop(): void {
     this.#watch(false, 0);
-    this.ownership.stop();
+    this.#owners.stop();
   }
 
   #watch(on: boolean, timeout: number): void {

@@ -22,7 +22,7 @@ import {JobLog} from '../recording/job-log';
 import {exitAsOrdered, onProcessEnd} from '../recording/last-words';
 import {activate, activeSession, Session} from '../recording/session';
 import {Handovers} from '../tracing/handovers';
-import {currentOrigin} from '../tracing/origins';
+import {currentOwner} from '../tracing/owners';
 import {takeAnswer} from '../waiting/asking';
 import {AsJest} from './as-jest';
 import {AsWorker} from './as-worker';
@@ -76,10 +76,10 @@ export function prepare({runId, workerId, markerFile, files, env, mirror, ...boo
   const session = new Session(new JobLog(channel, {runId, workerId}), tell);
   session.log.handovers = new Handovers(record => session.log.record(record));
   activate(session);
-  const whose = (): Pick<RecordOf<'fatal'>, 'owner' | 'origin'> => ({
-    owner: session.recorder?.tracer?.ownership.current,
-    origin: currentOrigin(),
-  });
+  const whose = (): Pick<RecordOf<'fatal'>, 'owner' | 'origin'> => {
+    const {id, job, origin} = currentOwner() ?? {};
+    return {origin, owner: job === session.recorder?.job.id ? id : undefined};
+  };
   onProcessEnd(fatal => {
     if (fatal) return session.log.record(fatal);
     if (!session.recorder) channel.removeFixedMarker();

@@ -81,13 +81,23 @@ export function causeName(crash: Crash): string {
   return names[codeOf(crash)];
 }
 
-export function recurrenceText({crashes, survived, passedAlone}: Recurrence): string {
+export function recurrenceText({
+  crashes,
+  survived,
+  passedAlone,
+  passedTraced,
+  inconclusive,
+}: Recurrence): string {
   if (survived) return 'no';
-  return crashes > 1 ? `yes (${crashes} of ${crashes + Number(passedAlone ?? false)} tries)` : 'not tried';
+  return crashes > 1
+    ? `yes (${crashes} of ${crashes + Number(passedAlone ?? false)} tries)`
+    : passedTraced || inconclusive
+      ? 'not known'
+      : 'not tried';
 }
 
 /** The code behind a crash, in a few words. */
-export function culpritName({call, allocations, origin}: Crash): string | undefined {
+export function culpritName({call, allocations, origin, lead}: Crash): string | undefined {
   if (call)
     return [
       call.name,
@@ -98,6 +108,6 @@ export function culpritName({call, allocations, origin}: Crash): string | undefi
   return (
     allocations?.[0]?.via ??
     allocations?.[0]?.site ??
-    (origin && `work left by ${origin.test ?? origin.file}`)
+    (origin && `work ${lead ? 'started' : 'left'} by ${origin.test ?? origin.file}`)
   );
 }

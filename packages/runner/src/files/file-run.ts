@@ -1,7 +1,7 @@
 import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import type {Test} from 'jest-runner';
-import {attribute, type Evidence} from '#core/causes';
+import {attribute, blamingLead, type Evidence} from '#core/causes';
 import type {Crash, Position, Span, TestInfo} from '#core/formats';
 import {rerunCommand} from '#core/messages';
 import type {TestFile} from '#core/options';
@@ -162,9 +162,17 @@ export class FileRun {
   }
 
   attribute(evidence: Evidence): Crash {
-    const crash = attribute(evidence);
-    const command = rerunCommand(crash, this.setting.log.header, this.project.config.displayName?.name);
-    return {...crash, command, rootDir: this.setting.globalConfig.rootDir};
+    const crash = {...attribute(evidence), rootDir: this.setting.globalConfig.rootDir};
+    const {lead} = crash;
+    return {
+      ...crash,
+      command: this.#commandFor(crash),
+      lead: lead && {...lead, command: this.#commandFor(blamingLead(crash))},
+    };
+  }
+
+  #commandFor(crash: Crash): string | undefined {
+    return rerunCommand(crash, this.setting.log.header, this.project.config.displayName?.name);
   }
 
   logCrash(crash: Crash): void {

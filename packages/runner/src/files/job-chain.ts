@@ -1,9 +1,11 @@
 import type {TestResult} from '@jest/test-result';
-import type {Evidence} from '#core/causes';
+import {type Evidence, markerWithoutTest} from '#core/causes';
 import type {Crash, JournalRecord} from '#core/formats';
 import {type JobReply, type JobSpec, type Plan, WHOLE_FILE} from '#core/protocol';
 import {
   type Attempt,
+  isFaithful,
+  isOpen,
   latestCrash,
   nextPlan,
   NO_PROGRESS,
@@ -11,6 +13,7 @@ import {
   type Progress,
   recover,
   type Recovery,
+  stands,
 } from '#core/recovery';
 import {uniqueName} from '#core/run-folder';
 import {noticeOnce, oneLine, stackOf} from '#core/text';
@@ -47,7 +50,7 @@ export class JobChain implements ChainResult {
   specFor(plan: Plan): JobSpec {
     const {test, file, project, split, start} = this.file;
     // Once it holds tests, a chain's further jobs are those of ordinary recovery.
-    const asks = split !== undefined && this.holding.ids.size === 0;
+    const asks = split !== undefined && this.holding.ids.size === 0 && plan.purpose !== 'prelude';
     this.holding.told = 0;
     return {
       id: uniqueName(),
@@ -91,24 +94,49 @@ export class JobChain implements ChainResult {
     const split = crash.phase === 'beforeAll' ? this.file.split : undefined;
     const under = crash.blamed.tests.map(test => test.id);
     if (!split?.manner.single) split?.seize(this.holding, under);
-    const attemptWith = (found: Crash): Attempt => ({
+    const attempt = await this.#withAnswer({
       ...plan,
       records: evidence.records,
-      ending: {kind: 'died', crash: found},
+      ending: {kind: 'died', crash},
     });
-    const asked = this.plugins.has('crash') && crash.blamed.kind !== 'suspects';
-    let answer: Partial<Crash> | undefined;
-    // With a doubted death that this one confirms, there are two. The answer to the last is the one that counts.
-    for (const numbered of asked ? this.#foresee(attemptWith(crash)).crashes : [])
-      answer = await this.plugins.crash(numbered);
-    const attempt = attemptWith({...crash, ...answer});
     // A further try would run all of these in one process.
-    if (split?.manner.single && this.#foresee(attempt).progress.incidents.at(-1)?.state === 'final')
+    if (split?.manner.single && this.#foresee(attempt).progress.incidents.slice(-1).some(stands))
       split.seize(this.holding, under);
     this.#recover(attempt);
   }
 
-  #takeReply(plan: Plan, reply: JobReply<TestResult>): void {
+  async #withAnswer(attempt: Attempt): Promise<Attempt> {
+    let answer: Attempt['answer'];
+    // With a doubted death that this one confirms, there are two. The answer to the last is the one that counts.
+    for (const crash of this.plugins.has('crash') ? this.#foresee(attempt).crashes : [])
+      answer = crash.blamed.kind === 'suspects' ? undefined : await this.plugins.crash(crash);
+    return {...attempt, answer};
+  }
+
+  /** Whether the death of the earlier file that ran first is what the experiment was looking for. If so it is taken. */
+  async takePreludeDeath(plan: Plan, {marker, records, ...evidence}: Evidence): Promise<boolean> {
+    const {runId, startedAt, pid, workerId} = marker;
+    const loading = markerWithoutTest({
+      ...this.file.place,
+      runId,
+      startedAt,
+      pid,
+      workerId,
+      job: uniqueName(),
+      phase: 'load',
+    });
+    const crash = this.file.attribute({
+      ...evidence,
+      marker: loading,
+      records: records.filter(({type}) => type === 'fatal'),
+    });
+    const attempt: Attempt = {...plan, records: [], ending: {kind: 'died', crash}};
+    const found = this.#foresee(attempt).crashes.some(({movedBy}) => movedBy);
+    if (found) this.#recover(await this.#withAnswer(attempt));
+    return found;
+  }
+
+  async #takeReply(plan: Plan, reply: JobReply<TestResult>): Promise<void> {
     // A split file that throws as it first loads fails like any other. Jest drops the error of a result without tests.
     const unloadable =
       this.file.split?.known === null && !reply.result && this.progress.incidents.length === 0;
@@ -120,14 +148,13 @@ export class JobChain implements ChainResult {
     const {result, journal, order} = reply;
     if (result) this.file.noteLocations(order, result);
     // The verdicts are in the journal. Kept for every share of a large file, they would fill the heap.
-    if (result && (plan.mode === 'replay' || this.progress.view !== 'whole'))
+    if (result && (isFaithful(plan) || this.progress.view !== 'whole'))
       this.best = {...reply, journal: [], result: {...result, testResults: []}};
     const records = journal.map(line => JSON.parse(line) as JournalRecord);
-    this.#recover({
-      ...plan,
-      records,
-      ending: result ? {kind: 'finished'} : {kind: 'threw', message: stackOf(reply.error)},
-    });
+    const ending: Attempt['ending'] = result
+      ? {kind: 'finished'}
+      : {kind: 'threw', message: stackOf(reply.error)};
+    this.#recover(await this.#withAnswer({...plan, records, ending}));
   }
 
   #foresee(attempt: Attempt, policy: Policy = this.file.policy): Recovery {
@@ -143,18 +170,15 @@ export class JobChain implements ChainResult {
     const death = attempt.ending.kind === 'died' ? attempt.ending.crash : undefined;
     if (death?.phase === 'startup') policy.reloads = Math.max(policy.reloads, STARTUP_TRIES - 1);
     const {progress, next, standing, crashes, dismissed} = this.#foresee(attempt, policy);
-    const retried = progress.incidents.at(-1)?.state === 'retry' && next !== null;
-    for (const crash of crashes) this.file.logCrash({retried, ...crash});
+    for (const crash of crashes)
+      this.file.logCrash(next ? crash : {...crash, retried: crash !== crashes.at(-1)});
     if (death && standing && standing !== 'crash') this.log.append({type: 'death', standing, crash: death});
     for (const crash of dismissed)
       warnOf(crash, 'in a worker that had not run the tests before it, and did not when they had run');
     if (death && standing === 'overruled')
       warnOf(death, 'when it ran a second time. Its first verdict stands');
     this.progress = progress;
-    const open = [
-      ...progress.incidents.filter(({state}) => state === 'retry').map(latestCrash),
-      ...progress.doubted,
-    ];
+    const open = [...progress.incidents.filter(isOpen).map(latestCrash), ...progress.doubted];
     if (death ?? this.#died)
       this.#died = open.flatMap(({blamed, running}) => [blamed.key, ...running.map(({id}) => id)]);
     this.file.countCrashes(this);

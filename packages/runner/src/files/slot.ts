@@ -1,6 +1,13 @@
 import type {Evidence} from '#core/causes';
 import type {WorkerInfo} from '#core/options';
-import type {Answers, FixtureReply, Plan, Question, WorkerMessage} from '#core/protocol';
+import {
+  type Answers,
+  type FixtureReply,
+  type Plan,
+  type Question,
+  WHOLE_FILE,
+  type WorkerMessage,
+} from '#core/protocol';
 import type {Project} from '../config/project';
 import type {Plugins} from '../plugins/plugins';
 import type {Reporting} from '../results/reporting';
@@ -27,6 +34,7 @@ export interface SlotParts {
 export class Slot {
   /** The worker's last file. Its result waits until a death can no longer be its doing. */
   #held: FileRun | undefined;
+  readonly #ran = new Map<string, FileRun>();
 
   constructor(
     private readonly parts: SlotParts,
@@ -61,13 +69,16 @@ export class Slot {
     const chain = new JobChain(file, this.parts.plugins, this.parts.log);
     while (chain.next && !this.parts.control.stopped) {
       const plan = chain.next;
+      if (plan.after !== undefined && !(await this.#runPrelude(file, chain, plan))) continue;
       // After a death, another slot may have taken the chance to run alone.
       await this.dispatcher.acquire(id, NO_NEEDS);
       const start = Date.now();
       const outcome = await this.#runJob(file, chain, plan);
       if (this.parts.control.stopped) return;
       if (outcome.kind === 'died-idle') {
-        await this.#settleHeld(outcome.evidence);
+        if (plan.after === undefined) await this.#settleHeld(outcome.evidence);
+        else if (!(await chain.takePreludeDeath(plan, outcome.evidence)))
+          chain.next = {...plan, after: undefined};
         continue;
       }
       if (outcome.kind === 'reached') {
@@ -80,16 +91,39 @@ export class Slot {
       if (outcome.kind === 'died') continue;
       this.#release();
       this.#held = file.hold();
-      if (plan.skipHooks.includes('teardown') || plan.muted?.length) await this.workers.kill();
-      if (this.workers.isSpent(file.host, file.file, outcome.reply)) await this.workers.retire({quiet: true});
+      // A further job needs a process that has run nothing of this file: addons and Node's own modules outlive
+      // Jest's sandbox. Nor should a later file meet what was only held off, or run for an experiment.
+      const tainted =
+        plan.skipHooks.includes('teardown') || plan.mutedExits?.length || plan.after !== undefined;
+      if (tainted) await this.workers.kill();
+      if (chain.next || this.workers.isSpent(file.host, file.file, outcome.reply))
+        await this.workers.retire({quiet: true});
     }
     file.addChain(chain, chain.holding);
+    this.#ran.set(file.file, file);
   }
 
-  async #runJob(file: FileRun, chain: JobChain, plan: Plan): Promise<Outcome> {
-    const worker = await this.workers.workerFor(file.host);
+  /** Runs the earlier file that an experiment needs, and keeps nothing of it. False if that settled the matter. */
+  async #runPrelude(file: FileRun, chain: JobChain, plan: Plan): Promise<boolean> {
+    const earlier = this.#ran.get(plan.after ?? '');
+    if (!earlier || (await this.dispatcher.acquire(this.info.id, earlier.needs))) return true;
+    const prelude: Plan = {...WHOLE_FILE, mode: 'replay', purpose: 'prelude'};
+    const {parts} = this;
+    const outcome = await this.#runJob(
+      earlier,
+      new JobChain(earlier, parts.plugins, parts.log),
+      prelude,
+      file,
+    );
+    if (parts.control.stopped) return false;
+    return outcome.kind === 'replied' || !(await chain.takePreludeDeath(plan, outcome.evidence));
+  }
+
+  /** The worker is one for the project of `owner`. */
+  async #runJob(file: FileRun, chain: JobChain, plan: Plan, owner: FileRun = file): Promise<Outcome> {
+    const worker = await this.workers.workerFor(owner.host);
     // A traced job is there to meet a death again.
-    if (plan.traced) this.workers.prepareSuccessor(file.host);
+    if (plan.purpose === 'trace') this.workers.prepareSuccessor(file.host);
     let questions = 0;
     const onMessage = (message: WorkerMessage): void => {
       if (message.type === 'case') return file.teller.forward(message);

@@ -261,7 +261,7 @@ export class WorkerProcess implements Worker {
 
   #replied(spec: JobSpec, reply: JobReply<TestResult>): Outcome {
     this.#stderr.dumps.release();
-    this.#history.push({file: spec.file, memory: reply.memory});
+    this.#history.push({file: spec.file, memory: reply.memory, endedAt: new Date().toISOString()});
     this.#openHandles = reply.openHandles;
     this.#lastJob = spec;
     this.#passOnStatus(reply.exitCode);

@@ -2,7 +2,7 @@ import type {SnapshotSummary} from '../../formats/schemas';
 import {stackOf} from '../../text/errors';
 import {oneLine} from '../../text/plain';
 import {fileNotRun, type Judged} from '../../verdicts/kinds';
-import {stopReason} from '../next-job';
+import {stopReason} from '../limits';
 import type {Policy, Progress} from '../progress';
 import {mayReplay} from '../trust';
 import {NO_SNAPSHOTS, saveSnapshots} from './save-snapshots';

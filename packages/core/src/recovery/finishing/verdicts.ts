@@ -9,8 +9,8 @@ import {
   notRun,
   type Recurrence,
 } from '../../verdicts/kinds';
-import {stopReason} from '../next-job';
-import {type Incident, isExcused, latestCrash, type Policy, type Progress} from '../progress';
+import {stopReason} from '../limits';
+import {hasSeen, type Incident, isExcused, latestCrash, type Policy, type Progress} from '../progress';
 import {isProvisional, mayReplay} from '../trust';
 
 /** Exactly one verdict for every known test, in source order, then the extra entries. */
@@ -74,13 +74,25 @@ export const crashVerdict = (detail: CrashDetail, base: Verdict): Verdict =>
     ? {...base, status: 'pending', failureDetails: [detail]}
     : failedBy(detail, base);
 
-function recurrenceOf({crashes, state, inconclusive, kind, seenIn, passedAlone}: Incident): Recurrence {
+function recurrenceOf(incident: Incident): Recurrence {
+  const {crashes, state, kind, history} = incident;
+  const tracedPass = hasSeen(incident, 'passed-traced');
+  // A traced try that died after the tests before it shows that tracing does not hide the crash.
+  const passedAlone =
+    hasSeen(incident, 'passed-alone') ||
+    (tracedPass &&
+      kind === 'tests' &&
+      crashes.some(({traced, resumed}) => traced && !resumed) &&
+      !crashes.some(({resumed}) => resumed));
+  const {outcome} = history.at(-1) ?? {};
   return {
     crashes: crashes.length,
     survived: state === 'survived',
     ...(passedAlone && {passedAlone}),
-    ...(inconclusive && {inconclusive: true}),
-    ...(kind === 'suspects' && seenIn !== 'plain' && {serial: true}),
+    ...(tracedPass && !passedAlone && {passedTraced: true}),
+    ...((outcome === 'unreached' || outcome === 'failed-alone') && {inconclusive: true}),
+    ...(kind === 'suspects' && history.some(step => step.state === 'serial') && {serial: true}),
+    ...(hasSeen(incident, 'waited') && {waited: true}),
   };
 }
 

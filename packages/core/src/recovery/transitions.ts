@@ -1,0 +1,189 @@
+// How an incident goes from one state to the next. One rule stands behind the table: evidence only chooses
+// what to try. Blame moves, and a crash counts as flaky, only by an untraced job in a fresh process.
+import {isNativeFault} from '../causes/clues';
+import {isPhase, targetOf} from '../causes/target';
+import type {Crash} from '../formats/schemas';
+import {
+  hasRunThrough,
+  hasSeen,
+  type Incident,
+  latestCrash,
+  type Outcome,
+  type Policy,
+  type State,
+} from './progress';
+import {mayReplay} from './trust';
+
+/** However often a plugin answers 'retry', one thing is tried this many times at most. */
+export const MAX_PLUGIN_TRIES = 10;
+
+export interface Context {
+  policy: Policy;
+  /** A limit has been reached, so only the tries that decide are still made. */
+  stopped: boolean;
+  /** As in Progress. */
+  stalls: number;
+  seesFailures: boolean;
+}
+
+type Condition = (incident: Incident, context: Context) => boolean;
+
+interface Transition {
+  /** Any state, if absent. */
+  from?: State[];
+  on: Outcome[];
+  when?: Condition;
+  to: State;
+}
+
+const TRIES: State[] = ['retry', 'confirm', 'serial'];
+
+/** The first row that fits applies. If none does, the state stays. */
+const TRANSITIONS: Transition[] = [
+  {on: ['died', 'lead'], when: hasLeadToTest, to: 'experiment'},
+  {on: ['died'], when: mayRunSerially, to: 'serial'},
+  {on: ['died'], when: mayRetry, to: 'retry'},
+  {on: ['died'], when: wantsTrace, to: 'trace'},
+  {on: ['died'], when: needsNoThrow, to: 'failed'},
+  {on: ['died'], to: 'throw'},
+
+  // The lead was wrong, or the experiment was unclear. What the marker named keeps the blame.
+  {from: ['experiment'], on: ['waited', 'threw'], when: mayRetry, to: 'retry'},
+  {from: ['experiment'], on: ['waited', 'threw'], when: wantsTrace, to: 'trace'},
+  {from: ['experiment'], on: ['missed'], when: isConcurrent, to: 'throw'},
+
+  {from: ['retry'], on: ['passed-traced'], when: suspectsEarlierWork, to: 'trace'},
+  {from: ['retry', 'trace'], on: ['passed-traced'], when: mayRetry, to: 'confirm'},
+  {from: TRIES, on: ['passed-alone', 'failed-alone'], when: replays, to: 'confirm'},
+  {
+    from: ['serial'],
+    on: ['passed'],
+    when: (...given) => isConcurrent(given[0]) && replays(...given),
+    to: 'confirm',
+  },
+  {from: TRIES, on: ['passed', 'passed-alone'], to: 'survived'},
+  {from: ['confirm'], on: ['missed'], when: incident => hasSeen(incident, 'passed-alone'), to: 'survived'},
+
+  {
+    from: [...TRIES, 'trace', 'experiment', 'throw'],
+    on: ['passed', 'passed-alone', 'failed-alone', 'passed-traced', 'unreached', 'threw', 'waited', 'missed'],
+    to: 'failed',
+  },
+];
+
+/** `first` is for a crash that no job was planned for. */
+export function advance(before: Incident, outcome: Outcome, context: Context, first = false): Incident {
+  const {state, history} = before;
+  const incident = {...before, history: first ? history : [...history, {state, outcome}]};
+  const {to = state} =
+    TRANSITIONS.find(
+      ({from, on, when}) =>
+        on.includes(outcome) && (from?.includes(state) ?? true) && (when?.(incident, context) ?? true),
+    ) ?? {};
+  // Concurrent tests that no experiment could tell apart all keep the blame.
+  return {...incident, state: to, kind: to === 'throw' && isConcurrent(incident) ? 'tests' : incident.kind};
+}
+
+/**
+ * A running test or hook is cleared if the death still happens with a wait in its place. Where several or
+ * none were running, the lead is blamed if the death does not happen in its absence.
+ */
+export const experimentOf = ({target}: Incident): 'wait' | 'absence' =>
+  target.type === 'test' || target.type === 'hook' ? 'wait' : 'absence';
+
+export const comesLast = ({phase}: Crash): boolean => phase === 'afterAll' || phase === 'teardown';
+
+/** Whether a closer look at calls or at the heap can add to what is known. An exit with no stack is native code's. */
+export const isWorthWatching = ({cause, call, stack}: Crash): boolean =>
+  !call && (cause.kind === 'oom' || isNativeFault(cause) || (cause.kind === 'exit' && !stack));
+
+/** Whether the next job should be traced for it. */
+export function isTraced(incident: Incident, {flaky}: Policy): boolean {
+  if (incident.state === 'trace') return true;
+  const believable = flaky === 'fail' && !hasSeen(incident, 'passed-traced');
+  return incident.state === 'retry' && believable && lacksEvidence(incident, incident.crashes[0]);
+}
+
+export function mayRetry({kind, crashes}: Incident, {policy, stalls}: Context): boolean {
+  const crash = latestCrash({crashes});
+  const tries = crashes.length;
+  if (kind === 'suspects' || crash.phase === 'idle' || crash.leftBehind || crash.movedBy) return false;
+  if (crash.decision) return crash.decision === 'retry' && tries < MAX_PLUGIN_TRIES;
+  if (crash.cause.kind === 'hang') return false;
+  if (kind === 'tests' || crash.phase === 'beforeAll') return tries <= policy.retries;
+  if (comesLast(crash)) return (policy.flaky === 'pass' || mayReplay(policy)) && tries <= policy.retries;
+  return stalls <= policy.reloads;
+}
+
+function mayRunSerially(incident: Incident, {policy, stalls}: Context): boolean {
+  if (incident.kind !== 'suspects') return false;
+  return !hasBeenIn(incident, 'serial') || (!isConcurrent(incident) && stalls <= policy.reloads);
+}
+
+function hasLeadToTest(incident: Incident, context: Context): boolean {
+  const {lead, ids, kind, target} = incident;
+  if (!lead?.lead || context.stopped || isDecided(incident) || hasBeenIn(incident, 'experiment'))
+    return false;
+  const suspect = targetOf(lead.lead.blamed);
+  if (isConcurrent(incident))
+    return (
+      suspect.type === 'test' &&
+      ids.includes(suspect.id) &&
+      hasBeenIn(incident, 'serial') &&
+      replays(incident, context)
+    );
+  if (target.type === 'unknown' || (target.type === 'phase' && !isPhase(target, 'between', 'teardown')))
+    return false;
+  // Imports and hooks run again in a resumed worker too.
+  return replays(incident, context) || (kind === 'tests' && suspect.type === 'leftover');
+}
+
+function wantsTrace(incident: Incident, context: Context): boolean {
+  const {policy, stopped} = context;
+  const crash = latestCrash(incident);
+  if (stopped || crash.traced || isDecided(incident) || hasBeenIn(incident, 'trace')) return false;
+  if (isConcurrent(incident))
+    return replays(incident, context) && !hasBeenIn(incident, 'experiment') && crash.cause.kind !== 'hang';
+  const reachable = incident.kind === 'tests' || mayReplay(policy) || policy.flaky === 'pass';
+  return policy.retries > 0 && reachable && lacksEvidence(incident, crash);
+}
+
+function lacksEvidence({target}: Incident, crash: Crash): boolean {
+  const traceable = target.type === 'test' || target.type === 'hook' || isPhase(target, 'teardown');
+  if (!traceable || crash.leftBehind || crash.cause.kind === 'hang') return false;
+  return isWorthWatching(crash) || !crash.ownerKnown;
+}
+
+/** It got through without the tests before it, which had left something running. */
+function suspectsEarlierWork(incident: Incident, context: Context): boolean {
+  const [first] = incident.crashes;
+  return (
+    first.pendingWork === true &&
+    incident.crashes.length === 1 &&
+    incident.kind === 'tests' &&
+    replays(incident, context)
+  );
+}
+
+/** It has run through once, and nothing would act on a second failure. */
+function needsNoThrow(incident: Incident, {seesFailures}: Context): boolean {
+  return (
+    !seesFailures &&
+    incident.kind === 'tests' &&
+    (hasRunThrough(incident) || latestCrash(incident).leftBehind !== undefined)
+  );
+}
+
+function replays(_: Incident, {policy, stopped}: Context): boolean {
+  return mayReplay(policy) && !stopped;
+}
+
+function isConcurrent({target, kind}: Incident): boolean {
+  return target.type === 'concurrent' && kind === 'suspects';
+}
+
+/** A plugin has had the last word. */
+const isDecided = (incident: Incident): boolean => (latestCrash(incident).decision ?? 'retry') !== 'retry';
+
+const hasBeenIn = ({history}: Incident, wanted: State): boolean =>
+  history.some(({state, outcome}) => state === wanted && outcome !== 'lead');
