@@ -37,6 +37,7 @@ import {speedUps} from './speed-ups';
 
 let booted: Manner | undefined;
 let warming: NodeJS.Timeout | undefined;
+let addedOptions: object = {};
 
 const outbox = new Outbox<News<TestResult>>(news => {
   try {
@@ -96,6 +97,11 @@ export function prepare({runId, workerId, markerFile, files, env, mirror, ...boo
   return {globalThis: Object.getOwnPropertyNames(globalThis), process: Object.getOwnPropertyNames(process)};
 }
 
+/** What a tool in Jest's process adds to the next file's environment options. */
+export function addOptions({config}: {config: {testEnvironmentOptions: object}}): void {
+  addedOptions = config.testEnvironmentOptions;
+}
+
 function bootAs({jestCore, inBand}: Boot, env?: NodeJS.ProcessEnv): Manner {
   if (inBand && !booted) takeOn(inBand);
   Object.assign(process.env, env);
@@ -132,6 +138,7 @@ async function run(
   handles: OpenHandles,
 ): Promise<void> {
   const {config, globalConfig} = manner.receive(request);
+  Object.assign(config.testEnvironmentOptions, addedOptions);
   const stopMarking = markChildren(session, request.job);
   speedUps.on = request.job.speedUps !== false;
   outbox.adaptTo(globalConfig, speedUps.on);

@@ -19,6 +19,11 @@ export interface Launch {
 export interface WorkerCalls {
   warmUp(hints: WarmUp): Promise<void>;
   prepare(setup: WorkerSetup): JestWorker.PromiseWithCustomMessage<OwnNames>;
+  addOptions(call: {
+    path: string;
+    globalConfig: object;
+    config: {testEnvironmentOptions: object};
+  }): Promise<void>;
 }
 
 export interface Forked {
@@ -42,7 +47,7 @@ export function forkWorker(launch: Launch): Forked {
   let worker: JestWorker.Worker;
   try {
     worker = new Worker(require.resolve('#environment/worker'), {
-      exposedMethods: ['warmUp', 'prepare'],
+      exposedMethods: ['warmUp', 'prepare', 'addOptions'],
       numWorkers: 1,
       forkOptions: {
         execPath,

@@ -1,6 +1,5 @@
 // What a worker is told so that it can stand in for Jest's own process, and what cannot be told.
 import type {Config} from '@jest/types';
-import {moduleCache} from '#core/internals';
 import {
   changesBetween,
   type Configs,
@@ -13,6 +12,7 @@ import {
   toGraph,
 } from '#core/protocol';
 import {startingVariables} from '#core/system';
+import {reportsToDatadog} from '../internals/datadog';
 
 /** What libraries keep for themselves in whichever process loads them. A worker makes its own. */
 const BOOKKEEPING = new Set([
@@ -23,9 +23,6 @@ const BOOKKEEPING = new Set([
   '__zod_globalConfig',
   '__zod_globalRegistry',
 ]);
-
-/** Its preload, and the hooks into Jest that it loads only when it is switched on. */
-const DATADOG = [/dd-trace[\\/]ci[\\/]init\.js$/, /datadog-instrumentations[\\/]src[\\/]jest\.js$/];
 
 export function likeness(): Likeness {
   const {argv, argv0, title, stdout, stderr} = process;
@@ -46,11 +43,6 @@ export function whatCannotCross(config: Config.ProjectConfig): string | undefine
   const what =
     live.type === 'function' || live.type === 'symbol' ? `a ${live.type}` : 'an instance of a class';
   return `${live.path} in the Jest config is ${what}, which cannot be sent to a worker`;
-}
-
-function reportsToDatadog(): boolean {
-  const loaded = Object.keys(moduleCache);
-  return DATADOG.every(pattern => loaded.some(path => pattern.test(path)));
 }
 
 /** The global config may have live parts, such as a reporter's options, that no test ever uses. */

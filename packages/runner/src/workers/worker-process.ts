@@ -20,6 +20,7 @@ import {deferred, lazy, opensInspector, within} from '#core/system';
 import {messageOf, noticeOnce, UserError} from '#core/text';
 import {describeLateUse} from '../health/late-use';
 import {watch} from '../health/watchdog';
+import {passDatadogOptions, reportsToDatadog} from '../internals/datadog';
 import {forkWorker, type Launch, type WorkerCalls} from '../internals/fork';
 import type {Job, Outcome, Worker, WorkerSetting} from './contract';
 import {Conversation} from './conversation';
@@ -50,6 +51,7 @@ interface Current extends Job {
 export class WorkerProcess implements Worker {
   leftOpen: Worker['leftOpen'];
   readonly #child: ChildProcess;
+  readonly #calls: WorkerCalls;
   readonly #spawnError: Promise<NodeJS.ErrnoException>;
   readonly #conversation: Conversation;
   readonly #files: WorkerFiles;
@@ -86,6 +88,7 @@ export class WorkerProcess implements Worker {
       this.#files.close(true);
       throw this.#cannotStart(messageOf(error));
     }
+    this.#calls = calls;
     this.#stdout = new Output(this.#pipe(1), process.stdout);
     this.#stderr = new Output(this.#pipe(2), process.stderr);
     this.#conversation = new Conversation(this.#child, setting, {
@@ -221,6 +224,8 @@ export class WorkerProcess implements Worker {
 
   async #send(job: Current): Promise<void> {
     await Promise.all([this.#prepared, this.launch.inBand || this.#announce(job)]);
+    if (this.#child.connected && reportsToDatadog())
+      await passDatadogOptions(this.#calls, job.test.path, this.setting.globalConfig);
     this.#outputOffsets = [this.#stdout.total, this.#stderr.total];
     this.#conversation.orderJob(job.spec, job.test);
   }
