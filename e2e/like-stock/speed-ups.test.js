@@ -127,6 +127,26 @@ describe('a worker that was started ahead of time', () => {
     expect(run.verdicts).toEqual(['passed: in Tokyo']);
   });
 
+  onLinux.each([
+    ['in-band', ['-i']],
+    ['in workers', ['-w2', '--workerIdleMemoryLimit=100GB']],
+  ])('%s, is used although ts-jest has set its variable since', async (_, flags) => {
+    const files = {
+      // Jest's process loads a project's transformers after the config, and before the runner.
+      'transformer.js': `if (!process.env.JEST_WORKER_ID) {
+  process.env.TS_JEST = '1';
+  ${log(childrenOf('process.pid'))}
+}
+exports.process = code => ({code});`,
+      'a.test.js': `test('it', () => { ${log('process.pid')} expect(process.env.TS_JEST).toBe('1'); });`,
+    };
+    const subject = project(files, {config: {transform: {'\\.ts$': './transformer.js'}}});
+
+    expect((await subject.jest(flags)).verdicts).toEqual(['passed: it']);
+    const [startedEarly, worker] = subject.lines('log');
+    expect(startedEarly.split(',')).toContain(worker);
+  });
+
   const withAbort = options =>
     `module.exports = require('jest-abort/config').withAbort({transform: {}, globalSetup: './setup.js'}, ${options});`;
   onLinux.each([

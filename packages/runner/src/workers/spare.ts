@@ -21,9 +21,13 @@ const ASKS_FOR_WORKERS = /(?:^| )(?:-w|--max-?workers)[= ]?(?!1(?!\S))\d/i;
 let spare: (Forked & {inherited: string; inBand: boolean; early: boolean}) | undefined;
 let startedEarly = false;
 
+/** ts-jest sets this as Jest's process loads it, which is after the spare has started. Nothing reads it at start-up. */
+export const missedBySpare = (): NodeJS.ProcessEnv => ({TS_JEST: process.env.TS_JEST});
+
 /** What a child takes from this process as it starts, as far as Node can tell. */
 function inherited(inBand: boolean): string {
-  const env = Object.entries(process.env).filter(([name]) => !WORKER_VARIABLES.includes(name));
+  const givenLater = [...WORKER_VARIABLES, ...Object.keys(missedBySpare())];
+  const env = Object.entries(process.env).filter(([name]) => !givenLater.includes(name));
   const user = [process.geteuid?.(), process.getegid?.(), process.getgroups?.()];
   return JSON.stringify([
     env,
@@ -32,7 +36,7 @@ function inherited(inBand: boolean): string {
     process.umask(),
     user,
     getPriority(),
-    inBand && likeness(),
+    inBand && {...likeness(), variables: undefined},
   ]);
 }
 

@@ -26,7 +26,7 @@ import type {Job, Outcome, Worker, WorkerSetting} from './contract';
 import {Conversation} from './conversation';
 import {likeness} from './in-band';
 import {Output} from './output';
-import {takeSpare} from './spare';
+import {missedBySpare, takeSpare} from './spare';
 import {WorkerFiles} from './worker-files';
 
 /** How long a dead worker's pipes may stay open: its children can hold them for ever. */
@@ -103,7 +103,7 @@ export class WorkerProcess implements Worker {
       workerId: id,
       markerFile: id === 1 ? markerFile : undefined,
       files: this.#files.paths,
-      env: launch.env,
+      env: {...missedBySpare(), ...launch.env},
       mirror: setting.log.damaged,
       inBand: launch.inBand ? likeness() : undefined,
     });
