@@ -3,12 +3,10 @@
 import {isUtf8} from 'node:buffer';
 import type {Writable} from 'node:stream';
 
-const VALID_RUN =
-  // eslint-disable-next-line no-control-regex -- these are bytes
-  /((?:[\x00-\x7f]|[\xc2-\xdf][\x80-\xbf]|(?:\xe0[\xa0-\xbf]|\xed[\x80-\x9f]|[\xe1-\xec\xee\xef][\x80-\xbf]|\xf0[\x90-\xbf][\x80-\xbf]|[\xf1-\xf3][\x80-\xbf]{2}|\xf4[\x80-\x8f][\x80-\xbf])[\x80-\xbf]){1,4096})/;
 const UNFINISHED = /(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})$/;
-/** A byte that is no text stands as half of a surrogate pair, which no decoded text has. */
-const STRAY_BYTES = /([\udc80-\udcff]+)/u;
+/** In a chunk that is no text, each byte past ASCII stands as half of a surrogate pair, which no decoded text has. */
+const STRAY_BYTE = /[\udc80-\udcff]/u;
+const BYTES = /([\0-\x7f\udc80-\udcff]+)/u;
 const SURROGATE = 0xdc00;
 const DISGUISE = {start: '\0jest-abort:bytes:', pattern: /\0jest-abort:bytes:([\da-f]+)\0/g};
 
@@ -32,23 +30,15 @@ export class ExactDecoder {
 
 function decode(bytes: Buffer): string {
   if (isUtf8(bytes)) return bytes.toString();
-  return bytes
-    .toString('latin1')
-    .split(VALID_RUN)
-    .map((part, index) =>
-      index % 2 === 1
-        ? Buffer.from(part, 'latin1').toString()
-        : part.replace(/[^]/g, byte => String.fromCharCode(SURROGATE + byte.charCodeAt(0))),
-    )
-    .join('');
+  const units = Buffer.alloc(2 * bytes.length);
+  bytes.forEach((byte, index) => units.writeUInt16LE(byte < 0x80 ? byte : SURROGATE + byte, 2 * index));
+  return units.toString('utf16le');
 }
 
 export function writeExactly(target: Writable, text: string): void {
-  if (!STRAY_BYTES.test(text)) return void target.write(text);
+  if (!STRAY_BYTE.test(text)) return void target.write(text);
   // As latin1, each half of a pair is its low byte.
-  const bytes = text
-    .split(STRAY_BYTES)
-    .map((part, index) => Buffer.from(part, index % 2 ? 'latin1' : 'utf8'));
+  const bytes = text.split(BYTES).map((part, index) => Buffer.from(part, index % 2 ? 'latin1' : 'utf8'));
   undisguiseIn(target);
   target.write(`${DISGUISE.start}${Buffer.concat(bytes).toString('hex')}\0`);
 }
