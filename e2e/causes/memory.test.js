@@ -1,3 +1,4 @@
+const {twins} = require('../support/differential');
 const {once, project} = require('../support/project');
 
 // A core module is the one object that all of a worker's files share.
@@ -96,6 +97,49 @@ describe('files that each leave memory reachable', () => {
 
     expect(result.status).toBe(0);
     expect(result.stderr).not.toContain('jest-abort:');
+  });
+});
+
+describe('files that each load another large package into a small heap', () => {
+  let stock, ours;
+  beforeAll(async () => {
+    const count = 22;
+    const twoMegabytes = id =>
+      Array.from(
+        {length: 30_000},
+        (_, n) => `exports.f${n} = (function (a) { return () => ['p${id}-${n}', a]; })(1);`,
+      ).join('\n');
+    const files = Array.from({length: count}, (_, id) => [
+      [`node_modules/p${id}/index.js`, twoMegabytes(id)],
+      [`f${id + 10}.test.js`, `test('loads', () => { require('p${id}').f1(1, 2); });`],
+    ]);
+    const environment = `const [fs, v8, vm] = [require('fs'), require('v8'), require('vm')];
+v8.setFlagsFromString('--expose-gc');
+let files = 0;
+module.exports = class extends require('jest-environment-node').default {
+  async setup() {
+    fs.appendFileSync('files', ++files + '\\n');
+    fs.appendFileSync('gc', vm.runInNewContext('typeof gc') + '\\n');
+    await super.setup();
+  }
+};`;
+    ({stock, ours} = await twins(
+      {...Object.fromEntries(files.flat()), 'environment.js': environment},
+      {config: {testEnvironment: './environment.js'}},
+    ).run(['-i'], {nodeArgs: ['--max-old-space-size=256']}));
+  });
+
+  test('are not said to leak', () => {
+    expect([stock.status, ours.status]).toEqual([0, 0]);
+    expect(ours.stderr).toBe(stock.stderr);
+  });
+
+  test('keep their worker, and what the environment holds in it', () => {
+    expect(ours.files.files).toBe(stock.files.files);
+  });
+
+  test("leave an environment's --expose-gc on", () => {
+    expect(ours.files.gc).toBe('function\n'.repeat(22));
   });
 });
 

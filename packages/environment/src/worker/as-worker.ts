@@ -14,6 +14,8 @@ export class AsWorker implements Manner {
   #current: Configs | undefined;
 
   receive({projectId, project}: JobRequest): Configs {
+    // The pipe of orders keeps this process alive in its place, so a test finds as many active pipes as in stock Jest.
+    process.channel?.unref();
     if (project) this.#configs.set(projectId, JSON.stringify(project.configs));
     // A copy for each file, which may change it.
     return (this.#current = JSON.parse(this.#configs.get(projectId) ?? '') as Configs);
