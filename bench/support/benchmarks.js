@@ -13,11 +13,31 @@ const peaks = (runs, role) =>
   runs.map(({probed}) => Math.max(...probed.filter(line => line.role === role).map(({mb}) => mb)));
 const peak = (runs, role) => `${median(peaks(runs, role)).toFixed(0)} MB`;
 
-const ratio = (files, args, options, how) => async bench => {
-  const {stock, ours} = await bench.projects(files, options);
-  const [theirs, mine] = await bench.rounds([() => stock(args, how), () => ours(args, how)]);
+async function share(bench, stock, ours) {
+  const [theirs, mine] = await bench.rounds([stock, ours]);
   const ratios = mine.map(({ms}, index) => ms / theirs[index].ms);
   return `${spread(ratios, 2)} of stock (${seconds(mine)} against ${seconds(theirs)})`;
+}
+
+const ratio = (files, args, options, how) => async bench => {
+  const {stock, ours} = await bench.projects(files, options);
+  return share(
+    bench,
+    () => stock(args, how),
+    () => ours(args, how),
+  );
+};
+
+/** `line` is what a jest.config.ts gains in adopting us. */
+const typescriptInBand = (config, line) => async bench => {
+  const base = {...config, cacheDirectory: '<rootDir>/node_modules/.cache/jest'};
+  const {stock} = await bench.projects(workloads.typescriptConfig(base));
+  const {ours} = await bench.projects(workloads.typescriptConfig({...base, ...line}));
+  return share(
+    bench,
+    () => stock(['-i']),
+    () => ours(['-i']),
+  );
 };
 
 const BELOW = `\n${' '.repeat(27)}`;
@@ -111,6 +131,8 @@ module.exports = {
   'suite-node20': ratio(workloads.suite(100, 50), ['-w2'], {node: 20}),
   typescript: ratio(workloads.typescript(40), ['-w2'], {config: {transform: {'\\.ts$': 'ts-jest'}}}),
   trivial: ratio(workloads.suite(1, 1), []),
+  'ts-jest-in-band': typescriptInBand({preset: 'ts-jest'}, {runner: 'jest-abort/runner'}),
+  'ts-jest-in-band-preset': typescriptInBand({transform: {'\\.ts$': 'ts-jest'}}, {preset: 'jest-abort'}),
   split: ratio(workloads.waiting(80, 100), ['-w4']),
   death: deaths(1),
   deaths: deaths(9),

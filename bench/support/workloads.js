@@ -72,6 +72,18 @@ test('waits', async () => {
   ]),
 });
 
+/** One trivial file under ts-jest, with a jest.config.ts and V8 coverage. `config` is the rest of the config. */
+exports.typescriptConfig = config => ({
+  'jest.config.ts': `import type {Config} from 'jest';
+const config: Config = ${JSON.stringify({...config, collectCoverage: true, coverageProvider: 'v8'})};
+export default config;`,
+  'tsconfig.json': {
+    compilerOptions: {strict: true, target: 'es2022', module: 'node16', isolatedModules: true},
+  },
+  'sum.ts': 'export const sum = (a: number, b: number): number => a + b;',
+  'sum.test.ts': "import {sum} from './sum';\ntest('adds', () => { expect(sum(1, 2)).toBe(3); });",
+});
+
 /** A React application's tests: each file loads MUI, date-fns and Testing Library, and renders under jsdom. */
 exports.components = files =>
   filesOf(files, id => [
