@@ -2,6 +2,7 @@
 const fs = require('node:fs');
 const {resultOf, twins} = require('../support/differential');
 const {until} = require('../support/process');
+const {jestMajor} = require('../support/project');
 
 const filesOf = (names, source) =>
   Object.fromEntries([...names].map(name => [`${name}.test.js`, source(name)]));
@@ -29,7 +30,7 @@ test("V8's own coverage, which c8 reads, counts a shared module as under stock J
   expect(ours).toEqual(stock);
 });
 
-test('an import() after its file has ended fails the run, however it is spelled', async () => {
+test('an import() after its file has ended is met as under stock Jest, however it is spelled', async () => {
   const spellings = {
     comment: 'name => import /* comment */ (name)',
     line: 'name => import // comment\n(name)',
@@ -49,7 +50,8 @@ test('it', async () => {
   const told = run =>
     [...'bc'].map(name => resultOf(run, `${name}.test.js`).console.map(({message}) => message));
 
-  expect(stock.status).toBe(1);
+  // Jest 29 lets it pass.
+  expect(stock.status).toBe(jestMajor() >= 30 ? 1 : 0);
   expect([ours.status, told(ours)]).toEqual([stock.status, told(stock)]);
 });
 

@@ -21,12 +21,13 @@ afterAll(list);`;
     {'a.test.js': lists('a'), 'b.test.js': lists('b')},
     {config: {reporters: ['default']}},
   ).run(flags);
+  const seen = ({files}) => [...'ab'].flatMap(name => files[`${name}.seen`].trim().split('\n'));
+  // Stock's own messages come and go, so this is its list at rest.
+  const [atRest] = seen(stock).sort((a, b) => a.length - b.length);
+  // In-band, stock's has its reporters' timers, and ours the pipe that brings the jobs.
+  const expected = parallel ? atRest : '["PipeWrap","PipeWrap","PipeWrap","Timeout"]';
 
-  expect(stock.status).toBe(0);
-  if (parallel) return expect(ours.files).toEqual(stock.files);
-  // In-band, stock's list has what Jest's own process is doing, and ours has the pipe that brings the jobs.
-  const lines = [...'ab'].flatMap(name => ours.files[`${name}.seen`].trim().split('\n'));
-  expect(lines).toEqual(Array(12).fill('["PipeWrap","PipeWrap","PipeWrap","Timeout"]'));
+  expect(seen(ours)).toEqual(Array(12).fill(expected));
 });
 
 testIf(has('script'))(

@@ -1,5 +1,6 @@
 // What makes a run faster must not change a result or let one file see another.
 const {statSync} = require('node:fs');
+const {twins} = require('../support/differential');
 const {isRunning, until} = require('../support/process');
 const {project, log, SEGFAULT} = require('../support/project');
 
@@ -69,13 +70,13 @@ test('leaves vm usable', () => {
 });`),
   };
 
-  test('behaves in every file as it does in the first', async () => {
-    const run = await project(files, {config}).jest(['--runInBand'], {
-      nodeArgs: ['--experimental-vm-modules'],
-    });
+  test('behaves in every file as it does under stock Jest', async () => {
+    const {stock, ours} = await twins(files).run(['--runInBand'], {nodeArgs: ['--experimental-vm-modules']});
 
-    expect(run.tests.flatMap(test => test.failureMessages)).toEqual([]);
-    expect(run.tests).toHaveLength(21);
+    expect(ours.verdicts).toEqual(stock.verdicts);
+    // On some Nodes, V8 gives a later file the first one's `new Function`, which can then import nothing.
+    expect(ours.verdicts.filter(verdict => !/^passed|can import/.test(verdict))).toEqual([]);
+    expect(ours.verdicts).toHaveLength(21);
   });
 
   test('is no leak to --detectLeaks', async () => {

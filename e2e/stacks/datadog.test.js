@@ -94,6 +94,7 @@ test('is disabled', () => {});`,
 
   test.each([
     ['in workers', '-w2', {}],
+    ['in the worker that a memory limit asks for', '--workerIdleMemoryLimit=1GB a.test', {}],
     ['in-band with the reporting switched off', '-i', {DD_CIVISIBILITY_ENABLED: 'false'}],
   ])('%s, a crash is named', async (_, flags, env) => {
     const {output, notices, status} = await run('runner', flags, {CRASH: '1', ...env});
