@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const {createRequire} = require('node:module');
 const {dirname, join} = require('node:path');
 const {start} = require('../support/process');
-const {installed, jestMajor, node} = require('../support/project');
+const {installed, jestSince, node} = require('../support/project');
 
 const packages = join(__dirname, '../../packages');
 
@@ -17,7 +17,7 @@ function codeOf(...chain) {
   return files.map(name => `${name}\n${fs.readFileSync(join(dirname(main), name), 'utf8')}`).join('\n');
 }
 
-const since30 = (newer, older) => (jestMajor() >= 30 ? newer : older);
+const since = (release, newer, older) => (jestSince(release) ? newer : older);
 const circus = () => codeOf('jest-config', 'jest-circus');
 const SNAPSHOT_FIELDS =
   'counters dirty inlineSnapshots snapshotData snapshotPath uncheckedKeys updateSnapshot';
@@ -34,7 +34,7 @@ const IN_JEST = {
   'environment/circus-retries': () => [circus(), ["Symbol.for('RETRY_TIMES')"]],
   'environment/savings/circus-store': () => [
     circus(),
-    since30(['currentConcurrentTestName', 'AsyncLocalStorage'], ['run_start']),
+    since('30.0', ['currentConcurrentTestName', 'AsyncLocalStorage'], ['run_start']),
   ],
   'environment/circus-swap': () => [
     codeOf('jest-runner'),
@@ -43,14 +43,16 @@ const IN_JEST = {
   'environment/console-buffer': () => [codeOf('@jest/console'), ['this._buffer']],
   'environment/savings/jest-objects': () => [
     codeOf('jest-runtime'),
-    since30(
+    since(
+      '30.4',
       ['this.jestGlobals.jestObjectFor(filename)', '  getEntries()'],
       ['this._createJestObjectFor(filename)', 'this._fileTransforms.set(filename'],
     ),
   ],
   'environment/savings/module-ids': () => [
     codeOf('jest-resolve'),
-    since30(
+    since(
+      '30.5',
       // Left alone: this key depends on the file's virtual mocks.
       ['this._getModuleIDCacheKey(virtualMocks,'],
       [
@@ -64,12 +66,12 @@ const IN_JEST = {
     [
       'this.cjsConditions =',
       /^(?![^]*_moduleNameCache\.(?:clear|delete))[^]*_moduleNameCache\.set/,
-      ...since30(['this._resolution =', '  resolveCjs(from, to)'], ['  _resolveCjsModule(from, to)']),
+      ...since('30.4', ['this._resolution =', '  resolveCjs(from, to)'], ['  _resolveCjsModule(from, to)']),
     ],
   ],
   'environment/savings/source-cache': () => [
     codeOf('jest-runtime'),
-    ['  readFile(filename)', ...since30(['this.fileCache =', 'this.strings ='], ['this._cacheFS'])],
+    ['  readFile(filename)', ...since('30.4', ['this.fileCache =', 'this.strings ='], ['this._cacheFS'])],
   ],
   'environment/snapshot-capture': snapshotState,
   'environment/stopwatch': () => [
@@ -81,6 +83,15 @@ const IN_JEST = {
     ['exports.setup =', 'exports.worker =', 'serializableResolvers'],
   ],
   'runner/fork': () => [codeOf('jest-runner', 'jest-worker'), ["child.on('exit'", "child.on('disconnect'"]],
+  'runner/raw-bytes': () => [
+    codeOf('@jest/reporters'),
+    [
+      'this._out = process.stdout.write.bind(process.stdout);',
+      'this._err = process.stderr.write.bind(process.stderr);',
+      /stream\.write = chunk => \{\s+buffer\.push\(chunk\);/,
+      "const string = buffer.join('');",
+    ],
+  ],
   'runner/status-timer': () => [codeOf('@jest/reporters'), ['this._emitScheduled = false;', '}, 100);']],
 };
 

@@ -1,5 +1,6 @@
 const fs = require('node:fs');
 const {dirname, join, relative} = require('node:path');
+const semver = require('semver');
 const {killLeftovers, start} = require('./process');
 
 globalThis.afterEach?.(killLeftovers);
@@ -7,6 +8,8 @@ globalThis.afterEach?.(killLeftovers);
 const installed = path => join(process.env.E2E_ROOT, 'node_modules', path);
 const node = process.env.E2E_NODE ?? process.execPath;
 const jestMajor = () => parseInt(require(installed('jest/package.json')).version, 10);
+const jestSince = release =>
+  semver.satisfies(require(installed('jest/package.json')).version, `>=${release}`);
 
 /** A small project on disk, driven through the real command lines. */
 class Project {
@@ -113,4 +116,4 @@ const once = (statement, flag = 'once') =>
 /** Appends to the project's `log` file; the argument is a JavaScript expression. */
 const log = expression => `require('fs').appendFileSync(process.cwd() + '/log', (${expression}) + '\\n');`;
 
-module.exports = {Project, project, summarize, installed, node, jestMajor, SEGFAULT, once, log};
+module.exports = {Project, project, summarize, installed, node, jestMajor, jestSince, SEGFAULT, once, log};
