@@ -1,5 +1,6 @@
 // What only earlier tests' memory, or a replay's second effects, could get wrong. Stock Jest with a throw is the oracle.
 const {CRASH, resultOf, twins} = require('../support/differential');
+const {jestSince} = require('../support/project');
 
 const around = (first, last, more = '') => `let state; ${more}
 test('first', () => { ${first} });
@@ -69,16 +70,22 @@ describe('in source order', () => {
   });
 });
 
-test.each([1, 2])('under --randomize with seed %i, results come in the order they ran', async seed => {
-  const {stock, ours} = await twins(named).run([
-    'many-kinds',
-    '--randomize',
-    `--seed=${seed}`,
-    '--testLocationInResults',
-  ]);
+// Jest 29.4 has no such flag.
+const withRandomize = jestSince('29.5') ? test : test.skip;
 
-  expect(outcome(ours, 'many-kinds')).toEqual(outcome(stock, 'many-kinds'));
-});
+withRandomize.each([1, 2])(
+  'under --randomize with seed %i, results come in the order they ran',
+  async seed => {
+    const {stock, ours} = await twins(named).run([
+      'many-kinds',
+      '--randomize',
+      `--seed=${seed}`,
+      '--testLocationInResults',
+    ]);
+
+    expect(outcome(ours, 'many-kinds')).toEqual(outcome(stock, 'many-kinds'));
+  },
+);
 
 test.each([0, 1])(
   'with %i retries, an environment hears of the failure, and of no test that only we skip',

@@ -1,7 +1,12 @@
 // Without a crash, a run cannot be told from stock Jest's.
 const {BROKEN, TESTS} = require('../support/broad-suite');
 const {ASPECTS, resultOf, testEqual, twins} = require('../support/differential');
+const {jestSince} = require('../support/project');
 
+// Jest 29.4 has no such flag.
+const RANDOMIZE = jestSince('29.5') ? ['--randomize', '--seed=7'] : [];
+// On a busy machine, a worker can take longer than Jest's 500 ms to exit, which prints a warning.
+const PATIENT = jestSince('30.4') ? {workerGracefulExitTimeout: 30_000} : {};
 const BABEL = {transform: undefined};
 const COVERAGE = ['--coverage', '--coverageReporters=json', '--coverageReporters=text'];
 
@@ -32,9 +37,12 @@ describe('in two workers, with the runner alone, V8 coverage, -u, --randomize an
   beforeAll(async () => {
     const pair = twins(
       {...TESTS, ...BROKEN},
-      {config: {workerIdleMemoryLimit: '2GB'}, ours: {preset: undefined, runner: 'jest-abort/runner'}},
+      {
+        config: {workerIdleMemoryLimit: '2GB', ...PATIENT},
+        ours: {preset: undefined, runner: 'jest-abort/runner'},
+      },
     );
-    const flags = ['-w2', '-u', '--randomize', '--seed=7', '--coverageProvider=v8', ...COVERAGE];
+    const flags = ['-w2', '-u', ...RANDOMIZE, '--coverageProvider=v8', ...COVERAGE];
     runs = await pair.run(flags, {parallel: true});
   });
 
@@ -44,7 +52,8 @@ describe('in two workers, with the runner alone, V8 coverage, -u, --randomize an
     const {ours} = runs;
     expect(ours.json.snapshot).toMatchObject({added: 3, updated: 1, unchecked: 1});
     expect(ours.files['coverage/coverage-final.json']).toContain('<root>/lib.js');
-    expect(ours.tests.find(({file}) => file === 'modifiers.test.js').title).not.toBe('sign(1) is 1');
+    const first = ours.tests.find(({file}) => file === 'modifiers.test.js');
+    expect(first.title !== 'sign(1) is 1').toBe(RANDOMIZE.length > 0);
   });
 });
 

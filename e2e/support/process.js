@@ -9,6 +9,8 @@ const INHERITED =
 const running = new Set();
 // Node reads these certificates at every start, which can take longer than all else that a test does.
 const OFFLINE = {NODE_EXTRA_CA_CERTS: undefined};
+// Once its browser data is some months old, Babel warns in whichever worker first loads it.
+const TIMELESS = {BROWSERSLIST_IGNORE_OLD_DATA: '1'};
 
 /**
  * Starts a program in its own process group. `waitFor` resolves once its output matches;
@@ -16,7 +18,11 @@ const OFFLINE = {NODE_EXTRA_CA_CERTS: undefined};
  */
 function start(program, args, {cwd, env, input, keep = Infinity, online = false} = {}) {
   const base = Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name)));
-  const child = spawn(program, args, {cwd, env: {...base, ...(!online && OFFLINE), ...env}, detached: true});
+  const child = spawn(program, args, {
+    cwd,
+    env: {...base, ...TIMELESS, ...(!online && OFFLINE), ...env},
+    detached: true,
+  });
   running.add(child);
   if (input !== undefined) child.stdin.end(input);
   const text = {stdout: '', stderr: '', output: ''};
