@@ -28,8 +28,6 @@ const plain = {
     jest: {
       displayName: 'plain',
       transform: {},
-      // The addon is no part of the package, and instrumenting it would bring Babel in.
-      coveragePathIgnorePatterns: ['/faults/'],
       testEnvironmentOptions: {abort: {retries: 0, execArgv: ['--max-old-space-size=96']}},
     },
   },
