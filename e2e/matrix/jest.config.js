@@ -1,4 +1,5 @@
-// Real installs with each package manager, Jest and Node, and under wine. Needs the npm registry: `npm run test:matrix`.
+// Real installs, other Jests and Nodes, and wine. Needs the npm registry.
+// Each folder has a script: `npm run test:short`, `test:installs` and `test:wide`.
 module.exports = {
   roots: ['<rootDir>', '<rootDir>/../windows'],
   testMatch: ['**/*.test.js'],

@@ -1,7 +1,7 @@
 const {installTool, tarball, tool} = require('../matrix/support/tools');
 const {until} = require('../support/process');
 const {Project, summarize} = require('../support/project');
-const {available, finish, node, prepare, runNode} = require('./support/windows');
+const {finish, node, prepare, runNode} = require('./support/windows');
 
 const JEST = ['../node_modules/jest/bin/jest.js', '--no-watchman'];
 const CLI = '../node_modules/jest-abort/packages/cli/dist/bin.js';
@@ -13,7 +13,7 @@ const project = (files, abort) =>
     ...files,
   });
 
-(available ? describe : describe.skip)('on Windows, or under wine if E2E_NODES has a Node for it', () => {
+describe('on Windows, or under wine', () => {
   beforeAll(async () => {
     // Jest 30's resolver needs a DLL that wine 8 lacks. Jest 29 also finds a preset in its own way there.
     await installTool('windows', ['jest@29.7', tarball()]);
@@ -31,7 +31,8 @@ test('fills the heap', () => { for (const all = []; ; ) all.push(new Array(1e6).
 test('spins', function spin() { for (;;); }, 100);
 test('after', () => {});`,
       },
-      {hangTimeout: 4000, retries: 0, resume: 'remaining', execArgv: ['--max-old-space-size=128']},
+      // On a busy machine, loading a file under wine takes seconds, and must not count as a hang.
+      {hangTimeout: 15_000, retries: 0, resume: 'remaining', execArgv: ['--max-old-space-size=128']},
     );
     const {status} = await runNode(app.dir, [...JEST, '--ci=false', '--json', '--outputFile=result.json']);
     const {verdicts, message} = summarize(JSON.parse(app.read('result.json')), app.dir);

@@ -1,6 +1,6 @@
 // What has to hold in every install of the workspace.
 const {start} = require('../../support/process');
-const {hasNode, devBinary} = require('./tools');
+const {devBinary} = require('./tools');
 
 function coveredFunctions({json}, root) {
   const {f} = json.coverageMap[root.path('packages/native/math.js')];
@@ -10,7 +10,7 @@ function coveredFunctions({json}, root) {
 /** `jest` is how the installed version starts, as in '29.4.'. */
 function survivesCrashes(getRoot, {jest, nodes}) {
   for (const node of nodes)
-    (hasNode(node) ? describe : describe.skip)(`on Node ${node}`, () => {
+    describe(`on Node ${node}`, () => {
       let root, run;
       beforeAll(async () => {
         root = getRoot();

@@ -1,24 +1,61 @@
 // Runs everyday end-to-end tests on another Jest or Node.
+const {createRequire} = require('node:module');
+const {join} = require('node:path');
 const {start} = require('../../support/process');
-const {devBinary, hasNode, installTool, nodeBinary, repository} = require('./tools');
+const {
+  NPM_INSTALL,
+  OLDER_JEST,
+  devBinary,
+  installTool,
+  repository,
+  succeed,
+  tool,
+  withNode,
+} = require('./tools');
 
-const OLDER = ['jest@29.7', 'jest-environment-jsdom@29.7', 'ts-jest@29', 'typescript@5'];
+/** Quick files that compare with stock Jest, without a crash and with one, and check what internals/ relies on. */
+const SHORT_SET = [
+  'like-stock/internals',
+  'like-stock/differential',
+  'like-stock/differential-setups',
+  'like-a-throw/as-if-thrown',
+];
 
-module.exports = function passWith({jest, node}, names) {
-  const title = `${names.join(', ')} pass with Jest ${jest} on Node ${node}`;
-  (hasNode(node) ? test : test.skip)(
-    title,
-    async () => {
-      const env = {
-        E2E_MODULES: jest === 30 ? undefined : await installTool('jest29', OLDER),
-        E2E_NODE: nodeBinary(node),
-      };
-      const args = ['--runInBand', '--json', '--runTestsByPath', ...names.map(name => `e2e/${name}.test.js`)];
-      const {stdout, stderr, status} = await start(devBinary('jest'), args, {cwd: repository, env}).done;
+/** Resolves to a node_modules with that release of every one of Jest's packages. */
+async function installJest(release, beside) {
+  const {version, before} = OLDER_JEST[release];
+  // Two test files may install the same release at once.
+  const name = `jest-${release}-${process.pid}`;
+  const modules = await installTool(name, [
+    `--before=${before}`,
+    `jest@${version}`,
+    `jest-environment-jsdom@${version}`,
+  ]);
+  // No part of Jest. Its releases of that date warn of their age, and cannot be told not to.
+  await succeed(['npm', 'update', '--no-audit', '--no-fund', 'baseline-browser-mapping'], {cwd: tool(name)});
+  if (beside) await succeed([...NPM_INSTALL, ...beside], {cwd: tool(name)});
 
-      if (status !== 0) throw new Error(stderr);
-      expect(JSON.parse(stdout).numPassedTestSuites).toBe(names.length);
-    },
-    1_200_000,
-  );
-};
+  const fromCore = createRequire(join(modules, '@jest/core/package.json'));
+  expect(fromCore('jest-runtime/package.json').version).toBe(version);
+  return modules;
+}
+
+/** `jest` is a key of `OLDER_JEST`, and `beside` more packages for it. Without it, the Jest is this project's own. */
+function passWith({jest, node, beside}, names) {
+  test(`${names.join(', ')} pass with ${jest ? `Jest ${jest}` : 'our Jest'} on Node ${node}`, async () => {
+    const env = {
+      ...withNode(node),
+      E2E_NODE: undefined,
+      E2E_MODULES: jest && (await installJest(jest, beside)),
+    };
+    expect(await succeed(['node', '--version'], {env})).toMatch(`v${node}.`);
+
+    const args = ['--runInBand', '--json', '--runTestsByPath', ...names.map(name => `e2e/${name}.test.js`)];
+    const {stdout, stderr, status} = await start(devBinary('jest'), args, {cwd: repository, env}).done;
+
+    if (status !== 0) throw new Error(stderr);
+    expect(JSON.parse(stdout).numPassedTestSuites).toBe(names.length);
+  }, 1_200_000);
+}
+
+module.exports = {SHORT_SET, passWith};

@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const {tmpdir} = require('node:os');
 const {join} = require('node:path');
 const {compileFaults} = require('../../support/install');
-const {NODES, hasNode, installTool, repository, succeed, tarball, tool} = require('./tools');
+const {installTool, repository, succeed, tarball, tool} = require('./tools');
 
 async function pack() {
   await succeed(['npm', 'pack', '--pack-destination', tool()], {cwd: repository});
@@ -18,9 +18,6 @@ async function prepareTarball() {
 }
 
 module.exports = async function prepare() {
-  const absent = NODES.filter(major => !hasNode(major));
-  if (absent.length > 0)
-    console.warn(`\nThe rows for Node ${absent.join(', ')} are skipped: E2E_NODES does not hold them.`);
   await prepareTarball();
   compileFaults(tool('faults'));
   await installTool('managers', ['pnpm@10', '@yarnpkg/cli-dist@4']);

@@ -7,8 +7,13 @@ const repository = resolve(__dirname, '../../..');
 const NODES = [20, 22, 24, 26];
 const ownNode = parseInt(process.versions.node, 10);
 
-/** `E2E_QUICK` leaves these out, so that CI keeps to its time. Each Jest and each Node is still met. */
-const unlessQuick = (...cases) => (process.env.E2E_QUICK ? [] : cases);
+/** Jest asks for its own packages by range, so only a date gets them all at one release. */
+const OLDER_JEST = {
+  29.4: {version: '29.4.0', before: '2023-01-26'},
+  29.7: {version: '29.7.0', before: '2023-09-13'},
+  '30.0': {version: '30.0.0', before: '2025-06-11'},
+  30.2: {version: '30.2.0', before: '2025-09-29'},
+};
 
 const tool = (...path) => join(process.env.E2E_ROOT, 'tools', ...path);
 const tarball = () => tool('jest-abort.tgz');
@@ -18,12 +23,12 @@ const nodeBinary = major =>
   major === ownNode ? process.execPath : join(process.env.E2E_NODES ?? '', `${major}/bin/node`);
 const hasNode = major =>
   major === ownNode || (Boolean(process.env.E2E_NODES) && fs.existsSync(nodeBinary(major)));
-/** The given major, or this one. For a test that is not about Node's version. */
-const nodeOrOwn = major => (hasNode(major) ? major : ownNode);
 
 /** An environment in which `node` is the given major, and `pnpm` and `yarn` are ours. */
 function withNode(major = ownNode) {
-  const folders = [dirname(nodeBinary(nodeOrOwn(major))), process.env.PATH];
+  if (!hasNode(major))
+    throw new Error(`This needs Node ${major}: set E2E_NODES, as docs/development.md says.`);
+  const folders = [dirname(nodeBinary(major)), process.env.PATH];
   return {PATH: [tool('managers/node_modules/.bin'), ...folders].join(delimiter)};
 }
 
@@ -48,16 +53,14 @@ async function installTool(name, packages) {
 module.exports = {
   NODES,
   NPM_INSTALL,
+  OLDER_JEST,
   devBinary,
   hasNode,
   installTool,
-  nodeOrOwn,
   nodeBinary,
-  ownNode,
   repository,
   succeed,
   tarball,
   tool,
-  unlessQuick,
   withNode,
 };

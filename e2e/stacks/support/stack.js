@@ -1,6 +1,6 @@
 // Installs one stack, and checks what has to hold in all of them.
 const {stripVTControlCharacters} = require('node:util');
-const {NPM_INSTALL, nodeOrOwn, succeed, tarball, withNode} = require('../../matrix/support/tools');
+const {NPM_INSTALL, succeed, tarball, withNode} = require('../../matrix/support/tools');
 const {start} = require('../../support/process');
 const {project} = require('../../support/project');
 
@@ -25,12 +25,6 @@ test('dies', () => {
 test('carries on', () => {});
 `;
 
-/** The latest stacks need a newer Node than this project does. */
-const describeStack =
-  nodeOrOwn(24) >= 22
-    ? describe
-    : (name, body) => describe.skip(`${name}, which needs Node 22 or E2E_NODES,`, body);
-
 /** Resolves to a project with `sh`, which runs a command line in it. */
 async function install(packages, files) {
   const app = project({'package.json': {private: true}, ...files});
@@ -54,7 +48,7 @@ const failures = ({output}) => [...new Set(output.match(/(?<=● ).*/g))].filter
  * `more` declares further tests, given a function that returns the project.
  */
 function checkStack(name, {packages, files, adopt, command = 'npx jest', copies = 1, more}) {
-  describeStack(name, () => {
+  describe(name, () => {
     let app, stock, ours, crashed;
     beforeAll(async () => {
       app = await install(packages, files);
@@ -93,4 +87,4 @@ function checkStack(name, {packages, files, adopt, command = 'npx jest', copies 
   });
 }
 
-module.exports = {checkStack, describeStack, install, tests};
+module.exports = {checkStack, install, tests};

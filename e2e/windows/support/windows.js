@@ -5,7 +5,6 @@ const {join} = require('node:path');
 
 const native = process.platform === 'win32';
 const node = native ? process.execPath : join(process.env.E2E_NODES ?? '', 'windows/node.exe');
-const available = native || (fs.existsSync(node) && spawnSync('wine', ['--version']).status === 0);
 const env = () => ({
   ...Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !/^(?:JEST_|npm_|INIT_CWD|GITHUB_|CI$|NODE_)/.test(name)),
@@ -16,7 +15,10 @@ const env = () => ({
 });
 
 function prepare() {
-  if (!native) spawnSync('wine', ['winecfg', '-v', 'win10'], {env: env(), stdio: 'ignore'});
+  if (native) return;
+  if (!fs.existsSync(node) || spawnSync('wine', ['--version']).status !== 0)
+    throw new Error('This needs wine, and a Node for Windows in E2E_NODES, as docs/development.md says.');
+  spawnSync('wine', ['winecfg', '-v', 'win10'], {env: env(), stdio: 'ignore'});
 }
 
 /** Ends the server of our own prefix, and no other. */
@@ -39,7 +41,6 @@ function runNode(cwd, args) {
 }
 
 module.exports = {
-  available,
   finish,
   node: native ? node : `Z:${node.replaceAll('/', '\\')}`,
   prepare,

@@ -1,7 +1,7 @@
 const fs = require('node:fs');
 const {join, posix} = require('node:path');
-const {start} = require('../support/process');
-const {devBinary, repository, succeed, tarball} = require('./support/tools');
+const {start} = require('../../support/process');
+const {devBinary, repository, succeed, tarball} = require('../support/tools');
 
 const check = (program, args) => start(devBinary(program), args).done;
 

@@ -1,9 +1,9 @@
 const fs = require('node:fs');
 const {basename} = require('node:path');
 const {pathToFileURL} = require('node:url');
-const {hasWorkingTypes, survivesCrashes} = require('./support/checks');
-const {NPM_INSTALL, repository, succeed, tool, unlessQuick} = require('./support/tools');
-const {workspace} = require('./support/workspace');
+const {hasWorkingTypes, survivesCrashes} = require('../support/checks');
+const {NODES, NPM_INSTALL, repository, succeed, tool} = require('../support/tools');
+const {workspace} = require('../support/workspace');
 
 /** Commits the working tree, with nothing built, so that changes not yet committed are tested too. */
 async function commitSources() {
@@ -24,6 +24,6 @@ describe('a git URL under npm workspaces, with Jest 30', () => {
     await succeed([...NPM_INSTALL, '--save-dev', await commitSources()], {cwd: root.dir});
   });
 
-  survivesCrashes(() => root, {jest: '30.', nodes: [24, ...unlessQuick(20, 22, 26)]});
+  survivesCrashes(() => root, {jest: '30.', nodes: NODES});
   hasWorkingTypes(() => root);
 });

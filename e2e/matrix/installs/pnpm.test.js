@@ -1,6 +1,6 @@
-const {survivesCrashes, worksEveryWayIn} = require('./support/checks');
-const {succeed, tarball, tool, unlessQuick, withNode} = require('./support/tools');
-const {workspace} = require('./support/workspace');
+const {survivesCrashes, worksEveryWayIn} = require('../support/checks');
+const {NODES, succeed, tarball, tool, withNode} = require('../support/tools');
+const {workspace} = require('../support/workspace');
 
 describe('the tarball under pnpm, with Jest 29.7', () => {
   let root;
@@ -19,6 +19,6 @@ describe('the tarball under pnpm, with Jest 29.7', () => {
     expect(root.exists('node_modules/jest-runner')).toBe(false);
     expect(root.exists('node_modules/.pnpm/node_modules/jest-runner')).toBe(false);
   });
-  survivesCrashes(() => root, {jest: '29.7.', nodes: [22, ...unlessQuick(20, 24, 26)]});
+  survivesCrashes(() => root, {jest: '29.7.', nodes: NODES});
   worksEveryWayIn(() => root, {node: 20});
 });

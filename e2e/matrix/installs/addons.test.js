@@ -1,7 +1,7 @@
 // Real addons from npm, each made to crash by a call that is known to do so.
-const {start} = require('../support/process');
-const {project, summarize} = require('../support/project');
-const {NPM_INSTALL, succeed, tarball, withNode} = require('./support/tools');
+const {start} = require('../../support/process');
+const {project, summarize} = require('../../support/project');
+const {NPM_INSTALL, succeed, tarball, withNode} = require('../support/tools');
 
 test('the message names the function and the package of a real addon', async () => {
   const app = project({

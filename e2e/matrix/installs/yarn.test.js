@@ -1,6 +1,6 @@
-const {survivesCrashes, worksEveryWayIn} = require('./support/checks');
-const {succeed, tarball, tool, withNode} = require('./support/tools');
-const {workspace} = require('./support/workspace');
+const {survivesCrashes, worksEveryWayIn} = require('../support/checks');
+const {succeed, tarball, tool, withNode} = require('../support/tools');
+const {workspace} = require('../support/workspace');
 
 /** Yarn does not read npm's settings. */
 async function registrySettings() {
