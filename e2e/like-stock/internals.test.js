@@ -29,6 +29,26 @@ const snapshotState = () => [
 const IN_JEST = {
   'core/jest-packages': () => [codeOf('jest-runner'), ['testWorker.js\n']],
   'core/jest-paths': () => [codeOf('jest-runner', 'jest-worker'), ['processChild.js\n']],
+  'core/jest-stages': () => [
+    codeOf(),
+    since(
+      '29.7',
+      ['runCLI', 'globalSetup', 'scheduleAndRun', 'globalTeardown', 'processResults'].flatMap(stage => [
+        `'jest/${stage}:start'`,
+        `'jest/${stage}:end'`,
+      ]),
+      [/^(?![^]*'jest\/runCLI:start')/],
+    ),
+  ],
+  'core/reporter-errors': () => [
+    codeOf('@jest/reporters'),
+    ['  _setError(error)', 'this._setError(new Error('],
+  ],
+  'core/watcher': () => [codeOf('jest-haste-map'), ["this.emit('change', ", 'eventsQueue']],
+  'runner/test-search': () => [
+    codeOf(),
+    ['async getTestPaths(globalConfig', 'source.getTestPaths(globalConfig', 'this._context = context'],
+  ],
   'core/snapshot-state': snapshotState,
   'core/stock-runner': () => [codeOf('jest-runner'), ['options.serial', "process.env.JEST_WORKER_ID = '1'"]],
   'environment/circus-retries': () => [circus(), ["Symbol.for('RETRY_TIMES')"]],
@@ -131,6 +151,8 @@ test('every file under internals/ is checked', () => {
       ...IN_JEST,
       ...IN_NODE,
       'core/index': 0,
+      // By e2e/stacks/datadog.test.js.
+      'runner/datadog': 0,
       'environment/savings/index': 0,
       'environment/savings/unseen': 0,
     }).sort(),

@@ -2,7 +2,7 @@
 const {once} = require('node:events');
 const {createServer} = require('node:http');
 const {gunzipSync} = require('node:zlib');
-const {describeStack, install} = require('./support/stack');
+const {install} = require('./support/stack');
 
 const OFF = [
   'DD_INSTRUMENTATION_TELEMETRY_ENABLED',
@@ -24,7 +24,7 @@ const ANSWERS = {
 };
 const NOTICE = /^jest-abort: .*Datadog.*/gm;
 
-describeStack('Datadog', () => {
+describe('Datadog', () => {
   let app, intake, events;
   beforeAll(async () => {
     app = await install(['dd-trace@6', 'jest@30', '@msgpack/msgpack@3'], {

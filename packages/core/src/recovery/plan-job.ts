@@ -14,7 +14,7 @@ import {
   snapshotsOfCrashed,
   stands,
 } from './progress';
-import {experimentOf, isTraced, isWorthWatching} from './transitions';
+import {experimentOf, isTracedJob, isWorthWatching} from './transitions';
 import {mayReplay} from './trust';
 
 /** An experiment waits this much longer than the death took to come. */
@@ -66,7 +66,7 @@ export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan
           : [],
       ),
     ),
-    ...tracingFor(open, progress, policy, mode),
+    ...tracingFor(open, policy, mode),
     ...experiments,
     standIns: [
       ...experiments.standIns,
@@ -79,15 +79,8 @@ export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan
   };
 }
 
-/** A job is traced only if nothing in it is to be decided. */
-function tracingFor(
-  open: readonly Incident[],
-  {doubted}: Progress,
-  policy: Policy,
-  mode: JobMode,
-): Partial<Plan> {
-  if (open.length === 0 || doubted.length > 0 || !open.every(incident => isTraced(incident, policy)))
-    return {};
+function tracingFor(open: readonly Incident[], policy: Policy, mode: JobMode): Partial<Plan> {
+  if (!isTracedJob(open, policy)) return {};
   const crashes = open.map(({crashes: [first, ...rest]}) => rest.findLast(({traced}) => !traced) ?? first);
   const watched = crashes.filter(isWorthWatching);
   return {

@@ -97,8 +97,11 @@ export const comesLast = ({phase}: Crash): boolean => phase === 'afterAll' || ph
 export const isWorthWatching = ({cause, call, stack}: Crash): boolean =>
   !call && (cause.kind === 'oom' || isNativeFault(cause) || (cause.kind === 'exit' && !stack));
 
-/** Whether the next job should be traced for it. */
-export function isTraced(incident: Incident, {flaky}: Policy): boolean {
+/** A job is traced only if every open incident wants that. */
+export const isTracedJob = (open: readonly Incident[], policy: Policy): boolean =>
+  open.length > 0 && open.every(incident => isTraced(incident, policy));
+
+function isTraced(incident: Incident, {flaky}: Policy): boolean {
   if (incident.state === 'trace') return true;
   const believable = flaky === 'fail' && !hasSeen(incident, 'passed-traced');
   return incident.state === 'retry' && believable && lacksEvidence(incident, incident.crashes[0]);
