@@ -40,7 +40,7 @@ beforeAll(async () => {
 
 test('names the function, the addon with its version, and the stack of the call', () => {
   expect(run.message('function')).toMatch(
-    /It died in segfault\(\), a function of the addon faults@1\.2\.3 \(.*faults\.node\)\.\nIt was called at:\n +\| at .*decode \(lib\.js:2:\d+\)\n +\| at .*function\.test\.js:3:/,
+    /It died during a call to segfault\(\), a function of the addon faults@1\.2\.3 \(.*faults\.node\)\.\nIt was called at:\n +\| at .*decode \(lib\.js:2:\d+\)\n +\| at .*function\.test\.js:3:/,
   );
   expect(run.message('function')).toContain('(function.test.js:2, phase test');
   expect(run.message('function').split('\n').length).toBeLessThanOrEqual(25);
@@ -51,11 +51,11 @@ test("the code frame is at the innermost line of the user's own code", () => {
 });
 
 test.each([
-  ['method', /It died in Image\.decode\(\)[^]*method\.test\.js:4:/],
-  ['callback', /It died in callBackThenSegfault\(\)[^]*callback\.test\.js:3:/],
-  ['busy', /It died in segfault\(\)[^]*busy\.test\.js:4:/],
+  ['method', /It died during a call to Image\.decode\(\)[^]*method\.test\.js:4:/],
+  ['callback', /It died during a call to callBackThenSegfault\(\)[^]*callback\.test\.js:3:/],
+  ['busy', /It died during a call to segfault\(\)[^]*busy\.test\.js:4:/],
   ['library', /It was called under 2 frames in wrapper, .*\n +\| at .*library\.test\.js:3:/],
-  ['(crash in afterAll hook)', /It died in segfault\(\)[^]*hook\.test\.js:3:/],
+  ['(crash in afterAll hook)', /It died during a call to segfault\(\)[^]*hook\.test\.js:3:/],
   ['typed', /It was called at:\n +\| at .*typed\.test\.ts:6:/],
   [
     'thread',
@@ -109,7 +109,9 @@ test("under flaky: 'pass', the try that decides is not watched, and one more is"
   const watched = "require('fs').appendFileSync('tries', 'x');";
   const subject = project(one('always', `${watched} faults.segfault();`), {abort: {flaky: 'pass'}});
 
-  expect((await subject.jest()).message('always')).toMatch(/3 of 3 tries[^]*It died in segfault/);
+  expect((await subject.jest()).message('always')).toMatch(
+    /3 of 3 tries[^]*It died during a call to segfault/,
+  );
   expect(subject.crashes().map(({call}) => call?.name)).toEqual([undefined, undefined, 'segfault']);
 });
 

@@ -1,4 +1,4 @@
-// npm run generate -- --seed 1 --files 1000
+// npm run generate -- --seed 1 --files 1000 [--from <batch>] [--no-shrink]
 // Compares generated files with stock Jest, and prints each that differs, cut down as far as it still does.
 const fs = require('node:fs');
 const {parseArgs} = require('node:util');
@@ -15,7 +15,7 @@ function batchOf(seed, index, size) {
   const random = dice(seed * 100_003 + index);
   const retries = Math.floor(index / SETTINGS.length + 1) % 2;
   return {
-    files: Array.from({length: size}, () => randomFile(random)),
+    files: Array.from({length: size}, () => randomFile(random, {leftovers: retries > 0})),
     setting: {...SETTINGS[index % SETTINGS.length], abort: {retries}},
   };
 }
@@ -36,12 +36,13 @@ async function main() {
     options: {
       seed: {type: 'string', default: '1'},
       files: {type: 'string', default: '1000'},
+      from: {type: 'string', default: '0'},
       'no-shrink': {type: 'boolean'},
     },
   });
   const counts = {files: 0, 'with a crash': 0, differ: 0};
   const count = name => (counts[name] = (counts[name] ?? 0) + 1);
-  for (let index = 0; counts.files < values.files; index++) {
+  for (let index = Number(values.from); counts.files < values.files; index++) {
     const {files, setting} = batchOf(
       Number(values.seed),
       index,

@@ -1,22 +1,25 @@
 // Random test files as plain data, and the smaller files that one can be cut down to.
 //
-// A block is {title, mode, hooks, children}, and the file's own may have `retries`.
+// A block is {title, mode, hooks, children}, and the file's own may have `retries` and a `queue`.
 // A hook is {type, steps}; a test is {title, mode, steps}. A step is a key of STEPS in source.js.
+const {QUEUES} = require('./source');
+
 const HOOKS = ['beforeAll', 'beforeEach', 'afterEach', 'afterAll'];
 const TITLES = ['a', 'b', 'c', 'd', 'a b', 'e'];
 const MODES = [...Array(14).fill('plain'), 'skip', 'todo', 'failing', 'each'];
 const STEPS_OF = {
-  test: 'push push open open use insist fail wait log snap snap drift state list inline inlineState flaky',
+  test: 'push push open open use insist fail wait log snap snap drift state list inline inlineState flaky count mark queue queue',
   each: 'push open use wait log snap drift state',
   // No snapshot that fails: stock Jest gives that failure to whichever concurrent test ends next.
-  concurrent: 'wait wait log snap fail',
-  beforeAll: 'push open open log wait snap',
+  concurrent: 'wait wait log snap fail queue queue',
+  beforeAll: 'push open open log wait snap queue',
   beforeEach: 'push open log wait snap',
   afterEach: 'push log wait snap',
   afterAll: 'use log state snap push',
 };
 /** What a test may do before it dies. Its own changes to memory are lost with it, as docs/limits.md says. */
-const BEFORE_DEATH = new Set(['log', 'wait', 'snap']);
+const BEFORE_DEATH = new Set(['log', 'wait', 'snap', 'queue']);
+const DEATHS = ['die', 'die', 'die', 'dieQueued', 'dieQueued', 'exitQueued'];
 
 const nodesOf = block => [
   block,
@@ -24,7 +27,8 @@ const nodesOf = block => [
 ];
 const partsOf = file => nodesOf(file).flatMap(node => node.hooks ?? node);
 
-function randomFile(random) {
+/** Leftover work is traced in a retry, so `leftovers` needs one. */
+function randomFile(random, {leftovers = false} = {}) {
   const upTo = most => Math.floor(random() * (most + 1));
   const pick = list => list[upTo(list.length - 1)];
   const steps = kind => Array.from({length: upTo(3)}, () => pick(STEPS_OF[kind].split(' ')));
@@ -55,33 +59,52 @@ function randomFile(random) {
     }).flat(),
   });
 
-  const file = {...block(0), retries: random() < 0.15};
+  const file = {...block(0), retries: random() < 0.15, queue: pick(Object.keys(QUEUES))};
   // One that frees another must get that far, or the other would wait out its timeout.
   const mortal = partsOf(file).filter(
     ({mode, frees}) => !frees && !['skip', 'todo', 'failing'].includes(mode),
   );
   const victims = new Set(Array.from({length: pick([1, 1, 1, 2, 2, 3])}, () => pick(mortal)));
   for (const victim of mortal.length > 0 ? victims : []) {
-    victim.steps = [...victim.steps.filter(step => BEFORE_DEATH.has(step)), 'die'];
+    victim.steps = [...victim.steps.filter(step => BEFORE_DEATH.has(step)), pick(DEATHS)];
     if (victim.type?.endsWith('Each')) victim.only = pick(TITLES);
   }
-  return mortal.length > 0 ? file : randomFile(random);
+  if (leftovers && !focused && random() < 0.25) {
+    const owner = {
+      title: 'owner',
+      mode: 'plain',
+      steps: [...steps('test').filter(step => BEFORE_DEATH.has(step)), pick(['leave', 'leaveExit'])],
+    };
+    const {children} = pick(nodesOf(file).filter(node => node.children));
+    // At either end, so that it splits no concurrent group.
+    children.splice(pick([0, children.length]), 0, owner, {
+      title: 'bystander',
+      mode: 'plain',
+      steps: ['standBy'],
+    });
+  }
+  return mortal.length > 0 ? file : randomFile(random, {leftovers});
 }
 
 /** Every file that has one thing less. */
 function smallerThan(block) {
   const without = (list, index) => list.toSpliced(index, 1);
-  const simpler = part => [
-    ...part.steps.map((_, index) => ({...part, steps: without(part.steps, index)})),
-    ...(part.mode && part.mode !== 'plain' && !part.meets ? [{...part, mode: 'plain'}] : []),
-  ];
+  const simpler = part =>
+    part.title === 'bystander'
+      ? []
+      : [
+          ...part.steps.map((_, index) => ({...part, steps: without(part.steps, index)})),
+          ...(part.mode && part.mode !== 'plain' && !part.meets ? [{...part, mode: 'plain'}] : []),
+        ];
   const within = (key, variants) =>
     block[key].flatMap((item, index) =>
       variants(item).map(other => ({...block, [key]: block[key].with(index, other)})),
     );
   return [
-    ...block.children.flatMap(({frees}, index) =>
-      block.children.length > 1 && !block.children.some(({meets}) => frees && meets === frees)
+    ...block.children.flatMap(({frees, title}, index) =>
+      block.children.length > 1 &&
+      !(title === 'bystander' && block.children[index - 1]?.title === 'owner') &&
+      !block.children.some(({meets}) => frees && meets === frees)
         ? {...block, children: without(block.children, index)}
         : [],
     ),

@@ -11,6 +11,7 @@ int napi_create_function(napi_env, const char *, size_t, napi_callback, void *, 
 int napi_set_named_property(napi_env, napi_value, const char *, napi_value);
 int napi_get_cb_info(napi_env, napi_callback_info, size_t *, napi_value *, napi_value *, void **);
 int napi_get_value_int32(napi_env, napi_value, int32_t *);
+int napi_create_int32(napi_env, int32_t, napi_value *);
 int napi_call_function(napi_env, napi_value, napi_value, size_t, const napi_value *, napi_value *);
 typedef struct {
   const char *name;
@@ -40,6 +41,18 @@ static napi_value call_exit(napi_env env, napi_callback_info info) {
 
 static napi_value block(napi_env env, napi_callback_info info) {
   for (;;) pause();
+}
+
+// State that lives as long as the process: one counter for each number that a caller gives.
+static napi_value next(napi_env env, napi_callback_info info) {
+  static int32_t counters[256];
+  size_t count = 1;
+  napi_value argument, result;
+  int32_t which = 0;
+  napi_get_cb_info(env, info, &count, &argument, NULL, NULL);
+  napi_get_value_int32(env, argument, &which);
+  napi_create_int32(env, ++counters[which & 255], &result);
+  return result;
 }
 
 static napi_value nothing(napi_env env, napi_callback_info info) { return NULL; }
@@ -87,6 +100,7 @@ napi_value napi_register_module_v1(napi_env env, napi_value exports) {
   define(env, exports, "abort", call_abort);
   define(env, exports, "exit", call_exit);
   define(env, exports, "block", block);
+  define(env, exports, "next", next);
   define(env, exports, "nothing", nothing);
   define(env, exports, "callBackThenSegfault", call_back_then_segfault);
   define(env, exports, "segfaultInThread", segfault_in_thread);

@@ -59,7 +59,9 @@ test('after', () => {});`,
     });
     const {output} = await runNode(app.dir, [...JEST, '-w2', '--no-cache']);
 
-    expect(output).toMatch(/It died in process\.abort\(\)[^]*a\.test\.js:2:[^]*1 failed, 1 passed/);
+    expect(output).toMatch(
+      /It died during a call to process\.abort\(\)[^]*a\.test\.js:2:[^]*1 failed, 1 passed/,
+    );
   });
 
   test("run passes its arguments on as they are, and continues after Jest's death", async () => {

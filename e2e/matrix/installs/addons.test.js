@@ -20,9 +20,9 @@ test('ffi-rs', () => {
   const {message} = summarize(JSON.parse(app.read('result.json')), app.dir);
 
   expect(message('koffi')).toMatch(
-    /It died in decode\(\), a function of the addon koffi@2\.[^]*koffi\.test\.js:3:/,
+    /It died during a call to decode\(\), a function of the addon koffi@2\.[^]*koffi\.test\.js:3:/,
   );
   expect(message('ffi-rs')).toMatch(
-    /It died in load\(\), a function of the addon \S*ffi-rs\S*@1\.[^]*ffi\.test\.js:4:/,
+    /It died during a call to load\(\), a function of the addon \S*ffi-rs\S*@1\.[^]*ffi\.test\.js:4:/,
   );
 });

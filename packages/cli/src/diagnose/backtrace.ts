@@ -16,7 +16,7 @@ export interface NativeTrace {
 interface Debugger {
   command: string[];
   frame: RegExp;
-  /** Captures the file that a frame's code is in. */
+  /** Matches once for each frame, and captures the file that its code is in. */
   library: RegExp;
 }
 
@@ -33,7 +33,7 @@ const DEBUGGERS: Record<string, Debugger> = {
       '--args',
     ],
     frame: /^#\d+ .*$/gm,
-    library: / in section \S+(?: of (.*))?$/gm,
+    library: / in section \S+(?: of (.*))?$|^No symbol matches/gm,
   },
   lldb: {
     command: [
@@ -67,7 +67,11 @@ export async function nativeBacktrace(
     const problem = `${name} caught no crash. Its last words: ${lastLines(output, Infinity).slice(-3).join(' ')}`;
     return {debugger: name, frames, library: null, problem};
   }
-  const files = [...output.matchAll(library)].map(([, file]) => file ?? process.execPath);
+  const bySymbol = [...output.matchAll(library)].map(([line, file]) =>
+    line.startsWith('No symbol') ? undefined : (file ?? process.execPath),
+  );
+  // A released addon has no symbols, and then gdb names its file in the frame itself.
+  const files = frames.flatMap((line, index) => /\) from (.+)$/.exec(line)?.[1] ?? bySymbol[index] ?? []);
   // An addon's fault often shows inside a call back into Node, or at no address at all.
   const isNode = (file: string): boolean =>
     NODE_PART.test(file) || basename(file) === basename(process.execPath);

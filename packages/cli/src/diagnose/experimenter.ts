@@ -65,7 +65,10 @@ export class Experimenter {
       process.execPath,
       ...inheritedFlags(jest.execArgv),
       jestBinary(jest.cwd),
-      ...jest.args,
+      // Jest would take a second --runner for the runner's options.
+      ...jest.args.filter(
+        (arg, index) => !/^--runner(?:=|$)/.test(arg) && jest.args[index - 1] !== '--runner',
+      ),
       `--runner=${require.resolve('#runner')}`,
       ...['--ci', '--runInBand', '--bail=0', '--coverage=false', '--forceExit', '--detectOpenHandles=false'],
       ...['--reporters=default', '--testResultsProcessor=', '--runTestsByPath'],

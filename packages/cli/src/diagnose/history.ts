@@ -16,7 +16,7 @@ export interface Unit {
   test: TestInfo | null;
 }
 
-export interface Case extends Pick<Experiment, 'jest' | 'rootDir' | 'lingerMs'> {
+export interface Case extends Pick<Experiment, 'jest' | 'rootDir' | 'lingerMs' | 'lingersAfterFile'> {
   crash: Crash;
   name: string;
   job: StoredJob;
@@ -33,16 +33,19 @@ export function casesOf({crashes, header: {jest, rootDir}}: StoredRun, jobs: rea
   if (!jest) return [];
   return distinctCrashes(crashes).map(({first: earliest, last}) => {
     const first = earliest.resumed && !last.resumed ? last : earliest;
-    const job = jobs.find(({start}) => start.job === first.job) ?? withoutJournal(first);
+    const died = jobs.find(({start}) => start.job === first.job) ?? withoutJournal(first);
+    const owner = last.leftBehind || last.phase === 'idle' ? lateOwnerOf(last, died, jobs) : undefined;
+    const job = owner?.job ?? died;
     const before = jobs
       .slice(0, Math.max(0, jobs.indexOf(job)))
       .filter(({journal}) => journal === job.journal);
     const finished = testsRun(job);
-    const target = targetOf(last, job, finished);
+    const target = owner?.tests ?? targetOf(last, job, finished);
     const elapsed = Date.parse(first.crashedAt) - Date.parse((before[0] ?? job).start.at);
     return {
-      crash: {...first, command: last.command},
-      name: last.test ?? fullName(last.blamed.entry),
+      crash: {...first, file: job.start.file, command: last.command},
+      name: owner?.tests[0] ? fullName(owner.tests[0].titlePath) : (last.test ?? fullName(last.blamed.entry)),
+      lingersAfterFile: owner !== undefined || first.phase === 'idle',
       job,
       target,
       earlier: [
@@ -57,7 +60,7 @@ export function casesOf({crashes, header: {jest, rootDir}}: StoredRun, jobs: rea
 }
 
 export function experimentFor(subject: Case, units: readonly Unit[], withTarget: boolean): Experiment {
-  const {job, target, jest, rootDir, lingerMs, crash} = subject;
+  const {job, target, jest, rootDir, lingerMs, lingersAfterFile, crash} = subject;
   const last = withTarget ? [null, ...target].map(test => ({job, test})) : [];
   const steps = [...groupBy([...units, ...last], unit => unit.job)].map(([{start, records}, chosen]) => ({
     file: start.file,
@@ -66,7 +69,28 @@ export function experimentFor(subject: Case, units: readonly Unit[], withTarget:
     only: chosen.flatMap(({test}) => test?.id ?? []),
   }));
   const longHang = crash.cause.kind === 'hang' && crash.durationMs > 2 * LONGEST_HANG_MS;
-  return {version: 1, jest, rootDir, steps, lingerMs, hangTimeout: longHang ? LONGEST_HANG_MS : undefined};
+  return {
+    version: 1,
+    jest,
+    rootDir,
+    steps,
+    lingerMs,
+    lingersAfterFile,
+    hangTimeout: longHang ? LONGEST_HANG_MS : undefined,
+  };
+}
+
+/** For work that struck after its own file had ended, the job and the test that started it. */
+function lateOwnerOf(
+  {origin, file, phase}: Crash,
+  died: StoredJob,
+  jobs: readonly StoredJob[],
+): {job: StoredJob; tests: TestInfo[]} | undefined {
+  if (!origin || (origin.file === file && phase !== 'idle')) return undefined;
+  const job = jobs
+    .slice(0, jobs.indexOf(died) + 1)
+    .findLast(({journal, start}) => journal === died.journal && start.file === origin.file);
+  return job && {job, tests: testsRun(job).filter(({titlePath}) => fullName(titlePath) === origin.test)};
 }
 
 function testsRun({records}: StoredJob): TestInfo[] {

@@ -1,3 +1,4 @@
+import {codeOf} from '#core/causes';
 import {distinctCrashes, findRun, readStoredRun} from '#core/formats';
 import {describeActivity} from '#core/messages';
 import {notice, oneLine} from '#core/text';
@@ -18,6 +19,10 @@ export function status(dir?: string): void {
   );
   const section = (heading: string, items: string[]): string[] =>
     items.length > 0 ? [heading, ...items.map(item => `  ${item}`)] : [];
+  const logged = (cutOff: boolean): string[] =>
+    distinctCrashes(run.crashes)
+      .filter(({last}) => (codeOf(last) === 'cut-off') === cutOff)
+      .map(({last}) => `"${last.test ?? fullName(last.blamed.entry)}" in ${last.file}: ${last.reason}`);
   const lines = [
     `Run ${header.runId}, started ${header.at}, ${state}.`,
     ...failures.flatMap(reason => reason.split('\n')),
@@ -30,12 +35,8 @@ export function status(dir?: string): void {
           describeActivity(marker, end - Date.parse(marker.startedAt)) + (live || finished ? '' : ' or more'),
       ),
     ),
-    ...section(
-      'Crashes:',
-      distinctCrashes(run.crashes).map(
-        ({last}) => `"${last.test ?? fullName(last.blamed.entry)}" in ${last.file}: ${last.reason}`,
-      ),
-    ),
+    ...section('Crashes:', logged(false)),
+    ...section('Cut off:', logged(true)),
   ];
   process.stdout.write(`${lines.map(oneLine).join('\n')}\n`);
 }

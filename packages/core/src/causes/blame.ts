@@ -53,8 +53,6 @@ export function attribute(evidence: Evidence): Crash {
     ...cluesOf(evidence, explained),
     ...leadOf(evidence, blamed),
     pendingWork: marker.pendingWork,
-    traced: job?.purpose === 'trace' || undefined,
-    serial: job?.serial || undefined,
     dump: evidence.dump,
     output: lastOutput(evidence),
     blamed,
@@ -62,6 +60,8 @@ export function attribute(evidence: Evidence): Crash {
     resumed: job?.mode === 'resume',
     earlierFiles: evidence.earlierFiles ?? [],
     memory: job?.memory,
+    lastMemory: evidence.lastMemory,
+    endedProcesses: evidence.endedProcesses?.length ? evidence.endedProcesses : undefined,
   };
   // Between one extra entry and another, a lead changes only the words.
   const onlyWords = targetOf(blamed).type === 'phase' && crash.lead?.blamed.kind === 'entry';

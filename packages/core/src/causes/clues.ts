@@ -1,9 +1,13 @@
 // What a journal shows of the code behind a death, as fields of its crash.
 import type {Cause, Crash, RecordOf, Verdict} from '../formats/schemas';
+import {withOwnCode} from '../messages/stacks';
 import {type Evidence, lastRecord} from './evidence';
 import type {Explanation} from './explain-death';
 
-type Clues = Pick<Crash, 'stack' | 'call' | 'followed' | 'addons' | 'node' | 'allocations' | 'timedOut'>;
+type Clues = Pick<
+  Crash,
+  'stack' | 'lastExpect' | 'call' | 'followed' | 'addons' | 'node' | 'allocations' | 'timedOut'
+>;
 
 export const isNativeFault = ({kind, signal}: Cause): boolean =>
   kind === 'signal' && /^SIG(?:SEGV|ABRT|BUS|ILL|FPE|TRAP)$/.test(signal ?? 'SIGSEGV');
@@ -16,6 +20,7 @@ export function cluesOf({marker, records}: Evidence, {cause, stack}: Explanation
   const latest = lastRecord(records, 'call');
   const heap = cause.kind === 'oom' ? lastRecord(records, 'allocations') : undefined;
   const stuck = lastRecord(records, 'stuck');
+  const sampled = withOwnCode(stack, heap?.stack, stuck?.step === marker.step ? stuck.stack : undefined);
   const {stack: callSite, ...call} = latest?.call ?? {};
   const returned = records.findLast(
     (record): record is RecordOf<'call'> => record.type === 'call' && record.call?.kind === 'native',
@@ -24,7 +29,8 @@ export function cluesOf({marker, records}: Evidence, {cause, stack}: Explanation
     record.type === 'result' && hasTimedOut(record.verdict) ? record.verdict.fullName : [],
   );
   return {
-    stack: callSite ?? stack ?? heap?.stack ?? (stuck?.step === marker.step ? stuck.stack : undefined),
+    stack: callSite ?? (cause.kind === 'exit' ? stack : undefined) ?? sampled,
+    lastExpect: (cause.kind === 'oom' && lastRecord(records, 'expect')?.stack) || undefined,
     call: latest?.call ? (call as Crash['call']) : undefined,
     followed: latest?.unfollowed && {last: returned?.call?.name, unfollowed: latest.unfollowed},
     // Earlier releases recorded neither.
@@ -32,7 +38,7 @@ export function cluesOf({marker, records}: Evidence, {cause, stack}: Explanation
       job?.node === undefined
         ? undefined
         : [
-            ...(job.addons ?? []),
+            ...(job.addons ?? []).map(addon => ({...addon, inherited: true})),
             ...records.flatMap(record => (record.type === 'addon' ? record.addon : [])),
           ],
     node: job?.node,

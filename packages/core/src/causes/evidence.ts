@@ -17,6 +17,8 @@ export interface Evidence {
   /** The file that holds what Node printed as it died. */
   dump?: string;
   earlierFiles?: Crash['earlierFiles'];
+  lastMemory?: Crash['lastMemory'];
+  endedProcesses?: Crash['endedProcesses'];
 }
 
 export function lastRecord<Type extends JournalRecord['type']>(

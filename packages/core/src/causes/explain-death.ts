@@ -5,6 +5,7 @@ import {clip, duration} from '../text/plain';
 export interface Death {
   signal: string | null;
   exitCode: number | null;
+  pid?: number;
   /** Set when the watchdog ended it. */
   hang?: {stuckMs: number; stack?: string};
   /** Set when the whole run ended around it. */
@@ -83,7 +84,7 @@ export function explainDeath(
     );
   // Windows has no signals: V8's abort is exit code 134 or a status code there.
   const aborted = signal ? signal !== 'SIGKILL' : exitCode === 134 || (exitCode ?? 0) >>> 31 === 1;
-  if (aborted && !fatal && HEAP_EXHAUSTED.test(stderr)) {
+  if (aborted && !fatal && isOwnHeapReport(stderr, death)) {
     return explained('oom', 'The worker ran out of memory: the JavaScript heap reached its limit');
   }
   if (signal) {
@@ -120,3 +121,14 @@ export function explainDeath(
     `The worker exited with code ${exitCode} without calling process.exit, as when native code calls exit() or _exit()`,
   );
 }
+
+/** A child that shares stderr prints the same words. V8 puts its pid on the lines before them, if it prints those. */
+function isOwnHeapReport(stderr: string, {pid, signal}: Death): boolean {
+  if (!HEAP_EXHAUSTED.test(stderr)) return false;
+  const pids = heapReportPids(stderr);
+  if (pid !== undefined && pids.length > 0) return pids.includes(pid);
+  return signal === null || /^SIG(?:ABRT|TRAP|ILL)$/.test(signal);
+}
+
+export const heapReportPids = (stderr: string): number[] =>
+  [...stderr.matchAll(/^\[(\d+):(?:0x)?[\dA-Fa-f]+\] +\d+ ms: /gm)].map(([, pid]) => Number(pid));

@@ -2,7 +2,7 @@
 export {attribute} from './blame';
 export {isNativeFault} from './clues';
 export {type Captured, type Evidence, lastRecord, markerWithoutTest} from './evidence';
-export {type Death, explainDeath} from './explain-death';
+export {type Death, explainDeath, heapReportPids} from './explain-death';
 export {originalPosition} from './source-position';
 export {codeOf, isSameDeath} from './cause-code';
 export {IMPORT, isPhase, type Target, targetOf} from './target';

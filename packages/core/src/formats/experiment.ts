@@ -19,6 +19,8 @@ const experimentSchema = z.object({
   ),
   /** How long the last file may wait for timers and other work that tests left behind. */
   lingerMs: z.number(),
+  /** It waits once the file has ended: until then, circus would catch what such work throws. */
+  lingersAfterFile: z.boolean().optional(),
   hangTimeout: z.number().optional(),
 });
 

@@ -27,6 +27,8 @@ const addon = z.object({
   name: z.string().optional(),
   version: z.string().optional(),
   engines: z.string().optional(),
+  /** In a crash: the worker had loaded it for an earlier file. */
+  inherited: z.boolean().optional(),
 });
 
 /** Where JavaScript handed over to other code: an addon's function, an addon being loaded, or a command. */
@@ -220,6 +222,8 @@ export const journalSchema = z.discriminatedUnion('type', [
   // The call in progress, until the next such line. `unfollowed` names functions called too often to follow.
   z.object({type: z.literal('call'), call: call.nullable(), unfollowed: z.array(z.string()).optional()}),
   z.object({type: z.literal('allocations'), sites: z.array(allocation), stack: z.string().optional()}),
+  // The latest `expect` to begin. Null once there are too many to note.
+  z.object({type: z.literal('expect'), stack: z.string().nullable()}),
   z.object({type: z.literal('stuck'), step: z.number(), stack: z.string()}),
   z.object({type: z.literal('saved'), summary: snapshotSummary}),
   z.object({type: z.literal('error'), message: z.string(), hook: z.string().optional()}),
@@ -320,6 +324,16 @@ export const crashSchema = z.object({
     z.object({file: z.string(), memory: memory.optional(), endedAt: z.string().optional()}),
   ),
   memory: memory.optional(),
+  /** The worker's resident memory when the runner last looked, and the limit of its container. */
+  lastMemory: z
+    .object({rss: z.number().optional(), agoMs: z.number().optional(), containerLimit: z.number().optional()})
+    .optional(),
+  /** The processes that the dead job had started, and that were then ended. */
+  endedProcesses: z.array(z.object({pid: z.number(), command: z.string()})).optional(),
+  /** The stack of the last `expect` to begin before the heap was full. */
+  lastExpect: z.string().optional(),
+  /** Nobody saw when it ended, so `durationMs` goes only to the run's last sign of life. */
+  atLeast: z.boolean().optional(),
   command: z.string().optional(),
   /** What `file` is relative to; it tells apart packages that share a crash log. */
   rootDir: z.string().optional(),

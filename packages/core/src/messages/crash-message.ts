@@ -1,12 +1,13 @@
 import {resolve, win32} from 'node:path';
 import {isSameDeath} from '../causes/cause-code';
+import {isNativeFault} from '../causes/clues';
 import {ownerNamed, targetOf} from '../causes/target';
 import type {Crash, Phase} from '../formats/schemas';
 import {duration, oneLine, plain, plural} from '../text/plain';
 import type {Recurrence} from '../verdicts/kinds';
 import {describeCulprit} from './culprit';
 import {megabytes, memoryRows} from './memory-rows';
-import {innermostOwn, quoted, withoutRoot} from './stacks';
+import {innermostOwn, quoted, withOwnCode, withoutRoot} from './stacks';
 
 const DOING: Record<Phase, string> = {
   startup: 'the worker was starting, before this file was loaded',
@@ -22,17 +23,21 @@ const DOING: Record<Phase, string> = {
   unknown: 'this file was running. The marker could not be read, so the test is not known',
 };
 const SHOWN_FILES = 15;
+const SHOWN_PROCESSES = 5;
 
 /**
  * The failure message: facts only. It ends in a stack frame, which is what makes Jest draw a code frame;
  * stacks inside it are quoted with `|` so that Jest does not take them for that frame.
  */
 export function crashMessage(
-  crash: Crash,
+  latest: Crash,
   recurrence: Recurrence,
   rootDir: string,
-  first: Crash = crash,
+  first: Crash = latest,
 ): string {
+  // A sample can miss the user's code where an earlier try's had it.
+  const sampled = latest.cause.kind === 'oom' && isSameDeath(first, latest);
+  const crash = sampled ? {...latest, stack: withOwnCode(latest.stack, first.stack)} : latest;
   const frame = closingFrame(crash, rootDir);
 
   const paragraphs = [
@@ -50,10 +55,11 @@ export function crashMessage(
         ? ['It ran after an earlier crash in this file, in a worker that had not run the tests before it.']
         : []),
     ],
-    recurrence.survived ? leakAcrossFiles(first) : [],
+    recurrence.survived ? [...leakAcrossFiles(first), ...addonAcrossFiles(first)] : [],
     describeCulprit(crash, rootDir),
     quoted('Last output:', crash.output.split('\n')),
     history(first, recurrence),
+    endedProcesses(first.endedProcesses ?? crash.endedProcesses),
     [
       ...(crash.dump
         ? [`What Node printed as it died is in ${oneLine(withoutRoot(crash.dump, rootDir))}`]
@@ -73,11 +79,14 @@ export function crashMessage(
 }
 
 /** Without a frame Jest takes all but the first line for the stack, so a crash with no place gets the file's. */
-function closingFrame({file, location, stack = ''}: Crash, rootDir: string): string {
+function closingFrame({file, location, stack = '', lastExpect = ''}: Crash, rootDir: string): string {
   if (!file) return '';
   // The run may have been on Windows and be read here.
   const path = (/^(?:[A-Za-z]:|\\)\\/.test(rootDir) ? win32 : {resolve}).resolve(rootDir, file);
-  const place = innermostOwn(stack) ?? `${path}:${location?.line ?? 1}:${location?.column ?? 1}`;
+  const place =
+    innermostOwn(stack) ??
+    innermostOwn(lastExpect) ??
+    `${path}:${location?.line ?? 1}:${location?.column ?? 1}`;
   // Jest reads a bare path with " (" in it as a function name and a shorter path.
   return place.includes(' (') ? `\n    at Object.<anonymous> (${place})` : `\n    at ${place}`;
 }
@@ -121,7 +130,12 @@ function whatWasRunning(crash: Crash): string {
     crash.blamed.kind === 'suspects' && crash.running.length > 0
       ? `these tests were in flight: ${crash.running.map(({test}) => `"${oneLine(test)}"`).join(', ')}`
       : DOING[crash.phase];
-  return `It happened while ${doing} (${oneLine(where ?? 'no file')}, phase ${crash.phase}, after ${duration(crash.durationMs)}, worker ${crash.workerId}).`;
+  return `It happened while ${doing} (${oneLine(where ?? 'no file')}, phase ${crash.phase}, ${timeOf(crash)}, worker ${crash.workerId}).`;
+}
+
+function timeOf({durationMs, atLeast}: Crash): string {
+  if (!atLeast) return `after ${duration(durationMs)}`;
+  return durationMs > 0 ? `after at least ${duration(durationMs)}` : 'after an unknown time';
 }
 
 function recurrenceSentence(
@@ -153,6 +167,28 @@ function leakAcrossFiles({cause, memory, earlierFiles}: Crash): string[] {
   return [
     `This is a leak across files: earlier files had filled ${megabytes(memory.heap)} of the worker's ${megabytes(memory.limit)} MB.`,
     "Mend the file that added most below, or meanwhile set workerIdleMemoryLimit or isolate: 'file'.",
+  ];
+}
+
+function addonAcrossFiles({cause, addons = []}: Crash): string[] {
+  const names = addons.flatMap(({inherited, name, path}) => (inherited ? (name ?? path) : []));
+  if (names.length === 0 || !isNativeFault(cause)) return [];
+  return [
+    oneLine(
+      `That worker had loaded ${[...new Set(names)].slice(0, 3).join(', ')} for an earlier file, and a fresh worker passes.`,
+    ),
+    "Some addons cannot be used by a second file in one process. isolate: 'file' avoids that.",
+  ];
+}
+
+function endedProcesses(ended: Crash['endedProcesses'] = []): string[] {
+  if (ended.length === 0) return [];
+  return [
+    ...quoted('These processes, which this file had started, were ended with it:', [
+      ...ended.slice(0, SHOWN_PROCESSES).map(({pid, command}) => `${pid} ${oneLine(command)}`),
+      ended.length > SHOWN_PROCESSES ? `[and ${ended.length - SHOWN_PROCESSES} more]` : '',
+    ]),
+    'If later files need one, start it with detached: true, or in a fixture or globalSetup.',
   ];
 }
 

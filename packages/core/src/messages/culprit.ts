@@ -4,7 +4,7 @@ import type {Addon, Crash} from '../formats/schemas';
 import {lazy} from '../system/lazy';
 import {clip, oneLine} from '../text/plain';
 import {megabytes} from './memory-rows';
-import {describeStack, headOf, quoted, withoutRoot} from './stacks';
+import {describeStack, headOf, innermostOwn, quoted, withoutRoot} from './stacks';
 
 const satisfies = lazy<typeof import('semver/functions/satisfies')>(require, 'semver/functions/satisfies');
 
@@ -18,11 +18,15 @@ export function describeCulprit(crash: Crash, rootDir: string): string[] {
     return [
       ...describeCall(crash, call, rootDir),
       ...at(call.kind === 'load' ? 'It was required' : 'It was called'),
+      ...otherAddons(crash, rootDir),
     ];
   if (cause.kind === 'oom')
     return [
       ...allocationsOf(crash, rootDir),
       ...at(crash.allocations ? 'As the heap filled, the test was' : 'It was stuck'),
+      ...(sameLine(stack, crash.lastExpect)
+        ? []
+        : describeStack('The last expect to begin was', crash.lastExpect, rootDir)),
     ];
   if (cause.kind === 'exit' && stack)
     return codeOf(crash) === 'exit-call'
@@ -36,17 +40,35 @@ export function describeCulprit(crash: Crash, rootDir: string): string[] {
   return [...stuck, ...(isNativeFault(cause) || cause.kind === 'exit' ? suspects(crash, rootDir) : [])];
 }
 
+const sameLine = (...stacks: Array<string | undefined>): boolean =>
+  new Set(stacks.map(stack => innermostOwn(stack ?? '')?.replace(/:\d+$/, ''))).size === 1;
+
 function describeCall(
   {cause, node}: Crash,
   {kind, name, addon}: NonNullable<Crash['call']>,
   rootDir: string,
 ): string[] {
   if (kind === 'command') return [`It was waiting for the command: ${clip(oneLine(name), 300)}`];
+  // Which thread did it was not seen.
   const ended = cause.kind === 'hang' ? 'It hung' : 'It died';
-  if (!addon) return [`${ended} in ${oneLine(name)}().`];
-  const where = kind === 'load' ? 'while loading' : `in ${oneLine(name)}(), a function of`;
+  if (!addon) return [`${ended} during a call to ${oneLine(name)}().`];
+  const where = kind === 'load' ? 'while loading' : `during a call to ${oneLine(name)}(), a function of`;
   return [`${ended} ${where} the addon ${describeAddon(addon, rootDir)}.`, ...wrongNode(addon, node)];
 }
+
+function otherAddons({addons = [], call, cause}: Crash, rootDir: string): string[] {
+  if (!call?.addon || cause.kind === 'hang') return [];
+  const others = addons.filter(({path}) => path !== call.addon?.path);
+  return quoted(
+    'A thread of another addon can do this too. The worker had also loaded:',
+    addonLines(others, rootDir),
+  );
+}
+
+const addonLines = (addons: readonly Addon[], rootDir: string): string[] => [
+  ...addons.slice(-SHOWN_ADDONS).map(addon => describeAddon(addon, rootDir)),
+  addons.length > SHOWN_ADDONS ? `[and ${addons.length - SHOWN_ADDONS} more]` : '',
+];
 
 function suspects({addons, node, followed}: Crash, rootDir: string): string[] {
   if (!addons) return [];
@@ -54,13 +76,9 @@ function suspects({addons, node, followed}: Crash, rootDir: string): string[] {
     return [
       `The worker had loaded no native addon, Jest's own aside. A bug in Node or V8 can do this: it ran Node ${node}, so try another version.`,
     ];
-  const more = addons.length - SHOWN_ADDONS;
   return [
     ...(followed ? [notInCall(followed)] : []),
-    ...quoted(`The worker ran Node ${node}, and had loaded these addons:`, [
-      ...addons.slice(-SHOWN_ADDONS).map(addon => describeAddon(addon, rootDir)),
-      more > 0 ? `[and ${more} more]` : '',
-    ]),
+    ...quoted(`The worker ran Node ${node}, and had loaded these addons:`, addonLines(addons, rootDir)),
     ...addons.flatMap(addon => wrongNode(addon, node)),
   ];
 }

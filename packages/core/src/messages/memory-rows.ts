@@ -1,5 +1,5 @@
 import type {Crash, Memory} from '../formats/schemas';
-import {oneLine, plural} from '../text/plain';
+import {duration, oneLine, plural} from '../text/plain';
 
 const LATEST = 10;
 const GREEDIEST = 10;
@@ -13,7 +13,8 @@ export function memoryRows({
   memory,
   file,
   cause,
-}: Pick<Crash, 'earlierFiles' | 'memory' | 'file' | 'cause'>): string[] {
+  lastMemory: {rss, agoMs = 0, containerLimit} = {},
+}: Pick<Crash, 'earlierFiles' | 'memory' | 'lastMemory' | 'file' | 'cause'>): string[] {
   // V8 gives up over its heap; the system kills over the whole process.
   const measure = cause.kind === 'oom' ? 'heap' : 'rss';
   const rows = earlierFiles.map((earlier, index) => {
@@ -43,12 +44,19 @@ export function memoryRows({
       `${sizes(row.memory)}  after ${oneLine(row.file)}${row.added > 0 ? ` (+${row.added} MB)` : ''}`,
     );
   }
-  return [...lines, `${sizes(memory)}  at the start of ${oneLine(file ?? 'this file')}`];
+  return [
+    ...lines,
+    `${sizes(memory)}  at the start of ${oneLine(file ?? 'this file')}`,
+    ...(rss === undefined ? [] : [`${sizes({rss})}  at the last look, ${duration(agoMs)} before it died`]),
+    ...(containerLimit
+      ? [`The container's limit is ${megabytes(containerLimit)} MB, for all of its processes.`]
+      : []),
+  ];
 }
 
 export const megabytes = (bytes: number): number => Math.round(bytes / 2 ** 20);
 
-function sizes(memory: Memory | undefined): string {
+function sizes(memory: Partial<Memory> | undefined): string {
   const size = (bytes: number | undefined): string =>
     (bytes === undefined ? '?' : String(megabytes(bytes))).padStart(5);
   return `${size(memory?.heap)} MB heap ${size(memory?.rss)} MB in all`;

@@ -34,6 +34,10 @@ export function innermostOwn(stack: string): string | undefined {
   return places.find(Boolean);
 }
 
+/** The first of these stacks that has the user's own code in it, or else the first. */
+export const withOwnCode = (...stacks: Array<string | undefined>): string | undefined =>
+  stacks.find(stack => stack && innermostOwn(stack)) ?? stacks.find(Boolean);
+
 /** A sentence that starts with `lead`, then the user's frames. Each run of library frames is one line. */
 export function describeStack(lead: string, stack: string | undefined, rootDir: string): string[] {
   const frames = framesOf(stack ?? '').map(frame => withoutRoot(frame, rootDir));

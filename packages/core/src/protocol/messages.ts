@@ -103,8 +103,8 @@ export interface JobSpec {
   plan: Plan;
   /** The only job of its file so far: it saves snapshots and tells reporters of each test as it goes. */
   alone: boolean;
-  /** How long to wait after the last test for work that the tests left behind. */
-  lingerMs?: number;
+  /** How long to wait for work that the tests left behind: after the last of them, or after the file's end. */
+  linger?: {ms: number; afterFile: boolean};
   workerCount?: number;
   /** For a split file: ask which tests to run, and take many or only one. */
   takes?: 'many' | 'single';

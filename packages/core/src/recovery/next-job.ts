@@ -65,7 +65,7 @@ function situationOf(progress: Progress, open: readonly Incident[], policy: Poli
   if (progress.tests === null) return 'never-loaded';
   if (open.some(incident => needsReplay(incident, policy, replays))) return 'retry-needs-earlier-tests';
   if (stopped) return 'over-limit';
-  if (replays && progress.doubted.length > 0 && !isTracedJob(open, policy)) return 'death-in-doubt';
+  if (replays && progress.doubted.length > 0 && !isTracedJob(progress, policy)) return 'death-in-doubt';
   if (
     unfinishedIds(progress).length > 0 ||
     progress.incidents.some(incident => awaitsStandIn(incident, policy))

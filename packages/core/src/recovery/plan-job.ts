@@ -66,7 +66,7 @@ export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan
           : [],
       ),
     ),
-    ...tracingFor(open, policy, mode),
+    ...(isTracedJob(progress, policy) && tracingFor(open, policy, mode)),
     ...experiments,
     standIns: [
       ...experiments.standIns,
@@ -80,7 +80,6 @@ export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan
 }
 
 function tracingFor(open: readonly Incident[], policy: Policy, mode: JobMode): Partial<Plan> {
-  if (!isTracedJob(open, policy)) return {};
   const crashes = open.map(({crashes: [first, ...rest]}) => rest.findLast(({traced}) => !traced) ?? first);
   const watched = crashes.filter(isWorthWatching);
   return {

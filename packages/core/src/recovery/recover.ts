@@ -77,7 +77,12 @@ function afterEnding(before: Progress, progress: Progress, attempt: Attempt, pol
       return {progress, next: planFor(progress, policy, 'replay')};
     case 'died': {
       // A stored run has each crash as it was judged.
-      const seen = ending.standing ? ending.crash : afterExperiment(before, attempt, ending.crash);
+      const found = {
+        ...ending.crash,
+        traced: attempt.purpose === 'trace' || undefined,
+        serial: attempt.serial || undefined,
+      };
+      const seen = ending.standing ? ending.crash : afterExperiment(before, attempt, found);
       const crash = {...seen, ...attempt.answer};
       const standing = ending.standing ?? weighDeath(progress, attempt, crash, policy);
       const advanced = progress.finished.size > before.finished.size;

@@ -7,9 +7,11 @@ import {
   hasRunThrough,
   hasSeen,
   type Incident,
+  isOpen,
   latestCrash,
   type Outcome,
   type Policy,
+  type Progress,
   type State,
 } from './progress';
 import {mayReplay} from './trust';
@@ -97,9 +99,15 @@ export const comesLast = ({phase}: Crash): boolean => phase === 'afterAll' || ph
 export const isWorthWatching = ({cause, call, stack}: Crash): boolean =>
   !call && (cause.kind === 'oom' || isNativeFault(cause) || (cause.kind === 'exit' && !stack));
 
-/** A job is traced only if every open incident wants that. */
-export const isTracedJob = (open: readonly Incident[], policy: Policy): boolean =>
-  open.length > 0 && open.every(incident => isTraced(incident, policy));
+/** A job is traced only if every open incident wants that, and the last traced one left no death in doubt. */
+export function isTracedJob({incidents, doubted}: Progress, policy: Policy): boolean {
+  const open = incidents.filter(isOpen);
+  return (
+    open.length > 0 &&
+    open.every(incident => isTraced(incident, policy)) &&
+    !doubted.some(({traced}) => traced)
+  );
+}
 
 function isTraced(incident: Incident, {flaky}: Policy): boolean {
   if (incident.state === 'trace') return true;

@@ -13,6 +13,7 @@ export interface ProcessEntry {
   started: string;
   /** Whether it was started with this `NAME=value`. */
   has(variable: string): boolean;
+  command(): string;
 }
 
 /** Running processes: all of them, or at least those asked for. */
@@ -40,6 +41,7 @@ function fromProc(pid: number): ProcessEntry | undefined {
     session: Number(session),
     started: rest[15] ?? '',
     has: variable => read('environ')?.split('\0').includes(variable) ?? false,
+    command: () => read('cmdline')?.replaceAll('\0', ' ').trim() ?? '',
   };
 }
 
@@ -60,6 +62,8 @@ function fromPs(): ProcessEntry[] {
         session: Number(group),
         started,
         has,
+        // The listing above has the environment after the command.
+        command: () => String(spawnSync('ps', ['-o', 'command=', '-p', String(pid)]).stdout ?? '').trim(),
       };
     });
 }

@@ -88,7 +88,7 @@ export function failedBy(detail: CrashDetail, base: Verdict): Verdict {
   return {
     ...base,
     status: 'failed',
-    duration: detail.crash.durationMs,
+    duration: detail.crash.atLeast && detail.crash.durationMs === 0 ? null : detail.crash.durationMs,
     location: base.location ?? detail.crash.location,
     failureMessages: [detail.message, ...base.failureMessages],
     failureDetails: [detail, ...base.failureDetails],

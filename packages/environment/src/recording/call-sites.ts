@@ -1,4 +1,6 @@
+import {resolve} from 'node:path';
 import type {Position} from '#core/formats';
+import {attempt} from '#core/system';
 
 const rawFrames = (_error: Error, frames: NodeJS.CallSite[]): NodeJS.CallSite[] => frames;
 
@@ -43,12 +45,25 @@ function framesAbove(running: object, count: number): NodeJS.CallSite[] {
   }
 }
 
-/** The current stack, through the source maps that Jest installed. */
+/** Frames to keep from the top, and how far below them to look for the user's own. */
+const DEPTH = {kept: 100, searched: 20_000, own: 8};
+
+const isOwn = (site: NodeJS.CallSite): boolean => {
+  const file = site.getFileName();
+  return Boolean(file) && !/^node:|[\\/]node_modules[\\/]/.test(file ?? '') && !file?.startsWith(OURS);
+};
+const OURS = resolve(__dirname, '../../..');
+
+/** The current stack, through the source maps that Jest installed. A library's deep recursion is cut short. */
 export function stackAbove(running: object): string {
-  const {stackTraceLimit} = Error;
-  const holder = {stack: ''};
-  Error.stackTraceLimit = 100;
-  Error.captureStackTrace(holder, running as () => void);
-  Error.stackTraceLimit = stackTraceLimit;
-  return String(holder.stack);
+  const top = framesAbove(running, DEPTH.kept);
+  const below =
+    top.length < DEPTH.kept || top.some(isOwn) ? [] : framesAbove(running, DEPTH.searched).filter(isOwn);
+  const sites = [...top, ...below.slice(0, DEPTH.own)];
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- it has no `this`
+  const {prepareStackTrace} = Error as Partial<ErrorConstructor>;
+  const mapped: unknown = attempt((): unknown => prepareStackTrace?.(new Error(), sites));
+  return typeof mapped === 'string'
+    ? mapped
+    : ['Error', ...sites.map(site => `    at ${String(site)}`)].join('\n');
 }

@@ -103,6 +103,10 @@ export class Recorder {
       this.#notePlace(state.currentDescribeBlock.hooks.at(-1), attachment);
     } else if (event.name === 'setup') {
       this.#expect = event.runtimeGlobals.expect as {getState(): object};
+      this.tracer?.expects?.wrap(event.runtimeGlobals.expect as () => unknown, [
+        event.runtimeGlobals,
+        attachment.environment.global,
+      ]);
       this.marker.touch();
     } else if (event.name === 'run_start') {
       const snapshotState = this.#expect?.getState().snapshotState;

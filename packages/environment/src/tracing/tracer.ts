@@ -5,6 +5,7 @@ import {lazy} from '#core/system';
 import type {JobLog} from '../recording/job-log';
 import type {MarkerState} from '../recording/marker';
 import type {Allocations} from './allocations';
+import {Expects} from './expects';
 import type {NativeCalls} from './native-calls';
 import {OwnerTrace} from './owners';
 
@@ -20,6 +21,7 @@ export class Tracer {
   readonly #keys: readonly string[];
   readonly #calls: NativeCalls | undefined;
   readonly #heap: Allocations | undefined;
+  readonly expects: Expects | undefined;
   #attachment: {sourceMap?: (path: string) => string | null} | undefined;
   #watching = false;
 
@@ -33,8 +35,9 @@ export class Tracer {
     );
     const calls = (this.#calls = plan.watch?.calls ? new (nativeCalls().NativeCalls)(record) : undefined);
     if (log.handovers) log.handovers.onLoaded = (addon, exports) => calls?.add(addon, exports);
-    if (plan.watch?.heap)
-      this.#heap = new (allocations().Allocations)(record, path => this.#attachment?.sourceMap?.(path));
+    if (!plan.watch?.heap) return;
+    this.expects = new Expects(record);
+    this.#heap = new (allocations().Allocations)(record, path => this.#attachment?.sourceMap?.(path));
   }
 
   attach(sourceMap: ((path: string) => string | null) | undefined): void {
@@ -64,8 +67,8 @@ export class Tracer {
     this.#watching = on;
     try {
       if (on) this.#calls?.start(Math.min(BUDGET.mostMs, timeout * BUDGET.share || Infinity));
-      if (on) this.#heap?.start();
-      else for (const probe of [this.#calls, this.#heap]) probe?.stop();
+      if (on) for (const probe of [this.expects, this.#heap]) probe?.start();
+      else for (const probe of [this.#calls, this.expects, this.#heap]) probe?.stop();
     } catch {
       // A Node without an inspector or threads still gives the verdict.
     }

@@ -69,8 +69,8 @@ export class WaitingRecorder extends Recorder {
         return this.#pass || this.#claims ? this.#enter(event.describeBlock, observer) : undefined;
       case 'run_describe_finish':
         this.#claims?.leave(event.describeBlock);
-        return job.lingerMs && !event.describeBlock.parent
-          ? linger(job.lingerMs, () => this.marker.touch())
+        return job.linger?.afterFile === false && !event.describeBlock.parent
+          ? linger(job.linger.ms, () => this.marker.touch())
           : undefined;
       case 'test_start':
         if (this.#pass || job.hasFixtures) this.#stopwatch.tests.add(event.test);

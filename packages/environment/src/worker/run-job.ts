@@ -8,6 +8,7 @@ import {swapCircus} from '../internals/circus-swap';
 import type {Recorder} from '../recording/recorder';
 import type {Session} from '../recording/session';
 import {recorded} from '../recording/wrap-circus';
+import {linger} from '../waiting/linger';
 import {sampleMemory} from './heap';
 
 /** Runs one job through Jest's own code, with the recorder on. */
@@ -29,6 +30,7 @@ export async function runJob(
   }
   if (result?.failureMessage) result.failureMessage += describeStrays(recorder.strays);
   const lines = session.end(result ? undefined : stackOf(error));
+  if (job.linger?.afterFile) await linger(job.linger.ms, () => undefined);
   const journal = result && !job.alone ? withFinalVerdicts(lines, result, recorder) : lines;
   return {
     result,

@@ -9,7 +9,7 @@ import {showTests} from '../html/show-tests';
 import {showTimeline} from '../html/show-timeline';
 import {STYLE} from '../html/style';
 import {filesWithRunEntry} from '../runs/file-from';
-import {FILE_ERROR, messageFor, type Report, type ReportFile, statusOf} from '../runs/report';
+import {FILE_ERROR, messageFor, type Report, type ReportFile, statusOf, wasCutOff} from '../runs/report';
 import {causeName, culpritName, recurrenceText} from '../summary/crash-table';
 import type {Entry, Patchable} from './format';
 
@@ -60,11 +60,15 @@ function pageTest(test: Verdict): PageTest {
     status: statusOf(test),
     ms: test.duration ?? undefined,
     message: plain(messageFor(test)) || undefined,
-    crash: detail && {
-      cause: plain(causeName(detail.crash)),
-      recurrence: recurrenceText(detail.recurrence),
-      culprit: plain(culpritName(detail.crash) ?? '') || undefined,
-    },
+    cutOff: (detail && wasCutOff(detail)) || undefined,
+    crash:
+      !detail || wasCutOff(detail)
+        ? undefined
+        : {
+            cause: plain(causeName(detail.crash)),
+            recurrence: recurrenceText(detail.recurrence),
+            culprit: plain(culpritName(detail.crash) ?? '') || undefined,
+          },
   };
 }
 
@@ -88,8 +92,13 @@ export function open(text: string): Patchable {
         status: test.status === 'passed' || test.status === 'failed' ? test.status : 'other',
         message: test.message ?? '',
         fail(verdict) {
-          const {status, crash, message} = pageTest(verdict);
-          Object.assign(test, {status, crash, message: [message, test.message].filter(Boolean).join('\n\n')});
+          const {status, crash, cutOff, message} = pageTest(verdict);
+          Object.assign(test, {
+            status,
+            crash,
+            cutOff,
+            message: [message, test.message].filter(Boolean).join('\n\n'),
+          });
         },
       })),
     ),

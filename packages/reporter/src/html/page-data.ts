@@ -5,6 +5,8 @@ const pageTest = z.object({
   status: z.enum(['passed', 'failed', 'skipped', 'todo', 'not run']),
   ms: z.number().optional(),
   message: z.string().optional(),
+  /** It failed only because the run ended around it. */
+  cutOff: z.boolean().optional(),
   crash: z.object({cause: z.string(), recurrence: z.string(), culprit: z.string().optional()}).optional(),
 });
 

@@ -31,7 +31,7 @@ export function showPage(tests: typeof showTests, timeline: typeof showTimeline)
   const rowFor: Tools['rowFor'] = ({file, test}, open) => {
     const {crash, status, message} = test;
     const [label, colour] = !crash
-      ? [status, status.replace(' ', '-')]
+      ? [test.cutOff ? 'cut off' : status, status.replace(' ', '-')]
       : status === 'failed'
         ? ['crashed', 'crashed']
         : [status === 'passed' ? 'flaky' : status, 'flaky'];

@@ -102,12 +102,13 @@ const cutOffBy = ({finished}: StoredRun): string => finished?.interruptedBy ?? "
 const deathOf = (run: StoredRun): Death => ({signal: null, exitCode: null, cutOffBy: cutOffBy(run)});
 
 /** Nothing will run again to tell concurrent tests apart, and each of them was cut off. */
-function asCutOff(crash: Crash, {live}: StoredRun): Crash {
+function asCutOff(crash: Crash, {live, finished}: StoredRun): Crash {
   const {blamed} = crash;
   const several = targetOf(blamed).type === 'concurrent';
   return {
     ...crash,
-    ...(live && {code: 'unknown', reason: 'It was still running when this report was written'}),
+    ...(live && {reason: 'It was still running when this report was written'}),
+    atLeast: (!live && !finished) || undefined,
     blamed: several ? {...blamed, kind: 'tests'} : blamed,
   };
 }

@@ -1,3 +1,4 @@
+import {codeOf} from '#core/causes';
 import type {FileReport, Verdict} from '#core/formats';
 import {plural} from '#core/text';
 import {type CrashDetail, crashDetailOf, isNotRun} from '#core/verdicts';
@@ -76,6 +77,9 @@ export function crashesOf({files}: Report): CrashedTest[] {
     }),
   );
 }
+
+/** It was healthy for all that is known: the run ended around it. */
+export const wasCutOff = ({crash}: CrashDetail): boolean => codeOf(crash) === 'cut-off';
 
 /** A verdict's messages, or for a crash that was excused, what happened. */
 export function messageFor(test: Verdict): string {

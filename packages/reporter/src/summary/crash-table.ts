@@ -2,7 +2,7 @@ import {codeOf} from '#core/causes';
 import type {Crash} from '#core/formats';
 import {clip, oneLine, plural} from '#core/text';
 import type {Recurrence} from '#core/verdicts';
-import {type CrashedTest, crashesOf, describeTotals, type Report, totalsOf} from '../runs/report';
+import {type CrashedTest, crashesOf, describeTotals, type Report, totalsOf, wasCutOff} from '../runs/report';
 
 /** GitHub drops a summary over 1 MB. */
 const SUMMARY_ROWS = 200;
@@ -25,10 +25,9 @@ export function crashTable(report: Report): string {
     return [`  ${line.trimEnd()}`, ...(command ? [`    ${oneLine(command)}`] : [])];
   });
   const notRun = totalsOf(report.files)['not run'];
-  return [
-    `jest-abort: ${plural(crashes.length, 'test')} crashed${notRun > 0 ? `, ${notRun} not run` : ''}`,
-    ...lines,
-  ].join('\n');
+  return [`jest-abort: ${describeCount(crashes)}${notRun > 0 ? `, ${notRun} not run` : ''}`, ...lines].join(
+    '\n',
+  );
 }
 
 /** As entities, no character of a title can act as Markdown or HTML. */
@@ -51,8 +50,14 @@ export function jobSummary(report: Report): string {
     row => `| ${row.join(' | ')} |\n`,
   );
   const more = crashes.length > rows.length ? `\nAnd ${crashes.length - rows.length} more.\n` : '';
-  const heading = crashes.length > 0 ? `${plural(crashes.length, 'test')} crashed` : 'no crash';
+  const heading = crashes.length > 0 ? describeCount(crashes) : 'no crash';
   return `\n### Jest: ${heading}\n\n${describeTotals(report)}\n\n${rows.length > 0 ? table.join('') : ''}${more}${failureSummary(report.failures)}`;
+}
+
+function describeCount(crashes: readonly CrashedTest[]): string {
+  const cutOff = crashes.filter(wasCutOff).length;
+  const counts = Object.entries({crashed: crashes.length - cutOff, 'cut off': cutOff});
+  return counts.flatMap(([what, count]) => (count > 0 ? `${plural(count, 'test')} ${what}` : [])).join(', ');
 }
 
 function cellsOf({file, test, crash, recurrence}: CrashedTest): string[] {

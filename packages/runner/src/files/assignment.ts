@@ -1,7 +1,7 @@
 import type {TestResult} from '@jest/test-result';
 import type {Test} from 'jest-runner';
 import type {Crash, Position, Span} from '#core/formats';
-import type {JobReply, Plan} from '#core/protocol';
+import type {JobReply, JobSpec, Plan} from '#core/protocol';
 import type {Policy, Progress} from '#core/recovery';
 import type {Project} from '../config/project';
 import type {FileRules} from '../scheduling/rules';
@@ -20,7 +20,7 @@ export interface Start {
   spans?: Span[];
   /** The file's result, if an earlier Jest process got that far. */
   done?: Pick<JobReply<TestResult>, 'result' | 'error'>;
-  lingerMs?: number;
+  linger?: JobSpec['linger'];
 }
 
 /** What one chain of jobs made of its file. */

@@ -64,7 +64,7 @@ export class JobChain implements ChainResult {
       listsTests: this.plugins.has('collected'),
       hasFixtures: Object.keys(project.options.fixtures).length > 0,
       speedUps: project.speedUps,
-      lingerMs: start?.lingerMs,
+      linger: start?.linger,
       repeats:
         this.#died && !this.file.host.inProcess
           ? [...this.progress.finished.keys(), ...this.#died]

@@ -1,6 +1,6 @@
 import type {Death} from '#core/causes';
 import type {Call, Marker} from '#core/formats';
-import {describeActivity, describeStack, showsFrames} from '#core/messages';
+import {describeActivity, describeStack, innermostOwn, showsFrames} from '#core/messages';
 import type {Whereabouts} from '#core/protocol';
 import {clip, duration, notice, oneLine} from '#core/text';
 
@@ -23,7 +23,7 @@ export interface Watched {
 const LEAST_MS = {startup: 30_000, other: 5000};
 /** Past a test's or hook's own timeout; and where there is none, as while a compiler starts. */
 const NOTICE_MS = {late: 10_000, untimed: 30_000};
-const STACK_SAMPLES = 30;
+const SAMPLES = {least: 30, ms: 500};
 
 /** Polls a worker's marker, so a healthy worker sends nothing. Returns the function that stops it. */
 export function watch(watched: Watched): () => void {
@@ -98,10 +98,18 @@ function limitFor({timeout, phase}: Marker, hangTimeout: number): number {
   return Math.max(hangTimeout, phase === 'startup' ? LEAST_MS.startup : LEAST_MS.other);
 }
 
-/** A microtask loop is often caught between two turns, with none of the user's code on the stack. */
+/** A loop is often caught between two turns or inside a library, with none of the user's code on the stack. */
 async function locate(watched: Watched): Promise<Partial<Whereabouts>> {
-  for (let sample = 1; ; sample++) {
+  let best: Partial<Whereabouts> | undefined;
+  for (
+    let sample = 0, began = performance.now();
+    sample < SAMPLES.least || performance.now() - began < SAMPLES.ms;
+    sample++
+  ) {
     const found = await watched.whereabouts();
-    if (found.stack === undefined || showsFrames(found.stack) || sample === STACK_SAMPLES) return found;
+    if (found.stack === undefined) return best ?? found;
+    if (innermostOwn(found.stack)) return found;
+    if (!best || showsFrames(found.stack)) best = found;
   }
+  return best ?? {};
 }

@@ -14,7 +14,7 @@ export function stepsOf(
   tests: readonly Test[],
   projectOf: (test: Test) => Project,
 ): Assignment[] {
-  const {steps, lingerMs, hangTimeout, rootDir} = readExperiment(path);
+  const {steps, lingerMs, lingersAfterFile = false, hangTimeout, rootDir} = readExperiment(path);
   return steps.flatMap(({file, project: name, known, only}, index) => {
     const test = tests.find(
       test => relativePath(rootDir, test.path) === file && projectOf(test).name === name,
@@ -32,7 +32,14 @@ export function stepsOf(
     };
     Object.assign(project.options, overrides);
     const plan = {...WHOLE_FILE, mode: 'replay' as const, known, only};
-    return {test, project, start: {plan, lingerMs: index === steps.length - 1 ? lingerMs : undefined}};
+    return {
+      test,
+      project,
+      start: {
+        plan,
+        linger: index === steps.length - 1 ? {ms: lingerMs, afterFile: lingersAfterFile} : undefined,
+      },
+    };
   });
 }
 

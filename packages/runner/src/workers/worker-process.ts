@@ -1,7 +1,7 @@
 import type {ChildProcess} from 'node:child_process';
 import type {Duplex, Readable} from 'node:stream';
 import type {TestResult} from '@jest/test-result';
-import {type Death, type Evidence, lastRecord, markerWithoutTest} from '#core/causes';
+import {type Death, type Evidence, heapReportPids, lastRecord, markerWithoutTest} from '#core/causes';
 import type {Crash, Marker} from '#core/formats';
 import {jestCore} from '#core/internals';
 import {describeActivity} from '#core/messages';
@@ -19,6 +19,7 @@ import {failRun, warnUnwritable} from '#core/run-folder';
 import {deferred, lazy, opensInspector, within} from '#core/system';
 import {messageOf, noticeOnce, UserError} from '#core/text';
 import {describeLateUse} from '../health/late-use';
+import {MemoryWatch} from '../health/memory-watch';
 import {watch} from '../health/watchdog';
 import {passDatadogOptions, reportsToDatadog} from '../internals/datadog';
 import {forkWorker, type Launch, type WorkerCalls} from '../internals/fork';
@@ -55,6 +56,7 @@ export class WorkerProcess implements Worker {
   readonly #spawnError: Promise<NodeJS.ErrnoException>;
   readonly #conversation: Conversation;
   readonly #files: WorkerFiles;
+  readonly #memory: MemoryWatch;
   readonly #stdout: Output;
   readonly #stderr: Output;
   readonly #prepared: Promise<OwnNames>;
@@ -89,6 +91,7 @@ export class WorkerProcess implements Worker {
       throw this.#cannotStart(messageOf(error));
     }
     this.#calls = calls;
+    this.#memory = new MemoryWatch(this.#child.pid);
     this.#stdout = new Output(this.#pipe(1), process.stdout);
     this.#stderr = new Output(this.#pipe(2), process.stderr);
     this.#conversation = new Conversation(this.#child, setting, {
@@ -275,7 +278,7 @@ export class WorkerProcess implements Worker {
 
   async #died(spec: JobSpec): Promise<Outcome> {
     const evidence = await this.#evidence();
-    if (evidence.marker.job === spec.id) await orphans().endOrphans(evidence);
+    if (evidence.marker.job === spec.id) evidence.endedProcesses = await orphans().endOrphans(evidence);
     if (this.#reach) return {kind: 'reached', evidence, reach: this.#reach};
     return {kind: evidence.marker.job === spec.id ? 'died' : 'died-idle', evidence};
   }
@@ -309,6 +312,7 @@ export class WorkerProcess implements Worker {
       child.once('exit', (exitCode, signal) => resolve({exitCode, signal})),
     );
     const at = new Date();
+    this.#memory.stop();
     this.#stdout.finish();
     this.#stderr.finish();
     await within(DRAIN_MS, Promise.all(closed));
@@ -356,19 +360,22 @@ export class WorkerProcess implements Worker {
     return {
       marker,
       records: ours ? records : [],
-      death,
+      death: {...death, pid: marker.pid},
+      lastMemory: this.#memory.lastBefore(at),
       at,
       earlierFiles,
-      dump: this.#saveDump(),
+      dump: this.#saveDump(marker.pid),
       stdout: this.#stdout.since(from(0)),
       stderr: this.#stderr.since(from(1)),
     };
   }
 
   /** Returns where it is, or prints it after all. */
-  #saveDump(): string | undefined {
+  #saveDump(pid: number): string | undefined {
     const text = this.#stderr.dumps.take();
-    const path = text && this.setting.log.saveDump(text);
+    const writers = heapReportPids(text ?? '');
+    const isOwn = writers.length === 0 || writers.includes(pid);
+    const path = text && isOwn ? this.setting.log.saveDump(text) : undefined;
     if (text && !path) process.stderr.write(text);
     return path;
   }

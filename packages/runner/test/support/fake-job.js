@@ -80,7 +80,7 @@ class FakeJob {
     const {plan, takes} = this.spec;
     this.tree = new TestTree(state, places, plan.known);
     this.selection = new Selection(this.tree, state, plan);
-    this.standIns = new StandIns(this.tree, plan, () => {});
+    this.standIns = new StandIns(this.tree, plan, {useUpSnapshots() {}});
     for (const [test, {id}] of this.tree.infos) this.file.defined.set(id, this.#nodes.get(test));
     this.records.push({type: 'tests', tests: this.tree.list, snapshotFile: null, sourceMap: null});
     await this.#do(this.file.faults.between, {phase: 'between'});

@@ -1,0 +1,36 @@
+// Notes each `expect` as it begins. A matcher can fill the heap in one step, which no sample falls into.
+import type {JournalRecord} from '#core/formats';
+import {transparent} from '#core/system';
+import {stackAbove} from '../recording/call-sites';
+
+/** Each takes a stack and a write. */
+const MOST = 1000;
+
+type Expect = (...args: unknown[]) => unknown;
+
+export class Expects {
+  /** Negative while nothing is noted. */
+  #left = -1;
+
+  constructor(private readonly record: (record: JournalRecord) => void) {}
+
+  /** `holders` are where tests take `expect` from: the sandbox, and what `@jest/globals` gives. */
+  wrap(expect: Expect, holders: readonly object[]): void {
+    const note = (fn: Expect, self: unknown, args: unknown[]): unknown => {
+      if (this.#left >= 0) this.record({type: 'expect', stack: this.#left-- > 0 ? stackAbove(note) : null});
+      return fn.apply(self, args);
+    };
+    const noting = transparent(expect, note);
+    for (const holder of holders)
+      if (Reflect.get(holder, 'expect') === expect) Reflect.set(holder, 'expect', noting);
+  }
+
+  start(): void {
+    this.#left = MOST;
+  }
+
+  stop(): void {
+    this.#left = -1;
+    this.record({type: 'expect', stack: null});
+  }
+}

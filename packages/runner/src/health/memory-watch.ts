@@ -1,0 +1,37 @@
+// The system kills a process without warning, so its memory has to be read from outside, beforehand.
+import {readFileSync} from 'node:fs';
+import {totalmem} from 'node:os';
+import type {Crash} from '#core/formats';
+import {attempt} from '#core/system';
+
+const INTERVAL_MS = 200;
+
+/** Only Linux tells cheaply. */
+export class MemoryWatch {
+  readonly #timer: NodeJS.Timeout | undefined;
+  #last: {rss: number; at: number} | undefined;
+
+  constructor(pid: number | undefined) {
+    if (process.platform !== 'linux' || pid === undefined) return;
+    this.#timer = setInterval(() => {
+      const kilobytes = /^VmRSS:\s+(\d+)/m.exec(
+        attempt(() => read(`/proc/${pid}/status`, 'utf8')) ?? '',
+      )?.[1];
+      if (kilobytes) this.#last = {rss: Number(kilobytes) * 1024, at: Date.now()};
+    }, INTERVAL_MS).unref();
+  }
+
+  stop(): void {
+    clearInterval(this.#timer);
+  }
+
+  lastBefore(death: Date): Crash['lastMemory'] {
+    // Without a limit, Node gives 0 or a huge number.
+    const limit = process.constrainedMemory();
+    const containerLimit = limit > 0 && limit < totalmem() ? limit : undefined;
+    return {rss: this.#last?.rss, agoMs: this.#last && death.getTime() - this.#last.at, containerLimit};
+  }
+}
+
+// Taken now, before a test in this process can mock it.
+const read = readFileSync;
