@@ -67,7 +67,10 @@ test.each([
     'running: is blocked',
     'running: is waiting',
   ]);
-  expect(stored(app, /^run\.jsonl$/)[0].at(-1)).toMatchObject({type: 'finished', interruptedBy: signal});
+  expect(stored(app, /^run\.jsonl$/)[0].slice(-2)).toMatchObject([
+    {type: 'finished', interruptedBy: signal},
+    {type: 'exit', status: code},
+  ]);
   expect(app.crashes()).toEqual([]);
 });
 

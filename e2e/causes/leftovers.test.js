@@ -77,7 +77,7 @@ test("an earlier file's timer fails no test of the next", async () => {
   expect(run.verdicts).toEqual([
     'passed: leaves',
     'passed: bystander',
-    'failed: (crash in work that another file left behind)',
+    expect.stringMatching(/^failed: \(crash in work that another file left behind: .*a\.test\.js\)$/),
   ]);
   expect(run.tests.at(-1).failureMessages[0]).toMatch(/it was started by .*a\.test\.js/);
 });

@@ -142,3 +142,24 @@ withGdb.each(['misuseNode', 'callNull'])(
     expect(diagnoses[0].native.library).toMatch(/faults\.node$/);
   },
 );
+
+withGdb('an addon without symbols is named too', async () => {
+  const subject = project(
+    {'a.test.js': "test('dies', () => require('./bare.node').segfault());"},
+    {abort: {retries: 0}, config: {transform: {}}},
+  );
+  spawnSync('cc', [
+    '-shared',
+    '-fPIC',
+    '-s',
+    '-pthread',
+    '-o',
+    subject.path('bare.node'),
+    require.resolve('../support/faults.c'),
+  ]);
+  await subject.jest();
+  const [{native}] = JSON.parse((await subject.cli(['diagnose', '--json'])).stdout).diagnoses;
+
+  expect(native.frames[0]).toMatch(/\?\? \(\) from .*bare\.node$/);
+  expect(native.library).toMatch(/bare\.node$/);
+});

@@ -101,7 +101,7 @@ test.each([undefined, 'jest-abort/sequencer'])(
     );
 
     expect(await app.cli(['report', 'shard1', 'shard2', 'shard3'])).toMatchObject({
-      stdout: '2 passed in 2 files\n',
+      stdout: expect.stringMatching(/ ago\.\n2 passed in 2 files\n$/),
       stderr: '',
     });
     expect((await app.cli(['report', 'shard1'])).stderr).toBe('jest-abort: shard 2/3 is missing.\n');

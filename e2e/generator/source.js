@@ -54,9 +54,10 @@ const enqueue = job => new Promise((resolve, reject) => {
   jobs.push(() => { try { resolve(job()); } catch (error) { reject(error); } });
 });
 // Work that strikes once the bystander runs. With a throw in its place, it is its owner that fails.
-let stoodBy = false;
+let stoodBy, left;
 const leave = fault => {
-  if (stoodBy) return;
+  if (stoodBy && !left) return;
+  left = true;
   if (process.env.CRASH !== 'for real') return fault();
   setInterval(() => expect.getState().currentTestName.endsWith('bystander') && fault(), 2);
 };`;

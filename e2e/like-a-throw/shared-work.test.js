@@ -6,7 +6,7 @@ const {IN_ORDER} = require('../support/stored');
 const CONSUME = 'setInterval(() => jobs.shift()?.(), 5)';
 const queue = (start = '') => `const jobs = []; let timer;
 const enqueue = f => new Promise(ok => { ${start} jobs.push(() => ok(f())); });
-const boom = () => { ${SEGFAULT} };
+const boom = require('faults').segfault;
 afterAll(() => clearInterval(timer));`;
 const THREE = `test('innocent', () => enqueue(() => 1));
 test('guilty', () => enqueue(() => boom()));
@@ -48,7 +48,7 @@ describe('a queue that one thing starts and all use', () => {
 
   test('the message gives the other lead, and what the experiment showed', () => {
     expect(inFile('import')[1].failureMessages[0]).toMatch(
-      /started on import of import\.test\.js.* With a wait in place of this one, nothing died/,
+      /started on import of import\.test\.js, but with a wait in place of this one, nothing died/,
     );
     expect(inFile('with-state')[2].failureMessages[0]).toMatch(/started by the test "innocent"/);
   });

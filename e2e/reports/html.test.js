@@ -57,7 +57,7 @@ inChromium(executablePath ? 'the page' : 'the page (skipped: there is no chromiu
     expect(await page.title()).toBe('Test report: failed');
     expect(await texts('#totals li')).toEqual([
       '3 failed',
-      '2 of them crashed',
+      '1 of them crashed',
       '2 not run',
       '2 passed',
       '1 skipped',

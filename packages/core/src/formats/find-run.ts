@@ -27,7 +27,7 @@ export function findRuns(given?: string): [FoundRun, ...FoundRun[]] {
   const all = foldersOfRuns(dir).map(folder => ({folder, header: peekHeader(folder)}));
   const own = all.filter(({header}) => given !== undefined || !isOfAnotherJob(header?.ci));
   const [latest, ...rest] = own
-    .map(({folder, header}) => ({folder, start: startOf(folder), package: packageOf(header ?? {})}))
+    .map(({folder, header}) => ({folder, start: startOf(folder), package: packageOf(folder, header)}))
     .sort((a, b) => b.start - a.start);
   if (latest) return [latest, ...rest];
   const where = dir === '.' ? 'this folder' : dir;

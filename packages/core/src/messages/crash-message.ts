@@ -102,7 +102,7 @@ function otherLead({origin, lead}: Crash, {movedBy, blamed}: Crash, {waited}: Re
   if (!started) return [];
   return [
     waited
-      ? `The code that did it was started ${started}, as a shared queue or server is. With a wait in place of this one, nothing died.`
+      ? `The code that did it was started ${started}, but with a wait in place of this one, nothing died.`
       : `The code that did it was started ${started}. That may be a shared queue or server, or work that was left behind.`,
   ];
 }

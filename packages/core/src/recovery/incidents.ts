@@ -100,6 +100,7 @@ export function addCrash(
   const died: Incident = {
     state: 'retry',
     history: [],
+    theories: [],
     ...same,
     ...blamed,
     crashes: [...earlier, numbered] as unknown as Incident['crashes'],

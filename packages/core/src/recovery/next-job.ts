@@ -79,10 +79,10 @@ function situationOf(progress: Progress, open: readonly Incident[], policy: Poli
 
 /** Whether its next job has to run the tests before it. */
 function needsReplay(incident: Incident, {flaky}: Policy, replays: boolean): boolean {
-  const {state, kind, ids, crashes, lead} = incident;
+  const {state, kind, ids, crashes, theories} = incident;
   const latest = latestCrash(incident);
   if (state === 'experiment')
-    return replays && (kind !== 'tests' || experimentOf(incident) === 'absence' || !lead?.resumed);
+    return replays && (kind !== 'tests' || experimentOf(incident) === 'absence' || !theories.at(-1)?.resumed);
   if (state === 'trace')
     return (replays || flaky === 'pass') && (kind !== 'tests' || !crashes.some(({resumed}) => resumed));
   if (flaky === 'pass' || (ids.length === 0 && latest.decision === 'retry')) return true;

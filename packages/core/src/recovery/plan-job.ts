@@ -52,7 +52,7 @@ export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan
       ...(settled.some(({target}) => isPhase(target, 'teardown')) ? ['teardown'] : []),
     ],
     serial: open.some(incident => needsSerial(incident, progress)),
-    timeLimit: mayReplay(policy) ? timeLimitFor(open) : undefined,
+    timeLimit: mayReplay(policy) ? timeLimitFor(open, progress, mode) : undefined,
     mutedExits: incidents.flatMap(({target, crashes}) =>
       crashes.flatMap(
         crash => (target.type === 'leftover' && codeOf(crash) === 'exit-call' && crash.stack) || [],
@@ -100,9 +100,9 @@ function experimentsFor(
 ): Partial<Plan> & {standIns: StandIn[]} {
   const wanted = open.filter(({state}) => state === 'experiment');
   const waits = wanted.filter(incident => experimentOf(incident) === 'wait');
-  const {lead} = wanted.find(incident => !waits.includes(incident)) ?? {};
-  const suspects = waits.flatMap(incident =>
-    incident.lead?.lead ? targetOf(incident.lead.lead.blamed) : [],
+  const lead = wanted.find(incident => !waits.includes(incident))?.theories.at(-1);
+  const suspects = waits.flatMap(({theories}) =>
+    theories.flatMap(({lead}) => (lead ? targetOf(lead.blamed) : [])),
   );
   const after = suspects.find(suspect => suspect.type === 'file')?.file;
   return {
@@ -120,26 +120,34 @@ function experimentsFor(
   };
 }
 
-function waitFor({key, crashes, lead}: Incident): StandIn['wait'] {
+function waitFor({key, crashes, theories}: Incident): StandIn['wait'] {
   const longer = (ms: number): number => Math.round(Math.min(ms * WAIT.factor, ms + 2000) + WAIT.extraMs);
-  return {key, atLeastMs: longer(longestOf(crashes)), untilMs: longer(lead?.elapsedMs ?? 0)};
+  return {key, atLeastMs: longer(longestOf(crashes)), untilMs: longer(theories.at(-1)?.elapsedMs ?? 0)};
 }
 
-function timeLimitFor(open: readonly Incident[]): Plan['timeLimit'] {
-  const suspects = open.filter(({state, target}) => state === 'serial' && target.type === 'concurrent');
-  if (suspects.length === 0) return undefined;
-  const ms = Math.max(LEAST_SERIAL_MS, 3 * longestOf(suspects.flatMap(({crashes}) => crashes)));
-  return {ids: suspects.flatMap(({ids}) => ids), ms};
+/** A concurrent test that lacks its neighbours may wait for one of them until its timeout. */
+function timeLimitFor(open: readonly Incident[], progress: Progress, mode: JobMode): Plan['timeLimit'] {
+  const apart = open.filter(incident =>
+    incident.target.type === 'concurrent'
+      ? incident.state === 'serial' || incident.state === 'experiment'
+      : isConcurrentTest(incident, progress) && (mode === 'resume' || needsSerial(incident, progress)),
+  );
+  if (apart.length === 0) return undefined;
+  const ms = Math.max(LEAST_SERIAL_MS, 3 * longestOf(apart.flatMap(({crashes}) => crashes)));
+  const neighbours = apart.flatMap(({crashes}) => crashes.flatMap(({running}) => running.map(({id}) => id)));
+  return {ids: [...new Set(neighbours)], ms};
 }
+
+const isConcurrentTest = ({target}: Incident, {tests}: Progress): boolean =>
+  target.type === 'test' && tests?.find(({id}) => id === target.id)?.concurrent === true;
 
 const longestOf = (crashes: readonly Crash[]): number =>
   Math.max(...crashes.map(({durationMs}) => durationMs));
 
 /** A concurrent test stays on its own while it is looked into, or a death could be its neighbour's. */
-function needsSerial(incident: Incident, {tests}: Progress): boolean {
-  const {state, target} = incident;
-  if (target.type !== 'test' || !tests?.find(({id}) => id === target.id)?.concurrent)
-    return state === 'serial';
+function needsSerial(incident: Incident, progress: Progress): boolean {
+  const {state} = incident;
+  if (!isConcurrentTest(incident, progress)) return state === 'serial';
   return state === 'experiment' || (state !== 'confirm' && latestCrash(incident).serial === true);
 }
 

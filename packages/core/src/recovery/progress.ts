@@ -93,6 +93,8 @@ export interface Incident {
   history: ReadonlyArray<{state: State; outcome: Outcome}>;
   /** A crash whose evidence points at something else. */
   lead?: Crash;
+  /** The crash as each experiment would have it, the one in hand last. Concurrent tests can take several. */
+  theories: readonly Crash[];
   /** The test's pass in a further try, which is its verdict if it is cleared. */
   pass?: Finished;
 }

@@ -1,7 +1,7 @@
 // How an incident goes from one state to the next. One rule stands behind the table: evidence only chooses
 // what to try. Blame moves, and a crash counts as flaky, only by an untraced job in a fresh process.
 import {isNativeFault} from '../causes/clues';
-import {isPhase, targetOf} from '../causes/target';
+import {isPhase, keyOf, targetOf} from '../causes/target';
 import type {Crash} from '../formats/schemas';
 import {
   hasRunThrough,
@@ -52,6 +52,7 @@ const TRANSITIONS: Transition[] = [
   // The lead was wrong, or the experiment was unclear. What the marker named keeps the blame.
   {from: ['experiment'], on: ['waited', 'threw'], when: mayRetry, to: 'retry'},
   {from: ['experiment'], on: ['waited', 'threw'], when: wantsTrace, to: 'trace'},
+  {from: ['experiment'], on: ['missed'], when: hasLeadToTest, to: 'experiment'},
   {from: ['experiment'], on: ['missed'], when: isConcurrent, to: 'throw'},
 
   {from: ['retry'], on: ['passed-traced'], when: suspectsEarlierWork, to: 'trace'},
@@ -77,13 +78,18 @@ const TRANSITIONS: Transition[] = [
 export function advance(before: Incident, outcome: Outcome, context: Context, first = false): Incident {
   const {state, history} = before;
   const incident = {...before, history: first ? history : [...history, {state, outcome}]};
-  const {to = state} =
-    TRANSITIONS.find(
-      ({from, on, when}) =>
-        on.includes(outcome) && (from?.includes(state) ?? true) && (when?.(incident, context) ?? true),
-    ) ?? {};
-  // Concurrent tests that no experiment could tell apart all keep the blame.
-  return {...incident, state: to, kind: to === 'throw' && isConcurrent(incident) ? 'tests' : incident.kind};
+  const row = TRANSITIONS.find(
+    ({from, on, when}) =>
+      on.includes(outcome) && (from?.includes(state) ?? true) && (when?.(incident, context) ?? true),
+  );
+  const theory = row?.to === 'experiment' ? nextTheory(incident) : undefined;
+  return {
+    ...incident,
+    state: row?.to ?? state,
+    theories: theory ? [...incident.theories, theory] : incident.theories,
+    // Concurrent tests that no experiment could tell apart all keep the blame.
+    kind: row?.to === 'throw' && isConcurrent(incident) ? 'tests' : incident.kind,
+  };
 }
 
 /**
@@ -132,21 +138,46 @@ function mayRunSerially(incident: Incident, {policy, stalls}: Context): boolean 
 }
 
 function hasLeadToTest(incident: Incident, context: Context): boolean {
-  const {lead, ids, kind, target} = incident;
-  if (!lead?.lead || context.stopped || isDecided(incident) || hasBeenIn(incident, 'experiment'))
-    return false;
-  const suspect = targetOf(lead.lead.blamed);
-  if (isConcurrent(incident))
+  const {kind, target, lead} = incident;
+  const theory = nextTheory(incident)?.lead;
+  if (!theory || context.stopped || isDecided(incident)) return false;
+  if (isConcurrent(incident)) {
+    const canChoose = lead !== undefined || !wantsTrace(incident, context);
     return (
-      suspect.type === 'test' &&
-      ids.includes(suspect.id) &&
       hasBeenIn(incident, 'serial') &&
-      replays(incident, context)
+      canChoose &&
+      replays(incident, context) &&
+      latestCrash(incident).cause.kind !== 'hang'
     );
+  }
   if (target.type === 'unknown' || (target.type === 'phase' && !isPhase(target, 'between', 'teardown')))
     return false;
   // Imports and hooks run again in a resumed worker too.
-  return replays(incident, context) || (kind === 'tests' && suspect.type === 'leftover');
+  return replays(incident, context) || (kind === 'tests' && targetOf(theory.blamed).type === 'leftover');
+}
+
+/** A lead is tested once. Concurrent tests are left out in turn, beginning with the lead if it is one of them. */
+function nextTheory(incident: Incident): Crash | undefined {
+  const {lead, theories} = incident;
+  if (!isConcurrent(incident)) return theories.length === 0 ? lead : undefined;
+  const left = latestCrash(incident).blamed.tests.filter(
+    ({id}) => !theories.some(tried => tried.lead?.blamed.key === id),
+  );
+  if (left.some(({id}) => id === lead?.lead?.blamed.key)) return lead;
+  const [test] = left;
+  if (!test) return undefined;
+  const blamed: Crash['blamed'] = {
+    kind: 'tests',
+    key: keyOf({type: 'test', id: test.id}),
+    tests: [test],
+    entry: test.titlePath,
+  };
+  const crash = incident.crashes.findLast(({traced}) => traced) ?? latestCrash(incident);
+  return {
+    ...crash,
+    running: latestCrash(incident).running,
+    lead: {blamed, location: null, command: crash.command},
+  };
 }
 
 function wantsTrace(incident: Incident, context: Context): boolean {

@@ -12,8 +12,9 @@ import {
   unlinkSync,
 } from 'node:fs';
 import {hostname} from 'node:os';
-import {dirname, join} from 'node:path';
+import {dirname, join, normalize} from 'node:path';
 import type {Crash, RunHeader, RunRecord} from '../formats/schemas';
+import {DEFAULTS} from '../options/defaults';
 import {stringify} from '../protocol/json';
 import {attempt} from '../system/attempt';
 import {isAlive, startTime} from '../system/process-table';
@@ -143,8 +144,12 @@ export function peekHeader(folder: string): RunEntry['header'] | undefined {
   }
 }
 
-/** Which package a run is of. Packages can share a state folder. */
-export const packageOf = ({name, rootDir}: Partial<RunHeader>): string => JSON.stringify([name, rootDir]);
+/** Which package a run is of. A default state folder is one package's, wherever that was at the time. */
+export const packageOf = (folder: string, {name, rootDir}: Partial<RunHeader> = {}): string =>
+  isInDefaultPlace(folder) ? dirname(folder) : (name ?? rootDir ?? '');
+
+export const isInDefaultPlace = (folder: string): boolean =>
+  dirname(folder).endsWith(normalize(DEFAULTS.dir));
 
 interface Pruning {
   /** Runs that are over, though their process lives. */
@@ -156,7 +161,9 @@ interface Pruning {
 /** Removes old runs, but not the latest of any package. */
 export function pruneRuns(dir: string, {finished, watching}: Pruning = {}): void {
   const runs = attempt(() => listRuns(dir)) ?? [];
-  const latest = new Set(new Map(runs.toReversed().map(run => [packageOf(run.header), run])).values());
+  const latest = new Set(
+    new Map(runs.toReversed().map(run => [packageOf(run.folder, run.header), run])).values(),
+  );
   for (const run of runs.slice(KEPT_RUNS)) {
     const {folder, header} = run;
     // Another run may be pruning it too.

@@ -1,8 +1,8 @@
 import {appendFileSync, mkdirSync, readFileSync, writeFileSync} from 'node:fs';
-import {dirname, join, normalize} from 'node:path';
+import {dirname, join} from 'node:path';
 import type {Config} from '@jest/types';
 import type {RunHeader} from '../formats/schemas';
-import {DEFAULTS, type Options} from '../options/defaults';
+import type {Options} from '../options/defaults';
 import {
   type Configs,
   EMPTY_SHARDS_VARIABLE,
@@ -10,7 +10,7 @@ import {
   SUPERVISOR_VARIABLE,
 } from '../protocol/messages';
 import {lazy} from '../system/lazy';
-import {openRun} from './files';
+import {isInDefaultPlace, openRun} from './files';
 import {describeLaunch} from './launch';
 
 export type JestRun = Pick<RunHeader, 'runId' | 'rootDir' | 'jest' | 'shard' | 'name'> & {
@@ -82,7 +82,7 @@ function touch(crashLog: string): void {
 
 /** The default is inside node_modules, but under a root directory such as src, that is one which git does not ignore. */
 function ignoreInGit(folder: string): void {
-  if (!dirname(folder).endsWith(normalize(DEFAULTS.dir))) return;
+  if (!isInDefaultPlace(folder)) return;
   try {
     writeFileSync(join(folder, '.gitignore'), '*\n');
   } catch {

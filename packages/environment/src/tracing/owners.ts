@@ -46,6 +46,8 @@ export class OwnerTrace {
       if (this.#importTimers.has(executionAsyncResource())) context.enterWith(this.ofImport);
       this.#step();
     },
+    // A fault in a thread, while nothing runs, is nobody's.
+    after: () => this.#tell(undefined),
   });
 
   constructor(

@@ -2,7 +2,7 @@
 import {findRuns, type FoundRun, peekEnd, type Warn} from '#core/formats';
 import {notice} from '#core/text';
 import {groupBy} from '#core/verdicts';
-import {joinTo} from './paths';
+import {isUnder, joinTo, slashed} from './paths';
 import {readRun, type RunReport} from './read-run';
 
 /** The latest run of each package under `dir`, with those that went on at the same time. Oldest first. */
@@ -32,10 +32,14 @@ function endOf(folder: string): number {
   }
 }
 
-/** All of its files have run again since, as when a workspace's root has run a package's tests. */
+/** A workspace's root has run this package's tests since, or its packages have run all of the root's. */
 function isOutdated(run: RunReport, all: readonly RunReport[]): boolean {
-  const pathsOf = ({rootDir, files}: RunReport): string[] => files.map(({file}) => joinTo(rootDir, file));
+  const pathsOf = ({rootDir, files}: RunReport): string[] =>
+    files.map(({file}) => slashed(joinTo(rootDir, file)));
+  const root = slashed(run.rootDir);
   const later = all.filter(other => other.start > run.end && other.rootDir !== run.rootDir);
+  const above = later.filter(other => isUnder(slashed(other.rootDir), root));
+  if (above.flatMap(pathsOf).some(path => isUnder(root, path))) return true;
   const again = new Set(later.flatMap(pathsOf));
   return run.files.length > 0 && pathsOf(run).every(path => again.has(path));
 }

@@ -22,7 +22,9 @@ export function verdictsOf(progress: Progress, policy: Policy, rootDir: string):
       if (!blaming.has(id) || !isExcused(incident, policy)) blaming.set(id, incident);
   }
   const judge = (incident: Incident, base: Verdict, ran: boolean): Verdict => {
-    const crash = crashToShow(incident);
+    const shown = crashToShow(incident);
+    // A traced try's time is mostly that of tracing.
+    const crash = shown.traced ? {...shown, durationMs: incident.crashes[0].durationMs} : shown;
     const recurrence = recurrenceOf(incident);
     const message = crashMessage(crash, recurrence, rootDir, incident.crashes[0]);
     const detail: CrashDetail = {message, crash, recurrence};
