@@ -89,7 +89,8 @@ function sourceOf(file, ids = new Map()) {
   const test = node => {
     if (node.mode === 'todo') return `test.todo('${node.title}');`;
     const callee = {plain: 'test', each: 'test.each([1, 2])'}[node.mode] ?? `test.${node.mode}`;
-    return `${callee}('${node.title}', ${body(node)});`;
+    // In a resumed worker it can lack the test that frees it, and then waits out its timeout.
+    return `${callee}('${node.title}', ${body(node)}${node.meets ? ', 10000' : ''});`;
   };
   const inside = block =>
     [

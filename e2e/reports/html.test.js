@@ -65,14 +65,15 @@ inChromium(executablePath ? 'the page' : 'the page (skipped: there is no chromiu
     ]);
     expect(await texts('.note')).toEqual([expect.stringContaining('This run is not complete')]);
     expect(await texts('h2')).toEqual(['Crashes', 'Workers', 'Tests']);
-    expect(await texts('#crashes .cause')).toEqual(['SIGSEGV', 'cut off']);
+    expect(await texts('#crashes .cause')).toEqual(['SIGSEGV']);
+    expect(await texts('.row > .failed')).toContain('cut off');
     expect(await page.locator('#crashes pre').first().innerText()).toMatch(
       /console: decoding[^]*at test\/a\.test\.js:3/,
     );
     expect((await titles()).slice(0, 3)).toEqual([
       'decode › rejects a truncated PNG',
-      'is cut off',
       'decode › counts',
+      'is cut off',
     ]);
   });
 

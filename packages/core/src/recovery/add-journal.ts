@@ -1,6 +1,15 @@
 import type {RecordOf} from '../formats/schemas';
 import {groupBy, occurrenceCounter} from '../verdicts/identity';
-import {type Attempt, blamedIds, hasRunThrough, isOpen, type Logged, type Progress} from './progress';
+import {
+  type Attempt,
+  blamedIds,
+  type Finished,
+  hasRunThrough,
+  isOpen,
+  latestCrash,
+  type Logged,
+  type Progress,
+} from './progress';
 import {isFaithful, isJudged, weighResults, weighSeen} from './trust';
 
 type Result = RecordOf<'result'>;
@@ -17,6 +26,7 @@ export function addJournal(
   const logs: Log[] = [];
   /** By test, since its last result. */
   const taken = new Map<string | undefined, Array<RecordOf<'snapshot'>>>();
+  const beforeEnd = new Map<string, Finished['beforeEnd']>();
   const errors: Array<Progress['errors'][number]> = [];
   const passed = new Set(before.afterAll.passed);
 
@@ -28,6 +38,11 @@ export function addJournal(
         if (!faithful && progress.view === 'start') progress.view = 'pieced';
         break;
       case 'result':
+        if (taken.get(record.id)?.some(({hook}) => hook))
+          beforeEnd.set(
+            record.id,
+            taken.get(record.id)?.filter(({hook}) => !hook?.startsWith('afterEach')),
+          );
         taken.delete(record.id);
         if (!record.provisional || attempt.ending.kind === 'finished') results.set(record.id, record);
         break;
@@ -54,13 +69,19 @@ export function addJournal(
   const logsOf = groupBy(logs, ({id}) => id);
   const finished = new Map(before.finished);
   const cutShort = new Map(before.cutShort);
-  const ranBefore = blamedIds(before.incidents.filter(hasRunThrough));
+  const ranBefore = blamedIds(
+    before.incidents.filter(incident => hasRunThrough(incident) || latestCrash(incident).leftBehind),
+  );
   // Tracing slows a test, so its failure then says nothing.
   const traced = blamedIds(attempt.purpose === 'trace' ? before.incidents.filter(isOpen) : []);
   for (const [id, {verdict, snapshots = [], standIn}] of results) {
     const console = logsOf.get(id) ?? [];
     if (traced.has(id) && verdict.status === 'failed') continue;
-    if (!standIn) finished.set(id, weighResults(finished.get(id), {verdict, snapshots, console, faithful}));
+    if (!standIn)
+      finished.set(
+        id,
+        weighResults(finished.get(id), {verdict, snapshots, beforeEnd: beforeEnd.get(id), console, faithful}),
+      );
     else {
       const left = cutShort.get(id) ?? {snapshots: [], console: []};
       const around = faithful || !left.around ? snapshots.map(use => ({...use, faithful})) : left.around;

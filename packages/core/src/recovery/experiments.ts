@@ -31,9 +31,10 @@ export function afterExperiment(progress: Progress, attempt: Attempt, death: Cra
         death.timedOut?.includes(fullName(titlePath)),
       ),
   );
-  if (!mixed) return death;
+  // Any other timeout in such a job may come of our own time limit.
+  if (!mixed) return attempt.serial ? {...death, timedOut: undefined} : death;
   const {blamed, running, lead = death.lead} = latestCrash(mixed);
-  return {...death, blamed, running, lead, test: null, titlePath: [], location: null, timedOut: undefined};
+  return {...death, blamed, running, lead, test: null, titlePath: [], location: null};
 }
 
 /** A death in some other test or hook may be that one's own, and shows nothing. */

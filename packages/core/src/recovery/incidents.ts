@@ -46,7 +46,7 @@ export function settleIncidents(
   });
 }
 
-/** Work that was left behind strikes whichever test is running, so its lead holds for like deaths elsewhere. */
+/** Work that an import or a hook left behind strikes whichever test is running, so its lead holds for like deaths. */
 export function shareLead(progress: Progress, death: Crash, policy: Policy): Incident[] {
   return progress.incidents.map(incident => {
     const wanted =
@@ -54,7 +54,7 @@ export function shareLead(progress: Progress, death: Crash, policy: Policy): Inc
       incident.kind === 'tests' &&
       !incident.lead &&
       isSameDeath(latestCrash(incident), death);
-    if (!wanted || !death.lead || death.lead.blamed.key === incident.key) return incident;
+    if (!wanted || death.lead?.blamed.kind !== 'entry') return incident;
     return advance({...incident, lead: death}, 'lead', contextOf(progress, policy));
   });
 }
@@ -104,7 +104,7 @@ export function addCrash(
     ...same,
     ...blamed,
     crashes: [...earlier, numbered] as unknown as Incident['crashes'],
-    lead: found.lead ? numbered : same?.lead,
+    lead: [...promoted, numbered].findLast(({lead}) => lead) ?? same?.lead,
   };
   const context = contextOf({...before, stalls, incidents: [...others, {...died, state: 'retry'}]}, policy);
   const moved = advance(died, 'died', context, !same);
@@ -154,7 +154,10 @@ function withoutResults(
   for (const id of incident.kind === 'tests' ? incident.ids : []) {
     const result = finished.get(id);
     if (result && latestCrash(incident).leftBehind)
-      cutShort.set(id, {snapshots: result.snapshots.map(use => ({use})), console: result.console});
+      cutShort.set(id, {
+        snapshots: result.beforeEnd ?? result.snapshots.map(use => ({use})),
+        console: result.console,
+      });
     finished.delete(id);
   }
   return {finished, cutShort};

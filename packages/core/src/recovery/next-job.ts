@@ -12,7 +12,7 @@ import {
   type Policy,
   type Progress,
 } from './progress';
-import {comesLast, experimentOf, isTracedJob} from './transitions';
+import {comesLast, isTracedJob, tracesAlone} from './transitions';
 import {hasProvisionalNews, isJudged, mayReplay} from './trust';
 
 /** Where a file stands between two jobs. The first that applies, in this order. */
@@ -65,7 +65,12 @@ function situationOf(progress: Progress, open: readonly Incident[], policy: Poli
   if (progress.tests === null) return 'never-loaded';
   if (open.some(incident => needsReplay(incident, policy, replays))) return 'retry-needs-earlier-tests';
   if (stopped) return 'over-limit';
-  if (replays && progress.doubted.length > 0 && !isTracedJob(progress, policy)) return 'death-in-doubt';
+  // A doubt can wait for a traced try, and for the experiment that it has itself suggested.
+  const latest = progress.doubted.at(-1);
+  const canWait =
+    isTracedJob(progress, policy) ||
+    open.some(({state, theories}) => state === 'experiment' && theories.at(-1) === latest);
+  if (replays && latest && !canWait) return 'death-in-doubt';
   if (
     unfinishedIds(progress).length > 0 ||
     progress.incidents.some(incident => awaitsStandIn(incident, policy))
@@ -79,12 +84,14 @@ function situationOf(progress: Progress, open: readonly Incident[], policy: Poli
 
 /** Whether its next job has to run the tests before it. */
 function needsReplay(incident: Incident, {flaky}: Policy, replays: boolean): boolean {
-  const {state, kind, ids, crashes, theories} = incident;
+  const {state, kind, ids, theories} = incident;
   const latest = latestCrash(incident);
-  if (state === 'experiment')
-    return replays && (kind !== 'tests' || experimentOf(incident) === 'absence' || !theories.at(-1)?.resumed);
-  if (state === 'trace')
-    return (replays || flaky === 'pass') && (kind !== 'tests' || !crashes.some(({resumed}) => resumed));
+  if (state === 'experiment') {
+    // What an import or a hook starts is there in a resumed worker too.
+    const {resumed, lead} = theories.at(-1) ?? {};
+    return replays && !(kind === 'tests' && resumed && lead?.blamed.kind === 'entry');
+  }
+  if (state === 'trace') return (replays || flaky === 'pass') && !tracesAlone(incident);
   if (flaky === 'pass' || (ids.length === 0 && latest.decision === 'retry')) return true;
   return replays && (state !== 'retry' || comesLast(latest));
 }

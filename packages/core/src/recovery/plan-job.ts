@@ -14,7 +14,7 @@ import {
   snapshotsOfCrashed,
   stands,
 } from './progress';
-import {experimentOf, isTracedJob, isWorthWatching} from './transitions';
+import {experimentOf, isTracedJob, isWorthWatching, stuckIds} from './transitions';
 import {mayReplay} from './trust';
 
 /** An experiment waits this much longer than the death took to come. */
@@ -70,6 +70,13 @@ export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan
     ...experiments,
     standIns: [
       ...experiments.standIns,
+      ...open.flatMap(incident =>
+        (incident.state === 'serial' ? stuckIds(incident) : []).map(test => ({
+          test,
+          message: thrown(latestCrash(incident)),
+          snapshotNames: [],
+        })),
+      ),
       ...[
         ...settled.filter(throws).map(crashToRepeat),
         // What a stand-in let run may have died too.

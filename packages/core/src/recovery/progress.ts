@@ -26,6 +26,8 @@ export interface Progress {
   incidents: readonly Incident[];
   /** Deaths that no replay has confirmed. */
   doubted: readonly Crash[];
+  /** The last job was traced, and ended in such a death. */
+  tracedInVain: boolean;
   /** Deaths of tests and hooks that already had their verdict. */
   overruled: readonly Crash[];
   /** Tests that a later load of the file did not define or did not run. */
@@ -69,6 +71,8 @@ export interface Logged {
 export type Finished = Seen<{
   verdict: Verdict;
   snapshots: readonly SnapshotUse[];
+  /** If hooks took some of them: those up to the end of its body, as a crash there would have left them. */
+  beforeEnd?: CutShort['snapshots'];
   console: readonly Logged[];
 }>;
 
@@ -175,6 +179,7 @@ export const NO_PROGRESS: Progress = {
   cutShort: new Map(),
   incidents: [],
   doubted: [],
+  tracedInVain: false,
   overruled: [],
   gone: new Set(),
   errors: [],

@@ -52,6 +52,7 @@ function recoverFrom(before: Progress, attempt: Attempt, policy: Policy): Recove
   const dismissed = isFaithful(attempt) ? before.doubted.filter(gotPast) : [];
   const seen: Progress = {
     ...added.progress,
+    tracedInVain: false,
     incidents: settleIncidents(added.progress, attempt, added.results, policy),
     doubted: before.doubted.filter(crash => !dismissed.includes(crash)),
   };
@@ -109,7 +110,14 @@ function afterDeath(
             isOpen(one) ? advance(one, 'missed', contextOf(progress, policy)) : one,
           )
         : shareLead(progress, crash, policy);
-      return {progress: {...progress, incidents, doubted: [...progress.doubted, crash]}};
+      return {
+        progress: {
+          ...progress,
+          incidents,
+          doubted: [...progress.doubted, crash],
+          tracedInVain: crash.traced === true,
+        },
+      };
     }
     case 'overruled': {
       const same = ({blamed}: Crash): boolean => blamed.key === crash.blamed.key;

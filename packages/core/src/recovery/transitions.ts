@@ -14,10 +14,14 @@ import {
   type Progress,
   type State,
 } from './progress';
+import {fullName} from '../verdicts/identity';
 import {mayReplay} from './trust';
 
 /** However often a plugin answers 'retry', one thing is tried this many times at most. */
 export const MAX_PLUGIN_TRIES = 10;
+
+/** A job that another incident needs untraced uses up one of these. */
+const MOST_TRACES = 2;
 
 export interface Context {
   policy: Policy;
@@ -57,6 +61,7 @@ const TRANSITIONS: Transition[] = [
 
   {from: ['retry'], on: ['passed-traced'], when: suspectsEarlierWork, to: 'trace'},
   {from: ['retry', 'trace'], on: ['passed-traced'], when: mayRetry, to: 'confirm'},
+  {from: ['trace'], on: ['passed-traced'], when: wasTracedAlone, to: 'trace'},
   {from: TRIES, on: ['passed-alone', 'failed-alone'], when: replays, to: 'confirm'},
   {
     from: ['serial'],
@@ -105,14 +110,10 @@ export const comesLast = ({phase}: Crash): boolean => phase === 'afterAll' || ph
 export const isWorthWatching = ({cause, call, stack}: Crash): boolean =>
   !call && (cause.kind === 'oom' || isNativeFault(cause) || (cause.kind === 'exit' && !stack));
 
-/** A job is traced only if every open incident wants that, and the last traced one left no death in doubt. */
-export function isTracedJob({incidents, doubted}: Progress, policy: Policy): boolean {
+/** A job is traced only if every open incident wants that, and not straight after one that left a death in doubt. */
+export function isTracedJob({incidents, tracedInVain}: Progress, policy: Policy): boolean {
   const open = incidents.filter(isOpen);
-  return (
-    open.length > 0 &&
-    open.every(incident => isTraced(incident, policy)) &&
-    !doubted.some(({traced}) => traced)
-  );
+  return open.length > 0 && open.every(incident => isTraced(incident, policy)) && !tracedInVain;
 }
 
 function isTraced(incident: Incident, {flaky}: Policy): boolean {
@@ -134,7 +135,17 @@ export function mayRetry({kind, crashes}: Incident, {policy, stalls}: Context): 
 
 function mayRunSerially(incident: Incident, {policy, stalls}: Context): boolean {
   if (incident.kind !== 'suspects') return false;
-  return !hasBeenIn(incident, 'serial') || (!isConcurrent(incident) && stalls <= policy.reloads);
+  if (!hasBeenIn(incident, 'serial')) return true;
+  if (!isConcurrent(incident)) return stalls <= policy.reloads;
+  return stuckIds(incident).length > stuckIds({crashes: incident.crashes.slice(0, -1)}).length;
+}
+
+/** The suspects that timed out when they ran one at a time. They spoil the turn of those after them. */
+export function stuckIds({crashes}: {crashes: readonly Crash[]}): string[] {
+  const stuck = crashes.flatMap(({serial, blamed, timedOut}) =>
+    blamed.tests.filter(({titlePath}) => serial && timedOut?.includes(fullName(titlePath))),
+  );
+  return [...new Set(stuck.map(({id}) => id))];
 }
 
 function hasLeadToTest(incident: Incident, context: Context): boolean {
@@ -156,10 +167,11 @@ function hasLeadToTest(incident: Incident, context: Context): boolean {
   return replays(incident, context) || (kind === 'tests' && targetOf(theory.blamed).type === 'leftover');
 }
 
-/** A lead is tested once. Concurrent tests are left out in turn, beginning with the lead if it is one of them. */
+/** Each lead is tested once. Concurrent tests are left out in turn, beginning with the lead if it is one of them. */
 function nextTheory(incident: Incident): Crash | undefined {
   const {lead, theories} = incident;
-  if (!isConcurrent(incident)) return theories.length === 0 ? lead : undefined;
+  if (!isConcurrent(incident))
+    return theories.some(tried => tried.lead?.blamed.key === lead?.lead?.blamed.key) ? undefined : lead;
   const left = latestCrash(incident).blamed.tests.filter(
     ({id}) => !theories.some(tried => tried.lead?.blamed.key === id),
   );
@@ -175,6 +187,7 @@ function nextTheory(incident: Incident): Crash | undefined {
   const crash = incident.crashes.findLast(({traced}) => traced) ?? latestCrash(incident);
   return {
     ...crash,
+    timedOut: undefined,
     running: latestCrash(incident).running,
     lead: {blamed, location: null, command: crash.command},
   };
@@ -183,7 +196,8 @@ function nextTheory(incident: Incident): Crash | undefined {
 function wantsTrace(incident: Incident, context: Context): boolean {
   const {policy, stopped} = context;
   const crash = latestCrash(incident);
-  if (stopped || crash.traced || isDecided(incident) || hasBeenIn(incident, 'trace')) return false;
+  const traces = incident.history.filter(({state}) => state === 'trace').length;
+  if (stopped || crash.traced || isDecided(incident) || traces >= MOST_TRACES) return false;
   if (isConcurrent(incident))
     return replays(incident, context) && !hasBeenIn(incident, 'experiment') && crash.cause.kind !== 'hang';
   const reachable = incident.kind === 'tests' || mayReplay(policy) || policy.flaky === 'pass';
@@ -205,6 +219,21 @@ function suspectsEarlierWork(incident: Incident, context: Context): boolean {
     incident.kind === 'tests' &&
     replays(incident, context)
   );
+}
+
+/** A traced try leaves out the tests before it if a resumed worker has died there too, but it may need some of them. */
+export function tracesAlone({kind, crashes, history}: Incident): boolean {
+  const {pendingWork} = latestCrash({crashes});
+  return (
+    kind === 'tests' &&
+    crashes.some(({resumed}) => resumed) &&
+    !pendingWork &&
+    !hasSeen({history}, 'passed-traced')
+  );
+}
+
+function wasTracedAlone(incident: Incident, context: Context): boolean {
+  return tracesAlone({...incident, history: incident.history.slice(0, -1)}) && replays(incident, context);
 }
 
 /** It has run through once, and nothing would act on a second failure. */
