@@ -105,7 +105,9 @@ describe('for a file whose tests and hooks crash every time', () => {
       const inFlight = progress.incidents.filter(({ids}) => file.defined.get(ids[0])?.concurrent).length;
       // A hook with no test left to run is reached again only by a replay: for each retry, and once to trace it.
       const lateHooks = progress.incidents.filter(({kind}) => kind === 'entry').length;
-      const experiments = progress.incidents.filter(({lead}) => lead).length;
+      const experiments = progress.incidents
+        .flatMap(({history}) => history)
+        .filter(({state}) => state === 'experiment' || state === 'trace').length;
       const replays =
         policy.resume === 'auto'
           ? progress.incidents.length +

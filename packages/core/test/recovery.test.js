@@ -73,10 +73,13 @@ describe('evidence that points elsewhere', () => {
       [mode, purpose, standIns?.some(({wait}) => wait) && 'wait'].filter(Boolean).join(' '),
     );
 
-  test.each(['0', 'import'])('at %s leaves the blame where it is, if a wait in its place lives', owner => {
+  test.each([
+    ['0', 'replay'],
+    ['import', 'resume'],
+  ])('at %s leaves the blame where it is, if a wait in its place lives', (owner, mode) => {
     const result = run(around(crashing('b', always({owner}))));
     expect(result.shown).toEqual(['a: passed', 'b: crashed', 'z: passed']);
-    expect(jobsOf(result)).toEqual(['first', 'resume trace', 'resume wait']);
+    expect(jobsOf(result)).toEqual(['first', 'resume trace', `${mode} wait`]);
   });
 
   test('moves the blame if that wait dies, in one more job than a plain crash takes', () => {

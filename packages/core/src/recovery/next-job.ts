@@ -12,7 +12,7 @@ import {
   type Policy,
   type Progress,
 } from './progress';
-import {comesLast, isTracedJob, tracesAlone} from './transitions';
+import {awaitsTrace, comesLast, isTracedJob, tracesAlone} from './transitions';
 import {hasProvisionalNews, isJudged, mayReplay} from './trust';
 
 /** Where a file stands between two jobs. The first that applies, in this order. */
@@ -61,9 +61,11 @@ export function nextPlan(progress: Progress, policy: Policy): Plan | null {
 function situationOf(progress: Progress, open: readonly Incident[], policy: Policy): Situation {
   const stopped = stopReason(progress, policy) !== undefined;
   const replays = mayReplay(policy) && !stopped;
+  const inHand = isTracedJob(progress, policy) ? open : open.filter(incident => !awaitsTrace(incident));
+
   if (progress.abandoned) return 'abandoned';
   if (progress.tests === null) return 'never-loaded';
-  if (open.some(incident => needsReplay(incident, policy, replays))) return 'retry-needs-earlier-tests';
+  if (inHand.some(incident => needsReplay(incident, policy, replays))) return 'retry-needs-earlier-tests';
   if (stopped) return 'over-limit';
   // A doubt can wait for a traced try, and for the experiment that it has itself suggested.
   const latest = progress.doubted.at(-1);

@@ -2,18 +2,19 @@
 import {isPhase} from '../causes/target';
 import type {RecordOf} from '../formats/schemas';
 import {type Attempt, type Incident, latestCrash, type Outcome, type Policy} from './progress';
-import {experimentOf} from './transitions';
+import {awaitsTrace, experimentOf} from './transitions';
 import {isFaithful, mayReplay} from './trust';
 
 export type Results = ReadonlyMap<string, RecordOf<'result'>>;
 
-/** Undefined if the job died before it got there. */
+/** Undefined if the job did not get there. */
 export function outcomeOf(
   incident: Incident,
   attempt: Attempt,
   results: Results,
   policy: Policy,
 ): Outcome | undefined {
+  if (awaitsTrace(incident) && attempt.purpose !== 'trace') return undefined;
   if (incident.state === 'experiment') {
     if (hasWaited(incident, attempt)) return 'waited';
     if (experimentOf(incident) === 'absence' && gotPast(incident, attempt, results)) return 'missed';

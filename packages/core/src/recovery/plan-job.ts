@@ -14,7 +14,7 @@ import {
   snapshotsOfCrashed,
   stands,
 } from './progress';
-import {experimentOf, isTracedJob, isWorthWatching, stuckIds} from './transitions';
+import {awaitsTrace, experimentOf, isTracedJob, isWorthWatching, stuckIds} from './transitions';
 import {mayReplay} from './trust';
 
 /** An experiment waits this much longer than the death took to come. */
@@ -24,11 +24,15 @@ const LEAST_SERIAL_MS = 2000;
 
 export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan {
   const {incidents, finished, scope} = progress;
-  const open = incidents.filter(isOpen);
+  const traced = isTracedJob(progress, policy);
+  // Until it can be traced, it is thrown like a crash that stands.
+  const waiting = incidents.filter(incident => !traced && awaitsTrace(incident));
+  const open = incidents.filter(incident => isOpen(incident) && !waiting.includes(incident));
   const settled = incidents.filter(
     incident =>
       incident.kind !== 'suspects' &&
       (stands(incident) ||
+        waiting.includes(incident) ||
         (incident.state === 'survived' && incident.kind === 'tests' && !isExcused(incident, policy))),
   );
   const throws = (incident: Incident): boolean =>
@@ -66,7 +70,7 @@ export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan
           : [],
       ),
     ),
-    ...(isTracedJob(progress, policy) && tracingFor(open, policy, mode)),
+    ...(traced && tracingFor(open, policy, mode)),
     ...experiments,
     standIns: [
       ...experiments.standIns,

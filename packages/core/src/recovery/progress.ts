@@ -137,6 +137,8 @@ export type Outcome =
   /** Its stand-in threw, in a process that was still alive. */
   | 'threw'
   | 'waited'
+  /** The job that was to trace it died somewhere else. */
+  | 'cut-off'
   /** The job ended without getting to it, or its experiment showed nothing. */
   | 'missed';
 

@@ -3,11 +3,10 @@ import type {Plan} from '../protocol/plan';
 import {addJournal} from './add-journal';
 import {afterExperiment, vanishedCrash} from './experiments';
 import {addCrash, contextOf, settleIncidents, shareLead} from './incidents';
-import {stopReason} from './limits';
 import {nextPlan, unfinishedIds} from './next-job';
 import {planFor} from './plan-job';
 import {type Attempt, blamedIds, isOpen, type Policy, type Progress, type Standing} from './progress';
-import {advance} from './transitions';
+import {advance, awaitsTrace} from './transitions';
 import {isFaithful} from './trust';
 import {weighDeath} from './weigh-death';
 
@@ -105,11 +104,12 @@ function afterDeath(
       return addCrash(progress, crash, job, policy);
     case 'doubted': {
       // Past a limit no replay follows, and the retry that this job was for would meet the same death again.
-      const incidents = stopReason(progress, policy)
-        ? progress.incidents.map(one =>
-            isOpen(one) ? advance(one, 'missed', contextOf(progress, policy)) : one,
-          )
-        : shareLead(progress, crash, policy);
+      const context = contextOf(progress, policy);
+      const incidents = context.stopped
+        ? progress.incidents.map(one => (isOpen(one) ? advance(one, 'missed', context) : one))
+        : shareLead(progress, crash, policy).map(one =>
+            crash.traced && awaitsTrace(one) ? advance(one, 'cut-off', context) : one,
+          );
       return {
         progress: {
           ...progress,

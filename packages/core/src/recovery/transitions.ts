@@ -20,7 +20,7 @@ import {mayReplay} from './trust';
 /** However often a plugin answers 'retry', one thing is tried this many times at most. */
 export const MAX_PLUGIN_TRIES = 10;
 
-/** A job that another incident needs untraced uses up one of these. */
+/** A traced job that dies elsewhere uses up one of these. So does an untraced one that runs concurrent suspects. */
 const MOST_TRACES = 2;
 
 export interface Context {
@@ -62,6 +62,8 @@ const TRANSITIONS: Transition[] = [
   {from: ['retry'], on: ['passed-traced'], when: suspectsEarlierWork, to: 'trace'},
   {from: ['retry', 'trace'], on: ['passed-traced'], when: mayRetry, to: 'confirm'},
   {from: ['trace'], on: ['passed-traced'], when: wasTracedAlone, to: 'trace'},
+  {from: ['trace'], on: ['cut-off'], when: wantsTrace, to: 'trace'},
+  {from: ['trace'], on: ['cut-off'], to: 'throw'},
   {from: TRIES, on: ['passed-alone', 'failed-alone'], when: replays, to: 'confirm'},
   {
     from: ['serial'],
@@ -115,6 +117,8 @@ export function isTracedJob({incidents, tracedInVain}: Progress, policy: Policy)
   const open = incidents.filter(isOpen);
   return open.length > 0 && open.every(incident => isTraced(incident, policy)) && !tracedInVain;
 }
+
+export const awaitsTrace = ({state, kind}: Incident): boolean => state === 'trace' && kind !== 'suspects';
 
 function isTraced(incident: Incident, {flaky}: Policy): boolean {
   if (incident.state === 'trace') return true;

@@ -60,10 +60,9 @@ export function stackAbove(running: object): string {
   const below =
     top.length < DEPTH.kept || top.some(isOwn) ? [] : framesAbove(running, DEPTH.searched).filter(isOwn);
   const sites = [...top, ...below.slice(0, DEPTH.own)];
-  // eslint-disable-next-line @typescript-eslint/unbound-method -- it has no `this`
   const {prepareStackTrace} = Error as Partial<ErrorConstructor>;
   const mapped: unknown = attempt((): unknown => prepareStackTrace?.(new Error(), sites));
   return typeof mapped === 'string'
     ? mapped
-    : ['Error', ...sites.map(site => `    at ${String(site)}`)].join('\n');
+    : ['Error', ...sites.map((site: {toString(): string}) => `    at ${site.toString()}`)].join('\n');
 }

@@ -71,7 +71,7 @@ export class WorkerProcess implements Worker {
   /** It has said that it is ending without a fault. */
   #exiting = false;
   #gone = false;
-  #statusTold: Promise<void> | undefined;
+  #setsStatus = false;
   /** Set once the runner has begun to end it early. */
   #busyWhenKilled: boolean | undefined;
 
@@ -288,8 +288,9 @@ export class WorkerProcess implements Worker {
     if (!exitCode || !this.launch.inBand) return;
     process.exitCode = exitCode;
     // Told once all of its output is in. Under --forceExit, Jest overrides the status.
-    if (!this.setting.globalConfig.forceExit)
-      this.#statusTold ??= this.#exited.then(() => failRun(describeLateUse(this.#stderr.since(0).text)));
+    if (this.#setsStatus || this.setting.globalConfig.forceExit) return;
+    this.#setsStatus = true;
+    void this.#exited.then(() => failRun(describeLateUse(this.#stderr.since(0).text)));
   }
 
   /** Sends SIGTERM after `patienceMs`, then SIGKILL. Resolves to whether it came to that. */
