@@ -159,3 +159,15 @@ describe('a hang', () => {
     );
   });
 });
+
+test('leftover work fails its owner, though its victim has passed in a resumed worker', async () => {
+  const run = await runFile(
+    `test('owner', () => void setTimeout(() => process.exit(1), 300));
+test('crash', () => { ${SEGFAULT} });
+test('bystander', () => ${wait(1500)});
+test('snapshot', () => expect(1).toMatchSnapshot());`,
+    ['--ci=false'],
+  );
+
+  expect(run.verdicts).toEqual(['failed: owner', 'failed: crash', 'passed: bystander', 'passed: snapshot']);
+});

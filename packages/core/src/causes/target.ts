@@ -1,4 +1,5 @@
 // What a crash is blamed on. Stored formats hold it as `blamed.key`, which only this file writes or reads.
+import {PHASES} from '../formats/phases';
 import type {Blamed, Phase} from '../formats/schemas';
 
 /** What starts work that can outlive it, in the file that is running. */
@@ -22,19 +23,6 @@ export type Target =
 
 /** The owner of the timers that are set while a file loads. Any other is a test's or a hook's id. */
 export const IMPORT = 'import';
-
-const PHASES: readonly string[] = [
-  'startup',
-  'load',
-  'beforeAll',
-  'beforeEach',
-  'test',
-  'afterEach',
-  'between',
-  'afterAll',
-  'teardown',
-  'idle',
-] satisfies Phase[];
 
 /** Equal for two crashes that are blamed on the same thing. */
 export function keyOf(target: Target): string {
@@ -61,7 +49,7 @@ export function targetOf({key, tests}: Pick<Blamed, 'key' | 'tests'>): Target {
   if (prefix === 'work') return {type: 'leftover', owner: rest};
   if (prefix === 'file') return {type: 'file', file: rest};
   if (key === 'unknown') return {type: 'unknown'};
-  return PHASES.includes(key) ? {type: 'phase', phase: key as Phase} : testOrHook(key);
+  return PHASES.some(phase => phase === key) ? {type: 'phase', phase: key as Phase} : testOrHook(key);
 }
 
 export const ownerNamed = (id: string): Owner => (id === IMPORT ? {type: 'import'} : testOrHook(id));

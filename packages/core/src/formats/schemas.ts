@@ -1,5 +1,6 @@
 // What is stored on disk. Importing a value from here loads zod, so workers import types only.
 import {z} from 'zod';
+import {PHASES} from './phases';
 
 const version = z.literal(1);
 const titlePath = z.array(z.string());
@@ -7,19 +8,7 @@ const position = z.object({line: z.number(), column: z.number()});
 /** `limit` is the size of heap at which the process dies. */
 const memory = z.object({heap: z.number(), rss: z.number(), limit: z.number().optional()});
 
-const phase = z.enum([
-  'startup',
-  'load',
-  'beforeAll',
-  'beforeEach',
-  'test',
-  'afterEach',
-  'between',
-  'afterAll',
-  'teardown',
-  'idle',
-  'unknown',
-]);
+const phase = z.enum([...PHASES, 'unknown']);
 
 const addon = z.object({
   path: z.string(),

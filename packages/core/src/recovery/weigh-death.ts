@@ -21,5 +21,8 @@ export function weighDeath(progress: Progress, attempt: Attempt, crash: Crash, p
     progress.doubted.some(other => other.blamed.key === blamed.key && !other.resumed);
   if (needsEarlierTests && !isFaithful(attempt) && !again && mayReplay(policy)) return 'doubted';
   const judged = ids.length > 0 ? ids.every(isJudged(progress)) : progress.afterAll.passed.has(blamed.key);
-  return judged && blamed.kind !== 'suspects' ? 'overruled' : 'crash';
+  // A pass without the earlier tests says nothing against a lead to one of them.
+  const struck =
+    crash.lead && ids.length > 0 && ids.every(id => progress.finished.get(id)?.faithful === false);
+  return judged && !struck && blamed.kind !== 'suspects' ? 'overruled' : 'crash';
 }
