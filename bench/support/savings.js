@@ -14,7 +14,7 @@ const CUTS = {
   batches: [/this\.#batching = batching;/, ''],
   'early spare': skip('^function startSpareEarly'),
   'spare at a death': [/job\.onDeath\(\);/, ';'],
-  'spare for a traced job': [/if \(plan\.traced\)(?=\s+this\.workers)/, 'if (false)'],
+  'spare for a traced job': [/if \(plan\.purpose === 'trace'\)(?=\s+this\.workers)/, 'if (false)'],
   'later spares': [/this\.#deaths > MANY_DEATHS \|\| isIsolated\(project\)/, 'false'],
   'plain options': skip('^function areValidScalars'),
   'status timer': skip('^function unrefStatusTimers'),
