@@ -8,6 +8,30 @@ const MAY_IMPORT = {
   cli: ['core', 'reporter'],
 };
 
+// And so they do inside a package: each folder may import only those before it.
+const FOLDERS = {
+  core: 'text system formats stacks protocol internals options verdicts causes messages run-folder recovery',
+  environment: 'internals tracing selection waiting recording standalone worker',
+  runner: 'internals config run-state plugins fixtures health scheduling workers results files run',
+  reporter: 'runs summary html formats output patching',
+  cli: 'check status report postprocess run diagnose',
+};
+
+function folderRules(name, folders) {
+  const src = `^packages/${name}/src/`;
+  const among = some => `${src}(?:${some.join('|')})/`;
+  return [
+    error(`${name}-folder-is-listed`, {}, {path: `${src}[^/]+/`, pathNot: among(folders)}),
+    ...folders.map((folder, index) =>
+      error(
+        `${name}-${folder}-order`,
+        {path: among([folder])},
+        {path: `${src}[^/]+/`, pathNot: among(folders.slice(0, index + 1))},
+      ),
+    ),
+  ];
+}
+
 const error = (name, from, to) => ({name, severity: 'error', from, to});
 
 module.exports = {
@@ -21,6 +45,13 @@ module.exports = {
       {path: '^packages/([^/]+)/'},
       {path: '^packages/', pathNot: '^packages/$1/', dependencyTypesNot: ['aliased-subpath-import']},
     ),
+    // An entry point would get a second copy of whatever it imported by path.
+    error(
+      'entry-by-name',
+      {path: '^packages/(?:environment|reporter|runner)/src/(?!surface)[^/]+$'},
+      {path: '^packages/', dependencyTypesNot: ['aliased-subpath-import']},
+    ),
+    ...Object.entries(FOLDERS).flatMap(([name, order]) => folderRules(name, order.split(' '))),
     ...Object.entries(MAY_IMPORT).map(([name, allowed]) =>
       error(
         `${name}-direction`,

@@ -23,4 +23,17 @@ module.exports = defineConfig(
       '@typescript-eslint/prefer-promise-reject-errors': 'off',
     },
   },
+  {
+    files: ['packages/*/src/**/*.ts'],
+    ignores: ['packages/environment/src/internals/circus-tree.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'TSQualifiedName[left.name="Circus"][right.name=/^(TestEntry|DescribeBlock|Hook)$/]',
+          message: "Only internals/circus-tree.ts may look inside circus's tree. Use its handles.",
+        },
+      ],
+    },
+  },
 );

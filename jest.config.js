@@ -1,12 +1,27 @@
 // Stock Jest tests this project, so that a fault in the runner cannot hide its own failure.
+const modulePathIgnorePatterns = ['<rootDir>/examples/'];
+
 module.exports = {
-  testMatch: ['<rootDir>/packages/*/test/**/*.test.js', '<rootDir>/e2e/*/*.test.js'],
-  // These install packages, and have configs of their own.
-  testPathIgnorePatterns: ['/e2e/(?:matrix|stacks|windows)/'],
-  modulePathIgnorePatterns: ['<rootDir>/examples/'],
-  globalSetup: './e2e/support/install.js',
-  globalTeardown: './e2e/support/uninstall.js',
-  transform: {},
+  projects: [
+    {
+      // These run on the source, and need no build.
+      displayName: 'unit',
+      testMatch: ['<rootDir>/packages/*/test/**/*.test.js'],
+      transform: {'\\.ts$': ['@swc/jest', {jsc: {target: 'es2022'}}]},
+      testEnvironmentOptions: {customExportConditions: ['jest-abort-source', 'node']},
+      modulePathIgnorePatterns,
+    },
+    {
+      displayName: 'e2e',
+      testMatch: ['<rootDir>/e2e/*/*.test.js'],
+      // These install packages, and have configs of their own.
+      testPathIgnorePatterns: ['/e2e/(?:matrix|stacks|windows)/'],
+      globalSetup: './e2e/support/install.js',
+      globalTeardown: './e2e/support/uninstall.js',
+      transform: {},
+      modulePathIgnorePatterns,
+    },
+  ],
   maxWorkers: '100%',
   testTimeout: 180_000,
 };

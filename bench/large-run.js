@@ -1,7 +1,7 @@
 // Writes the folder of a large run without running it: 100 tests a file, 1 in 100 failed, 8 workers.
 const fs = require('node:fs');
 const {join} = require('node:path');
-const {blankVerdict} = require('../packages/core/dist/verdicts/kinds');
+const {blankVerdict} = require('#core/verdicts');
 
 const PER_FILE = 100;
 const WORKERS = 8;

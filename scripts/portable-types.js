@@ -4,6 +4,14 @@ const fs = require('node:fs');
 const {dirname, join, relative, sep} = require('node:path');
 
 const packages = join(__dirname, '../packages');
+const {imports} = require('../package.json');
+
+function declarationOf(name) {
+  const [, alias, folder] = /^(#\w+)\/?(.*)/.exec(name);
+  const {types} = imports[folder ? `${alias}/*` : alias];
+  return join(__dirname, '..', types.replace('*', folder).replace(/\.d\.ts$/, '.js'));
+}
+
 const declarations = fs
   .readdirSync(packages, {recursive: true})
   .filter(path => path.split(sep)[1] === 'dist' && path.endsWith('.d.ts'));
@@ -11,7 +19,7 @@ const declarations = fs
 for (const path of declarations.map(name => join(packages, name))) {
   const text = fs.readFileSync(path, 'utf8');
   const portable = text.replace(/(?<=(?:from |import\()['"])#[\w/-]+/g, name =>
-    relative(dirname(path), require.resolve(name))
+    relative(dirname(path), declarationOf(name))
       .split(sep)
       .join('/')
       .replace(/^(?!\.)/, './'),

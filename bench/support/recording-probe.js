@@ -1,11 +1,11 @@
 // Preloaded into a worker: adds up the time that the recorder takes over every event and result.
 const {appendFileSync} = require('node:fs');
 const {createRequire} = require('node:module');
-const {dirname, join} = require('node:path');
+const {join} = require('node:path');
 
 if (process.send) {
-  const root = dirname(createRequire(join(process.cwd(), 'index.js')).resolve('jest-abort/package.json'));
-  const load = require(join(root, require('../../scripts/join-modules').JOINED));
+  const manifest = createRequire(join(process.cwd(), 'index.js')).resolve('jest-abort/package.json');
+  const {Recorder} = createRequire(manifest)('#environment');
   let ms = 0;
   const time = ({prototype}, name) => {
     const method = prototype[name];
@@ -16,7 +16,7 @@ if (process.send) {
       return result;
     };
   };
-  time(load('environment/dist/waiting/waiting-recorder.js').WaitingRecorder, 'handle');
-  time(load('environment/dist/recording/circus-observer.js').CircusObserver, 'reported');
+  time(Recorder, 'handle');
+  time(Recorder, 'reported');
   process.on('exit', () => ms > 0 && appendFileSync(process.env.PROBE_LOG, `${JSON.stringify({ms})}\n`));
 }

@@ -85,7 +85,9 @@ test('zod is loaded in no worker, even with options set and after a crash', asyn
   );
   await app.jest([], {env: {JEST_ABORT_MAX_CRASHES: '7'}});
 
-  expect(app.lines('log').filter(path => path.endsWith('joined.cjs'))).toHaveLength(2);
+  expect(
+    app.lines('log').filter(path => path.endsWith('core/dist/jest-abort/build/bundle.cjs')),
+  ).toHaveLength(2);
   expect(app.lines('log').filter(path => path.includes('/zod/'))).toEqual([]);
 });
 

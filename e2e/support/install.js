@@ -11,7 +11,6 @@ function copyPackage(target) {
   for (const path of ['package.json', 'jest-preset.js', 'jest.preset.js', ...built]) {
     fs.cpSync(join(repository, path), join(target, path), {recursive: true});
   }
-  require('../../scripts/join-modules')(target);
 }
 
 /** Nested, since another Jest may bring another major of one of them to the top. */

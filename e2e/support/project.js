@@ -15,8 +15,9 @@ const jestSince = release =>
 class Project {
   #runs = 0;
 
-  constructor(dir) {
+  constructor(dir, jestBinary) {
     this.dir = dir;
+    this.jestBinary = jestBinary;
   }
 
   path(name) {
@@ -56,7 +57,7 @@ class Project {
   }
 
   startJest(args = [], {env, input, nodeArgs = []} = {}) {
-    const command = [...nodeArgs, installed('jest/bin/jest.js'), '--no-watchman', ...args];
+    const command = [...nodeArgs, this.jestBinary ?? installed('jest/bin/jest.js'), '--no-watchman', ...args];
     return start(node, command, {cwd: this.dir, env, input});
   }
 

@@ -13,9 +13,9 @@ const {
   withNode,
 } = require('./tools');
 
-/** Quick files that compare with stock Jest, without a crash and with one, and check what internals/ relies on. */
+/** Quick files that compare with stock Jest, without a crash and with one, and check what we rely on in Node. */
 const SHORT_SET = [
-  'like-stock/internals',
+  'like-stock/node-internals',
   'like-stock/differential',
   'like-stock/differential-setups',
   'like-a-throw/as-if-thrown',

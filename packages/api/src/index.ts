@@ -1,8 +1,8 @@
 // What tests import. It is loaded again for every test file, so it imports nothing but types.
-import type {WorkerInfo} from '#core/options';
-import type {Bridge, BridgeName} from '#core/protocol';
+import type {Bridge, BridgeName, WorkerInfo} from '#core/protocol';
 
-export type {CrashEvent, Plugin, TestFile, WorkerInfo} from '#core/options';
+export type {CrashEvent, Plugin, TestFile} from '#core/options';
+export type {WorkerInfo} from '#core/protocol';
 
 /** `Made` is what `setup` returns, and `Value` what tests get. */
 export interface Fixture<Made = unknown, Value = Made> {

@@ -1,21 +1,17 @@
 import {Command, InvalidArgumentError} from 'commander';
 import {lazy} from '#core/system';
-import type {Outputs} from '#reporter';
-import type {DiagnoseOptions} from './diagnose/command';
+import {check} from './check/command';
+import {diagnose} from './diagnose/command';
+import {postprocess} from './postprocess/command';
+import {report} from './report/command';
 import type {RunOptions} from './run/command';
+import {status} from './status/command';
 
-/** Each loads its own code, so that none pays for another's libraries. */
-const COMMANDS = {
-  check: lazy<typeof import('./check/command')>(require, './check/command'),
-  run: lazy<typeof import('./run/command')>(require, './run/command'),
-  status: lazy<typeof import('./status/command')>(require, './status/command'),
-  report: lazy<typeof import('./report/command')>(require, './report/command'),
-  postprocess: lazy<typeof import('./postprocess/command')>(require, './postprocess/command'),
-  diagnose: lazy<typeof import('./diagnose/command')>(require, './diagnose/command'),
-};
+// Only this command needs cross-spawn.
+const supervisor = lazy(() => require('./run/command') as typeof import('./run/command'));
 
 export function createProgram(): Command {
-  const {version} = require('../../../package.json') as {version: string};
+  const {version} = require('#package') as {version: string};
   const program = new Command('jest-abort')
     .description('Crash-safe Jest runs: supervise them, report on them, find what crashed them.')
     .version(version)
@@ -31,32 +27,30 @@ export function createProgram(): Command {
     .option('--max-runs <n>', 'how often to start it at most', wholeNumber, 5)
     .option('--clear-crash-log', 'empty the crash log first')
     .passThroughOptions()
-    .action((command: string[], options: RunOptions) => COMMANDS.run().run(command, options));
+    .action((command: string[], options: RunOptions) => supervisor().run(command, options));
 
   program
     .command('check')
     .description("list each of Jest's projects as protected or not, and fail if any is not")
     .argument('[args...]', "Jest's own arguments that choose its config, such as -c <file>")
     .allowUnknownOption()
-    .action((args: string[]) => COMMANDS.check().check(args));
+    .action(check);
 
   program
     .command('status')
     .description('show what is running, or was when the run died')
     .argument('[dir]', 'the state folder')
-    .action((dir?: string) => COMMANDS.status().status(dir));
+    .action(status);
 
   withOutputs(program.command('report'))
     .description('write reports from the latest run of each package')
     .option('--timings <file>', 'how long each file took, for jest-abort/sequencer', path)
     .argument('[dir...]', 'state folders; several are merged')
-    .action((dirs: string[], outputs: Outputs & {timings?: string}) =>
-      COMMANDS.report().report(dirs, outputs),
-    );
+    .action(report);
 
   withOutputs(program.command('postprocess').option('--crash-log <file>', 'the crash log to read', path))
     .description('add logged crashes to existing reports')
-    .action((options: Outputs & {crashLog?: string}) => COMMANDS.postprocess().postprocess(options));
+    .action(postprocess);
 
   program
     .command('diagnose')
@@ -65,7 +59,7 @@ export function createProgram(): Command {
     .option('--json', 'print the findings as JSON')
     .option('--max-runs <n>', 'Jest runs to spend on each crash', wholeNumber, 40)
     .option('--replay <file>', 'run a reproduction that diagnose saved')
-    .action((options: DiagnoseOptions) => COMMANDS.diagnose().diagnose(options));
+    .action(diagnose);
   return program;
 }
 

@@ -1,5 +1,5 @@
 const fc = require('fast-check');
-const {search} = require('../dist/diagnose/search');
+const {search} = require('../src/diagnose/search');
 
 const range = length => Array.from({length}, (_, index) => index);
 

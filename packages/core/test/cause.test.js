@@ -1,4 +1,4 @@
-const {explainDeath} = require('../dist/causes/explain-death');
+const {explainDeath} = require('../src/causes/explain-death');
 
 const killed = signal => ({signal, exitCode: null});
 const exited = exitCode => ({signal: null, exitCode});

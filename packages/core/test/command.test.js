@@ -1,7 +1,7 @@
 const {execFileSync} = require('node:child_process');
-const {jestCommand} = require('../dist/messages/rerun-command');
-const {configArguments} = require('../dist/run-folder/launch');
-const {shellCommand} = require('../dist/system/shell');
+const {jestCommand} = require('../src/messages/rerun-command');
+const {configArguments} = require('../src/run-folder/launch');
+const {shellCommand} = require('../src/system/shell');
 
 /** The words that a real shell passes to npx. */
 function wordsOf(command) {

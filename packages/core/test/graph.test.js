@@ -1,6 +1,6 @@
 const fc = require('fast-check');
 const {inspect} = require('node:util');
-const {fromGraph, hasClass, liveParts, toGraph} = require('../dist/protocol');
+const {fromGraph, hasClass, liveParts, toGraph} = require('../src/protocol');
 
 const across = (value, options) => fromGraph(JSON.parse(JSON.stringify(toGraph(value, options))));
 const shown = value => inspect(value, {depth: null});

@@ -1,5 +1,5 @@
 const fc = require('fast-check');
-const {identify} = require('../dist/verdicts/identity');
+const {identify} = require('../src/verdicts/identity');
 
 const at = (line, ...titlePath) => ({titlePath, place: line === null ? null : {line, column: 1}});
 const idsAfter = (first, second) => identify(second, identify(first, null)).map(({id}) => id);

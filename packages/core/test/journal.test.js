@@ -1,6 +1,6 @@
-const {markerSchema} = require('../dist/formats/schemas');
-const {lastJob} = require('../dist/formats/journal');
-const {parseStored} = require('../dist/formats/parse');
+const {markerSchema} = require('../src/formats/schemas');
+const {lastJob} = require('../src/formats/journal');
+const {parseStored} = require('../src/formats/parse');
 const {marker} = require('./support/samples');
 
 const job = id => ({

@@ -1,11 +1,11 @@
 const fc = require('fast-check');
-const {carriable, stringify} = require('../dist/protocol/json');
+const {jsonSafe, stringify} = require('../src/protocol/json');
 
 const carried = value => JSON.parse(stringify(value));
 
 test('what JSON can carry is left alone', () => {
   const value = {a: [1, null], at: new Date(0)};
-  expect(carriable(value)).toBe(value);
+  expect(jsonSafe(value)).toBe(value);
   expect(stringify(value)).toBe(JSON.stringify(value));
 });
 
@@ -15,7 +15,7 @@ test('a BigInt or a cycle costs nothing around it', () => {
   value.self = value;
   const expected = {big: '2n', twice: [shared, shared], at: '1970-01-01T00:00:00.000Z', self: '[Circular]'};
   expect(carried(value)).toEqual(expected);
-  expect(carriable(value)).toEqual(expected);
+  expect(jsonSafe(value)).toEqual(expected);
 });
 
 test('getters, toJSON methods and proxies may throw', () => {
@@ -35,7 +35,7 @@ test('getters, toJSON methods and proxies may throw', () => {
 test('a densely linked graph and a very deep one are cut', () => {
   const nodes = Array.from({length: 30}, () => []);
   for (const node of nodes) node.push(...nodes);
-  expect(JSON.stringify(carriable(nodes, 100_000)).length).toBeLessThan(100_000);
+  expect(JSON.stringify(jsonSafe(nodes, 100_000)).length).toBeLessThan(100_000);
   let deep = {};
   for (let depth = 0; depth < 50_000; depth++) deep = {deep};
   expect(stringify({big: 1n, deep})).toContain('[Cut]');
@@ -44,7 +44,7 @@ test('a densely linked graph and a very deep one are cut', () => {
 test('a value with more paths than could ever be followed is cut, though it has no cycle', () => {
   let node = {};
   for (let depth = 0; depth < 40; depth++) node = {l: node, r: node};
-  const text = JSON.stringify(carriable({node, beside: 1}, 100_000));
+  const text = JSON.stringify(jsonSafe({node, beside: 1}, 100_000));
 
   expect(text.length).toBeLessThan(100_000);
   expect(text).toMatch(/\[Cut\].*"beside":1\}$/);

@@ -1,4 +1,4 @@
-const {memoryRows} = require('../dist/messages/memory-rows');
+const {memoryRows} = require('../src/messages/memory-rows');
 
 const memory = megabytes => ({heap: megabytes * 2 ** 20, rss: 2 * megabytes * 2 ** 20});
 const earlierFiles = Array.from({length: 200}, (_, index) => ({

@@ -1,5 +1,5 @@
-const {attribute} = require('../dist/causes/blame');
-const {crashMessage} = require('../dist/messages/crash-message');
+const {attribute} = require('../src/causes/blame');
+const {crashMessage} = require('../src/messages/crash-message');
 const {evidence} = require('./support/samples');
 
 const titlePath = ['math', 'adds'];

@@ -1,4 +1,4 @@
-const {inheritedFlags} = require('../dist/system/node-flags');
+const {inheritedFlags} = require('../src/system/node-flags');
 
 test.each([
   [['-e', 'code', '--no-warnings'], ['--no-warnings']],

@@ -1,7 +1,7 @@
 const {resolve} = require('node:path');
-const {resolveOptions} = require('../dist/options/resolve');
-const {areValidScalars, SCALARS} = require('../dist/options/scalars');
-const {validate} = require('../dist/validation/options-schema');
+const {resolveOptions} = require('../src/options/resolve');
+const {areValidScalars, SCALARS} = require('../src/options/scalars');
+const {validate} = require('../src/options/options-schema');
 
 const options = sources => resolveOptions({env: {}, rootDir: '/root', projectRoot: '/root/app', ...sources});
 
@@ -96,6 +96,6 @@ test('a single value passes without the schema exactly when the schema takes it'
     }
   };
 
-  expect(given.filter(areValidScalars)).toEqual(given.filter(takenBySchema));
-  expect(given.filter(areValidScalars)).toContainEqual({retries: 0});
+  expect(given.filter(one => areValidScalars(one))).toEqual(given.filter(takenBySchema));
+  expect(given.filter(one => areValidScalars(one))).toContainEqual({retries: 0});
 });

@@ -1,6 +1,6 @@
 const fc = require('fast-check');
-const {crashSchema} = require('../dist/formats/schemas');
-const {crashDetailOf, isNotRun} = require('../dist/verdicts/kinds');
+const {crashSchema} = require('../src/formats/schemas');
+const {crashDetailOf, isNotRun} = require('../src/verdicts/kinds');
 const {build, decisions, files, policies, sometimes} = require('./support/arbitraries');
 const {MAX_CONCURRENCY, runFile} = require('./support/simulator');
 

@@ -1,10 +1,10 @@
-const {finishFile, idleEntries} = require('../dist/recovery');
-const {MAX_PLUGIN_TRIES} = require('../dist/recovery/transitions');
-const {mergeProgress} = require('../dist/recovery/merge-progress');
-const {crashCount} = require('../dist/recovery/progress');
-const {MAX_GROWTHS} = require('../dist/recovery/recover');
-const {crashDetailOf, isNotRun} = require('../dist/verdicts/kinds');
-const {verdictsOf} = require('../dist/recovery/finishing/verdicts');
+const {finishFile, idleEntries} = require('../src/recovery');
+const {MAX_PLUGIN_TRIES} = require('../src/recovery/transitions');
+const {mergeProgress} = require('../src/recovery/merge-progress');
+const {crashCount} = require('../src/recovery/progress');
+const {MAX_LOADS_WITH_NEW_TESTS} = require('../src/recovery/recover');
+const {crashDetailOf, isNotRun} = require('../src/verdicts/kinds');
+const {verdictsOf} = require('../src/recovery/finishing/verdicts');
 const {POLICY} = require('./support/samples');
 const {runFile, SimulatedFile} = require('./support/simulator');
 
@@ -252,7 +252,7 @@ describe('a file that differs between loads', () => {
     'ends though each load has a new crash: %o',
     options => {
       const {plans} = run([crashing('a', always(), {randomTitle: true})], options);
-      expect(plans.length).toBeLessThanOrEqual(MAX_GROWTHS + 1);
+      expect(plans.length).toBeLessThanOrEqual(MAX_LOADS_WITH_NEW_TESTS + 1);
     },
   );
 

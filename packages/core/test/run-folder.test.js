@@ -1,7 +1,7 @@
 const fs = require('node:fs');
 const {hostname, tmpdir} = require('node:os');
 const {join} = require('node:path');
-const {listRuns, logCrash, pruneRuns} = require('../dist/run-folder/files');
+const {listRuns, logCrash, pruneRuns} = require('../src/run-folder/files');
 
 // Above the largest process id that Linux or macOS hands out.
 const DEAD_PID = 2 ** 30;

@@ -1,4 +1,4 @@
-const {describeStack, innermostOwn} = require('../dist/messages/stacks');
+const {describeStack, innermostOwn} = require('../src/stacks/frames');
 
 const stack = (...places) => ['Error', ...places.map(place => `    at f (${place}:1:2)`)].join('\n');
 const lodash = '/p/node_modules/lodash/a.js';

@@ -1,4 +1,4 @@
-const {clip, duration, lastLines, oneLine, plain} = require('../dist/text/plain');
+const {clip, duration, lastLines, oneLine, plain} = require('../src/text/plain');
 
 test.each([
   ['\u001b[1;31mred\u001b[0m', 'red'],

@@ -1,11 +1,17 @@
 import type {Config} from '@jest/types';
 import {checkJestVersion, requireFromJest} from '#core/internals';
 import {projectName} from '#core/options';
-import {activeSession} from './recording/session';
-import {recorded, type TestFramework} from './recording/wrap-circus';
-import {beginStandalone} from './standalone/begin';
+import {
+  activeSession,
+  beginStandalone,
+  claimSupervisorEarly,
+  isUnderRunner,
+  recorded,
+  type TestFramework,
+} from '#environment';
 
 checkJestVersion();
+claimSupervisorEarly();
 
 /** A record that was never ended may be of the same file in another project. */
 function isBeingRecorded(
@@ -13,12 +19,8 @@ function isBeingRecorded(
   config: Config.ProjectConfig,
   testPath: string,
 ): boolean {
-  const session = activeSession();
-  const job = session?.recorder?.job;
-  return (
-    job?.testPath === testPath &&
-    (session?.tell !== undefined || job.project === projectName(config, globalConfig))
-  );
+  const job = activeSession()?.recorder?.job;
+  return job?.testPath === testPath && (isUnderRunner() || job.project === projectName(config, globalConfig));
 }
 
 /** `testRunner: 'jest-abort/circus'` */

@@ -2,12 +2,18 @@ import type {EnvironmentContext, JestEnvironmentConfig} from '@jest/environment'
 import type {Circus, Config} from '@jest/types';
 import type * as JestEnvironmentNode from 'jest-environment-node';
 import {checkJestVersion, requireFromJest} from '#core/internals';
-import {removeOptionsGlobal} from './recording/options-global';
-import type {Recorder} from './recording/recorder';
-import {activeSession, ONLY_RECORDS} from './recording/session';
-import {beginStandalone} from './standalone/begin';
+import {
+  activeSession,
+  beginStandalone,
+  claimSupervisorEarly,
+  isUnderRunner,
+  ONLY_RECORDS,
+  type Recorder,
+  removeOptionsGlobal,
+} from '#environment';
 
 checkJestVersion();
+claimSupervisorEarly();
 const NodeEnvironment: typeof JestEnvironmentNode.TestEnvironment =
   requireFromJest<typeof JestEnvironmentNode>('jest-environment-node').TestEnvironment;
 
@@ -22,8 +28,7 @@ class AbortEnvironment extends NodeEnvironment {
   readonly #end: (() => void) | undefined;
 
   constructor(config: JestEnvironmentConfig, context: EnvironmentContext) {
-    const underRunner = activeSession()?.tell !== undefined;
-    const end = underRunner
+    const end = isUnderRunner()
       ? undefined
       : beginStandalone(config.globalConfig, config.projectConfig, context.testPath);
     super(config, context);

@@ -1,5 +1,5 @@
-const {speedUpLoading} = require('../dist/internals/savings');
-const {speedUps} = require('../dist/worker/speed-ups');
+const {speedUpLoading} = require('../src/internals/savings');
+const {savings} = require('../src/internals/savings/switch');
 
 const method = () => 'as Jest has it';
 /** Each has a part by the expected name, in a shape that is not. */
@@ -22,7 +22,7 @@ const methodsIn = value =>
   typeof value === 'function' ? [value] : Object.values(value).flatMap(part => methodsIn(part));
 
 test.each(Object.entries(MOVED))('a runtime with %s is left as it is', (_, runtime) => {
-  speedUps.on = true;
+  savings.on = true;
   const before = methodsIn(runtime);
   speedUpLoading(runtime, {moduleNameMapper: []});
 

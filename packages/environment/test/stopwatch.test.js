@@ -1,4 +1,4 @@
-const {Stopwatch} = require('../dist/internals/stopwatch');
+const {Stopwatch} = require('../src/internals/stopwatch');
 
 beforeEach(() => jest.useFakeTimers({now: 1000}));
 

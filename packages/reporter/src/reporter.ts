@@ -2,17 +2,21 @@ import {appendFileSync, existsSync, statSync} from 'node:fs';
 import {join, resolve} from 'node:path';
 import type * as Reporters from '@jest/reporters';
 import {hideFromWatcher, requireFromJest} from '#core/internals';
-import {isEmptyObject, projectName, projectOptions} from '#core/options';
+import {projectName, projectOptions} from '#core/options';
 import {followEnding, isWatching, PLANS, reportOf, spansOf, supervisedId} from '#core/run-folder';
-import {lazy} from '#core/system';
 import {bareMessageOf, messageOf, notice, plain, relativePath} from '#core/text';
-import type {Outputs} from './formats/format';
-import {writeReports} from './output/write';
-import {failuresOf, type Report, type ReportFile} from './runs/report';
-import {crashTable, failureSummary, jobSummary} from './summary/crash-table';
-
-const outputOptions = lazy<typeof import('./output/options')>(require, './output/options');
-const storedRuns = lazy<typeof import('./runs/read-run')>(require, './runs/read-run');
+import {
+  checkOutputs,
+  crashTable,
+  failuresOf,
+  failureSummary,
+  jobSummary,
+  type Outputs,
+  readRun,
+  type Report,
+  type ReportFile,
+  writeReports,
+} from '#reporter';
 
 const BaseReporter: typeof Reporters.BaseReporter =
   requireFromJest<typeof Reporters>('@jest/reporters').BaseReporter;
@@ -34,9 +38,8 @@ class AbortReporter extends BaseReporter {
   constructor(globalConfig: Reporters.Config.GlobalConfig, options: Outputs = {}) {
     super();
     this.#globalConfig = globalConfig;
-    if (isEmptyObject(options)) return;
     const {rootDir} = globalConfig;
-    const outputs = outputOptions().checkOutputs(options);
+    const outputs = checkOutputs(options);
     for (const [name, path] of Object.entries(outputs))
       if (path) this.#outputs[name as keyof Outputs] = resolve(rootDir, path.replace('<rootDir>', '.'));
   }
@@ -121,7 +124,7 @@ class AbortReporter extends BaseReporter {
     const runId = supervisedId(this.#globalConfig, process.pid);
     const folder = runId && context && join(projectOptions(context.config, this.#globalConfig).dir, runId);
     if (!folder || !existsSync(join(folder, PLANS))) return undefined;
-    return {...storedRuns().readRun(folder), interrupted: false, notes: []};
+    return {...readRun(folder), interrupted: false, notes: []};
   }
 }
 

@@ -1,10 +1,11 @@
-// What the command line needs.
-export type {FormatName, Outputs} from './formats/format';
-export {writeAtomically, writeReports} from './output/write';
-export {patchReports} from './patching/patch';
-export {fileFrom} from './runs/file-from';
-export {readRuns} from './runs/latest-runs';
-export {mergeRuns} from './runs/merge';
-export {readRun, reportOfRun, type RunReport} from './runs/read-run';
-export {crashesOf, describeTotals, type Report} from './runs/report';
-export {crashTable} from './summary/crash-table';
+// The package's bundle. Its entry points and the command line import it as `#reporter`.
+export * from './formats/format';
+export * from './output/options';
+export * from './output/write';
+export * from './patching/patch';
+export * from './runs/file-from';
+export * from './runs/latest-runs';
+export * from './runs/merge';
+export * from './runs/read-run';
+export * from './runs/report';
+export * from './summary/crash-table';

@@ -1,9 +1,9 @@
 const fs = require('node:fs');
 const {dirname, join} = require('node:path');
-const {notRun} = require('../../core/dist/verdicts/kinds');
-const {writeReports} = require('../dist');
-const {crashTable, jobSummary} = require('../dist/summary/crash-table');
-const {writeAtomically} = require('../dist/output/write');
+const {notRun} = require('../../core/src/verdicts/kinds');
+const {writeReports} = require('../src');
+const {crashTable, jobSummary} = require('../src/summary/crash-table');
+const {writeAtomically} = require('../src/output/write');
 const {HOSTILE, SHOWN, crash, file, report, scratch, verdict} = require('./support/build');
 const {all, junitFaults, read, recounted, rowsOf, testsIn, xmlOf} = require('./support/read-back');
 

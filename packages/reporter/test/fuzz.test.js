@@ -2,8 +2,8 @@
 const fs = require('node:fs');
 const {join} = require('node:path');
 const fc = require('fast-check');
-const {readCrashLog, readMarker, readRun, patchReports} = require('../dist');
-const {crashTable} = require('../dist/summary/crash-table');
+const {readCrashLog, readMarker, readRun, patchReports} = require('../src');
+const {crashTable} = require('../src/summary/crash-table');
 const {scratch} = require('./support/build');
 const {bytesOf, junitFaults} = require('./support/read-back');
 

@@ -1,7 +1,7 @@
 // Files as people really have them.
 const fs = require('node:fs');
-const {LIMITS} = require('../../core/dist/formats/text-files');
-const {readCrashLog, readMarker} = require('../dist');
+const {LIMITS} = require('../../core/src/formats/text-files');
+const {readCrashLog, readMarker} = require('../src');
 const {FORMATS, crash, file, jsonLines, report, scratch} = require('./support/build');
 const {bytesOf, read} = require('./support/read-back');
 

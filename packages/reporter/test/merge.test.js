@@ -1,7 +1,7 @@
-const {blankVerdict} = require('../../core/dist/verdicts/kinds');
-const {fileFrom} = require('../dist/runs/file-from');
-const {mergeRuns} = require('../dist/runs/merge');
-const {hasFailed} = require('../dist/runs/report');
+const {blankVerdict} = require('../../core/src/verdicts/kinds');
+const {fileFrom} = require('../src/runs/file-from');
+const {mergeRuns} = require('../src/runs/merge');
+const {hasFailed} = require('../src/runs/report');
 
 let runs = 0;
 

@@ -1,7 +1,7 @@
 // Files as version 1 wrote them. Every later version has to open them whole, so they are never written anew.
 const fs = require('node:fs');
 const {join} = require('node:path');
-const {patchReports, readCrashLog, readMarker, readRun} = require('../dist');
+const {patchReports, readCrashLog, readMarker, readRun} = require('../src');
 const {scratch} = require('./support/build');
 const {linesIn} = require('./support/read-back');
 

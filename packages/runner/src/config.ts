@@ -3,16 +3,15 @@ import {createRequire} from 'node:module';
 import {dirname, join, resolve} from 'node:path';
 import type {Config} from 'jest';
 import type {Options} from '#core/options';
+import {entryPath} from '#core/system';
 import {noticeOnce, UserError} from '#core/text';
-import {callingConfigFile, inlineProjects} from './config/inline-projects';
-import {expectRun} from './run/early-run';
-import {startSpareEarly} from './workers/spare';
+import {callingConfigFile, expectRun, inlineProjects, startSpareEarly} from '#runner';
 
 export type AbortOptions = Partial<Options>;
 type ConfigFunction = () => Config | Promise<Config>;
 type Project = NonNullable<Config['projects']>[number];
 
-const RUNNER = require.resolve('./index');
+const RUNNER = entryPath('runner', 'index');
 
 /** Adds the runner to a Jest config and to each of its projects. A project's own options win over `options`. */
 export function withAbort(config: Config, options?: AbortOptions): Config;

@@ -1,6 +1,5 @@
 // The preset loads this while Jest reads its config.
-import {expectRun} from './run/early-run';
-import {startSpareEarly} from './workers/spare';
+import {expectRun, startSpareEarly} from '#runner';
 
 startSpareEarly();
 expectRun();

@@ -1,10 +1,6 @@
 import type * as JestRunner from 'jest-runner';
 import {checkJestVersion, requireFromJest} from '#core/internals';
-import {lazy} from '#core/system';
-import type {Listeners} from './results/reporting';
-
-// Jest passes whatever a runner imports at load through the project's transforms.
-const start = lazy<typeof import('./run/start')>(require, './run/start');
+import {type Listeners, runTests} from '#runner';
 
 checkJestVersion();
 const StockRunner: typeof JestRunner.default = requireFromJest<typeof JestRunner>('jest-runner').default;
@@ -19,7 +15,7 @@ class AbortRunner extends StockRunner {
     watcher: JestRunner.TestWatcher,
     {serial}: JestRunner.TestRunnerOptions,
   ): Promise<void> {
-    await start().runTests({
+    await runTests({
       tests,
       watcher,
       serial,

@@ -1,8 +1,8 @@
-import {resolve} from 'node:path';
 import type * as JestSequencer from '@jest/test-sequencer';
 import type {Test} from 'jest-runner';
 import {JEST_PATHS, requireFromJest} from '#core/internals';
 import {projectName} from '#core/options';
+import {PACKAGES_DIR} from '#core/system';
 import {noticeOnce} from '#core/text';
 
 const StockSequencer: typeof JestSequencer.default =
@@ -14,7 +14,7 @@ const StockSequencer: typeof JestSequencer.default =
  */
 class PresetSequencer extends StockSequencer {
   override sort(tests: Test[]): Test[] | Promise<Test[]> {
-    const isOurs = (path: string): boolean => path.startsWith(resolve(__dirname, '../..'));
+    const isOurs = (path: string): boolean => path.startsWith(PACKAGES_DIR);
     const names = [...new Set(tests.map(test => test.context.config))]
       .filter(({runner}) => JEST_PATHS.runner.test(runner))
       .filter(({testEnvironment, testRunner}) => !isOurs(testEnvironment) && !isOurs(testRunner))

@@ -7,13 +7,11 @@ import type {Test} from 'jest-runner';
 import {requireFromJest} from '#core/internals';
 import {projectOptions} from '#core/options';
 import {EMPTY_SHARDS_VARIABLE, PARTITION_VARIABLE} from '#core/protocol';
-import {lazy} from '#core/system';
+import {readTimings} from '#core/run-folder';
 import {noticeOnce, relativePath} from '#core/text';
 import {groupBy} from '#core/verdicts';
-import {partition} from './scheduling/partition';
-import {Rules} from './scheduling/rules';
+import {partition, Rules} from '#runner';
 
-const formats = lazy<typeof import('#core/formats')>(require, '#core/formats');
 const StockSequencer: typeof JestSequencer.default =
   requireFromJest<typeof JestSequencer>('@jest/test-sequencer').default;
 
@@ -70,7 +68,7 @@ const timingsPath = ({context}: Test, rootDir: string): string =>
   projectOptions(context.config, {rootDir}).timings;
 
 function timingsAt(path: string): Map<string, number> {
-  return existsSync(path) ? formats().readTimings(path) : new Map<string, number>();
+  return existsSync(path) ? readTimings(path) : new Map<string, number>();
 }
 
 /** Jest 29 does not tell a sequencer the run's root: it is the folder that the recorded files are found from. */

@@ -1,6 +1,6 @@
 const {runInNewContext} = require('node:vm');
 const fc = require('fast-check');
-const {cannotCross} = require('../dist/fixtures/crossing');
+const {cannotCross} = require('../src/fixtures/crossing');
 
 const circle = {list: []};
 circle.list.push(circle);

@@ -1,5 +1,5 @@
 const fc = require('fast-check');
-const {partition} = require('../dist/scheduling/partition');
+const {partition} = require('../src/scheduling/partition');
 
 const piecesOf = times => times.map((ms, index) => ({key: `file ${index}`, ms}));
 const sum = pieces => pieces.reduce((total, {ms}) => total + ms, 0);

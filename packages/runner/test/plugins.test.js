@@ -1,6 +1,6 @@
-jest.mock('../../core/dist/text/notice');
-const {notice} = require('../../core/dist/text/notice');
-const {Plugins} = require('../dist/plugins/plugins');
+jest.mock('../../core/src/text/notice');
+const {notice} = require('../../core/src/text/notice');
+const {Plugins} = require('../src/plugins/plugins');
 
 const plugins = (...all) => new Plugins(all.map((hooks, index) => ({name: `p${index}.js`, hooks})));
 const JOBS = ['a.test.js', 'b.test.js'].map(file => ({file, project: 'app'}));

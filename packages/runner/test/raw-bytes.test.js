@@ -1,7 +1,7 @@
 const {isUtf8} = require('node:buffer');
 const {Writable} = require('node:stream');
 const fc = require('fast-check');
-const {ExactDecoder, writeExactly} = require('../dist/internals/raw-bytes');
+const {ExactDecoder, writeExactly} = require('../src/internals/raw-bytes');
 
 const SEEDED = {seed: 1, numRuns: 2000};
 const text = fc.string({unit: 'binary', maxLength: 4}).map(value => Buffer.from(value));

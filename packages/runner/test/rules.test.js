@@ -1,7 +1,7 @@
 const fs = require('node:fs');
 const {tmpdir} = require('node:os');
 const {join} = require('node:path');
-const {Rules} = require('../dist/scheduling/rules');
+const {Rules} = require('../src/scheduling/rules');
 
 const root = fs.mkdtempSync(join(tmpdir(), 'abort-rules-'));
 const FILE = 'app/slow/a.test.js';

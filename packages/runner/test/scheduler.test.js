@@ -1,4 +1,4 @@
-const {Scheduler} = require('../dist/scheduling/scheduler');
+const {Scheduler} = require('../src/scheduling/scheduler');
 
 const claim = (...locks) => ({locks, exclusive: false});
 const ALONE = {locks: [], exclusive: true};

@@ -1,7 +1,7 @@
 // Every fake run also checks, at each step, that no constraint is broken and that each deadlock is real.
-jest.mock('../../core/dist/text/notice');
+jest.mock('../../core/src/text/notice');
 const fc = require('fast-check');
-const {crashDetailOf, isNotRun} = require('../../core/dist/verdicts/kinds');
+const {crashDetailOf, isNotRun} = require('../../core/src/verdicts/kinds');
 const {files, policies, sometimes} = require('../../core/test/support/arbitraries');
 const {fakeRun} = require('./support/fake-run');
 

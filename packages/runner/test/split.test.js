@@ -1,6 +1,6 @@
-const {mergeProgress} = require('../../core/dist/recovery/merge-progress');
-const {NO_PROGRESS} = require('../../core/dist/recovery/progress');
-const {Split} = require('../dist/scheduling/split');
+const {mergeProgress} = require('../../core/src/recovery/merge-progress');
+const {NO_PROGRESS} = require('../../core/src/recovery/progress');
+const {Split} = require('../src/scheduling/split');
 
 const holding = () => ({ids: new Set(), told: 0});
 const numbered = count => Array.from({length: count}, (_, index) => `t${index}`);

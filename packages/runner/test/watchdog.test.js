@@ -1,5 +1,5 @@
 const {marker} = require('../../core/test/support/samples');
-const {watch} = require('../dist/health/watchdog');
+const {watch} = require('../src/health/watchdog');
 
 let stderr;
 beforeEach(() => {
@@ -19,7 +19,7 @@ function start(hangTimeout, fields, more) {
     onHang,
     marker: () => current,
     markerText: () => JSON.stringify(current),
-    whereabouts: async () => ({}),
+    sampleStack: async () => ({}),
     call: () => undefined,
     onStuck() {},
     rootDir: '/project',
@@ -60,7 +60,7 @@ test('a hangTimeout of 0 watches nothing', () => {
 
 test.each([
   ['waits for a lock or a fixture', {waiting: () => true}],
-  ['is open to a debugger', {whereabouts: async () => ({debugged: true})}],
+  ['is open to a debugger', {sampleStack: async () => ({debugged: true})}],
 ])('a worker that %s is not killed', async (_, more) => {
   const {onHang} = start(10_000, {}, more);
   await jest.advanceTimersByTimeAsync(100_000);
@@ -70,7 +70,7 @@ test.each([
 test("the first notice comes ten seconds past the test's timeout, with the stack", async () => {
   const onStuck = jest.fn();
   const stack = 'Error\n    at spin (/project/a.js:2:3)';
-  const {stop} = start(300_000, {timeout: 5000}, {onStuck, whereabouts: async () => ({stack})});
+  const {stop} = start(300_000, {timeout: 5000}, {onStuck, sampleStack: async () => ({stack})});
   await jest.advanceTimersByTimeAsync(15_000);
   expect(stderr).not.toHaveBeenCalled();
   await jest.advanceTimersByTimeAsync(1500);

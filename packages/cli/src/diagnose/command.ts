@@ -1,8 +1,9 @@
 import {writeFileSync} from 'node:fs';
 import {join, relative} from 'node:path';
 import {isNativeFault, isSameDeath} from '#core/causes';
-import {type Crash, findRun, readExperiment, readJobs, readStoredRun} from '#core/formats';
+import {type Crash, readExperiment} from '#core/formats';
 import {jestCommand} from '#core/messages';
+import {findRun, readJobs, readStoredRun} from '#core/run-folder';
 import {shellCommand} from '#core/system';
 import {notice, oneLine, plural, UserError} from '#core/text';
 import {fullName} from '#core/verdicts';
@@ -10,7 +11,7 @@ import {nativeBacktrace} from './backtrace';
 import {describeDiagnosis, type Diagnosis} from './diagnosis';
 import {Experimenter} from './experimenter';
 import {type Case, casesOf, experimentFor, type Unit} from './history';
-import {type Finding, search} from './search';
+import {search, type SearchResult} from './search';
 
 export interface DiagnoseOptions {
   dir?: string;
@@ -57,7 +58,7 @@ async function examine(
 ): Promise<Diagnosis> {
   const {crash} = subject;
   let runs = 0;
-  const finding = await search(subject.earlier, maxRuns, async (units, withTarget) => {
+  const searched = await search(subject.earlier, maxRuns, async (units, withTarget) => {
     const found = await experimenter.run(experimentFor(subject, units, withTarget));
     const crashed = found !== undefined && sameCause(found, crash);
     const before =
@@ -73,11 +74,11 @@ async function examine(
     return crashed;
   });
 
-  const reproduced = finding.crashed > 0;
-  const experiment = experimentFor(subject, finding.causes, finding.verdict !== 'leftover');
+  const reproduced = searched.crashed > 0;
+  const experiment = experimentFor(subject, searched.causes, searched.verdict !== 'leftover');
   let command: string | null = null;
   if (reproduced) {
-    command = plainCommand(subject, finding);
+    command = plainCommand(subject, searched);
     if (!command) {
       writeFileSync(saveAs, JSON.stringify(experiment));
       command = shellCommand(['npx', 'jest-abort', 'diagnose', '--replay', relative('.', saveAs)]);
@@ -89,8 +90,8 @@ async function examine(
     test: subject.name,
     reason: crash.reason,
     cause: crash.cause,
-    ...finding,
-    causes: finding.causes.map(({job, test}) => ({
+    ...searched,
+    causes: searched.causes.map(({job, test}) => ({
       file: job.start.file,
       test: test && fullName(test.titlePath),
     })),
@@ -108,7 +109,7 @@ function sameCause(found: Crash, original: Crash): boolean {
 /** An ordinary Jest command, where names alone select the right tests and nothing has to be waited for. */
 function plainCommand(
   {crash, job, target, jest, rootDir}: Case,
-  {verdict, causes}: Finding<Unit>,
+  {verdict, causes}: SearchResult<Unit>,
 ): string | null {
   if (verdict === 'leftover' || causes.some(unit => unit.job !== job) || causes.length > 10) return null;
   if (causes.length === 0 && crash.command) return crash.command;

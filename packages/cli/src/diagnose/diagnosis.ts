@@ -1,10 +1,10 @@
 import type {Cause} from '#core/formats';
 import {clip, oneLine, plural} from '#core/text';
 import type {NativeTrace} from './backtrace';
-import type {Finding} from './search';
+import type {SearchResult} from './search';
 
 /** One crash's entry in `--json`. A cause with a null `test` is the loading of its file. */
-export interface Diagnosis extends Finding<{file: string; test: string | null}> {
+export interface Diagnosis extends SearchResult<{file: string; test: string | null}> {
   file: string;
   project: string;
   test: string;

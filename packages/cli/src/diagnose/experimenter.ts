@@ -2,16 +2,17 @@ import {type ChildProcess, spawn} from 'node:child_process';
 import {existsSync, mkdtempSync, rmSync, writeFileSync} from 'node:fs';
 import {constants, tmpdir} from 'node:os';
 import {join} from 'node:path';
-import {type Crash, type Experiment, findRun, readStoredRun} from '#core/formats';
+import type {Crash, Experiment} from '#core/formats';
 import {EXPERIMENT_VARIABLE} from '#core/protocol';
-import {inheritedFlags} from '#core/system';
+import {findRun, readStoredRun} from '#core/run-folder';
+import {entryPath, inheritedFlags} from '#core/system';
 import {lastLines, messageOf, UserError} from '#core/text';
 import {jestBinary} from '../jest-binary';
 
 const KEPT_CHARACTERS = 256 * 1024;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
-interface Manner {
+interface SpawnOptions {
   /** Let Jest's output through. */
   show?: boolean;
   /** A debugger's command line; the tests then run inside the process that it starts. */
@@ -44,8 +45,8 @@ export class Experimenter {
   }
 
   /** The first crash, if there was one. */
-  async run(experiment: Experiment, manner: Manner = {}): Promise<Crash | undefined> {
-    const {output, dir} = await this.start(experiment, manner);
+  async run(experiment: Experiment, options: SpawnOptions = {}): Promise<Crash | undefined> {
+    const {output, dir} = await this.start(experiment, options);
     const run = existsSync(dir) ? readStoredRun(findRun(dir), () => undefined) : undefined;
     const files = new Set(
       [...(run?.planned.values() ?? [])].map(({file}) => join(run?.header.rootDir ?? '', file)),
@@ -56,7 +57,10 @@ export class Experimenter {
     return run?.crashes[0];
   }
 
-  async start(experiment: Experiment, {show, under = []}: Manner): Promise<{output: string; dir: string}> {
+  async start(
+    experiment: Experiment,
+    {show, under = []}: SpawnOptions,
+  ): Promise<{output: string; dir: string}> {
     const {jest, rootDir, steps} = experiment;
     const dir = join(this.#folder, String(++this.#runs));
     writeFileSync(`${dir}.json`, JSON.stringify(experiment));
@@ -69,7 +73,7 @@ export class Experimenter {
       ...jest.args.filter(
         (arg, index) => !/^--runner(?:=|$)/.test(arg) && jest.args[index - 1] !== '--runner',
       ),
-      `--runner=${require.resolve('#runner')}`,
+      `--runner=${entryPath('runner', 'index')}`,
       ...['--ci', '--runInBand', '--bail=0', '--coverage=false', '--forceExit', '--detectOpenHandles=false'],
       ...['--reporters=default', '--testResultsProcessor=', '--runTestsByPath'],
       ...new Set(steps.map(({file}) => join(rootDir, file))),

@@ -1,13 +1,7 @@
 // What a worker had done before it died, as steps that can be run again.
 import {lastRecord} from '#core/causes';
-import {
-  type Crash,
-  distinctCrashes,
-  type Experiment,
-  type StoredJob,
-  type StoredRun,
-  type TestInfo,
-} from '#core/formats';
+import {type Crash, distinctCrashes, type Experiment, type TestInfo} from '#core/formats';
+import type {StoredJob, StoredRun} from '#core/run-folder';
 import {fileKey, fullName, groupBy} from '#core/verdicts';
 
 /** One earlier test, or the loading of an earlier file. */

@@ -1,6 +1,6 @@
 // Decides which experiments to run. Starts no process.
 
-export interface Finding<Unit> {
+export interface SearchResult<Unit> {
   /**
    * `alone`: it crashes by itself. `after`: only after `causes`. `leftover`: `causes` kill the process without
    * it. `sometimes`: the same experiment went both ways. `not-reproduced`: no experiment crashed.
@@ -27,7 +27,7 @@ export async function search<Unit>(
   earlier: readonly Unit[],
   budget: number,
   trial: Trial<Unit>,
-): Promise<Finding<Unit>> {
+): Promise<SearchResult<Unit>> {
   const tallies = new Map<string, {crashed: number; tries: number}>();
   const tally = (set: readonly number[], withTarget = true): {crashed: number; tries: number} => {
     const key = `${withTarget}${set.join()}`;
@@ -36,45 +36,45 @@ export async function search<Unit>(
   };
   const unitsOf = (set: readonly number[]): Unit[] => set.map(index => earlier[index] as Unit);
   /** The smallest set that has crashed so far. */
-  let best: readonly number[] | undefined;
+  let smallest: readonly number[] | undefined;
   let left = budget;
   const crashes = async (set: readonly number[], withTarget = true): Promise<boolean> => {
     if (left-- <= 0) throw new OutOfRuns();
     const crashed = await trial(unitsOf(set), withTarget);
     tally(set, withTarget).tries++;
     tally(set, withTarget).crashed += Number(crashed);
-    if (crashed && withTarget && set.length < (best?.length ?? Infinity)) best = set;
+    if (crashed && withTarget && set.length < (smallest?.length ?? Infinity)) smallest = set;
     return crashed;
   };
   const repeat = async (set: readonly number[], tries: number): Promise<number> => {
     while (tally(set).tries < tries) await crashes(set);
     return tally(set).crashed / tally(set).tries;
   };
-  const finding = (complete: boolean, leftover = false): Finding<Unit> => {
-    const {crashed, tries} = tally(best ?? all);
-    const always = best?.length === 0 ? 'alone' : leftover ? 'leftover' : 'after';
-    const verdict = !best ? 'not-reproduced' : crashed < tries ? 'sometimes' : always;
-    return {verdict, causes: unitsOf(best ?? []), crashed, tries, complete};
+  const result = (complete: boolean, leftover = false): SearchResult<Unit> => {
+    const {crashed, tries} = tally(smallest ?? all);
+    const always = smallest?.length === 0 ? 'alone' : leftover ? 'leftover' : 'after';
+    const verdict = !smallest ? 'not-reproduced' : crashed < tries ? 'sometimes' : always;
+    return {verdict, causes: unitsOf(smallest ?? []), crashed, tries, complete};
   };
   const all = earlier.map((_, index) => index);
 
   try {
     if (!(await crashes([]))) {
-      while (!best && tally(all).tries < TRIES_FOR_A_RATE) await crashes(all);
-      if (!best) return finding(true);
+      while (!smallest && tally(all).tries < TRIES_FOR_A_RATE) await crashes(all);
+      if (!smallest) return result(true);
       // Bisecting a crash that comes and goes would name an innocent test.
       if (all.length > 0 && tally(all).tries === 1) await narrow(all, crashes);
       await repeat([], tally(all).tries === 1 ? AGREEING : TRIES_FOR_A_RATE);
     }
-    const set = best ?? [];
+    const set = smallest ?? [];
     if ((await repeat(set, AGREEING)) < 1) {
       await repeat([], TRIES_FOR_A_RATE);
-      await repeat(best ?? [], TRIES_FOR_A_RATE);
-      return finding(true);
+      await repeat(smallest ?? [], TRIES_FOR_A_RATE);
+      return result(true);
     }
-    return finding(true, set.length > 0 && (await crashes(set, false)));
+    return result(true, set.length > 0 && (await crashes(set, false)));
   } catch (error) {
-    if (error instanceof OutOfRuns) return finding(false);
+    if (error instanceof OutOfRuns) return result(false);
     throw error;
   }
 }

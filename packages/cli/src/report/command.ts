@@ -1,4 +1,4 @@
-import {NoRun, timingsText} from '#core/formats';
+import {NoRun, timingsText} from '#core/run-folder';
 import {notice, oneLine, plain, plural} from '#core/text';
 import {
   crashTable,

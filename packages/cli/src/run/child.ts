@@ -2,6 +2,7 @@ import type {ChildProcess} from 'node:child_process';
 import {constants} from 'node:os';
 import spawn from 'cross-spawn';
 import type {Death} from '#core/causes';
+import {signalProcess} from '#core/system';
 import {messageOf, UserError} from '#core/text';
 import type {CommandProcesses} from './command-processes';
 
@@ -45,7 +46,7 @@ export class Child {
     // The shell that npm starts passes nothing on, so Jest has to be told directly.
     const below = this.processes.inForeground().filter(pid => pid !== this.#process?.pid);
     this.#process?.kill(signal);
-    this.processes.signal(below, signal);
+    for (const pid of below) signalProcess(pid, signal);
   };
 }
 

@@ -1,9 +1,8 @@
 import {existsSync, mkdirSync, readFileSync, rmSync, truncateSync, writeFileSync} from 'node:fs';
 import {constants, tmpdir} from 'node:os';
 import {join} from 'node:path';
-import {readStoredRun} from '#core/formats';
 import {SUPERVISOR_VARIABLE} from '#core/protocol';
-import {CLEAR, CRASH_LOG, JOINED, newRunId, OWNER_VARIABLE, RUN_LOG} from '#core/run-folder';
+import {CLEAR, CRASH_LOG, JOINED, newRunId, OWNER_VARIABLE, readStoredRun, RUN_LOG} from '#core/run-folder';
 import {notice, oneLine} from '#core/text';
 import {crashesOf, readRun} from '#reporter';
 import {summaryOf} from '../report/command';
@@ -21,17 +20,21 @@ const NEEDS =
   'If tests did run: the Jest config needs the jest-abort preset, runner, environment or testRunner, and a state folder that can be written.';
 
 export async function run(command: readonly string[], {maxRuns, clearCrashLog}: RunOptions): Promise<void> {
-  const meeting = join(tmpdir(), newRunId());
-  mkdirSync(meeting, {mode: 0o700});
-  const processes = new CommandProcesses(meeting);
+  const supervisorDir = join(tmpdir(), newRunId());
+  mkdirSync(supervisorDir, {mode: 0o700});
+  const processes = new CommandProcesses(supervisorDir);
   // Started by a test of another supervised run, this one must not take that run's Jest for its own.
-  const child = new Child(command, {[SUPERVISOR_VARIABLE]: meeting, [OWNER_VARIABLE]: undefined}, processes);
+  const child = new Child(
+    command,
+    {[SUPERVISOR_VARIABLE]: supervisorDir, [OWNER_VARIABLE]: undefined},
+    processes,
+  );
   try {
-    if (clearCrashLog) clear(meeting);
-    process.exitCode = await supervise(child, processes, maxRuns, meeting);
+    if (clearCrashLog) clear(supervisorDir);
+    process.exitCode = await supervise(child, processes, maxRuns, supervisorDir);
   } finally {
     child.close();
-    rmSync(meeting, {recursive: true, force: true});
+    rmSync(supervisorDir, {recursive: true, force: true});
   }
 }
 
@@ -39,14 +42,14 @@ async function supervise(
   child: Child,
   processes: CommandProcesses,
   maxRuns: number,
-  meeting: string,
+  supervisorDir: string,
 ): Promise<number> {
   const folders = new Set<string>();
   let crashed = false;
   for (let round = 1; ; round++) {
     const known = new Map([...folders].map(folder => [folder, readStoredRun(folder, notice).crashes.length]));
     const death = await child.run();
-    const joined = takeJoined(meeting);
+    const joined = takeJoined(supervisorDir);
     joined.forEach(folder => folders.add(folder));
 
     const found = await Promise.all(
@@ -96,8 +99,8 @@ function failedByCrash(folder: string): boolean {
 }
 
 /** The run folders that Jest processes have named since the last call. */
-function takeJoined(meeting: string): string[] {
-  const path = join(meeting, JOINED);
+function takeJoined(supervisorDir: string): string[] {
+  const path = join(supervisorDir, JOINED);
   const lines = existsSync(path) ? readFileSync(path, 'utf8').split('\n').filter(Boolean) : [];
   rmSync(path, {force: true});
   return [...new Set(lines)]
@@ -106,8 +109,8 @@ function takeJoined(meeting: string): string[] {
 }
 
 /** A log named in the Jest config is known only to Jest, which is left a note to clear it. */
-function clear(meeting: string): void {
-  writeFileSync(join(meeting, CLEAR), '');
+function clear(supervisorDir: string): void {
+  writeFileSync(join(supervisorDir, CLEAR), '');
   const path = process.env.JEST_ABORT_CRASH_LOG?.trim();
   if (path && existsSync(path)) truncateSync(path);
 }

@@ -1,7 +1,6 @@
 import {existsSync, writeFileSync} from 'node:fs';
 import {join} from 'node:path';
 import {isPhase} from '#core/causes';
-import {readJobs, readStoredRun, type StoredRun} from '#core/formats';
 import {useJest} from '#core/internals';
 import {type Plan, WHOLE_FILE} from '#core/protocol';
 import {
@@ -12,7 +11,7 @@ import {
   type RebuiltFile,
   stands,
 } from '#core/recovery';
-import {logRun, PLANS} from '#core/run-folder';
+import {logRun, PLANS, readJobs, readStoredRun, type StoredRun} from '#core/run-folder';
 import {notice} from '#core/text';
 import {fileKey} from '#core/verdicts';
 import {fileFrom} from '#reporter';

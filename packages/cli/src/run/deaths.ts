@@ -1,16 +1,9 @@
 import {rmSync} from 'node:fs';
 import {attribute, type Death, lastRecord} from '#core/causes';
-import {
-  type Crash,
-  type Marker,
-  readJobs,
-  readStoredRun,
-  type StoredJob,
-  type StoredRun,
-} from '#core/formats';
+import type {Crash, Marker} from '#core/formats';
 import {rerunCommand} from '#core/messages';
 import {continuation, lostMarker, rebuildFiles, unloggedDeaths} from '#core/recovery';
-import {logCrash} from '#core/run-folder';
+import {logCrash, readJobs, readStoredRun, type StoredJob, type StoredRun} from '#core/run-folder';
 import {notice} from '#core/text';
 import {fileKey} from '#core/verdicts';
 import {howEnded, throughShell} from './child';

@@ -1,6 +1,7 @@
 import {codeOf} from '#core/causes';
-import {distinctCrashes, findRun, readStoredRun} from '#core/formats';
+import {distinctCrashes} from '#core/formats';
 import {describeActivity} from '#core/messages';
+import {findRun, readStoredRun} from '#core/run-folder';
 import {notice, oneLine} from '#core/text';
 import {fullName} from '#core/verdicts';
 import {reportOfRun} from '#reporter';

@@ -1,10 +1,10 @@
-import type {Blamed, Crash, JournalRecord, Marker, Phase, Position, TestInfo} from '../formats/schemas';
+import type {Blamed, Crash, JournalRecord, Marker, Phase, Position} from '../formats/schemas';
+import {originalPosition} from '../stacks/source-position';
 import {cluesOf} from './clues';
 import {type Evidence, lastRecord} from './evidence';
 import {explainDeath} from './explain-death';
 import {lastOutput} from './last-output';
 import {blamedTests, blamingLead, leadOf} from './leads';
-import {originalPosition} from './source-position';
 import {keyOf, targetOf} from './target';
 
 // Stable titles: CI systems track a test's history by its name.
@@ -24,7 +24,7 @@ export function attribute(evidence: Evidence): Crash {
   const {marker, records, at} = evidence;
   const job = lastRecord(records, 'job');
   const listed = lastRecord(records, 'tests');
-  const blamed = blame(marker, listed?.tests ?? [], records);
+  const blamed = blame(marker, records);
   const fatal = lastRecord(records, 'fatal');
   const explained = explainDeath(evidence.death, fatal, evidence.stderr?.text ?? '');
   const place: Position | null | undefined =
@@ -68,7 +68,8 @@ export function attribute(evidence: Evidence): Crash {
   return onlyWords ? blamingLead(crash) : crash;
 }
 
-function blame(marker: Marker, tests: readonly TestInfo[], records: readonly JournalRecord[]): Blamed {
+function blame(marker: Marker, records: readonly JournalRecord[]): Blamed {
+  const tests = records.flatMap(record => (record.type === 'tests' ? record.tests : []));
   const {phase, hook, running} = marker;
   const pick = blamedTests.bind(undefined, tests);
   const runningIds = new Set(running.map(test => test.id));

@@ -1,6 +1,6 @@
 // What a journal shows of the code behind a death, as fields of its crash.
 import type {Cause, Crash, RecordOf, Verdict} from '../formats/schemas';
-import {withOwnCode} from '../messages/stacks';
+import {withOwnCode} from '../stacks/frames';
 import {type Evidence, lastRecord} from './evidence';
 import type {Explanation} from './explain-death';
 

@@ -3,7 +3,7 @@
 import type {Blamed, Crash, Origin, TestInfo} from '../formats/schemas';
 import {fullName, occurrenceCounter} from '../verdicts/identity';
 import {type Evidence, lastRecord} from './evidence';
-import {originalPosition} from './source-position';
+import {originalPosition} from '../stacks/source-position';
 import {keyOf, ownerNamed, type Target} from './target';
 
 type Lead = Pick<Crash, 'lead' | 'origin' | 'ownerKnown' | 'elapsedMs'>;

@@ -1,5 +1,5 @@
-import {parseStored} from './parse';
-import {type JournalRecord, journalSchema} from './schemas';
+import {parseStored, schemas} from './parse';
+import type {JournalRecord} from './schemas';
 
 /**
  * The records of the last job in a stretch of journal. A death can tear the last line, so only
@@ -11,7 +11,7 @@ export function lastJob(text: string): {records: JournalRecord[]; damaged: boole
   let damaged = false;
   for (const [index, line] of lines.entries()) {
     if (line === '') continue;
-    const parsed = parseStored(line, journalSchema);
+    const parsed = parseStored(line, schemas().journalSchema);
     if (parsed.problem === undefined) records.push(parsed.value);
     else damaged ||= index < lines.length - 1;
   }

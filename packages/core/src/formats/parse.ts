@@ -1,4 +1,7 @@
 import type {z} from 'zod';
+import {lazy} from '../system/lazy';
+
+export const schemas = lazy(() => require('./schemas') as typeof import('./schemas'));
 
 export type Parsed<T> = {value: T; problem?: undefined} | {problem: string; newer: boolean};
 

@@ -1,25 +1,15 @@
-import {z} from 'zod';
+import type {z} from 'zod';
+import {lazy} from '../system/lazy';
 import {UserError} from '../text/errors';
-import {parseStored} from './parse';
-import {type Crash, crashSchema, type Marker, markerSchema} from './schemas';
+import {parseStored, schemas} from './parse';
+import type {Crash, Marker} from './schemas';
 import {LIMITS, readLines, readText} from './text-files';
 
 /** Told of damage that was read past. */
 export type Warn = (message: string) => void;
 
-/** A crash log line from another tool. */
-const foreignCrash = z.looseObject({file: z.string().min(1), test: z.string().nullable()});
-const anyCrash = z.unknown().transform((line, context): Crash => {
-  const own = crashSchema.safeParse(line);
-  if (own.success) return own.data;
-  const {data} = foreignCrash.safeParse(line);
-  // Read from a legacy code page, a name would match no test.
-  if (data && !`${data.file}${data.test}`.includes('\ufffd')) return completed(data);
-  context.addIssue(
-    data ? 'it is not valid UTF-8. Save it as UTF-8' : 'a crash needs at least "file" and "test", as text',
-  );
-  return z.NEVER;
-});
+const foreignCrashes = lazy(() => require('./foreign-crash') as typeof import('./foreign-crash'));
+
 /** How a record that was cut short begins. A machine that lost power can leave zeros instead. */
 const TORN = /^(?:\{\s*(?:"|$)|\0)/;
 
@@ -65,59 +55,14 @@ export function readCrashLog(path: string, warn: Warn): Crash[] {
     [file, test, ...titlePath].join().includes('\ufffd')
       ? 'a name holds U+FFFD, as when the file was not saved as UTF-8'
       : undefined;
-  return [...readRecords(path, anyCrash, warn, {doubt})];
+  return [...readRecords(path, foreignCrashes().anyCrash, warn, {doubt})];
 }
 
 /** Null for a marker that was created but not yet written. */
 export function readMarker(path: string): Marker | null {
   const {text} = readText(path, LIMITS.marker);
   if (text.trim() === '') return null;
-  const parsed = parseStored(text, markerSchema);
+  const parsed = parseStored(text, schemas().markerSchema);
   if (parsed.problem === undefined) return parsed.value;
   throw new UserError(`${path}, line 1: ${parsed.problem}.`);
-}
-
-/** Keeps each field of a foreign line that is valid, and fills in the rest. */
-function completed(line: z.infer<typeof foreignCrash>): Crash {
-  const valid = Object.entries(crashSchema.shape).flatMap(([name, field]) => {
-    const parsed = field.safeParse(line[name]);
-    return parsed.success && parsed.data !== undefined ? [[name, parsed.data] as const] : [];
-  });
-  const given = Object.fromEntries(valid) as Partial<Crash>;
-  const titlePath = given.titlePath?.length ? given.titlePath : line.test === null ? [] : [line.test];
-  return {
-    version: 1,
-    status: 'crashed',
-    runId: '',
-    project: '',
-    job: null,
-    running: [],
-    phase: line.test === null ? 'unknown' : 'test',
-    startedAt: '',
-    crashedAt: '',
-    pid: 0,
-    workerId: 0,
-    gpuId: null,
-    attempt: 1,
-    durationMs: 0,
-    reason: 'The process running it crashed',
-    output: '',
-    cause: {kind: 'unknown', signal: null, exitCode: null},
-    location: null,
-    resumed: false,
-    earlierFiles: [],
-    blamed:
-      titlePath.length > 0
-        ? {
-            kind: 'tests',
-            key: `name:${line.test}`,
-            tests: [{id: '', titlePath, occurrence: 0}],
-            entry: titlePath,
-          }
-        : {kind: 'entry', key: 'unknown', tests: [], entry: ['(crash in an unknown test)']},
-    ...given,
-    file: line.file.replaceAll('\\', '/').replace(/^(?:\.\/)+/, ''),
-    test: line.test,
-    titlePath,
-  };
 }

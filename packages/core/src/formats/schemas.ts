@@ -1,4 +1,4 @@
-// What is stored on disk. Importing a value from here loads zod, so workers import types only.
+// What is stored on disk. This loads zod, so import only types from here, and get the rest from `schemas()`.
 import {z} from 'zod';
 import {PHASES} from './phases';
 
@@ -72,7 +72,7 @@ export const markerSchema = z.object({
   console: z.array(z.string()).optional(),
 });
 
-export const testInfoSchema = z.object({
+const testInfoSchema = z.object({
   id: z.string(),
   titlePath,
   /** Where the test is defined in the transformed file. */
@@ -125,7 +125,7 @@ const jobMode = z.enum(['first', 'resume', 'replay']);
 /** See `Plan.purpose`. */
 const jobPurpose = z.enum(['trace', 'absence', 'prelude']);
 
-export const planSchema = z.object({
+const planSchema = z.object({
   mode: jobMode,
   known: z.array(testInfoSchema).nullable(),
   skip: z.array(z.string()),
@@ -177,6 +177,8 @@ export const journalSchema = z.discriminatedUnion('type', [
     at: z.string().optional(),
     /** The keys in the snapshot file. Absent from a file's first job. */
     storedKeys: z.array(z.string()).optional(),
+    /** Circus's tree could not be read, so each test gets such a line as it starts. */
+    partial: z.boolean().optional(),
   }),
   z.object({
     type: z.literal('result'),
@@ -354,7 +356,7 @@ const fileReport = z.object({
 });
 
 /** How to start the same Jest again. */
-export const jestLaunchSchema = z.object({
+const jestLaunchSchema = z.object({
   core: z.string(),
   cwd: z.string(),
   execArgv: z.array(z.string()),
@@ -410,6 +412,38 @@ export const runLogSchema = z.discriminatedUnion('type', [
   z.object({type: z.literal('exit'), at: z.string(), status: z.number()}),
 ]);
 
+/** Some tests of some files, run in this order in one worker. */
+export const experimentSchema = z.object({
+  version: z.literal(1),
+  jest: jestLaunchSchema,
+  rootDir: z.string(),
+  steps: z.array(
+    z.object({
+      file: z.string(),
+      project: z.string(),
+      known: z.array(testInfoSchema).nullable(),
+      only: z.array(z.string()),
+    }),
+  ),
+  /** How long the last file may wait for timers and other work that tests left behind. */
+  lingerMs: z.number(),
+  /** It waits once the file has ended: until then, circus would catch what such work throws. */
+  lingersAfterFile: z.boolean().optional(),
+  hangTimeout: z.number().optional(),
+});
+
+export const plansSchema = z.object({
+  version: z.literal(1),
+  plans: z.record(z.string(), planSchema.nullable()),
+});
+
+/** Milliseconds by file. */
+export const timingsSchema = z.object({
+  version: z.literal(1),
+  files: z.record(z.string(), z.number().nonnegative()),
+});
+
+export type Experiment = z.infer<typeof experimentSchema>;
 export type Blamed = z.infer<typeof blamed>;
 export type Cause = z.infer<typeof cause>;
 export type CauseCode = z.infer<typeof causeCode>;

@@ -1,18 +1,8 @@
-// What reaches past Jest's public interface, on any side.
-export {
-  checkJestVersion,
-  isCircus,
-  isJestCli,
-  jestCore,
-  jestMajor,
-  moduleCache,
-  requireFromJest,
-  resolveFromJest,
-  testWorkerPath,
-  useJest,
-} from './jest-packages';
-export {JEST_PATHS} from './jest-paths';
-export {OUTCOMES, type SnapshotState} from './snapshot-state';
-export {runInBand} from './stock-runner';
-export {hasBegun, isUnfinished} from './jest-stages';
-export {hideFromWatcher} from './watcher';
+// What reaches past Jest's public interface, in any process.
+export * from './jest-packages';
+export * from './jest-paths';
+export * from './jest-stages';
+export * from './shape';
+export * from './snapshots';
+export * from './stock-runner';
+export * from './watcher';

@@ -23,13 +23,13 @@ const DECLARED_BY: Record<string, string> = {
 export const moduleCache = createRequire(__filename).cache;
 
 let core: string | undefined;
-let major: number | undefined;
+let version: string | undefined;
 const resolved = new Map<string, string>();
 
 /** Tells a process that Jest did not start which Jest to use. */
 export function useJest(path: string): void {
   core = path;
-  major = undefined;
+  version = undefined;
   resolved.clear();
 }
 
@@ -55,15 +55,21 @@ export const isCircus = (testRunner: string): boolean =>
 /** Other tools read Jest configs too, or call Jest and then choose their own exit status. */
 export const isJestCli = (): boolean => Object.keys(moduleCache).some(path => JEST_PATHS.cli.test(path));
 
-export function jestMajor(): number {
-  return (major ??= parseInt(versionOf(jestCore()), 10));
-}
+export const jestVersion = (): string => (version ??= versionOf(jestCore()));
+export const jestMajor = (): number => parseInt(jestVersion(), 10);
+
+/** The newest minor release that our tests run on. */
+export const NEWEST_TESTED = {major: 30, minor: 5};
+
+/** On a newer Jest, the patches that only save time are off: what they rely on may have changed its meaning. */
+export const isTestedJest = (): boolean =>
+  jestMajor() < NEWEST_TESTED.major || Number(jestVersion().split('.')[1]) <= NEWEST_TESTED.minor;
 
 export function checkJestVersion(): void {
-  const version = versionOf(stockWorker() ?? jestCore());
-  if (!/^(?:29\.(?:[4-9]|\d\d)|30)\./.test(version)) {
+  const found = versionOf(stockWorker() ?? jestCore());
+  if (!/^(?:29\.(?:[4-9]|\d\d)|30)\./.test(found)) {
     throw new UserError(
-      `Jest ${version} is not supported. Use Jest 29 (29.4 or later) or Jest 30, or remove jest-abort from the Jest config.`,
+      `Jest ${found} is not supported. Use Jest 29 (29.4 or later) or Jest 30, or remove jest-abort from the Jest config.`,
     );
   }
 }
@@ -72,9 +78,7 @@ export function checkJestVersion(): void {
 export function testWorkerPath(): string {
   const path = join(dirname(resolveFromJest('jest-runner')), 'testWorker.js');
   if (!existsSync(path))
-    throw new UserError(
-      `Jest ${versionOf(jestCore())} has no ${path}, which is needed to run tests in workers.`,
-    );
+    throw new UserError(`Jest ${jestVersion()} has no ${path}, which is needed to run tests in workers.`);
   return path;
 }
 

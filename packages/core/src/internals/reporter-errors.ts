@@ -8,7 +8,7 @@ interface Base {
   [ADAPTED]?: true;
 }
 
-/** Only the first callback in a process is used: the runner and the reporter each have a copy of this module. */
+/** Only the first callback in a process is used, even with two installed copies of jest-abort. */
 export function onReporterError(callback: (error: Error) => void): void {
   const {prototype} = requireFromJest<{BaseReporter: {prototype: Base}}>('@jest/reporters').BaseReporter;
   const setError = prototype._setError;

@@ -7,7 +7,7 @@ import {duration, oneLine, plain, plural} from '../text/plain';
 import type {Recurrence} from '../verdicts/kinds';
 import {describeCulprit} from './culprit';
 import {megabytes, memoryRows} from './memory-rows';
-import {innermostOwn, quoted, withOwnCode, withoutRoot} from './stacks';
+import {innermostOwn, quoted, withOwnCode, withoutRoot} from '../stacks/frames';
 
 const DOING: Record<Phase, string> = {
   startup: 'the worker was starting, before this file was loaded',
@@ -20,7 +20,7 @@ const DOING: Record<Phase, string> = {
   afterAll: 'an afterAll hook was running',
   teardown: "this file's environment was being torn down",
   idle: 'the worker was idle, after running this file',
-  unknown: 'this file was running. The marker could not be read, so the test is not known',
+  unknown: 'this file was running. No test could be read from the marker, so the test is not known',
 };
 const SHOWN_FILES = 15;
 const SHOWN_PROCESSES = 5;

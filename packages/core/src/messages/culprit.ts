@@ -4,9 +4,11 @@ import type {Addon, Crash} from '../formats/schemas';
 import {lazy} from '../system/lazy';
 import {clip, oneLine} from '../text/plain';
 import {megabytes} from './memory-rows';
-import {describeStack, headOf, innermostOwn, quoted, withoutRoot} from './stacks';
+import {describeStack, headOf, innermostOwn, quoted, withoutRoot} from '../stacks/frames';
 
-const satisfies = lazy<typeof import('semver/functions/satisfies')>(require, 'semver/functions/satisfies');
+const satisfies = lazy(
+  () => require('semver/functions/satisfies') as typeof import('semver/functions/satisfies'),
+);
 
 const SHOWN_ADDONS = 6;
 

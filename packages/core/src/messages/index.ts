@@ -1,6 +1,5 @@
 // The words of a failure.
-export {describeActivity} from './activity';
-export {crashMessage} from './crash-message';
-export {megabytes} from './memory-rows';
-export {jestCommand, rerunCommand} from './rerun-command';
-export {describeStack, framesOf, innermostOwn, showsFrames} from './stacks';
+export * from './activity';
+export * from './crash-message';
+export * from './memory-rows';
+export * from './rerun-command';

@@ -1,5 +1,6 @@
 // The user's options and plugin hooks.
-export {DEFAULTS, type Options, type ScheduleRule} from './defaults';
-export {hasOurRunner, isOurReporter, projectName, projectOptions, recordsTests} from './of-project';
-export type {CrashEvent, Plugin, TestFile, WorkerInfo} from './plugin-types';
-export {isEmptyObject} from './resolve';
+export * from './defaults';
+export * from './of-project';
+export * from './plugin-types';
+export * from './resolve';
+export * from './scalars';

@@ -3,6 +3,7 @@ import {join} from 'node:path';
 import type {Config} from '@jest/types';
 import {isCircus} from '../internals/jest-packages';
 import {attempt} from '../system/attempt';
+import {PACKAGES_DIR} from '../system/own-files';
 import {relativePath} from '../text/plain';
 import type {Options} from './defaults';
 import {resolveOptions} from './resolve';
@@ -42,5 +43,5 @@ function isOurEntry(path: string, entry: string): boolean {
       manifest,
       attempt(() => (JSON.parse(readFileSync(manifest, 'utf8')) as {name?: unknown}).name),
     );
-  return names.get(manifest) === 'jest-abort' || manifest === join(__dirname, '../../../../package.json');
+  return names.get(manifest) === 'jest-abort' || manifest === join(PACKAGES_DIR, '../package.json');
 }

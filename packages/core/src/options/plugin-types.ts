@@ -1,14 +1,8 @@
 // The hooks a plugin module may export. Each may be async.
 import type {Cause, Crash, Phase} from '../formats/schemas';
+import type {WorkerInfo} from '../protocol/bridge';
 
 type Answer<T> = T | undefined | void | Promise<T | undefined | void>;
-
-export interface WorkerInfo {
-  /** From 1 to `count`, the same as JEST_WORKER_ID. A worker that replaces a dead one keeps it. */
-  id: number;
-  count: number;
-  runId: string;
-}
 
 export interface TestFile {
   /** Relative to the root directory. */

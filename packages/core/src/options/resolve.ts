@@ -14,9 +14,9 @@ export interface OptionSources {
 }
 
 // zod is slow to load, so it is left to word errors and to check lists.
-const schema = lazy<typeof import('../validation/options-schema')>(require, '../validation/options-schema');
+export const optionsSchema = lazy(() => require('./options-schema') as typeof import('./options-schema'));
 const checked = (given: unknown, source: string): Partial<Options> =>
-  areValidScalars(given) ? given : schema().validate(given, source);
+  areValidScalars(given) ? given : optionsSchema().validate(given, source);
 
 const RUN_PATHS = ['dir', 'crashLog', 'markerFile', 'timings'] as const;
 
@@ -50,7 +50,7 @@ export function resolveOptions({project, runner, env, rootDir, projectRoot}: Opt
   return options;
 }
 
-export function isEmptyObject(value: unknown): boolean {
+function isEmptyObject(value: unknown): boolean {
   return (
     typeof value === 'object' && value !== null && !Array.isArray(value) && Object.keys(value).length === 0
   );

@@ -26,12 +26,12 @@ export const SCALARS = {
   commandPrefix: text('the start of a command'),
 } satisfies Partial<Record<keyof Options, Kind>>;
 
-/** False says nothing: then the schema decides, and words the error. */
-export function areValidScalars(given: unknown): given is Partial<Options> {
+/** False does not mean invalid: the schema then decides, and words the error. */
+export function areValidScalars(given: unknown, kinds: Record<string, Kind> = SCALARS): given is object {
   if (typeof given !== 'object' || given === null || Object.getPrototypeOf(given) !== Object.prototype)
     return false;
   return Object.entries(given).every(
-    ([name, value]) => Object.hasOwn(SCALARS, name) && fits(value, SCALARS[name as keyof typeof SCALARS]),
+    ([name, value]) => Object.hasOwn(kinds, name) && fits(value, kinds[name] as Kind),
   );
 }
 

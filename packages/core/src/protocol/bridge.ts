@@ -1,9 +1,15 @@
 // How the API inside a test's sandbox, or inside a fixture, reaches the runner.
-import type {WorkerInfo} from '../options/plugin-types';
 
 /** `process[Symbol.for(BRIDGE)]` is a function that returns the bridge. Jest copies it into each sandbox. */
 export type BridgeName = 'jest-abort.bridge';
 const BRIDGE: BridgeName = 'jest-abort.bridge';
+
+export interface WorkerInfo {
+  /** From 1 to `count`, the same as JEST_WORKER_ID. A worker that replaces a dead one keeps it. */
+  id: number;
+  count: number;
+  runId: string;
+}
 
 export interface Bridge {
   workerInfo(): WorkerInfo;

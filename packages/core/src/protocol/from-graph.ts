@@ -1,12 +1,12 @@
 import {deserialize} from 'node:v8';
 import type {Graph, LiveValue, Node, Reference} from './graph';
 
-/** `standIn` gives what takes the place of a live part. */
+/** `placeholderFor` gives what takes the place of a part that could not cross, such as a function. */
 export function fromGraph(
   {root, nodes}: Graph,
-  standIn: (live: LiveValue) => unknown = () => undefined,
+  placeholderFor: (live: LiveValue) => unknown = () => undefined,
 ): unknown {
-  const values = nodes.map(node => (node.kind === 'live' ? standIn(node) : emptyValue(node)));
+  const values = nodes.map(node => (node.kind === 'live' ? placeholderFor(node) : emptyValue(node)));
   const follow = (reference: Reference): unknown =>
     Array.isArray(reference) ? values[reference[0]] : reference;
   nodes.forEach((node, index) => {

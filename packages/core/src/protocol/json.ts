@@ -9,12 +9,12 @@ export function stringify(value: unknown): string {
   try {
     return JSON.stringify(value);
   } catch {
-    return JSON.stringify(carriable(value));
+    return JSON.stringify(jsonSafe(value));
   }
 }
 
 /** The value itself if JSON can carry it in about `limit` bytes, otherwise the closest value that it can. */
-export function carriable<T>(value: T, limit: number = GENEROUS): T {
+export function jsonSafe<T>(value: T, limit: number = GENEROUS): T {
   const graph = toGraph(value, {limit, asJson: true});
   return graph.lossy ? (fromGraph(graph) as T) : value;
 }

@@ -10,10 +10,10 @@ import type {VariableChanges} from './variables';
  * The pipes that a worker inherits, after the standard ones and jest-worker's. Jobs do not go through
  * jest-worker's channel, because a test can close it, and in-band a test must not see one.
  */
-export const FD = {sentinel: 4, news: 5, orders: 6} as const;
+export const FD = {monitor: 4, fromWorker: 5, toWorker: 6} as const;
 
 /** Written to stdout and stderr around output that the runner should keep but not print. */
-export const HUSH = {on: '\0jest-abort:hush\0', off: '\0jest-abort:loud\0'};
+export const MUTE = {on: '\0jest-abort:mute\0', off: '\0jest-abort:unmute\0'};
 
 /** Holds the id of the job that started a process. */
 export const JOB_VARIABLE = 'JEST_ABORT_JOB';
@@ -29,8 +29,18 @@ export const PARTITION_VARIABLE = 'JEST_ABORT_PARTITION';
 /** The numbers of the shards that get no file, with commas between. */
 export const EMPTY_SHARDS_VARIABLE = 'JEST_ABORT_EMPTY_SHARDS';
 
-/** What a worker that stands in for Jest's own process takes on from it. */
-export interface Likeness {
+/**
+ * The four ways in which a file runs.
+ * - `parallel-worker`: in a worker of ours, where stock Jest would have used one of its own.
+ * - `in-band-worker`: in a worker of ours that imitates Jest's main process, where stock Jest would have run in-band.
+ * - `main-process`: under our runner, but in Jest's main process, so a crash ends the run.
+ * - `standalone`: under another runner. It is recorded, and nothing more.
+ */
+export type RunMode = WorkerMode | 'main-process' | 'standalone';
+export type WorkerMode = 'parallel-worker' | 'in-band-worker';
+
+/** What an in-band worker copies from Jest's main process. */
+export interface MainProcessInfo {
   argv: string[];
   /** Absent unless it was changed. */
   title?: string;
@@ -41,18 +51,18 @@ export interface Likeness {
 }
 
 /** What a process has to know before it loads Jest. */
-export interface Boot {
-  jestCore: string;
-  /** Set where stock Jest would have run the tests in-band. */
-  inBand?: Likeness;
-}
+export type Boot = {jestCore: string} & (
+  {mode: 'parallel-worker'} | {mode: 'in-band-worker'; mainProcess: MainProcessInfo}
+);
 
-export interface WarmUp extends Boot {
+export interface WarmUp {
+  boot: Boot;
   /** Modules to load until there is something better to do. */
   transformers: string[];
 }
 
-export interface WorkerSetup extends Boot {
+export interface WorkerSetup {
+  boot: Boot;
   runId: string;
   workerId: number;
   markerFile?: string;
@@ -60,11 +70,11 @@ export interface WorkerSetup extends Boot {
   files?: {marker: string; journal: string};
   /** Set here because a spare or an in-band worker was started without it. */
   env: NodeJS.ProcessEnv;
-  /** Send marker and journal down the news pipe too, because files were found damaged. */
+  /** Send marker and journal down the `fromWorker` pipe too, because files were found damaged. */
   mirror: boolean;
 }
 
-/** The properties that a new process has. */
+/** The names of the properties that `globalThis` and `process` have in a new process. */
 export type OwnNames = Record<'globalThis' | 'process', string[]>;
 
 export interface Configs {
@@ -87,7 +97,8 @@ export interface JobRequest {
   context: {changedFiles?: string[]; sourcesRelatedToTestsInChangedFiles?: string[]};
 }
 
-export type Order =
+/** All that the runner sends to a worker. */
+export type RunnerMessage =
   | {type: 'job'; request: JobRequest}
   | {type: 'answer'; answer: Answer}
   /** Exit once nothing is left to do, or at once. */
@@ -151,12 +162,14 @@ export interface SerializedError {
 export interface JobReply<Result> {
   result?: Result;
   error?: SerializedError;
-  /** In-band, what stands for the file's error, and for the `failureDetails` of each test. */
+  /** In-band, exact copies of the file's error and of each test's `failureDetails`. */
   exact?: {error?: Graph; failureDetails?: Graph[]};
   /** The job's journal lines, unless it ran alone. */
   journal: string[];
-  /** Test ids in the order of `result.testResults`, unless it ran alone. */
+  /** The id of each test in `result.testResults`, unless it ran alone. Empty for one that is not known. */
   order: string[];
+  /** The plan could not be followed in this Jest, so the job ran the whole file, as a first job does. */
+  ignoredPlan?: boolean;
   memory: Memory;
   /** The heap without its garbage, if it is so full that this was measured. */
   liveHeap?: number;
@@ -168,37 +181,50 @@ export interface JobReply<Result> {
   variables?: VariableChanges;
 }
 
-export type WorkerMessage =
-  {type: 'begun'} | {type: 'ask'; ask: number; question: Question} | {type: 'unlock'} | CaseNews;
+/** What a worker says about the job that it is running. */
+export type JobMessage =
+  | {type: 'begun'}
+  | {type: 'ask'; ask: number; question: Question}
+  | {type: 'unlock'}
+  | TestCaseEvent
+  | JestChange;
 
-export interface CaseNews {
+/** A private part of Jest is not as we expect it. */
+export interface JestChange {
+  type: 'jest-changed';
+  part: 'tree' | 'snapshots';
+  missing: string[];
+}
+
+export interface TestCaseEvent {
   type: 'case';
   event: 'test-case-start' | 'test-case-result';
   id: string;
   payload: {failureDetails?: unknown[]};
-  /** In-band, what stands for `failureDetails`. */
+  /** In-band, an exact copy of `failureDetails`. */
   exact?: Graph;
 }
 
-export interface Reach {
+/** A test has used a value that exists only in Jest's main process. */
+export interface LiveValueUse {
   /** The name of what was used. */
   path: string;
   /** The project's environment or a setup file used it, so every file would. */
   everyFile: boolean;
 }
 
-/** All that a worker process sends. */
-export type News<Result> =
-  | WorkerMessage
+/** All that a worker sends to the runner. */
+export type WorkerMessage<Result> =
+  | JobMessage
   | {type: 'reply'; reply: JobReply<Result>}
   | {type: 'unwritable'; problem: string}
   /** The job used something that only Jest's own process has, and the worker is ending. */
-  | ({type: 'reached'} & Reach)
+  | ({type: 'needs-main-process'} & LiveValueUse)
   /** The process is ending of its own accord, or as it was told to. */
   | {type: 'exiting'};
 
 /** What a worker that seems stuck says about itself. */
-export interface Whereabouts {
+export interface StackSample {
   stack: string;
   debugged: boolean;
 }

@@ -21,7 +21,7 @@ export interface Plan {
   /** The stacks of leftover calls to process.exit that have been reported, and now do nothing. */
   mutedExits?: readonly string[];
   /** An earlier file that the worker runs first, for the work that it leaves behind. */
-  after?: string;
+  earlierFile?: string;
   /** A lower timeout for concurrent tests that run one at a time, and may be waiting for each other. */
   timeLimit?: {ids: readonly string[]; ms: number};
   /** Snapshot names each finished test used: tests that share a name share a counter. */

@@ -1,4 +1,4 @@
-import type {RecordOf} from '../formats/schemas';
+import type {RecordOf, TestInfo} from '../formats/schemas';
 import {groupBy, occurrenceCounter} from '../verdicts/identity';
 import {
   type Attempt,
@@ -24,6 +24,7 @@ export function addJournal(
   const faithful = isFaithful(attempt);
   const results = new Map<string, Result>();
   const logs: Log[] = [];
+  const partial: TestInfo[] = [];
   /** By test, since its last result. */
   const taken = new Map<string | undefined, Array<RecordOf<'snapshot'>>>();
   const beforeEnd = new Map<string, Finished['beforeEnd']>();
@@ -34,7 +35,10 @@ export function addJournal(
     progress.clock++;
     switch (record.type) {
       case 'tests':
-        Object.assign(progress, listed(before, record));
+        if (!record.partial) Object.assign(progress, listed(before, record));
+        else partial.push(...record.tests);
+        // Without circus's tree, no later job can be told what to run.
+        if (record.partial) Object.assign(progress, {tests: partial, partlyListed: true, abandoned: true});
         if (!faithful && progress.view === 'start') progress.view = 'pieced';
         break;
       case 'result':
@@ -68,7 +72,7 @@ export function addJournal(
 
   const logsOf = groupBy(logs, ({id}) => id);
   const finished = new Map(before.finished);
-  const cutShort = new Map(before.cutShort);
+  const partialRuns = new Map(before.partialRuns);
   const ranBefore = blamedIds(
     before.incidents.filter(incident => hasRunThrough(incident) || latestCrash(incident).leftBehind),
   );
@@ -83,9 +87,9 @@ export function addJournal(
         weighResults(finished.get(id), {verdict, snapshots, beforeEnd: beforeEnd.get(id), console, faithful}),
       );
     else {
-      const left = cutShort.get(id) ?? {snapshots: [], console: []};
+      const left = partialRuns.get(id) ?? {snapshots: [], console: []};
       const around = faithful || !left.around ? snapshots.map(use => ({...use, faithful})) : left.around;
-      cutShort.set(id, {
+      partialRuns.set(id, {
         ...left,
         around,
         console: ranBefore.has(id) ? left.console : [...left.console, ...console],
@@ -95,8 +99,8 @@ export function addJournal(
   const judged = isJudged(before);
   const crash = attempt.ending.kind === 'died' ? attempt.ending.crash : undefined;
   for (const {id} of crash?.running ?? []) {
-    if (!judged(id) && (faithful || !cutShort.has(id)))
-      cutShort.set(id, {snapshots: taken.get(id) ?? [], console: logsOf.get(id) ?? []});
+    if (!judged(id) && (faithful || !partialRuns.has(id)))
+      partialRuns.set(id, {snapshots: taken.get(id) ?? [], console: logsOf.get(id) ?? []});
   }
 
   // A faithful job that reaches the end has seen all that happens outside the tests.
@@ -109,7 +113,7 @@ export function addJournal(
     progress: {
       ...progress,
       finished,
-      cutShort,
+      partialRuns,
       afterAll: {...progress.afterAll, passed},
       errors: weighSeen(
         still(before.errors).filter(error => error.faithful || !passed.has(error.hook ?? '')),
@@ -134,7 +138,8 @@ function listed(before: Progress, record: RecordOf<'tests'>): Partial<Progress> 
   ];
   return {
     tests,
-    growths: before.growths + (before.tests && tests.length > before.tests.length ? 1 : 0),
+    loadsWithNewTests:
+      before.loadsWithNewTests + (before.tests && tests.length > before.tests.length ? 1 : 0),
     snapshotFile: record.snapshotFile,
     storedKeys: record.storedKeys ?? before.storedKeys,
     seesFailures: record.seesFailures ?? true,

@@ -15,10 +15,10 @@ const inExperiment = ({incidents}: Progress, kind: 'wait' | 'absence'): Incident
 /** A death as the experiment in its job shows it to be, if it was one. */
 export function afterExperiment(progress: Progress, attempt: Attempt, death: Crash): Crash {
   const cleared = inExperiment(progress, 'wait').find(incident => diedWithoutIt(incident, attempt, death));
-  const theory = cleared?.theories.at(-1);
-  if (cleared && theory) {
+  const hypothesis = cleared?.hypotheses.at(-1);
+  if (cleared && hypothesis) {
     const {job, pid, workerId, crashedAt} = death;
-    const moved = blamingLead(theory, cleared.crashes[0].test);
+    const moved = blamingLead(hypothesis, cleared.crashes[0].test);
     return {...asNew(moved), job, pid, workerId, crashedAt, movedBy: 'wait', supersedes: cleared.key};
   }
   // A suspect that timed out was still running, so the tests were not one at a time after all.
@@ -48,21 +48,21 @@ function diedWithoutIt(incident: Incident, attempt: Attempt, death: Crash): bool
     death.phase !== 'startup' &&
     attempt.standIns?.some(({wait}) => wait?.key === incident.key) === true &&
     !hasWaited(incident, attempt) &&
-    isSameDeath(death, incident.theories.at(-1) ?? death)
+    isSameDeath(death, incident.hypotheses.at(-1) ?? death)
   );
 }
 
 /** The crash to blame on a lead, if the job got through without that. */
 export function vanishedCrash(progress: Progress, attempt: Attempt): Crash | undefined {
   const [incident] = attempt.purpose === 'absence' ? inExperiment(progress, 'absence') : [];
-  const theory = incident?.theories.at(-1);
-  if (!incident || !theory) return undefined;
+  const hypothesis = incident?.hypotheses.at(-1);
+  if (!incident || !hypothesis) return undefined;
   const results = new Map<string, RecordOf<'result'>>();
   for (const record of attempt.records) if (record.type === 'result') results.set(record.id, record);
   // One that timed out may have needed the absent test to get as far as its fault.
   const stuck = incident.ids.some(id => hasTimedOut(results.get(id)?.verdict));
   if (stuck || !gotPast(incident, attempt, results)) return undefined;
-  return {...asNew(blamingLead(theory)), movedBy: 'absence', supersedes: incident.key};
+  return {...asNew(blamingLead(hypothesis)), movedBy: 'absence', supersedes: incident.key};
 }
 
 /** Without what was decided of it under its earlier blame. */

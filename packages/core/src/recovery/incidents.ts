@@ -100,7 +100,7 @@ export function addCrash(
   const died: Incident = {
     state: 'retry',
     history: [],
-    theories: [],
+    hypotheses: [],
     ...same,
     ...blamed,
     crashes: [...earlier, numbered] as unknown as Incident['crashes'],
@@ -146,21 +146,21 @@ function withoutResults(
   progress: Progress,
   incident: Incident,
   related: readonly Incident[],
-): Pick<Progress, 'finished' | 'cutShort'> {
+): Pick<Progress, 'finished' | 'partialRuns'> {
   const finished = new Map(progress.finished);
-  const cutShort = new Map(progress.cutShort);
+  const partialRuns = new Map(progress.partialRuns);
   for (const {key, target, pass} of progress.seesFailures ? [] : related)
     if (key !== incident.key && target.type === 'test' && pass) finished.set(target.id, pass);
   for (const id of incident.kind === 'tests' ? incident.ids : []) {
     const result = finished.get(id);
     if (result && latestCrash(incident).leftBehind)
-      cutShort.set(id, {
+      partialRuns.set(id, {
         snapshots: result.beforeEnd ?? result.snapshots.map(use => ({use})),
         console: result.console,
       });
     finished.delete(id);
   }
-  return {finished, cutShort};
+  return {finished, partialRuns};
 }
 
 function isSameIncident(incident: Incident, found: Crash, ids: readonly string[]): boolean {

@@ -11,7 +11,7 @@ export function mergeProgress(shares: readonly Progress[]): Progress {
     ...NO_PROGRESS,
     tests: shares.some(share => share.tests) ? [...tests.values()] : null,
     finished: new Map(shares.flatMap(share => [...share.finished])),
-    cutShort: new Map(shares.flatMap(share => [...share.cutShort])),
+    partialRuns: new Map(shares.flatMap(share => [...share.partialRuns])),
     incidents: oneEntryEach(shares.flatMap(share => share.incidents)),
     doubted: shares.flatMap(share => share.doubted),
     overruled: shares.flatMap(share => share.overruled),

@@ -13,7 +13,7 @@ import {
   type Progress,
 } from './progress';
 import {awaitsTrace, comesLast, isTracedJob, tracesAlone} from './transitions';
-import {hasProvisionalNews, isJudged, mayReplay} from './trust';
+import {hasProvisionalResults, isJudged, mayReplay} from './trust';
 
 /** Where a file stands between two jobs. The first that applies, in this order. */
 type Situation =
@@ -71,7 +71,7 @@ function situationOf(progress: Progress, open: readonly Incident[], policy: Poli
   const latest = progress.doubted.at(-1);
   const canWait =
     isTracedJob(progress, policy) ||
-    open.some(({state, theories}) => state === 'experiment' && theories.at(-1) === latest);
+    open.some(({state, hypotheses}) => state === 'experiment' && hypotheses.at(-1) === latest);
   if (replays && latest && !canWait) return 'death-in-doubt';
   if (
     unfinishedIds(progress).length > 0 ||
@@ -79,18 +79,18 @@ function situationOf(progress: Progress, open: readonly Incident[], policy: Poli
   )
     return 'work-left';
   const partial = replays && progress.view !== 'whole';
-  if (partial && (policy.coverage || hasProvisionalNews(progress) || owesCleanUp(progress)))
+  if (partial && (policy.coverage || hasProvisionalResults(progress) || owesCleanUp(progress)))
     return 'results-in-doubt';
   return policy.listing && !progress.listed ? 'never-listed' : 'complete';
 }
 
 /** Whether its next job has to run the tests before it. */
 function needsReplay(incident: Incident, {flaky}: Policy, replays: boolean): boolean {
-  const {state, kind, ids, theories} = incident;
+  const {state, kind, ids, hypotheses} = incident;
   const latest = latestCrash(incident);
   if (state === 'experiment') {
     // What an import or a hook starts is there in a resumed worker too.
-    const {resumed, lead} = theories.at(-1) ?? {};
+    const {resumed, lead} = hypotheses.at(-1) ?? {};
     return replays && !(kind === 'tests' && resumed && lead?.blamed.kind === 'entry');
   }
   if (state === 'trace') return (replays || flaky === 'pass') && !tracesAlone(incident);

@@ -111,14 +111,14 @@ function experimentsFor(
 ): Partial<Plan> & {standIns: StandIn[]} {
   const wanted = open.filter(({state}) => state === 'experiment');
   const waits = wanted.filter(incident => experimentOf(incident) === 'wait');
-  const lead = wanted.find(incident => !waits.includes(incident))?.theories.at(-1);
-  const suspects = waits.flatMap(({theories}) =>
-    theories.flatMap(({lead}) => (lead ? targetOf(lead.blamed) : [])),
+  const lead = wanted.find(incident => !waits.includes(incident))?.hypotheses.at(-1);
+  const suspects = waits.flatMap(({hypotheses}) =>
+    hypotheses.flatMap(({lead}) => (lead ? targetOf(lead.blamed) : [])),
   );
-  const after = suspects.find(suspect => suspect.type === 'file')?.file;
+  const earlierFile = suspects.find(suspect => suspect.type === 'file')?.file;
   return {
     ...(lead && {purpose: 'absence'}),
-    ...(after !== undefined && {after}),
+    ...(earlierFile !== undefined && {earlierFile}),
     standIns: [
       ...waits.flatMap(incident =>
         standInsFor(crashToRepeat(incident), progress).map(standIn => ({
@@ -131,9 +131,9 @@ function experimentsFor(
   };
 }
 
-function waitFor({key, crashes, theories}: Incident): StandIn['wait'] {
+function waitFor({key, crashes, hypotheses}: Incident): StandIn['wait'] {
   const longer = (ms: number): number => Math.round(Math.min(ms * WAIT.factor, ms + 2000) + WAIT.extraMs);
-  return {key, atLeastMs: longer(longestOf(crashes)), untilMs: longer(theories.at(-1)?.elapsedMs ?? 0)};
+  return {key, atLeastMs: longer(longestOf(crashes)), untilMs: longer(hypotheses.at(-1)?.elapsedMs ?? 0)};
 }
 
 /** A concurrent test that lacks its neighbours may wait for one of them until its timeout. */
@@ -177,7 +177,7 @@ function keepsDying(overruled: readonly Crash[]): Crash[] {
   return [...alike.values()].flatMap(deaths => deaths.slice(1, 2));
 }
 
-function standInsFor(crash: Crash, {cutShort, outside}: Progress): StandIn[] {
+function standInsFor(crash: Crash, {partialRuns, outside}: Progress): StandIn[] {
   const target = targetOf(crash.blamed);
   const message = thrown(crash);
   if (target.type === 'hook') {
@@ -186,15 +186,15 @@ function standInsFor(crash: Crash, {cutShort, outside}: Progress): StandIn[] {
   }
   const ids = target.type === 'test' ? [target.id] : target.type === 'concurrent' ? target.ids : [];
   return ids.map(test => {
-    const taken = (cutShort.get(test)?.snapshots ?? []).filter(({hook}) => hook === crash.eachHook);
+    const taken = (partialRuns.get(test)?.snapshots ?? []).filter(({hook}) => hook === crash.eachHook);
     return {test, hook: crash.eachHook, message, snapshotNames: taken.map(({use}) => use.name)};
   });
 }
 
-export function snapshotNames({tests, finished, cutShort}: Progress): Plan['snapshotNames'] {
+export function snapshotNames({tests, finished, partialRuns}: Progress): Plan['snapshotNames'] {
   const names: Plan['snapshotNames'] = {};
   for (const {id} of tests ?? []) {
-    const left = cutShort.get(id);
+    const left = partialRuns.get(id);
     const uses = finished.get(id)?.snapshots ?? (left && Object.values(snapshotsOfCrashed(left)).flat());
     if (uses?.length) names[id] = uses.map(use => use.name);
   }

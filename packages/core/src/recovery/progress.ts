@@ -18,16 +18,18 @@ import type {StandIn} from '../protocol/plan';
 /** Everything known about one file (or one worker's share of it) after some jobs. */
 export interface Progress {
   tests: readonly TestInfo[] | null;
+  /** `tests` has only those that started. */
+  partlyListed?: boolean;
   /** For a share of a file, the tests it answers for. */
   scope: ReadonlySet<string> | null;
   finished: ReadonlyMap<string, Finished>;
   /** What tests had done when their worker died. */
-  cutShort: ReadonlyMap<string, CutShort>;
+  partialRuns: ReadonlyMap<string, PartialRun>;
   incidents: readonly Incident[];
   /** Deaths that no replay has confirmed. */
   doubted: readonly Crash[];
   /** The last job was traced, and ended in such a death. */
-  tracedInVain: boolean;
+  lastTraceDoubted: boolean;
   /** Deaths of tests and hooks that already had their verdict. */
   overruled: readonly Crash[];
   /** Tests that a later load of the file did not define or did not run. */
@@ -49,7 +51,7 @@ export interface Progress {
   /** Deaths in a row that removed no work. */
   stalls: number;
   /** Later loads that defined a test no earlier load had. */
-  growths: number;
+  loadsWithNewTests: number;
   /** `whole` once a faithful job has run the file to its end; before that, `pieced` if any other job has run. */
   view: 'start' | 'pieced' | 'whole';
   /** A job has run to its end, and so has told the order and the places of all tests. */
@@ -72,11 +74,11 @@ export type Finished = Seen<{
   verdict: Verdict;
   snapshots: readonly SnapshotUse[];
   /** If hooks took some of them: those up to the end of its body, as a crash there would have left them. */
-  beforeEnd?: CutShort['snapshots'];
+  beforeEnd?: PartialRun['snapshots'];
   console: readonly Logged[];
 }>;
 
-export interface CutShort {
+export interface PartialRun {
   /** Each with the beforeEach or afterEach hook that took it, if one did. */
   snapshots: ReadonlyArray<{use: SnapshotUse; hook?: string}>;
   /** The snapshots that hooks took around its stand-in. */
@@ -98,7 +100,7 @@ export interface Incident {
   /** A crash whose evidence points at something else. */
   lead?: Crash;
   /** The crash as each experiment would have it, the one in hand last. Concurrent tests can take several. */
-  theories: readonly Crash[];
+  hypotheses: readonly Crash[];
   /** The test's pass in a further try, which is its verdict if it is cleared. */
   pass?: Finished;
 }
@@ -178,10 +180,10 @@ export const NO_PROGRESS: Progress = {
   tests: null,
   scope: null,
   finished: new Map(),
-  cutShort: new Map(),
+  partialRuns: new Map(),
   incidents: [],
   doubted: [],
-  tracedInVain: false,
+  lastTraceDoubted: false,
   overruled: [],
   gone: new Set(),
   errors: [],
@@ -192,7 +194,7 @@ export const NO_PROGRESS: Progress = {
   storedKeys: [],
   saved: null,
   stalls: 0,
-  growths: 0,
+  loadsWithNewTests: 0,
   view: 'start',
   listed: false,
   abandoned: false,
@@ -251,7 +253,7 @@ export function countedKeys({incidents}: Progress, policy: Pick<Policy, 'flaky'>
 }
 
 /** What a crashed test took before it died, and its hooks after that. */
-export function snapshotsOfCrashed({snapshots, around = []}: CutShort): {
+export function snapshotsOfCrashed({snapshots, around = []}: PartialRun): {
   before: SnapshotUse[];
   after: Array<Seen<SnapshotUse>>;
 } {

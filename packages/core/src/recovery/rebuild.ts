@@ -3,7 +3,7 @@ import {attribute} from '../causes/blame';
 import {markerWithoutTest} from '../causes/evidence';
 import type {Death} from '../causes/explain-death';
 import {isPhase} from '../causes/target';
-import type {StoredJob, StoredRun} from '../formats/run-folder-reader';
+import type {StoredJob, StoredRun} from '../run-folder/read';
 import type {Crash, Marker, RecordOf, Span} from '../formats/schemas';
 import type {Plan} from '../protocol/plan';
 import {fileKey, groupBy} from '../verdicts/identity';

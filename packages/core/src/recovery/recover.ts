@@ -11,7 +11,7 @@ import {isFaithful} from './trust';
 import {weighDeath} from './weigh-death';
 
 /** A file that defines new tests on every load would otherwise never run out of work. */
-export const MAX_GROWTHS = 25;
+export const MAX_LOADS_WITH_NEW_TESTS = 25;
 /** What a plan leaves out cannot die, so more deaths than this in one place come from elsewhere. */
 const MOST_OVERRULED = 10;
 
@@ -51,12 +51,15 @@ function recoverFrom(before: Progress, attempt: Attempt, policy: Policy): Recove
   const dismissed = isFaithful(attempt) ? before.doubted.filter(gotPast) : [];
   const seen: Progress = {
     ...added.progress,
-    tracedInVain: false,
+    lastTraceDoubted: false,
     incidents: settleIncidents(added.progress, attempt, added.results, policy),
     doubted: before.doubted.filter(crash => !dismissed.includes(crash)),
   };
   const step = afterEnding(before, seen, attempt, policy);
-  const progress = step.progress.growths >= MAX_GROWTHS ? {...step.progress, abandoned: true} : step.progress;
+  const progress =
+    step.progress.loadsWithNewTests >= MAX_LOADS_WITH_NEW_TESTS
+      ? {...step.progress, abandoned: true}
+      : step.progress;
   return {crashes: [], dismissed, ...step, progress, next: step.next ?? nextPlan(progress, policy)};
 }
 
@@ -115,7 +118,7 @@ function afterDeath(
           ...progress,
           incidents,
           doubted: [...progress.doubted, crash],
-          tracedInVain: crash.traced === true,
+          lastTraceDoubted: crash.traced === true,
         },
       };
     }

@@ -89,11 +89,11 @@ export function advance(before: Incident, outcome: Outcome, context: Context, fi
     ({from, on, when}) =>
       on.includes(outcome) && (from?.includes(state) ?? true) && (when?.(incident, context) ?? true),
   );
-  const theory = row?.to === 'experiment' ? nextTheory(incident) : undefined;
+  const hypothesis = row?.to === 'experiment' ? nextHypothesis(incident) : undefined;
   return {
     ...incident,
     state: row?.to ?? state,
-    theories: theory ? [...incident.theories, theory] : incident.theories,
+    hypotheses: hypothesis ? [...incident.hypotheses, hypothesis] : incident.hypotheses,
     // Concurrent tests that no experiment could tell apart all keep the blame.
     kind: row?.to === 'throw' && isConcurrent(incident) ? 'tests' : incident.kind,
   };
@@ -113,9 +113,9 @@ export const isWorthWatching = ({cause, call, stack}: Crash): boolean =>
   !call && (cause.kind === 'oom' || isNativeFault(cause) || (cause.kind === 'exit' && !stack));
 
 /** A job is traced only if every open incident wants that, and not straight after one that left a death in doubt. */
-export function isTracedJob({incidents, tracedInVain}: Progress, policy: Policy): boolean {
+export function isTracedJob({incidents, lastTraceDoubted}: Progress, policy: Policy): boolean {
   const open = incidents.filter(isOpen);
-  return open.length > 0 && open.every(incident => isTraced(incident, policy)) && !tracedInVain;
+  return open.length > 0 && open.every(incident => isTraced(incident, policy)) && !lastTraceDoubted;
 }
 
 export const awaitsTrace = ({state, kind}: Incident): boolean => state === 'trace' && kind !== 'suspects';
@@ -154,8 +154,8 @@ export function stuckIds({crashes}: {crashes: readonly Crash[]}): string[] {
 
 function hasLeadToTest(incident: Incident, context: Context): boolean {
   const {kind, target, lead} = incident;
-  const theory = nextTheory(incident)?.lead;
-  if (!theory || context.stopped || isDecided(incident)) return false;
+  const hypothesis = nextHypothesis(incident)?.lead;
+  if (!hypothesis || context.stopped || isDecided(incident)) return false;
   if (isConcurrent(incident)) {
     const canChoose = lead !== undefined || !wantsTrace(incident, context);
     return (
@@ -168,16 +168,16 @@ function hasLeadToTest(incident: Incident, context: Context): boolean {
   if (target.type === 'unknown' || (target.type === 'phase' && !isPhase(target, 'between', 'teardown')))
     return false;
   // Imports and hooks run again in a resumed worker too.
-  return replays(incident, context) || (kind === 'tests' && targetOf(theory.blamed).type === 'leftover');
+  return replays(incident, context) || (kind === 'tests' && targetOf(hypothesis.blamed).type === 'leftover');
 }
 
 /** Each lead is tested once. Concurrent tests are left out in turn, beginning with the lead if it is one of them. */
-function nextTheory(incident: Incident): Crash | undefined {
-  const {lead, theories} = incident;
+function nextHypothesis(incident: Incident): Crash | undefined {
+  const {lead, hypotheses} = incident;
   if (!isConcurrent(incident))
-    return theories.some(tried => tried.lead?.blamed.key === lead?.lead?.blamed.key) ? undefined : lead;
+    return hypotheses.some(tried => tried.lead?.blamed.key === lead?.lead?.blamed.key) ? undefined : lead;
   const left = latestCrash(incident).blamed.tests.filter(
-    ({id}) => !theories.some(tried => tried.lead?.blamed.key === id),
+    ({id}) => !hypotheses.some(tried => tried.lead?.blamed.key === id),
   );
   if (left.some(({id}) => id === lead?.lead?.blamed.key)) return lead;
   const [test] = left;

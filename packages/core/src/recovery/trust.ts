@@ -61,15 +61,15 @@ export function isJudged({finished, incidents}: Progress): (id: string) => boole
 }
 
 /** Whether anything that only a resumed or one-at-a-time job saw would fail a test or touch a snapshot. */
-export function hasProvisionalNews(progress: Progress): boolean {
-  const {view, finished, cutShort, errors, outside, storedKeys} = progress;
+export function hasProvisionalResults(progress: Progress): boolean {
+  const {view, finished, partialRuns, errors, outside, storedKeys} = progress;
   if (view !== 'pieced') return false;
   const results = [...finished.values()];
   const differs = ({outcome}: SnapshotUse): boolean => outcome !== null && outcome !== 'matched';
   return (
     results.some(result => isProvisional(result) || (!result.faithful && result.snapshots.some(differs))) ||
     errors.some(({faithful}) => !faithful) ||
-    [...outside.snapshots, ...[...cutShort.values()].flatMap(left => snapshotsOfCrashed(left).after)].some(
+    [...outside.snapshots, ...[...partialRuns.values()].flatMap(left => snapshotsOfCrashed(left).after)].some(
       use => !use.faithful && differs(use),
     ) ||
     unusedKeys(progress, storedKeys).length > 0
@@ -78,13 +78,13 @@ export function hasProvisionalNews(progress: Progress): boolean {
 
 /** The stored snapshots that nothing took. As in Jest, a test that did not pass keeps all that may be its own. */
 export function unusedKeys(
-  {tests, finished, cutShort, incidents, outside}: Progress,
+  {tests, finished, partialRuns, incidents, outside}: Progress,
   stored: readonly string[],
 ): string[] {
   const uses = [
     ...outside.snapshots,
     ...[...finished.values()].flatMap(({snapshots}) => snapshots),
-    ...[...cutShort.values()].flatMap(left => Object.values(snapshotsOfCrashed(left)).flat()),
+    ...[...partialRuns.values()].flatMap(left => Object.values(snapshotsOfCrashed(left)).flat()),
   ];
   const used = new Set(uses.flatMap(({inline, key}) => (inline ? [] : key)));
   const crashed = blamedIds(incidents);

@@ -1,20 +1,10 @@
-// Writing a run's folder.
-export {failRun, followEnding, isWatching, onExitStatus, tellsExit} from './ending';
-export {attachSpans, reportOf, spansOf} from './file-report';
-export {
-  CRASH_LOG,
-  JOURNAL_SUFFIX,
-  logCrash,
-  logRun,
-  markerSuffix,
-  newRunId,
-  PLANS,
-  pruneRuns,
-  removeMarker,
-  removeRun,
-  RUN_LOG,
-  uniqueName,
-  warnUnwritable,
-} from './files';
-export {claimSupervisor, type JestRun, openEarlyRun, openJestRun, OWNER_VARIABLE, supervisedId} from './open';
-export {CLEAR, JOINED} from './supervision';
+// Writing, finding and reading a run's folder.
+export * from './ending';
+export * from './file-report';
+export * from './files';
+export * from './find-run';
+export * from './open';
+export * from './plans';
+export * from './read';
+export * from './supervision';
+export * from './timings';

@@ -9,9 +9,9 @@ import {
   PARTITION_VARIABLE,
   SUPERVISOR_VARIABLE,
 } from '../protocol/messages';
-import {lazy} from '../system/lazy';
 import {isInDefaultPlace, openRun} from './files';
 import {describeLaunch} from './launch';
+import {joinSupervisor, supervisedRunId} from './supervision';
 
 export type JestRun = Pick<RunHeader, 'runId' | 'rootDir' | 'jest' | 'shard' | 'name'> & {
   folder: string;
@@ -20,18 +20,19 @@ export type JestRun = Pick<RunHeader, 'runId' | 'rootDir' | 'jest' | 'shard' | '
 
 /** Holds the pid of the Jest that `jest-abort run` started. */
 export const OWNER_VARIABLE = 'JEST_ABORT_SUPERVISED_PID';
-const supervision = lazy<typeof import('./supervision')>(require, './supervision');
 
 /** A Jest that some test starts inherits the supervisor's variable, but finds that another came first. */
 export function claimSupervisor(pid: number): string | undefined {
-  const meeting = process.env[SUPERVISOR_VARIABLE];
-  return meeting && (process.env[OWNER_VARIABLE] ??= String(pid)) === String(pid) ? meeting : undefined;
+  const supervisorDir = process.env[SUPERVISOR_VARIABLE];
+  return supervisorDir && (process.env[OWNER_VARIABLE] ??= String(pid)) === String(pid)
+    ? supervisorDir
+    : undefined;
 }
 
 /** The run's id, if `jest-abort run` started the Jest whose main process is `pid`. */
 export function supervisedId(globalConfig: Config.GlobalConfig, pid: number): string | undefined {
-  const meeting = claimSupervisor(pid);
-  return meeting && supervision().supervisedRunId(meeting, globalConfig);
+  const supervisorDir = claimSupervisor(pid);
+  return supervisorDir && supervisedRunId(supervisorDir, globalConfig);
 }
 
 /** Opens the folder that this Jest's run is stored in. */
@@ -53,7 +54,7 @@ export function openJestRun(
   const header = {runId, rootDir, shard, jest, name: packageName(rootDir)};
   openRun(folder, {...own, ...header, crashLog: options.crashLog});
   ignoreInGit(folder);
-  if (supervised) supervision().meet(process.env[SUPERVISOR_VARIABLE] ?? '', folder, options);
+  if (supervised) joinSupervisor(process.env[SUPERVISOR_VARIABLE] ?? '', folder, options);
   if (options.crashLog) touch(options.crashLog);
   return {...header, folder, supervised: supervised !== undefined};
 }

@@ -13,21 +13,21 @@ export const CLEAR = 'clear';
 const hash = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 8);
 
 /** The same for each start of one Jest command, and different for another in the same script. */
-export function supervisedRunId(meeting: string, globalConfig: Config.GlobalConfig): string {
+export function supervisedRunId(supervisorDir: string, globalConfig: Config.GlobalConfig): string {
   const {rootDir, testNamePattern, shard, testPathPatterns, testPathPattern} =
     globalConfig as Config.GlobalConfig & {
       testPathPattern?: string;
     };
   const selection = JSON.stringify([rootDir, testNamePattern, shard, testPathPatterns, testPathPattern]);
-  return `${basename(meeting)}-${hash(selection)}`;
+  return `${basename(supervisorDir)}-${hash(selection)}`;
 }
 
-export function meet(meeting: string, folder: string, {crashLog}: Options): void {
+export function joinSupervisor(supervisorDir: string, folder: string, {crashLog}: Options): void {
   try {
-    appendFileSync(join(meeting, JOINED), `${JSON.stringify(folder)}\n`);
-    if (!crashLog || !existsSync(join(meeting, CLEAR))) return;
+    appendFileSync(join(supervisorDir, JOINED), `${JSON.stringify(folder)}\n`);
+    if (!crashLog || !existsSync(join(supervisorDir, CLEAR))) return;
     // Only the first process to ask clears it.
-    writeFileSync(join(meeting, `cleared-${hash(crashLog)}`), '', {flag: 'wx'});
+    writeFileSync(join(supervisorDir, `cleared-${hash(crashLog)}`), '', {flag: 'wx'});
     truncateSync(crashLog);
   } catch {
     // The supervisor is gone, the log was cleared already, or there is none yet.

@@ -1,9 +1,12 @@
-// Processes, Node flags, promises and modules.
-export {attempt} from './attempt';
-export {deferred, type Deferred, within} from './deferred';
-export {lazy} from './lazy';
-export {inheritedFlags, opensInspector} from './node-flags';
-export {processLimit, startingVariables} from './own-process';
-export {isAlive, listProcesses, type ProcessEntry, signalGroup, startTime} from './process-table';
-export {shellCommand} from './shell';
-export {transparent} from './transparent';
+// Processes, memory, Node flags, promises and modules.
+export * from './attempt';
+export * from './deferred';
+export * from './end-processes';
+export * from './heap';
+export * from './intercept';
+export * from './lazy';
+export * from './node-flags';
+export * from './own-files';
+export * from './own-process';
+export * from './process-table';
+export * from './shell';

@@ -1,4 +1,2 @@
-/** Puts off loading a module until it is needed, to keep start-up light. `Module` is `typeof import` of the same name. */
-export function lazy<Module>(load: NodeJS.Require, name: string): () => Module {
-  return () => load(name) as Module;
-}
+/** Marks a module that is loaded only when needed, because loading it takes 10 ms or more. */
+export const lazy = <Module>(load: () => Module): (() => Module) => load;

@@ -1,12 +1,9 @@
 // What Linux tells a process of itself.
-import {readFileSync} from 'node:fs';
-import {attempt} from './attempt';
-
-const read = (path: string): string | undefined => attempt(() => readFileSync(path, 'utf8'));
+import {readSystemFile} from './process-table';
 
 /** The variables that this process was started with. Where the system does not tell, those that it has now. */
 export function startingVariables(): NodeJS.ProcessEnv {
-  const entries = read('/proc/self/environ')
+  const entries = readSystemFile('/proc/self/environ')
     ?.split('\0')
     .flatMap(entry => {
       const split = entry.indexOf('=');
@@ -17,6 +14,6 @@ export function startingVariables(): NodeJS.ProcessEnv {
 
 /** The most threads and processes that `ulimit -u` and a container allow. */
 export function processLimit(): number {
-  const ofUser = /^Max processes +(\d+)/m.exec(read('/proc/self/limits') ?? '')?.[1];
-  return Math.min(Number(ofUser) || Infinity, Number(read('/sys/fs/cgroup/pids.max')) || Infinity);
+  const ofUser = /^Max processes +(\d+)/m.exec(readSystemFile('/proc/self/limits') ?? '')?.[1];
+  return Math.min(Number(ofUser) || Infinity, Number(readSystemFile('/sys/fs/cgroup/pids.max')) || Infinity);
 }

@@ -7,7 +7,7 @@ export interface ProcessEntry {
   pid: number;
   parent: number;
   group: number;
-  /** A detached process has another than its parent. On macOS, where ps does not show it, this is the group. */
+  /** A detached process is in another session than its parent. On macOS, where ps shows none, this is the group. */
   session: number;
   /** With the pid, which the system reuses, this identifies a process. */
   started: string;
@@ -15,6 +15,13 @@ export interface ProcessEntry {
   has(variable: string): boolean;
   command(): string;
 }
+
+// Taken now, before a test can mock it.
+const readFile = readFileSync;
+
+/** For /proc and /sys, whose files come and go, and which only Linux has. */
+export const readSystemFile = (path: string): string | undefined =>
+  process.platform === 'linux' ? attempt(() => readFile(path, 'utf8')) : undefined;
 
 /** Running processes: all of them, or at least those asked for. */
 export function listProcesses(pids?: readonly number[]): ProcessEntry[] {
@@ -29,8 +36,7 @@ export const startTime = (pid: number): string | undefined =>
   process.platform === 'linux' ? fromProc(pid)?.started : undefined;
 
 function fromProc(pid: number): ProcessEntry | undefined {
-  const read = (name: string): string | undefined =>
-    attempt(() => readFileSync(`/proc/${pid}/${name}`, 'utf8'));
+  const read = (name: string): string | undefined => readSystemFile(`/proc/${pid}/${name}`);
   const [state, parent, group, session, ...rest] = read('stat')?.split(') ').at(-1)?.split(' ') ?? [];
   // In a container, often nobody reaps a process whose parent has died.
   if (!state || 'ZX'.includes(state)) return undefined;
@@ -68,15 +74,20 @@ function fromPs(): ProcessEntry[] {
     });
 }
 
-/** Windows has no process groups. There, Node's children end with it. */
-export function signalGroup(leader: number, signal: NodeJS.Signals): void {
-  if (process.platform !== 'win32') process.kill(-leader, signal);
+/** False for a zombie. With `started`, also false once the pid has been given to another process. */
+export function isAlive(pid: number, started?: string): boolean {
+  try {
+    if (pid <= 0 || !process.kill(pid, 0)) return false;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EPERM') return false;
+  }
+  if (readSystemFile(`/proc/${pid}/stat`) === undefined) return true;
+  const now = startTime(pid);
+  return now !== undefined && now === (started ?? now);
 }
 
-export function isAlive(pid: number): boolean {
-  try {
-    return pid > 0 && process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
+/** In bytes. Known only on Linux. */
+export function residentMemory(pid: number): number | undefined {
+  const kilobytes = /^VmRSS:\s+(\d+)/m.exec(readSystemFile(`/proc/${pid}/status`) ?? '')?.[1];
+  return kilobytes ? Number(kilobytes) * 1024 : undefined;
 }

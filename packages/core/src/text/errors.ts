@@ -6,6 +6,9 @@ export class UserError extends Error {
   }
 }
 
+export const errorWithoutStack = (message: string): Error =>
+  Object.assign(new Error(message), {stack: message});
+
 /** Works for errors from any realm, and for thrown values that are not errors. */
 export function messageOf(error: unknown): string {
   const message = (error as {message?: unknown} | null | undefined)?.message;

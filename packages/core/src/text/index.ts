@@ -1,4 +1,5 @@
 // Text that is safe to print, notices and errors.
-export {bareMessageOf, messageOf, stackOf, UserError} from './errors';
-export {notice, noticeOnce} from './notice';
-export {clip, duration, lastLines, oneLine, plain, plural, relativePath} from './plain';
+export * from './errors';
+export * from './nearest';
+export * from './notice';
+export * from './plain';

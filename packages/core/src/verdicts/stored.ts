@@ -3,7 +3,7 @@ import {types} from 'node:util';
 import type {Verdict} from '../formats/schemas';
 import {fromGraph} from '../protocol/from-graph';
 import {type Graph, THROWN_BYTES, toGraph} from '../protocol/graph';
-import {carriable} from '../protocol/json';
+import {jsonSafe} from '../protocol/json';
 import {crashDetailOf} from './kinds';
 
 /** With each of its `failureDetails` as JSON of at most about `limit` bytes. A crash's own is never cut. */
@@ -14,7 +14,7 @@ export function withPlainDetails<Test extends {failureDetails?: unknown[]}>(test
   const share = limit / details.length;
   return {
     ...test,
-    failureDetails: details.map(detail => (detail === crash ? detail : carriable(detail, share))),
+    failureDetails: details.map(detail => (detail === crash ? detail : jsonSafe(detail, share))),
   };
 }
 

@@ -5,13 +5,13 @@
 // whether the nth load defines it. A fault is {phase, on(n), hang, unreadable, ownerless}; `on(n)` says whether it
 // strikes the nth time it is reached. Both count from 0. Tracing names its `owner`, and hides one that is `shy`.
 // A test that `leaves` work behind kills the next `slow` one, or the wait in its place.
-const {attribute} = require('../../dist/causes/blame');
-const {fullName, identify} = require('../../dist/verdicts/identity');
-const {WHOLE_FILE} = require('../../dist/protocol/plan');
-const {NO_PROGRESS} = require('../../dist/recovery/progress');
-const {recover} = require('../../dist/recovery/recover');
-const {blankVerdict} = require('../../dist/verdicts/kinds');
-const {verdictsOf} = require('../../dist/recovery/finishing/verdicts');
+const {attribute} = require('../../src/causes/blame');
+const {fullName, identify} = require('../../src/verdicts/identity');
+const {WHOLE_FILE} = require('../../src/protocol/plan');
+const {NO_PROGRESS} = require('../../src/recovery/progress');
+const {recover} = require('../../src/recovery/recover');
+const {blankVerdict} = require('../../src/verdicts/kinds');
+const {verdictsOf} = require('../../src/recovery/finishing/verdicts');
 const {evidence, POLICY} = require('./samples');
 
 const MAX_CONCURRENCY = 3;

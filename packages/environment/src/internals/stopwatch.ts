@@ -1,5 +1,5 @@
 // Relies on circus taking `setTimeout` from the sandbox as it loads.
-import type {Circus} from '@jest/types';
+import {discountTime, type Test} from './circus-tree';
 
 type Timers = Pick<typeof globalThis, 'setTimeout' | 'clearTimeout'>;
 
@@ -12,7 +12,7 @@ interface Limit {
 
 /** Keeps the time that a file spends waiting for the runner out of its tests' timeouts and durations. */
 export class Stopwatch {
-  readonly tests = new Set<Circus.TestEntry>();
+  readonly tests = new Set<Test>();
   readonly #limits = new Set<Limit>();
   #waits = 0;
   #pausedAt = 0;
@@ -64,8 +64,7 @@ export class Stopwatch {
 
   #discount(): void {
     const now = Date.now();
-    for (const test of this.tests)
-      if (test.startedAt) test.startedAt += now - Math.max(this.#pausedAt, test.startedAt);
+    for (const test of this.tests) discountTime(test, this.#pausedAt, now);
     this.#pausedAt = now;
   }
 

@@ -12,7 +12,7 @@ import type {Session} from './session';
 export function markChildren(session: Session, {id, file}: JobSpec): () => void {
   process.env[JOB_VARIABLE] = id;
   return onChildPid((pid, args) => {
-    const titlePath = session.recorder?.marker.flight?.info.titlePath;
+    const titlePath = session.recorder?.marker.test?.info.titlePath;
     noteCommand(args, {file, test: titlePath ? fullName(titlePath) : null});
     const started = startTime(pid);
     if (started) session.log.record({type: 'child', pid, started});

@@ -1,8 +1,8 @@
 import type {JournalRecord, Marker} from '#core/formats';
 import {type JobSpec, stringify} from '#core/protocol';
-import type {Handovers} from '../tracing/handovers';
-import {sampleMemory} from '../worker/heap';
-import type {Channel} from './channel';
+import type {ExternalCalls} from '../tracing/external-calls';
+import {sampleMemory} from '#core/system';
+import type {RecordWriter} from './record-writer';
 
 /** The part of a marker that changes while a file runs. */
 export type Activity = Pick<
@@ -30,14 +30,14 @@ export class JobLog {
   /** The marker as last written. */
   marker = '';
   /** Only in a worker of ours. */
-  handovers: Handovers | undefined;
+  externalCalls: ExternalCalls | undefined;
   /** The lines of a job that does not run alone. */
   #kept: string[] | undefined;
   #fixedFacts = '';
   #step = 0;
 
   constructor(
-    private readonly channel: Channel,
+    private readonly writer: RecordWriter,
     readonly identity: Identity,
   ) {
     this.record({type: 'worker', version: 1, pid: process.pid, workerId: identity.workerId});
@@ -67,8 +67,8 @@ export class JobLog {
       purpose,
       at: new Date().toISOString(),
       memory: sampleMemory(),
-      node: this.handovers && process.version,
-      addons: this.handovers?.addons,
+      node: this.externalCalls && process.version,
+      addons: this.externalCalls?.addons,
     });
   }
 
@@ -85,7 +85,7 @@ export class JobLog {
 
   record(record: JournalRecord): void {
     const line = stringify(record);
-    this.channel.append(line);
+    this.writer.append(line);
     this.#kept?.push(line);
   }
 
@@ -93,6 +93,6 @@ export class JobLog {
     if (progressed) this.#step++;
     const status = activity.phase === 'idle' ? 'idle' : 'running';
     this.marker = `{"status":"${status}",${this.#fixedFacts},"step":${this.#step},"startedAt":"${startedAt}",${JSON.stringify(activity).slice(1)}`;
-    this.channel.mark(this.marker);
+    this.writer.mark(this.marker);
   }
 }

@@ -4,7 +4,7 @@ import {bytesSent} from '../internals/node/handles';
 import {currentOwner} from '../tracing/owners';
 import type {Activity, JobLog} from './job-log';
 
-interface Flight {
+interface RunningTest {
   info: TestInfo;
   phase: Phase;
   timeout: number;
@@ -24,7 +24,7 @@ const LONGEST_TIMEOUT = 2 ** 31;
 
 /** Knows what is running in a file, and keeps the marker saying so. */
 export class MarkerState {
-  readonly flights = new Map<string, Flight>();
+  readonly tests = new Map<string, RunningTest>();
   /** Told what runs now: the ids of tests and of a hook, or else the phase. */
   onMove: ((running: string[], timeout: number) => void) | undefined;
   #background: Phase = 'load';
@@ -51,10 +51,10 @@ export class MarkerState {
   }
 
   /** The test whose code is running, if that is known. */
-  get flight(): Flight | undefined {
-    return this.flights.size === 1 && !this.#blockHook
-      ? this.flights.values().next().value
-      : this.flights.get(currentOwner()?.id ?? '');
+  get test(): RunningTest | undefined {
+    return this.tests.size === 1 && !this.#blockHook
+      ? this.tests.values().next().value
+      : this.tests.get(currentOwner()?.id ?? '');
   }
 
   /** The phase when no test or hook is running. */
@@ -69,24 +69,24 @@ export class MarkerState {
   }
 
   startTest(info: TestInfo, timeout: number): void {
-    if (!this.#pendingWork && this.flights.size === 0 && activeResources().length > this.#resourcesAtStart)
+    if (!this.#pendingWork && this.tests.size === 0 && activeResources().length > this.#resourcesAtStart)
       this.#pendingWork = true;
-    this.flights.set(info.id, {info, phase: 'test', timeout});
-    if (this.flights.size === 1) this.#begin();
+    this.tests.set(info.id, {info, phase: 'test', timeout});
+    if (this.tests.size === 1) this.#begin();
     else this.touch();
   }
 
   /** A test moves between its hooks and its body. */
   moveTest(id: string, phase: Phase, timeout: number, eachHook?: string): void {
-    const flight = this.flights.get(id);
-    if (!flight || (phase === 'test' && flight.phase === 'test')) return;
-    Object.assign(flight, {phase, timeout, eachHook});
+    const test = this.tests.get(id);
+    if (!test || (phase === 'test' && test.phase === 'test')) return;
+    Object.assign(test, {phase, timeout, eachHook});
     this.touch();
   }
 
   stopTest(id: string): void {
-    if (!this.flights.delete(id)) return;
-    if (this.flights.size === 0) this.#begin();
+    if (!this.tests.delete(id)) return;
+    if (this.tests.size === 0) this.#begin();
     else this.touch();
   }
 
@@ -110,7 +110,7 @@ export class MarkerState {
     const activity = this.#activity();
     this.log.mark(activity, this.#startedAt, true);
     if (!this.onMove) return;
-    const running = [...this.flights.keys(), ...(this.hookId ? [this.hookId] : [])];
+    const running = [...this.tests.keys(), ...(this.hookId ? [this.hookId] : [])];
     this.onMove(running.length > 0 ? running : [this.#background], activity.timeout);
   }
 
@@ -123,18 +123,15 @@ export class MarkerState {
   }
 
   #activity(): Activity {
-    const flights = [...this.flights.values()];
+    const tests = [...this.tests.values()];
     const blockHook = this.#blockHook;
-    const last = blockHook ? undefined : flights.at(-1);
-    const timeout = flights.reduce(
-      (most, flight) => Math.max(most, flight.timeout),
-      this.#blockHook?.timeout ?? 0,
-    );
+    const last = blockHook ? undefined : tests.at(-1);
+    const timeout = tests.reduce((most, test) => Math.max(most, test.timeout), this.#blockHook?.timeout ?? 0);
     return {
       phase: blockHook?.phase ?? last?.phase ?? this.#background,
       test: last ? fullName(last.info.titlePath) : null,
       titlePath: blockHook?.titlePath ?? last?.info.titlePath ?? [],
-      running: flights.map(({info: {id, titlePath}}) => ({id, test: fullName(titlePath), titlePath})),
+      running: tests.map(({info: {id, titlePath}}) => ({id, test: fullName(titlePath), titlePath})),
       // JSON has no Infinity.
       timeout: Math.min(timeout, LONGEST_TIMEOUT) || 0,
       hook: blockHook?.hook,

@@ -1,20 +1,26 @@
-import type {Circus} from '@jest/types';
 import type {Origin, Position} from '#core/formats';
-import type {SnapshotState} from '#core/internals';
-import type {JobSpec} from '#core/protocol';
-import {lazy} from '#core/system';
+import {SnapshotCapture} from '#core/internals';
+import {type JestChange, type JobSpec, WHOLE_FILE} from '#core/protocol';
+import {callerIn} from '#core/stacks';
+import {
+  type CircusEvent,
+  type CircusState,
+  CircusTree,
+  lastDefined,
+  missingInTree,
+} from '../internals/circus-tree';
 import {captureConsole} from '../internals/console-buffer';
+import {muteExits} from '../selection/muted-exits';
 import {noteFile, originOf} from '../tracing/error-origins';
-import type {Tracer} from '../tracing/tracer';
-import {callerIn} from './call-sites';
-import {type Attachment, CircusObserver} from './circus-observer';
-import {Hush} from './hush';
+import {Tracer} from '../tracing/tracer';
+import {linger} from '../waiting/linger';
+import type {Waits} from '../waiting/waits';
+import {type Attachment, CircusObserver, type ReportedTest} from './circus-observer';
 import type {JobLog} from './job-log';
 import {MarkerState} from './marker';
 import {removeOptionsGlobal} from './options-global';
-
-const tracing = lazy<typeof import('../tracing/tracer')>(require, '../tracing/tracer');
-const mutedExits = lazy<typeof import('../selection/muted-exits')>(require, '../selection/muted-exits');
+import {OutputMuter} from './output-muter';
+import {ReportObserver} from './report-observer';
 
 /** V8 finds a line by reading its function from the start, so in a huge file the total would be quadratic. */
 const MOST_LINES = 5000;
@@ -26,41 +32,47 @@ export class Recorder {
   wrapped = false;
   /** Set once the file has loaded and its tests are known. */
   observer: CircusObserver | undefined;
-  /** Ids in reported order, and those this job left out. */
-  outcome: {order: string[]; leftOut: Set<string>} = {order: [], leftOut: new Set()};
+  collected = false;
+  /** Unless the job runs alone: its tests in the order reported, and the ids of those that it left out. */
+  outcome = {order: [] as ReturnType<CircusTree['reportedOrder']>, leftOut: new Set<string>()};
   /** What loading the file threw. */
   thrown: {value: unknown} | undefined;
-  collected = false;
-  readonly tracer: Tracer | undefined;
   /** Other files' work that threw or rejected while this one ran. */
-  readonly strays: Origin[] = [];
-  readonly #hush: Hush | undefined;
-  #attachment: Attachment | undefined;
+  readonly foreignErrors: Origin[] = [];
+  readonly #tracer: Tracer | undefined;
+  readonly #muter: OutputMuter | undefined;
   readonly #lines = new Set<number>();
-  #places = new WeakMap<object, Position | null>();
-  #expect: {getState(): {snapshotState?: SnapshotState}} | undefined;
+  readonly #places = new WeakMap<object, Position | null>();
+  #attachment: Attachment | undefined;
+  #fallback: ReportObserver | undefined;
+  #expect: unknown;
   #stopConsole: (() => void) | undefined;
 
   constructor(
     private readonly log: JobLog,
-    readonly job: JobSpec,
+    /** Replaced by a job for the whole file, if its plan cannot be followed in this Jest. */
+    public job: JobSpec,
+    private readonly onJestChange: (change: JestChange) => void,
+    readonly waits?: Waits,
   ) {
+    const {purpose} = job.plan;
     this.marker = new MarkerState(log);
     noteFile(job.testPath, job.file);
-    this.tracer = job.plan.purpose === 'trace' ? new (tracing().Tracer)(job, log, this.marker) : undefined;
-    this.#hush = job.plan.purpose === 'prelude' ? new Hush('all') : job.repeats && new Hush(job.repeats);
-    if (!this.tracer && !this.#hush) return;
+    this.#tracer = purpose === 'trace' ? new Tracer(job, log, this.marker) : undefined;
+    this.#muter =
+      purpose === 'prelude' ? new OutputMuter('all') : job.repeats && new OutputMuter(job.repeats);
+    if (!this.#tracer && !this.#muter) return;
     this.marker.onMove = (running, timeout) => {
-      this.#hush?.update(running);
-      this.tracer?.update(running, timeout);
+      this.#muter?.update(running);
+      this.#tracer?.update(running, timeout);
     };
   }
 
   /** The job has ended. */
   stop(): void {
     this.marker.onMove = undefined;
-    this.#hush?.update([]);
-    this.tracer?.stop();
+    this.#muter?.update([]);
+    this.#tracer?.stop();
   }
 
   attach(attachment: Attachment): void {
@@ -68,60 +80,95 @@ export class Recorder {
     const {global} = attachment.environment;
     removeOptionsGlobal(global, attachment.config);
     this.#stopConsole = captureConsole(global.console, {
-      owner: () => this.marker.flight?.info.id ?? null,
+      owner: () => this.marker.test?.info.id ?? null,
       record: (id, entry) => {
         if (id === null) this.log.record({type: 'console', id, hook: this.marker.hookId, entry});
         else if (!this.observer?.standIns.isRepeating(id)) this.log.record({type: 'console', id, entry});
       },
       overflow: lines => this.marker.setConsole(lines),
     });
-    this.tracer?.attach(attachment.sourceMap);
-    if (this.job.plan.mutedExits?.length) mutedExits().muteExits(global, this.job.plan.mutedExits);
+    this.#tracer?.attach(attachment.sourceMap);
+    if (this.job.plan.mutedExits?.length) muteExits(global, this.job.plan.mutedExits);
     this.marker.countResources();
     // Each stage of loading is progress, so that together they are not taken for a hang.
     this.marker.touch();
+    if (this.job.hasFixtures && this.wrapped) this.waits?.lendTimers(global);
   }
 
   detach(): void {
+    this.waits?.detach();
     this.#stopConsole?.();
-    this.tracer?.detach();
-    this.outcome = this.observer?.outcome ?? this.outcome;
-    this.#attachment = this.#expect = this.#stopConsole = this.observer = undefined;
+    this.#tracer?.detach();
+    this.#attachment = this.#expect = this.#stopConsole = this.observer = this.#fallback = undefined;
     this.marker.enter('teardown');
   }
 
-  handle(event: Circus.Event, state: Circus.State): void {
+  /** Circus waits for the promise, if there is one. */
+  handle(event: CircusEvent, state: CircusState): Promise<void> | void {
+    const {observer, job} = this;
     const attachment = this.#attachment;
     if (!attachment) return;
     const origin = event.name === 'error' ? originOf(event.error) : undefined;
-    if (origin && origin.file !== this.job.file) this.strays.push(origin);
-    if (this.observer) return this.observer.handle(event, state);
+    if (origin && origin.file !== job.file) this.foreignErrors.push(origin);
+    if (!observer) return this.collected ? undefined : this.#handleLoading(event, state, attachment);
 
-    if (event.name === 'add_test') {
-      this.#notePlace(state.currentDescribeBlock.children.at(-1), attachment);
-    } else if (event.name === 'add_hook' && event.hookType.endsWith('All')) {
-      this.#notePlace(state.currentDescribeBlock.hooks.at(-1), attachment);
-    } else if (event.name === 'setup') {
-      this.#expect = event.runtimeGlobals.expect as {getState(): object};
-      this.tracer?.expects?.wrap(event.runtimeGlobals.expect as () => unknown, [
-        event.runtimeGlobals,
-        attachment.environment.global,
-      ]);
-      this.marker.touch();
-    } else if (event.name === 'run_start') {
-      const snapshotState = this.#expect?.getState().snapshotState;
-      this.observer = new CircusObserver({
-        job: this.job,
-        marker: this.marker,
-        wrapped: this.wrapped,
-        log: this.log,
-        attachment,
-        state,
-        places: this.#places,
-        snapshotState,
-      });
-      this.collected = true;
+    observer.handle(event);
+    const {tree, leftOut} = observer.selection;
+    if (event.name === 'run_finish' && !job.alone)
+      this.outcome = {
+        order: tree.reportedOrder(),
+        leftOut: new Set([...leftOut].map(test => tree.infoOf(test).id)),
+      };
+    const waiting = this.waits?.handle(event, observer.selection);
+    const isLast = event.name === 'run_describe_finish' && event.describeBlock === tree.root;
+    return isLast && job.linger?.afterFile === false
+      ? linger(job.linger.ms, () => this.marker.touch())
+      : waiting;
+  }
+
+  /** Takes what circus tells Jest about a test. Returns the test's id, or '' if that is not known or not final. */
+  reported(kind: 'start' | 'result', reported: ReportedTest): string {
+    return (this.observer ?? this.#fallback)?.reported(kind, reported) ?? '';
+  }
+
+  #handleLoading(event: CircusEvent, state: CircusState, attachment: Attachment): Promise<void> | void {
+    if (event.name === 'run_start') return this.#startTests(state, attachment);
+    if (event.name === 'add_test') this.#notePlace(lastDefined(state, 'children'), attachment);
+    if (event.name === 'add_hook' && event.hookType.endsWith('All'))
+      this.#notePlace(lastDefined(state, 'hooks'), attachment);
+    if (event.name !== 'setup') return;
+    this.#expect = event.runtimeGlobals.expect;
+    this.#tracer?.expects?.wrap(this.#expect as () => unknown, [
+      event.runtimeGlobals,
+      attachment.environment.global,
+    ]);
+    this.marker.touch();
+    this.waits?.setUp(state);
+  }
+
+  #startTests(state: CircusState, attachment: Attachment): Promise<void> | void {
+    const {log, marker, wrapped} = this;
+    const snapshots = new SnapshotCapture(this.#expect);
+    const missing = missingInTree(state);
+    this.collected = true;
+    if (missing.length > 0) this.#doWithout({type: 'jest-changed', part: 'tree', missing});
+    else if (snapshots.missing.length > 0)
+      this.#doWithout({type: 'jest-changed', part: 'snapshots', missing: snapshots.missing});
+
+    const [job, places] = [this.job, this.#places];
+    if (missing.length > 0) this.#fallback = new ReportObserver(log, marker, attachment.environment.global);
+    else {
+      const tree = new CircusTree(state, places, job.plan.known);
+      this.observer = new CircusObserver({job, marker, wrapped, log, attachment, tree, places, snapshots});
     }
+    return this.waits?.start(job, this.observer?.selection);
+  }
+
+  /** No plan can be followed without the tree, and the shares of a split file could not save their snapshots. */
+  #doWithout(change: JestChange): void {
+    if (!this.job.alone && (change.part === 'tree' || this.job.takes))
+      this.job = {...this.job, plan: WHOLE_FILE, alone: true, takes: undefined};
+    this.onJestChange(change);
   }
 
   #notePlace(added: object | undefined, {testPath, environment}: Attachment): void {

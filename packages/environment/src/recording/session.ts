@@ -1,5 +1,5 @@
-import {type JobSpec, offerBridge, type WorkerMessage} from '#core/protocol';
-import {WaitingRecorder} from '../waiting/waiting-recorder';
+import {type JobMessage, type JobSpec, offerBridge, type RunMode} from '#core/protocol';
+import {Waits} from '../waiting/waits';
 import type {JobLog} from './job-log';
 import {Recorder} from './recorder';
 
@@ -10,10 +10,11 @@ const registry = globalThis as {[ACTIVE]?: Session};
 
 /** Kept on the global object, so that two installed copies of jest-abort still record each event once. */
 export const activeSession = (): Session | undefined => registry[ACTIVE];
+export const isUnderRunner = (): boolean => (activeSession()?.mode ?? 'standalone') !== 'standalone';
 
 export function activate(session: Session | undefined): void {
   registry[ACTIVE] = session;
-  if (session?.tell) offerBridge(() => (activeSession()?.recorder as WaitingRecorder | undefined)?.bridge);
+  if (isUnderRunner()) offerBridge(() => activeSession()?.recorder?.waits?.bridge);
 }
 
 /** One process's log, and the recorder of the job that it is running. */
@@ -23,14 +24,21 @@ export class Session {
 
   constructor(
     readonly log: JobLog,
-    /** Absent without the runner. */
-    readonly tell?: (message: WorkerMessage) => void,
+    readonly mode: RunMode,
+    /** To the runner. A standalone session sends only `jest-changed`. */
+    readonly send: (message: JobMessage) => void,
   ) {}
 
   begin(job: JobSpec): Recorder {
-    const {log, tell} = this;
+    const {log, send, mode} = this;
+    const worker = {id: log.identity.workerId, count: job.workerCount ?? 1, runId: log.identity.runId};
     log.begin(job);
-    return (this.recorder = tell ? new WaitingRecorder(log, job, tell) : new Recorder(log, job));
+    return (this.recorder = new Recorder(
+      log,
+      job,
+      send,
+      mode === 'standalone' ? undefined : new Waits(worker, send),
+    ));
   }
 
   /** Returns the job's journal lines, unless it ran alone. */

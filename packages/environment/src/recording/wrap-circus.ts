@@ -1,15 +1,20 @@
 import {existsSync} from 'node:fs';
 import type {JestEnvironment} from '@jest/environment';
 import type {TestResult} from '@jest/test-result';
-import type {Circus, Config} from '@jest/types';
-import {carriable, THROWN_BYTES} from '#core/protocol';
-import {CircusStore, speedUpLoading} from '../internals/savings';
-import {speedUps} from '../worker/speed-ups';
+import type {Config} from '@jest/types';
+import {isTestedJest} from '#core/internals';
+import {THROWN_BYTES} from '#core/protocol';
+import {withPlainDetails} from '#core/verdicts';
+import type {CircusEvent, CircusState} from '../internals/circus-tree';
+import {speedUpLoading} from '../internals/savings';
+import {CircusStore} from '../internals/savings/circus-store';
+import {savings} from '../internals/savings/switch';
+import type {ReportedTest} from './circus-observer';
 import type {Recorder} from './recorder';
-import {activeSession, ONLY_RECORDS} from './session';
+import {activeSession, isUnderRunner, ONLY_RECORDS} from './session';
 
-type Send = (event: string, payload: [string, {fullName: string; failureDetails?: unknown[]}]) => unknown;
-type Handler = (event: Circus.Event, state: Circus.State) => void | Promise<void>;
+type Send = (event: string, payload: [string, ReportedTest]) => unknown;
+type Handler = (event: CircusEvent, state: CircusState) => void | Promise<void>;
 type Runtime = {getSourceMaps(): Map<string, string> | undefined};
 
 export type TestFramework = (
@@ -40,10 +45,10 @@ export function recorded(circus: TestFramework): TestFramework {
       listens: listensToTests(environment),
       sourceMap: path => sourceMapOf(runtime, path),
     });
-    if (speedUps.on) speedUpLoading(runtime, config);
-    const store = new CircusStore();
+    if (savings.on) speedUpLoading(runtime, config);
+    const store = recorder.job.speedUps !== false && isTestedJest() ? new CircusStore() : undefined;
     listen(environment, recorder, (event, state) => {
-      if (recorder.job.speedUps !== false) store.handle(event);
+      store?.handle(event);
       return recorder.handle(event, state);
     });
     countLoadsAsProgress(environment, recorder);
@@ -55,7 +60,7 @@ export function recorded(circus: TestFramework): TestFramework {
       })
       .finally(() => {
         recorder.detach();
-        store.release();
+        store?.release();
       });
   };
 }
@@ -67,8 +72,8 @@ const listensToTests = (environment: JestEnvironment): boolean =>
 function listen(environment: JestEnvironment, recorder: Recorder, ours: Handler): void {
   const handler = environment.handleTestEvent?.bind(environment) as Handler | undefined;
   const own: Handler = (event, state) => {
-    const heard = recorder.observer ? recorder.observer.asHeard(event) : event;
-    return heard && handler?.(heard, state);
+    const shown = recorder.observer ? recorder.observer.forEnvironment(event) : event;
+    return shown && handler?.(shown, state);
   };
 
   const both: Handler = (event, state) => {
@@ -96,18 +101,14 @@ function countLoadsAsProgress(environment: JestEnvironment, {marker}: Recorder):
 }
 
 function relay(recorder: Recorder, send: Send | undefined): Send {
-  const tell = activeSession()?.tell;
+  const toRunner = isUnderRunner() ? activeSession()?.send : undefined;
   return (event, payload) => {
     if (event !== 'test-case-start' && event !== 'test-case-result') return send?.(event, payload);
-    const [, told] = payload;
-    const id = recorder.observer?.reported(event === 'test-case-start' ? 'start' : 'result', told) ?? '';
-    if (!tell) {
-      // One of stock Jest's workers would lose the whole file to a value that JSON cannot carry.
-      if (told.failureDetails?.length)
-        told.failureDetails = carriable(told.failureDetails, THROWN_BYTES.sent);
-      return send?.(event, payload);
-    }
-    return recorder.job.alone ? tell({type: 'case', event, id, payload: told}) : undefined;
+    const [path, test] = payload;
+    const id = recorder.reported(event === 'test-case-start' ? 'start' : 'result', test);
+    // One of stock Jest's workers would lose the whole file to a value that JSON cannot carry.
+    if (!toRunner) return send?.(event, [path, withPlainDetails(test, THROWN_BYTES.sent)]);
+    return recorder.job.alone ? toRunner({type: 'case', event, id, payload: test}) : undefined;
   };
 }
 

@@ -1,6 +1,5 @@
-import {framesOf} from '#core/messages';
-import {transparent} from '#core/system';
-import {stackAbove} from '../recording/call-sites';
+import {framesOf, stackAbove} from '#core/stacks';
+import {intercept} from '#core/system';
 
 /**
  * A timer from an import or a hook is set again by every job, and would end each. So a call to process.exit does
@@ -9,7 +8,7 @@ import {stackAbove} from '../recording/call-sites';
 export function muteExits(sandbox: {process: NodeJS.Process}, stacks: readonly string[]): void {
   const known = new Set(stacks.map(stack => framesOf(stack).join('\n')));
   // eslint-disable-next-line @typescript-eslint/unbound-method -- a proxy passes `this` on
-  sandbox.process.exit = transparent(sandbox.process.exit, (exit: () => never, self, args: []) =>
+  sandbox.process.exit = intercept(sandbox.process.exit, (exit: () => never, self, args: []) =>
     known.has(framesOf(stackAbove(stackAbove)).join('\n')) ? undefined : exit.apply(self, args),
   );
 }

@@ -1,21 +1,19 @@
-import type {Circus} from '@jest/types';
 import {jestMajor} from '#core/internals';
 import type {Plan} from '#core/protocol';
-import type {TestTree} from './test-tree';
+import type {Block, CircusTree, Test} from '../internals/circus-tree';
 
 /** Jest 29 starts every concurrent test before the first ordinary one, and sends their events only later. */
 const startsConcurrentEarly = (): boolean => jestMajor() < 30;
 
 /** Makes circus run only what a plan asks for. */
 export class Selection {
-  readonly leftOut = new Set<Circus.TestEntry>();
-  readonly #heldBack = new Set<Circus.TestEntry>();
+  readonly leftOut = new Set<Test>();
+  readonly #heldBack = new Set<Test>();
   /** A resumed job has not yet got to where the last one died. */
   #catchingUp: boolean;
 
   constructor(
-    private readonly tree: TestTree,
-    state: Circus.State,
+    readonly tree: CircusTree,
     plan: Plan,
   ) {
     this.#catchingUp = plan.mode === 'resume';
@@ -27,52 +25,49 @@ export class Selection {
       if (off ? off === 'todo' && only : skip.has(id) || only?.has(id) === false) this.leaveOut(test);
       if (plan.serial) this.holdBack(test);
       if (plan.timeLimit?.ids.includes(id))
-        test.timeout = Math.min(test.timeout || state.testTimeout, plan.timeLimit.ms);
+        tree.set(test, 'timeout', Math.min(tree.timeoutOf(test), plan.timeLimit.ms));
     }
-    if (plan.serial) state.maxConcurrency = 1;
-    for (const block of plan.skipHooks.length > 0 ? tree.blocks : []) {
-      // Emptied rather than removed: a hook's id holds its index.
-      for (const hook of block.hooks)
-        if (plan.skipHooks.includes(tree.hookId(hook))) hook.fn = () => undefined;
-    }
+    if (plan.serial) tree.runOneAtATime();
+    // Emptied rather than removed: a hook's id holds its index.
+    for (const hook of plan.skipHooks.length > 0 ? tree.hooksUnder(tree.root) : [])
+      if (plan.skipHooks.includes(tree.hookId(hook))) tree.set(hook, 'fn', () => undefined);
   }
 
-  leaveOut(test: Circus.TestEntry): void {
-    test.mode = 'skip';
+  leaveOut(test: Test): void {
+    this.tree.set(test, 'mode', 'skip');
     this.leftOut.add(test);
   }
 
+  /** By the file or by us. */
+  isSkipped(test: Test): boolean {
+    return this.tree.get(test, 'mode') === 'skip';
+  }
+
   /** Makes a concurrent test on Jest 29 start in its turn. */
-  holdBack(test: Circus.TestEntry): void {
-    if (!test.concurrent || !startsConcurrentEarly()) return;
-    test.concurrent = false;
+  holdBack(test: Test): void {
+    if (!this.startsEarly(test)) return;
+    this.tree.set(test, 'concurrent', false);
     this.#heldBack.add(test);
   }
 
   /** A block that an earlier job got through does not run its hooks again for the sake of a todo test. */
-  enter(block: Circus.DescribeBlock): void {
+  beforeBlock(block: Block): void {
     const tests = this.#catchingUp ? this.tree.testsUnder(block) : [];
     if (!tests.some(test => this.#runs(test))) for (const test of tests) this.leaveOut(test);
   }
 
-  /** Its turn has come. The flag goes back on, because it also decides whether beforeEach hooks run. */
-  reach(test: Circus.TestEntry): void {
-    if (this.#heldBack.has(test)) test.concurrent = true;
+  beforeTest(test: Test): void {
+    // It becomes concurrent again, because that also decides whether beforeEach hooks run.
+    if (this.#heldBack.has(test)) this.tree.set(test, 'concurrent', true);
     this.#catchingUp &&= !this.#runs(test);
     if (this.#catchingUp) this.leaveOut(test);
   }
 
-  startsEarly(test: Circus.TestEntry): boolean {
-    return test.concurrent && startsConcurrentEarly() && !this.#heldBack.has(test);
+  startsEarly(test: Test): boolean {
+    return this.tree.get(test, 'concurrent') && startsConcurrentEarly() && !this.#heldBack.has(test);
   }
 
-  #runs(test: Circus.TestEntry): boolean {
+  #runs(test: Test): boolean {
     return !this.leftOut.has(test) && !this.tree.infos.get(test)?.off;
   }
-}
-
-/** A file's tests, and which of them this job runs. */
-export interface Selected {
-  tree: TestTree;
-  selection: Selection;
 }

@@ -1,7 +1,7 @@
-import type {Circus} from '@jest/types';
 import type {Plan, StandIn} from '#core/protocol';
+import {errorWithoutStack} from '#core/text';
 import {groupBy} from '#core/verdicts';
-import type {TestTree} from './test-tree';
+import type {CircusEvent, CircusTree, Hook, Test} from '../internals/circus-tree';
 
 const LONGEST_WAIT_MS = 30_000;
 // Taken now, before a test can mock it.
@@ -16,10 +16,10 @@ export class StandIns {
   readonly #ofTest: Map<string | undefined, StandIn[]>;
   readonly #began = performance.now();
   readonly #thrown = new Set<StandIn>();
-  readonly #undo = new Map<Circus.TestEntry | Circus.Hook, () => void>();
+  readonly #undo = new Map<Test | Hook, () => void>();
 
   constructor(
-    private readonly tree: TestTree,
+    private readonly tree: CircusTree,
     private readonly plan: Plan,
     private readonly sink: {useUpSnapshots(names: readonly string[]): void; waited(key: string): void},
   ) {
@@ -29,74 +29,67 @@ export class StandIns {
       const body = this.#of(test).find(({hook}) => !hook);
       if (body) this.#replace(test, body);
     }
-    for (const hook of [...tree.blocks].flatMap(block => block.hooks)) {
+    for (const hook of tree.hooksUnder(tree.root)) {
       const standIn = this.#ofTest.get(undefined)?.find(one => one.hook === tree.hookId(hook));
       if (standIn) this.#replace(hook, standIn);
     }
   }
 
-  /** Whether what the test does now, it had done before it crashed. */
+  /** True until the test gets to its stand-in: what it logs up to there was recorded before it crashed. */
   isRepeating(id: string): boolean {
     return this.#ofTest.get(id)?.every(standIn => !this.#thrown.has(standIn)) ?? false;
   }
 
-  covers(test: Circus.TestEntry): boolean {
-    return this.#of(test).length > 0 || test.errors.some(error => this.threw(error));
+  /** Whether a stand-in took the place of the test, or of a hook that failed it. */
+  covers(test: Test): boolean {
+    return this.#of(test).length > 0 || this.tree.errorsOf(test).some(error => this.threw(error));
   }
 
-  /** Circus keeps an error alone, or in a pair with the place of its test or hook. */
-  threw(stored: unknown): boolean {
-    return this.#errors.has((Array.isArray(stored) ? stored[0] : stored) as object);
+  threw(error: unknown): boolean {
+    return this.#errors.has(error as object);
   }
 
-  startTest(test: Circus.TestEntry): void {
-    if (!test.failing || this.#of(test).length === 0) return;
+  startTest(test: Test): void {
     // test.failing excuses only a real throw.
-    test.failing = false;
-    this.#undo.set(test, () => (test.failing = true));
+    if (this.#of(test).length > 0) this.#undo.set(test, this.tree.set(test, 'failing', false));
   }
 
-  startHook(hook: Circus.Hook, hookId: string, testId: string): void {
+  startHook(hook: Hook, hookId: string, testId: string): void {
     const standIn = this.#ofTest.get(testId)?.find(one => one.hook === hookId);
-    if (!standIn) return;
-    const {fn, timeout} = hook;
-    this.#replace(hook, standIn);
-    this.#undo.set(hook, () => Object.assign(hook, {fn, timeout}));
+    if (standIn) this.#undo.set(hook, this.#replace(hook, standIn));
   }
 
-  end(ended: Circus.TestEntry | Circus.Hook): void {
+  end(ended: Test | Hook): void {
     this.#undo.get(ended)?.();
     this.#undo.delete(ended);
   }
 
-  /** A retry that gets through still fails, and the environment has to hear that. */
-  asHeard(event: Circus.Event): Circus.Event {
+  /** A retry that gets through still fails, so the user's environment is told of a failure. */
+  forEnvironment(event: CircusEvent): CircusEvent {
     if (event.name !== 'test_fn_success' && event.name !== 'test_done') return event;
     const {test} = event;
-    const message = this.plan.failing?.[this.tree.infos.get(test)?.id ?? ''];
-    if (message === undefined || test.errors.length > 0) return event;
+    const message = this.plan.failing?.[this.tree.infoOf(test).id];
+    if (message === undefined || this.tree.errorsOf(test).length > 0) return event;
     const error = this.#error(message);
     if (event.name === 'test_fn_success') return {name: 'test_fn_failure', test, error};
-    test.errors.push([error, test.asyncError]);
-    this.#undo.set(test, () => void test.errors.shift());
+    this.#undo.set(test, this.tree.addError(test, error, {withPlace: true}));
     return event;
   }
 
-  #of(test: Circus.TestEntry): StandIn[] {
-    return this.#ofTest.get(this.tree.infos.get(test)?.id ?? '') ?? [];
+  #of(test: Test): StandIn[] {
+    return this.#ofTest.get(this.tree.infoOf(test).id) ?? [];
   }
 
-  #replace(replaced: Circus.TestEntry | Circus.Hook, standIn: StandIn): void {
+  /** Returns the undo. */
+  #replace(replaced: Test | Hook, standIn: StandIn): () => void {
     const {wait} = standIn;
     const fail = (): never => {
       if (!this.#thrown.has(standIn)) this.sink.useUpSnapshots(standIn.snapshotNames);
       this.#thrown.add(standIn);
       throw this.#error(standIn.message);
     };
-    replaced.fn = fail;
-    if (!wait) return;
-    replaced.timeout = 2 * LONGEST_WAIT_MS;
-    replaced.fn = async (): Promise<never> => {
+    if (!wait) return this.tree.set(replaced, 'fn', fail);
+    const waitAndFail = async (): Promise<never> => {
       // jest.retryTimes runs it again.
       if (this.#thrown.has(standIn)) return fail();
       const left = wait.untilMs - (performance.now() - this.#began);
@@ -106,10 +99,15 @@ export class StandIns {
       this.sink.waited(wait.key);
       return fail();
     };
+    const undos = [
+      this.tree.set(replaced, 'fn', waitAndFail),
+      this.tree.set(replaced, 'timeout', 2 * LONGEST_WAIT_MS),
+    ];
+    return () => undos.forEach(undo => undo());
   }
 
   #error(message: string): Error {
-    const error = Object.assign(new Error(message), {stack: message});
+    const error = errorWithoutStack(message);
     this.#errors.add(error);
     return error;
   }

@@ -3,11 +3,19 @@ import {existsSync} from 'node:fs';
 import {extname, join} from 'node:path';
 import {threadId} from 'node:worker_threads';
 import type {Config} from '@jest/types';
-import {JEST_PATHS} from '#core/internals';
+import {describeChange, JEST_PATHS} from '#core/internals';
 import {projectName, projectOptions} from '#core/options';
 import {type Plan, WHOLE_FILE} from '#core/protocol';
-import {claimSupervisor, isWatching, openJestRun, PLANS, pruneRuns, uniqueName} from '#core/run-folder';
-import {lazy, startTime} from '#core/system';
+import {
+  claimSupervisor,
+  isWatching,
+  openJestRun,
+  PLANS,
+  pruneRuns,
+  readPlans,
+  uniqueName,
+} from '#core/run-folder';
+import {startTime} from '#core/system';
 import {noticeOnce, relativePath, stackOf, UserError} from '#core/text';
 import {fileKey} from '#core/verdicts';
 import {activate, type Session} from '../recording/session';
@@ -21,15 +29,13 @@ interface Recording {
   plans: Record<string, Plan | null>;
 }
 
-const formats = lazy<typeof import('#core/formats')>(require, '#core/formats');
-
 const isChild = JEST_PATHS.workerChild.test(process.argv[1] ?? '');
 /** Jest's main process. */
 const pid = isChild ? process.ppid : process.pid;
 let current: Recording | undefined;
 
-// Now, because the first file's environment copies process.env before a testRunner is called.
-claimSupervisor(pid);
+/** Call as Jest loads an entry point: the first file's environment copies process.env before a testRunner is called. */
+export const claimSupervisorEarly = (): void => void claimSupervisor(pid);
 
 /** Starts the record of one file and returns the function that ends it. */
 export function beginStandalone(
@@ -85,7 +91,7 @@ function recordingFor(globalConfig: Config.GlobalConfig, config: Config.ProjectC
   const {rootDir} = globalConfig;
   current = {
     ownId,
-    plans: continues ? formats().readPlans(join(folder, PLANS)) : {},
+    plans: continues ? readPlans(join(folder, PLANS)) : {},
     ...openOwnSession({
       runId,
       workerId,
@@ -95,6 +101,10 @@ function recordingFor(globalConfig: Config.GlobalConfig, config: Config.ProjectC
       crashLog,
       watching,
       isMain: !isChild && threadId === 0,
+      mode: 'standalone',
+      // Every worker finds the same, and one notice is enough.
+      send: message =>
+        message.type === 'jest-changed' && workerId === 1 && noticeOnce(describeChange(message)),
     }),
   };
   return current;

@@ -1,19 +1,16 @@
 import {closeSync, openSync, readFileSync, rmSync} from 'node:fs';
 import {join} from 'node:path';
-import type {Marker, RecordOf} from '#core/formats';
+import {attribute} from '#core/causes';
+import {lastJob, type Marker, type RecordOf} from '#core/formats';
 import {JEST_PATHS} from '#core/internals';
-import type {WorkerMessage} from '#core/protocol';
+import {crashMessage} from '#core/messages';
+import type {JobMessage} from '#core/protocol';
 import {JOURNAL_SUFFIX, logCrash, markerSuffix, uniqueName, warnUnwritable} from '#core/run-folder';
-import {lazy} from '#core/system';
 import {messageOf, notice} from '#core/text';
-import {Channel} from '../recording/channel';
 import {type Identity, JobLog} from '../recording/job-log';
-import {onProcessEnd} from '../recording/last-words';
+import {onProcessEnd} from '../recording/process-exit';
+import {RecordWriter} from '../recording/record-writer';
 import {Session} from '../recording/session';
-
-const causes = lazy<typeof import('#core/causes')>(require, '#core/causes');
-const formats = lazy<typeof import('#core/formats')>(require, '#core/formats');
-const messages = lazy<typeof import('#core/messages')>(require, '#core/messages');
 
 export interface OwnSessionSetup extends Identity {
   folder: string;
@@ -23,7 +20,8 @@ export interface OwnSessionSetup extends Identity {
   /** This is Jest's main process, so its exit status is the run's. */
   isMain: boolean;
   watching: boolean;
-  tell?: (message: WorkerMessage) => void;
+  mode: 'main-process' | 'standalone';
+  send: (message: JobMessage) => void;
 }
 
 /** A session in a process that no runner watches: it opens its own files and reports its own exit. */
@@ -38,15 +36,15 @@ export function openOwnSession(setup: OwnSessionSetup): {session: Session; close
   } catch (error) {
     warnUnwritable(messageOf(error));
   }
-  const channel = new Channel(
+  const writer = new RecordWriter(
     {journal: fds[0], marker: fds[1], fixedMarker: workerId === 1 ? setup.markerFile : undefined},
     warnUnwritable,
   );
-  const session = new Session(new JobLog(channel, {runId, workerId}), setup.tell);
+  const session = new Session(new JobLog(writer, {runId, workerId}), setup.mode, setup.send);
 
   const close = (): void => {
     stopListening();
-    channel.removeFixedMarker();
+    writer.removeFixedMarker();
     try {
       fds.forEach(fd => closeSync(fd));
       rmSync(marker, {force: true});
@@ -77,15 +75,15 @@ function reportOwnDeath(
   session.log.record(fatal);
   if (setup.isMain && fatal.code === 0) process.exitCode = 1;
   try {
-    const crash = causes().attribute({
+    const crash = attribute({
       marker: JSON.parse(session.log.marker) as Marker,
-      records: formats().lastJob(readFileSync(journal, 'utf8')).records,
+      records: lastJob(readFileSync(journal, 'utf8')).records,
       death: {signal: null, exitCode: fatal.code},
       at: new Date(),
     });
     logCrash(crash, setup.folder, setup.crashLog);
     notice(
-      `${crash.test ?? crash.file}\n\n${messages().crashMessage(crash, {crashes: 1, survived: false}, setup.rootDir)}`,
+      `${crash.test ?? crash.file}\n\n${crashMessage(crash, {crashes: 1, survived: false}, setup.rootDir)}`,
     );
   } catch (error) {
     warnUnwritable(messageOf(error));

@@ -1,13 +1,10 @@
 // Samples where the heap goes. A thread prompts each look, because a test that fills it may never yield.
 import {type HeapProfiler, type Runtime, Session as Inspector} from 'node:inspector';
-import {dirname} from 'node:path';
 import {fileURLToPath} from 'node:url';
 import {Worker as Thread} from 'node:worker_threads';
-import {originalPosition} from '#core/causes';
 import type {Allocation, JournalRecord} from '#core/formats';
-import {innermostOwn} from '#core/messages';
-import {stackAbove} from '../recording/call-sites';
-import {sampleMemory} from '../worker/heap';
+import {innermostOwn, isUserFile, originalPosition, stackAbove} from '#core/stacks';
+import {sampleMemory} from '#core/system';
 
 const PROBE = 'jest-abort.allocations';
 /** Shares of the heap's limit at which to look. The last leaves room for looking. */
@@ -72,12 +69,7 @@ export class Allocations {
     const visit = ({callFrame, selfSize, children}: typeof head, above: Frame, ownAbove: Frame): void => {
       // What a built-in function allocates counts for its caller.
       const site = callFrame.url ? callFrame : above;
-      const own =
-        callFrame.url &&
-        !/^node:|node_modules/.test(callFrame.url) &&
-        !callFrame.url.includes(dirname(__dirname))
-          ? callFrame
-          : ownAbove;
+      const own = isUserFile(callFrame.url) ? callFrame : ownAbove;
       const key = keyOf(site) + keyOf(own);
       totals.set(key, {bytes: (totals.get(key)?.bytes ?? 0) + selfSize, site, own});
       for (const child of children) visit(child, site, own);

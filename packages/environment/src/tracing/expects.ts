@@ -1,7 +1,7 @@
 // Notes each `expect` as it begins. A matcher can fill the heap in one step, which no sample falls into.
 import type {JournalRecord} from '#core/formats';
-import {transparent} from '#core/system';
-import {stackAbove} from '../recording/call-sites';
+import {intercept} from '#core/system';
+import {stackAbove} from '#core/stacks';
 
 /** Each takes a stack and a write. */
 const MOST = 1000;
@@ -20,7 +20,7 @@ export class Expects {
       if (this.#left >= 0) this.record({type: 'expect', stack: this.#left-- > 0 ? stackAbove(note) : null});
       return fn.apply(self, args);
     };
-    const noting = transparent(expect, note);
+    const noting = intercept(expect, note);
     for (const holder of holders)
       if (Reflect.get(holder, 'expect') === expect) Reflect.set(holder, 'expect', noting);
   }

@@ -1,7 +1,7 @@
 // Follows calls into addons with breakpoints, which also reach read-only exports and the methods of native classes.
 import {type Debugger, Session as Inspector} from 'node:inspector';
 import type {Addon, Call, JournalRecord} from '#core/formats';
-import {stackAbove} from '../recording/call-sites';
+import {stackAbove} from '#core/stacks';
 
 interface Native {
   fn: object;

@@ -2,7 +2,7 @@
 // hooks, and always on. Otherwise it takes async hooks, which slow every promise, so it is on only in a traced job.
 import {AsyncLocalStorage, createHook, executionAsyncResource} from 'node:async_hooks';
 import type {Origin} from '#core/formats';
-import {transparent} from '#core/system';
+import {intercept} from '#core/system';
 
 export interface Owner {
   origin: Origin;
@@ -27,7 +27,7 @@ export const currentOwner = (): Owner | undefined => context.getStore();
 export function ownedBy<Fn extends object>(owner: Owner, fn: Fn): Fn {
   if (!(isFree || tracing) || typeof fn !== 'function') return fn;
   const run = context.run.bind(context) as (...args: unknown[]) => unknown;
-  return transparent(fn, run.bind(undefined, owner, Reflect.apply));
+  return intercept(fn, run.bind(undefined, owner, Reflect.apply));
 }
 
 /** Tells of each change of owner, so that the marker has it even at a death that runs no code. */

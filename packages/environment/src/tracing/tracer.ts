@@ -1,16 +1,21 @@
 import {IMPORT} from '#core/causes';
 import type {JournalRecord} from '#core/formats';
 import type {JobSpec} from '#core/protocol';
-import {lazy} from '#core/system';
-import type {JobLog} from '../recording/job-log';
-import type {MarkerState} from '../recording/marker';
-import type {Allocations} from './allocations';
+import {Allocations} from './allocations';
 import {Expects} from './expects';
-import type {NativeCalls} from './native-calls';
+import type {ExternalCalls} from './external-calls';
+import {NativeCalls} from './native-calls';
 import {OwnerTrace} from './owners';
 
-const allocations = lazy<typeof import('./allocations')>(require, './allocations');
-const nativeCalls = lazy<typeof import('./native-calls')>(require, './native-calls');
+interface Log {
+  record(record: JournalRecord): void;
+  externalCalls: ExternalCalls | undefined;
+}
+
+interface Marker {
+  loading: boolean;
+  setOwner(id: string | undefined): void;
+}
 
 /** The share of a test's timeout that following its native calls may take, and the most. */
 const BUDGET = {share: 0.2, mostMs: 2000};
@@ -25,7 +30,7 @@ export class Tracer {
   #attachment: {sourceMap?: (path: string) => string | null} | undefined;
   #watching = false;
 
-  constructor({id, file, plan}: JobSpec, log: JobLog, marker: MarkerState) {
+  constructor({id, file, plan}: JobSpec, log: Log, marker: Marker) {
     const record = (line: JournalRecord): void => log.record(line);
     this.#keys = plan.watch?.keys ?? [];
     this.#owners = new OwnerTrace(
@@ -33,11 +38,11 @@ export class Tracer {
       () => marker.loading && this.#attachment !== undefined,
       owner => marker.setOwner(owner?.id),
     );
-    const calls = (this.#calls = plan.watch?.calls ? new (nativeCalls().NativeCalls)(record) : undefined);
-    if (log.handovers) log.handovers.onLoaded = (addon, exports) => calls?.add(addon, exports);
+    const calls = (this.#calls = plan.watch?.calls ? new NativeCalls(record) : undefined);
+    if (log.externalCalls) log.externalCalls.onLoaded = (addon, exports) => calls?.add(addon, exports);
     if (!plan.watch?.heap) return;
     this.expects = new Expects(record);
-    this.#heap = new (allocations().Allocations)(record, path => this.#attachment?.sourceMap?.(path));
+    this.#heap = new Allocations(record, path => this.#attachment?.sourceMap?.(path));
   }
 
   attach(sourceMap: ((path: string) => string | null) | undefined): void {

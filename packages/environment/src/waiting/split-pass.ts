@@ -1,6 +1,6 @@
-import type {Circus} from '@jest/types';
-import type {Selected} from '../selection/selection';
-import type {Ask} from './asking';
+import type {Block, Test} from '../internals/circus-tree';
+import type {Selection} from '../selection/selection';
+import type {Ask} from './questions';
 
 /** One worker's pass through a split file: it loads the file once, and asks for each test that nobody has yet. */
 export class SplitPass {
@@ -10,33 +10,34 @@ export class SplitPass {
 
   constructor(
     private readonly ask: Ask,
-    private readonly selected: Selected,
+    private readonly selection: Selection,
     /** Take only one test, for `isolate: 'test'`. */
     private readonly single: boolean,
   ) {
-    for (const [test, {off}] of selected.tree.infos) {
+    for (const [test, {off}] of selection.tree.infos) {
       // A todo test would make its block's hooks run in every pass.
-      if (off === 'todo') selected.selection.leaveOut(test);
-      if (single) selected.selection.holdBack(test);
+      if (off === 'todo') selection.leaveOut(test);
+      if (single) selection.holdBack(test);
     }
   }
 
   /** A block's hooks run only if a test under it does, so that has to be known first. */
-  async enter(block: Circus.DescribeBlock): Promise<void> {
-    const {tree, selection} = this.selected;
-    const tests = tree.testsUnder(block);
-    if (!block.parent) for (const test of tests) if (selection.startsEarly(test)) await this.reach(test);
-    for (const test of tests) if (await this.reach(test)) return;
+  async enter(block: Block): Promise<void> {
+    const {selection} = this;
+    const tests = selection.tree.testsUnder(block);
+    if (block === selection.tree.root)
+      for (const test of tests) if (selection.startsEarly(test)) await this.claim(test);
+    for (const test of tests) if (await this.claim(test)) return;
   }
 
   /** Whether this pass runs the test. If not, it is left out. */
-  async reach(test: Circus.TestEntry): Promise<boolean> {
-    const info = this.selected.tree.infos.get(test);
-    if (!info || info.off || test.mode === 'skip') return false;
+  async claim(test: Test): Promise<boolean> {
+    const info = this.selection.tree.infos.get(test);
+    if (!info || info.off || this.selection.isSkipped(test)) return false;
     // Concurrent tests arrive together, and one answer may settle them all.
     if (!this.#owned.has(info.id)) await (this.#asking = this.#asking.then(() => this.#settle(info.id)));
     const mine = this.#owned.get(info.id) === true;
-    if (!mine) this.selected.selection.leaveOut(test);
+    if (!mine) this.selection.leaveOut(test);
     return mine;
   }
 

@@ -1,10 +1,10 @@
 // Stands in for what only Jest's own process has, to learn whether a test really uses it.
 import {JEST_PATHS} from '#core/internals';
 import {fromGraph, type Graph, type LiveValue, type SharedState} from '#core/protocol';
-import {callerOf} from '../recording/call-sites';
+import {callerOf} from '#core/stacks';
 
 /** Called with the value's name. It must not return: the test would go on with a wrong value. */
-type OnReach = (path: string) => never;
+type OnUse = (path: string) => never;
 
 /** Jest looks into every global: to copy it, to keep it from being cleaned up, and to see if it is a mock. */
 const HOUSEKEEPING = JEST_PATHS.util;
@@ -13,10 +13,10 @@ const TRAPS = Object.getOwnPropertyNames(Reflect) as Array<keyof ProxyHandler<ob
 export class LiveValues {
   readonly #added = new Set<string>();
 
-  constructor(private readonly onReach: OnReach) {}
+  constructor(private readonly onUse: OnUse) {}
 
   revive(graph: Graph): unknown {
-    return fromGraph(graph, live => this.#tripwire(live));
+    return fromGraph(graph, live => this.#placeholder(live));
   }
 
   /** What this process has of its own, from Node or from a preload, stays. */
@@ -43,13 +43,13 @@ export class LiveValues {
     }
   }
 
-  #tripwire({path, type}: LiveValue): object {
+  #placeholder({path, type}: LiveValue): object {
     const handler: ProxyHandler<object> = {};
     for (const trap of TRAPS) {
       const tripped = (...args: unknown[]): unknown =>
         args[1] === '_isMockFunction' || HOUSEKEEPING.test(callerOf(tripped) ?? '')
           ? (Reflect[trap] as (...args: unknown[]) => unknown)(...args)
-          : this.onReach(path);
+          : this.onUse(path);
       Object.assign(handler, {[trap]: tripped});
     }
     return new Proxy(type === 'function' ? function () {} : type === 'array' ? [] : {}, handler);

@@ -1,56 +1,56 @@
-// The module that jest-worker loads in each worker process.
+// What jest-worker calls in each worker process, and the loop that takes jobs from the runner.
 import {constants, openSync} from 'node:fs';
 import type {TestResult} from '@jest/test-result';
 import type {RecordOf} from '#core/formats';
-import {resolveFromJest, useJest} from '#core/internals';
+import {isTestedJest, resolveFromJest, useJest} from '#core/internals';
 import {
   type Boot,
   FD,
   type JobRequest,
-  type News,
+  type LiveValueUse,
   type OwnNames,
-  type Reach,
   stringify,
   type WarmUp,
+  type WorkerMessage,
   type WorkerSetup,
 } from '#core/protocol';
+import {isWorthMeasuring, measureLiveHeap} from '#core/system';
 import {makeOutputBlocking} from '../internals/node/handles';
-import {takeOn} from '../internals/node/likeness';
-import {Channel, writeAll} from '../recording/channel';
+import {imitateMainProcess} from '../internals/node/main-process';
+import {savings} from '../internals/savings/switch';
 import {markChildren} from '../recording/children';
 import {JobLog} from '../recording/job-log';
-import {exitAsOrdered, onProcessEnd} from '../recording/last-words';
+import {exitCleanly, onProcessEnd} from '../recording/process-exit';
+import {RecordWriter, writeAll} from '../recording/record-writer';
 import {activate, activeSession, Session} from '../recording/session';
-import {Handovers} from '../tracing/handovers';
+import {ExternalCalls} from '../tracing/external-calls';
 import {currentOwner} from '../tracing/owners';
-import {takeAnswer} from '../waiting/asking';
-import {AsJest} from './as-jest';
-import {AsWorker} from './as-worker';
-import {isWorthMeasuring, measureLiveHeap} from './heap';
-import type {Manner} from './manner';
+import {takeAnswer} from '../waiting/questions';
+import type {FileRunner} from './file-runner';
+import {InBandRunner} from './in-band-runner';
+import {onRunnerMessage} from './inbox';
+import {startMonitorThread} from './monitor-thread';
 import {OpenHandles} from './open-handles';
-import {takeOrders} from './orders';
 import {Outbox} from './outbox';
+import {ParallelRunner} from './parallel-runner';
 import {runJob} from './run-job';
-import {startSentinel} from './sentinel';
-import {speedUps} from './speed-ups';
 
-let booted: Manner | undefined;
+let booted: FileRunner | undefined;
 let warming: NodeJS.Timeout | undefined;
 let addedOptions: object = {};
 
-const outbox = new Outbox<News<TestResult>>(news => {
+const outbox = new Outbox<WorkerMessage<TestResult>>(message => {
   try {
-    writeAll(FD.news, `${stringify(news)}\n`, null);
+    writeAll(FD.fromWorker, `${stringify(message)}\n`, null);
   } catch {
-    // The runner is gone, and the sentinel is about to end this process.
+    // The runner is gone, and the monitor thread is about to end this process.
   }
 });
-const tell = (news: News<TestResult>): void =>
-  outbox.tell(news.type === 'case' && booted ? booted.packCase(news) : news);
+const send = (message: WorkerMessage<TestResult>): void =>
+  outbox.send(message.type === 'case' && booted ? booted.packCase(message) : message);
 
 /** For a spare process. It gives way to `prepare` between one module and the next. */
-export function warmUp({transformers, ...boot}: WarmUp): void {
+export function warmUp({transformers, boot}: WarmUp): void {
   bootAs(boot);
   const paths = [...['jest-haste-map', 'jest-resolve', 'jest-runtime'].map(resolveFromJest), ...transformers];
   const loadNext = (): void => {
@@ -66,16 +66,17 @@ export function warmUp({transformers, ...boot}: WarmUp): void {
   warming = setTimeout(loadNext, 1);
 }
 
-export function prepare({runId, workerId, markerFile, files, env, mirror, ...boot}: WorkerSetup): OwnNames {
+export function prepare({runId, workerId, markerFile, files, env, mirror, boot}: WorkerSetup): OwnNames {
   clearTimeout(warming);
   // Not sooner: until now a spare competes with Jest's own start for the processor.
-  startSentinel();
-  const manner = bootAs(boot, env);
-  const channel = new Channel({...open(files), spill: FD.news, mirror, fixedMarker: markerFile}, problem =>
-    tell({type: 'unwritable', problem}),
+  startMonitorThread();
+  const runner = bootAs(boot, env);
+  const writer = new RecordWriter(
+    {...open(files), fallback: FD.fromWorker, mirror, fixedMarker: markerFile},
+    problem => send({type: 'unwritable', problem}),
   );
-  const session = new Session(new JobLog(channel, {runId, workerId}), tell);
-  session.log.handovers = new Handovers(record => session.log.record(record));
+  const session = new Session(new JobLog(writer, {runId, workerId}), boot.mode, send);
+  session.log.externalCalls = new ExternalCalls(record => session.log.record(record));
   activate(session);
   const whose = (): Pick<RecordOf<'fatal'>, 'owner' | 'origin'> => {
     const {id, job, origin} = currentOwner() ?? {};
@@ -83,15 +84,15 @@ export function prepare({runId, workerId, markerFile, files, env, mirror, ...boo
   };
   onProcessEnd(fatal => {
     if (fatal) return session.log.record(fatal);
-    if (!session.recorder) channel.removeFixedMarker();
-    tell({type: 'exiting'});
+    if (!session.recorder) writer.removeFixedMarker();
+    send({type: 'exiting'});
   }, whose);
-  const letGo = takeOrders(order => {
-    if (order.type === 'answer') return takeAnswer(order.answer);
-    if (order.type === 'job') return void run(order.request, manner, session, handles);
-    if (order.now) exitAsOrdered();
-    manner.end();
-    letGo();
+  const unrefInbox = onRunnerMessage(message => {
+    if (message.type === 'answer') return takeAnswer(message.answer);
+    if (message.type === 'job') return void run(message.request, runner, session, handles);
+    if (message.now) exitCleanly();
+    runner.end();
+    unrefInbox();
   });
   const handles = new OpenHandles();
   return {globalThis: Object.getOwnPropertyNames(globalThis), process: Object.getOwnPropertyNames(process)};
@@ -102,22 +103,22 @@ export function addOptions({config}: {config: {testEnvironmentOptions: object}})
   addedOptions = config.testEnvironmentOptions;
 }
 
-function bootAs({jestCore, inBand}: Boot, env?: NodeJS.ProcessEnv): Manner {
-  if (inBand && !booted) takeOn(inBand);
+function bootAs(boot: Boot, env?: NodeJS.ProcessEnv): FileRunner {
+  if (boot.mode === 'in-band-worker' && !booted) imitateMainProcess(boot.mainProcess);
   Object.assign(process.env, env);
   if (booted) return booted;
-  useJest(jestCore);
+  useJest(boot.jestCore);
   makeOutputBlocking();
-  return (booted = inBand ? new AsJest(giveUp, tell) : new AsWorker());
+  return (booted = boot.mode === 'in-band-worker' ? new InBandRunner(giveUp, send) : new ParallelRunner());
 }
 
-function giveUp(reach: Reach): never {
+function giveUp(use: LiveValueUse): never {
   activeSession()?.log.record({type: 'end', at: new Date().toISOString(), moved: true});
-  tell({type: 'reached', ...reach});
+  send({type: 'needs-main-process', ...use});
   for (;;) process.kill(process.pid, 'SIGKILL');
 }
 
-/** Without them, everything goes down the news pipe. */
+/** Without them, everything goes down the pipe to the runner. */
 function open(files: WorkerSetup['files']): {marker?: number; journal?: number} {
   try {
     return files
@@ -133,23 +134,24 @@ function open(files: WorkerSetup['files']): {marker?: number; journal?: number} 
 
 async function run(
   request: JobRequest,
-  manner: Manner,
+  runner: FileRunner,
   session: Session,
   handles: OpenHandles,
 ): Promise<void> {
-  const {config, globalConfig} = manner.receive(request);
+  const {config, globalConfig} = runner.receive(request);
   Object.assign(config.testEnvironmentOptions, addedOptions);
   const stopMarking = markChildren(session, request.job);
-  speedUps.on = request.job.speedUps !== false;
-  outbox.adaptTo(globalConfig, speedUps.on);
-  const {result, error, ...reply} = await runJob(session, request.job, config, () => manner.run(request));
+  const speedUps = request.job.speedUps !== false;
+  savings.on = speedUps && isTestedJest();
+  outbox.adaptTo(globalConfig, speedUps);
+  const {result, error, ...reply} = await runJob(session, request.job, config, () => runner.run(request));
   stopMarking();
   const guardsHeap = globalConfig.workerIdleMemoryLimit === undefined;
   const liveHeap = guardsHeap && isWorthMeasuring() ? await measureLiveHeap() : undefined;
   const exitCode = Number(process.exitCode) || undefined;
   const openHandles = handles.after(request.job.file);
-  tell({
+  send({
     type: 'reply',
-    reply: {...reply, ...manner.packEnding({result, error}), exitCode, openHandles, liveHeap},
+    reply: {...reply, ...runner.packEnding({result, error}), exitCode, openHandles, liveHeap},
   });
 }

@@ -6,7 +6,7 @@ const onlyCounts = (name: string): boolean =>
   /^(?:agent|default|summary|github-actions)$/.test(name) || isOurReporter(name);
 const STATUS_MS = 100;
 
-/** Saves writes by sending news of tests together. What a death leaves unsent, the runner finds in the journal. */
+/** Saves writes by sending test events together. What a death leaves unsent, the runner finds in the journal. */
 export class Outbox<Message extends {type: string; event?: string}> {
   #waiting: Message[] = [];
   #scheduled = false;
@@ -14,7 +14,7 @@ export class Outbox<Message extends {type: string; event?: string}> {
   #startsAreUrgent = true;
   #batching = false;
 
-  constructor(private readonly send: (messages: Message[]) => void) {}
+  constructor(private readonly write: (messages: Message[]) => void) {}
 
   /** Any other reporter may want to know at once that a test has started. */
   adaptTo({reporters = []}: Config.GlobalConfig, batching: boolean): void {
@@ -22,7 +22,7 @@ export class Outbox<Message extends {type: string; event?: string}> {
     this.#startsAreUrgent = reporters.some(([name]) => !onlyCounts(name));
   }
 
-  readonly tell = (message: Message): void => {
+  readonly send = (message: Message): void => {
     this.#waiting.push(message);
     if (message.type !== 'case' || !this.#batching) return this.flush();
     const due = this.#startsAreUrgent || Math.abs(Date.now() - this.#sentAt) >= STATUS_MS;
@@ -39,6 +39,6 @@ export class Outbox<Message extends {type: string; event?: string}> {
   flush(): void {
     if (this.#waiting.length === 0) return;
     this.#sentAt = Date.now();
-    this.send(this.#waiting.splice(0));
+    this.write(this.#waiting.splice(0));
   }
 }

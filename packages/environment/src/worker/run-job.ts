@@ -2,14 +2,14 @@ import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import type {JournalRecord, Origin, Verdict} from '#core/formats';
 import {type JobReply, type JobSpec, type SerializedError, stringify} from '#core/protocol';
+import {sampleMemory} from '#core/system';
 import {oneLine, stackOf} from '#core/text';
-import {forJournal} from '#core/verdicts';
+import {forJournal, groupBy} from '#core/verdicts';
 import {swapCircus} from '../internals/circus-swap';
 import type {Recorder} from '../recording/recorder';
 import type {Session} from '../recording/session';
 import {recorded} from '../recording/wrap-circus';
 import {linger} from '../waiting/linger';
-import {sampleMemory} from './heap';
 
 /** Runs one job through Jest's own code, with the recorder on. */
 export async function runJob(
@@ -20,52 +20,83 @@ export async function runJob(
 ): Promise<Omit<JobReply<TestResult>, 'openHandles'>> {
   swapCircus(config, recorded);
   const recorder = session.begin(job);
-  session.tell?.({type: 'begun'});
+  session.send({type: 'begun'});
   let result: TestResult | undefined;
   let error: SerializedError | undefined;
   try {
-    result = await outOfSight(run());
+    result = await withoutAsyncFrames(run());
   } catch (thrown) {
     error = thrown as SerializedError;
   }
-  if (result?.failureMessage) result.failureMessage += describeStrays(recorder.strays);
+  if (result?.failureMessage) result.failureMessage += describeForeignErrors(recorder.foreignErrors);
   const lines = session.end(result ? undefined : stackOf(error));
   if (job.linger?.afterFile) await linger(job.linger.ms, () => undefined);
-  const journal = result && !job.alone ? withFinalVerdicts(lines, result, recorder) : lines;
+  const {alone} = recorder.job;
+  const order = result && !alone ? idsOf(result.testResults, recorder.outcome.order) : [];
+  const journal =
+    result && !alone ? withFinalVerdicts(lines, result, order, recorder.outcome.leftOut) : lines;
   return {
     result,
     error,
     journal,
-    order: recorder.outcome.order,
+    order,
+    ignoredPlan: alone !== job.alone || undefined,
     memory: sampleMemory(),
   };
 }
 
 /** Ends the chain that async stack traces follow, or our frames would be printed under every failure. */
-function outOfSight<T>(work: Promise<T>): Promise<T> {
+function withoutAsyncFrames<T>(work: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => void work.then(value => resolve(value), reject));
 }
 
-/** Circus can still change a verdict after the test is done, so a job that finished has the last word. */
-function withFinalVerdicts(lines: string[], result: TestResult, {outcome}: Recorder): string[] {
-  const records = lines.map(line => JSON.parse(line) as JournalRecord);
-  const earlier = new Map(
-    records.flatMap(record => (record.type === 'result' ? [[record.id, record] as const] : [])),
+/** The id of each of Jest's verdicts, by its titles, or '' if no test has them. Namesakes are taken in order. */
+export function idsOf(
+  verdicts: ReadonlyArray<Pick<Verdict, 'ancestorTitles' | 'title'>>,
+  tests: Recorder['outcome']['order'],
+): string[] {
+  const byTitles = groupBy(tests.toReversed(), ({titlePath}) => JSON.stringify(titlePath));
+  return verdicts.map(
+    ({ancestorTitles, title}) => byTitles.get(JSON.stringify([...ancestorTitles, title]))?.pop()?.id ?? '',
   );
-  const verdicts = outcome.order.flatMap((id, index): JournalRecord[] => {
-    const verdict = result.testResults[index] as Verdict | undefined;
-    if (!verdict || outcome.leftOut.has(id)) return [];
-    const {snapshots, standIn, unreached, verdict: told} = earlier.get(id) ?? {};
-    // By now Jest has copied the errors into plain objects.
-    const thrown = told?.failureMessages.length === verdict.failureMessages.length ? told.thrown : undefined;
-    return [{type: 'result', id, verdict: {...forJournal(verdict), thrown}, snapshots, standIn, unreached}];
-  });
-  return [...lines.filter((_, index) => records[index]?.type !== 'result'), ...verdicts.map(stringify)];
 }
 
-function describeStrays(strays: readonly Origin[]): string {
+/** Circus can still change a verdict after the test is done, so Jest's result replaces the journal's. */
+function withFinalVerdicts(
+  lines: string[],
+  result: TestResult,
+  ids: string[],
+  leftOut: Set<string>,
+): string[] {
+  const records = lines.map(line => JSON.parse(line) as JournalRecord);
+  const results = new Map(
+    records.flatMap(record => (record.type === 'result' ? [[record.id, record] as const] : [])),
+  );
+  for (const [index, id] of ids.entries()) {
+    if (id === '' || leftOut.has(id)) continue;
+    const verdict = result.testResults[index] as Verdict;
+    const {snapshots, standIn, unreached, verdict: early} = results.get(id) ?? {};
+    // By now Jest has copied the errors into plain objects.
+    const thrown =
+      early?.failureMessages.length === verdict.failureMessages.length ? early.thrown : undefined;
+    results.set(id, {
+      type: 'result',
+      id,
+      verdict: {...forJournal(verdict), thrown},
+      snapshots,
+      standIn,
+      unreached,
+    });
+  }
+  return [
+    ...lines.filter((_, index) => records[index]?.type !== 'result'),
+    ...[...results.values()].map(stringify),
+  ];
+}
+
+function describeForeignErrors(origins: readonly Origin[]): string {
   const names = new Set(
-    strays.map(({file, test}) => (test === null ? file : `the test "${test}" in ${file}`)),
+    origins.map(({file, test}) => (test === null ? file : `the test "${test}" in ${file}`)),
   );
   return [...names]
     .map(

@@ -1,12 +1,10 @@
 import {lazy} from '#core/system';
 import type {Format, FormatName} from './format';
 
-/** Each is loaded on demand, with the libraries it needs. */
-const FORMATS: Record<FormatName, () => Format> = {
-  json: lazy<typeof import('./json')>(require, './json'),
-  junit: lazy<typeof import('./junit')>(require, './junit'),
-  csv: lazy<typeof import('./csv')>(require, './csv'),
-  html: lazy<typeof import('./html')>(require, './html'),
+/** Each is loaded with its libraries: zod, xmldom or the two for CSV. */
+export const FORMATS: Record<FormatName, () => Format> = {
+  json: lazy(() => require('./json') as typeof import('./json')),
+  junit: lazy(() => require('./junit') as typeof import('./junit')),
+  csv: lazy(() => require('./csv') as typeof import('./csv')),
+  html: lazy(() => require('./html') as typeof import('./html')),
 };
-
-export const formatNamed = (name: FormatName): Format => FORMATS[name]();

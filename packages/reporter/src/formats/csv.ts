@@ -1,6 +1,6 @@
+import {parse} from 'csv-parse/sync';
 import {stringify} from 'csv-stringify/sync';
 import {lineAt, type Verdict} from '#core/formats';
-import {lazy} from '#core/system';
 import {clip, plain} from '#core/text';
 import {crashDetailOf} from '#core/verdicts';
 import {filesWithRunEntry} from '../runs/file-from';
@@ -175,11 +175,8 @@ function cellsOf(line: string, dialect: Dialect): string[] {
   }
 }
 
-const csvParse = lazy<typeof import('csv-parse/sync')>(require, 'csv-parse/sync');
-
 /** Each record with its own text, so that untouched rows keep every byte. */
 function split(body: string, dialect: Dialect, firstLine = 1): Array<{cells: string[]; raw: string}> {
-  const {parse} = csvParse();
   const options = {
     ...dialect,
     record_delimiter: ['\r\n', '\n', '\r'],

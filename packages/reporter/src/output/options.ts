@@ -1,10 +1,10 @@
-import {z} from 'zod';
-import {checkOptions} from '#core/validation';
+import {areValidScalars, optionsSchema} from '#core/options';
 import {FORMAT_NAMES, type Outputs} from '../formats/format';
 
-const path = z.string({error: 'a file path'}).min(1, {error: 'a file path'}).optional();
-const schema = z.strictObject({json: path, junit: path, csv: path, html: path}, {error: 'an object'});
-
+/** zod is loaded only to word an error. */
 export function checkOutputs(given: unknown, source = 'the options of jest-abort/reporter'): Outputs {
-  return checkOptions(schema, given, source, () => FORMAT_NAMES);
+  const kinds = Object.fromEntries(
+    FORMAT_NAMES.map(name => [name, {type: 'text', what: 'a file path'} as const]),
+  );
+  return areValidScalars(given, kinds) ? given : optionsSchema().checkScalars(given, kinds, source);
 }

@@ -1,7 +1,7 @@
 import {existsSync} from 'node:fs';
 import {type Crash, type Encoding, readText} from '#core/formats';
 import {messageOf, UserError} from '#core/text';
-import {formatNamed} from '../formats/by-name';
+import {FORMATS} from '../formats/by-name';
 import type {FormatName, Outputs, Patchable} from '../formats/format';
 import {forEachOutput, writeAtomically} from '../output/write';
 import {failuresOf} from './failures';
@@ -23,7 +23,7 @@ export function patchReports(crashes: readonly Crash[], outputs: Outputs): Patch
     const {text, encoding} = isNew ? emptyReport(name, crashes) : stored;
     let report: Patchable;
     try {
-      report = formatNamed(name).open(text);
+      report = FORMATS[name]().open(text);
     } catch (error) {
       throw new UserError(
         `${path} was left untouched, because it cannot be read as ${KINDS[name]}: ${messageOf(error)}`,
@@ -48,7 +48,7 @@ function emptyReport(name: FormatName, crashes: readonly Crash[]): {text: string
   const start = Date.parse(crashes[0]?.startedAt ?? '') || Date.now();
   const rootDir = crashes[0]?.rootDir ?? process.cwd();
   const text = [
-    ...formatNamed(name).write({rootDir, start, end: start, interrupted: false, notes: [], files: []}),
+    ...FORMATS[name]().write({rootDir, start, end: start, interrupted: false, notes: [], files: []}),
   ].join('');
   return {text: text.replace(/^\ufeff/, ''), encoding: {name: 'utf-8', bom: text.startsWith('\ufeff')}};
 }

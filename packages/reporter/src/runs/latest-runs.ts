@@ -1,5 +1,6 @@
 // Chooses the runs that a report of a folder is about.
-import {findRuns, type FoundRun, peekEnd, type Warn} from '#core/formats';
+import type {Warn} from '#core/formats';
+import {findRuns, type FoundRun, peekEnd} from '#core/run-folder';
 import {notice} from '#core/text';
 import {groupBy} from '#core/verdicts';
 import {isUnder, joinTo, slashed} from './paths';

@@ -1,16 +1,7 @@
 import {type Death, targetOf} from '#core/causes';
-import {
-  type Crash,
-  type FileReport,
-  findRun,
-  readJobs,
-  readStoredRun,
-  type RunHeader,
-  type StoredJob,
-  type StoredRun,
-  type Warn,
-} from '#core/formats';
+import type {Crash, FileReport, RunHeader, Warn} from '#core/formats';
 import {rebuildFiles, type RebuiltFile, unloggedDeaths, verdictsOf, withIdleEntries} from '#core/recovery';
+import {findRun, readJobs, readStoredRun, type StoredJob, type StoredRun} from '#core/run-folder';
 import {notice} from '#core/text';
 import {fileKey, fileNotRun} from '#core/verdicts';
 import {fileFrom} from './file-from';

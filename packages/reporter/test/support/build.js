@@ -2,8 +2,8 @@
 const fs = require('node:fs');
 const {tmpdir} = require('node:os');
 const {dirname, join} = require('node:path');
-const {blankVerdict} = require('../../../core/dist/verdicts/kinds');
-const {patchReports, readCrashLog, writeReports} = require('../../dist');
+const {blankVerdict} = require('../../../core/src/verdicts/kinds');
+const {patchReports, readCrashLog, writeReports} = require('../../src');
 
 const START = Date.UTC(2026, 0, 1);
 const FORMATS = ['json', 'junit', 'csv', 'html'];

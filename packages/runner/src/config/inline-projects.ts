@@ -4,6 +4,8 @@ import {fileURLToPath} from 'node:url';
 import type {Config} from 'jest';
 import type * as JestConfig from 'jest-config';
 import {JEST_PATHS, requireFromJest} from '#core/internals';
+import {framesAbove} from '#core/stacks';
+import {PACKAGES_DIR} from '#core/system';
 import {messageOf, noticeOnce} from '#core/text';
 
 type Projects = NonNullable<Config['projects']>;
@@ -12,15 +14,9 @@ const expanding = new Set<string>();
 
 /** The config file being loaded. Jest tells a config nothing, yet `<rootDir>` depends on where it is. */
 export function callingConfigFile(): string {
-  // eslint-disable-next-line @typescript-eslint/unbound-method -- only put back
-  const {prepareStackTrace, stackTraceLimit} = Error;
-  Object.assign(Error, {prepareStackTrace: (_: Error, sites: unknown) => sites, stackTraceLimit: 100});
-  const sites = new Error().stack as unknown as NodeJS.CallSite[];
-  Object.assign(Error, {prepareStackTrace, stackTraceLimit});
-
-  const files = sites
+  const files = framesAbove(callingConfigFile, 100)
     .map(site => site.getFileName() ?? 'node:')
-    .filter(file => !file.startsWith('node:') && !file.startsWith(dirname(__dirname)))
+    .filter(file => !file.startsWith('node:') && !file.startsWith(PACKAGES_DIR))
     .map(file => (file.startsWith('file:') ? fileURLToPath(file) : file));
   const jest = files.findIndex(file => JEST_PATHS.configLoader.test(file));
   const own = files

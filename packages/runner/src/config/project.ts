@@ -1,16 +1,17 @@
 import {url as inspectorUrl} from 'node:inspector';
 import type {Config} from '@jest/types';
 import {type Options, projectName, projectOptions, recordsTests} from '#core/options';
+import {hasClass, liveParts, type RunMode, toGraph} from '#core/protocol';
 import {noticeOnce} from '#core/text';
-import {whatCannotCross} from '../workers/in-band';
+import {reportsToDatadog} from '../internals/datadog';
 
 export interface Project {
   name: string;
   config: Config.ProjectConfig;
   options: Options;
-  inProcess: boolean;
+  mode: Exclude<RunMode, 'standalone'>;
   speedUps: boolean;
-  /** False under a testRunner that sends no test events: then no progress can be seen. */
+  /** False under a testRunner that sends no test events, or whose tree cannot be read. Hangs are then not detected. */
   recordsTests: boolean;
 }
 
@@ -49,10 +50,21 @@ export function describeProjects(
       name,
       config,
       options,
-      inProcess: asked || obstacle !== undefined,
+      mode: asked || obstacle ? 'main-process' : inBand ? 'in-band-worker' : 'parallel-worker',
       speedUps: options.speedUps !== 'off',
       recordsTests: recordsTests(config),
     });
   }
   return projects;
+}
+
+/** Why a project's tests have to run in Jest's own process, as under stock Jest they would, if they have to. */
+function whatCannotCross(config: Config.ProjectConfig): string | undefined {
+  if (process.env.STRYKER_MUTATOR_WORKER) return 'Stryker shares memory with the tests';
+  if (reportsToDatadog()) return "Datadog's test reporting expects an in-band run's tests in Jest's process";
+  const [live] = liveParts(toGraph(config, {isLive: hasClass}));
+  if (!live) return undefined;
+  const what =
+    live.type === 'function' || live.type === 'symbol' ? `a ${live.type}` : 'an instance of a class';
+  return `${live.path} in the Jest config is ${what}, which cannot be sent to a worker`;
 }

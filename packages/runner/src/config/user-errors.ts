@@ -1,8 +1,7 @@
-import {resolve} from 'node:path';
 import {inspect} from 'node:util';
+import {PACKAGES_DIR} from '#core/system';
 import {stackOf} from '#core/text';
 
-const OURS = resolve(__dirname, '../../..');
 const FOREIGN_FRAME = /[( ]node:|[\\/]node_modules[\\/](?:@jest|jest-util|pirates)[\\/]|\(<anonymous>\)/;
 const MAX_DEPTH = 3;
 
@@ -13,7 +12,7 @@ export function describeThrown(thrown: unknown, depth = 0): string {
   if (typeof stack !== 'string') return inspect(thrown);
   const lines = stackOf(thrown)
     .split('\n')
-    .filter(line => !/^\s+at /.test(line) || !(line.includes(OURS) || FOREIGN_FRAME.test(line)));
+    .filter(line => !/^\s+at /.test(line) || !(line.includes(PACKAGES_DIR) || FOREIGN_FRAME.test(line)));
   // "fetch failed" and a refused connection say what went wrong only there.
   const causes = [cause ?? [], Array.isArray(errors) ? errors : []].flat();
   const below =

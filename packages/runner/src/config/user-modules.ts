@@ -6,24 +6,7 @@ import {pathToFileURL} from 'node:url';
 import type * as Transform from '@jest/transform';
 import type {Config} from '@jest/types';
 import {requireFromJest} from '#core/internals';
-import {lazy} from '#core/system';
-import {relativePath, UserError} from '#core/text';
-import type {Hook, LoadedPlugin} from '../plugins/plugins';
-import type {Project} from './project';
-import {describeThrown} from './user-errors';
-
-const validation = lazy<typeof import('#core/validation')>(require, '#core/validation');
-
-const HOOKS: Hook[] = [
-  'workerCount',
-  'runStart',
-  'configureWorker',
-  'workerReady',
-  'workerDown',
-  'collected',
-  'next',
-  'crash',
-];
+import {UserError} from '#core/text';
 
 /** Looks from the project's root, then from the run's, so that options shared by all projects work. */
 export function findModule(
@@ -73,35 +56,3 @@ export async function loadModule(
 }
 
 const unwrap = (loaded: unknown): unknown => (loaded as {default?: unknown} | undefined)?.default ?? loaded;
-
-export async function loadPlugins(projects: readonly Project[], rootDir: string): Promise<LoadedPlugin[]> {
-  const plugins = new Map<string, LoadedPlugin>();
-  for (const {options, config} of projects) {
-    const path = options.plugin && findModule('plugin', options.plugin, config, rootDir);
-    if (!path || plugins.has(path)) continue;
-    const name = relativePath(rootDir, path);
-    let hooks: object = {};
-    await loadModule(path, config, exported => void (hooks = Object(exported) as object)).catch(
-      (error: unknown) => {
-        throw new UserError(`the plugin ${name} could not be loaded:\n${describeThrown(error)}`);
-      },
-    );
-    checkHooks(hooks, name);
-    plugins.set(path, {name, hooks});
-  }
-  return [...plugins.values()];
-}
-
-function checkHooks(hooks: object, name: string): void {
-  for (const [key, value] of Object.entries(hooks)) {
-    const isHook = HOOKS.includes(key as Hook);
-    if (isHook && value !== undefined && typeof value !== 'function')
-      throw new UserError(`the ${key} hook of ${name} must be a function.`);
-    if (!isHook && typeof value === 'function')
-      throw new UserError(
-        `the plugin ${name} exports "${key}", which is no hook. Did you mean "${validation().nearest(key, HOOKS)}"?`,
-      );
-  }
-  if (!HOOKS.some(hook => hook in hooks))
-    throw new UserError(`the plugin ${name} exports no hook. They are: ${HOOKS.join(', ')}.`);
-}

@@ -3,19 +3,21 @@ import type {Config} from '@jest/types';
 import type {Test} from 'jest-runner';
 import {attribute, blamingLead, type Evidence} from '#core/causes';
 import type {Crash, Position, Span, TestInfo} from '#core/formats';
+import {describeChange} from '#core/internals';
 import {rerunCommand} from '#core/messages';
 import type {TestFile} from '#core/options';
-import {type Plan, type Reach, WHOLE_FILE} from '#core/protocol';
+import {type JestChange, type LiveValueUse, type Plan, WHOLE_FILE} from '#core/protocol';
 import {countedKeys, limitReached, mergeProgress, type Policy, snapshotNames} from '#core/recovery';
 import {logCrash} from '#core/run-folder';
-import {relativePath} from '#core/text';
+import {noticeOnce, relativePath} from '#core/text';
 import {type Project, warnUnprotected} from '../config/project';
 import type {Plugins} from '../plugins/plugins';
-import type {FileTeller} from '../results/file-teller';
-import type {RunLog} from '../run/run-log';
+import type {FileEvents} from '../results/file-events';
+import type {ChainResult, FileOutcome} from '../results/outcome';
+import type {RunLog} from '../run-state/run-log';
 import {type Needs, NO_NEEDS} from '../scheduling/scheduler';
-import {type Holding, Split} from '../scheduling/split';
-import type {Assignment, ChainResult, FileOutcome, Start} from './assignment';
+import {type Share, Split} from '../scheduling/split';
+import type {Assignment, Start} from './assignment';
 import type {CrashBudget} from './crash-budget';
 
 export interface FileSetting {
@@ -34,14 +36,13 @@ export class FileRun {
   readonly start: Start | undefined;
   readonly needs: Needs;
   /** Set when the file's tests are handed out bit by bit. */
-  readonly split: Split | undefined;
+  split: Split | undefined;
   readonly file: string;
   readonly spans: Span[];
   readonly locations = new Map<string, Position>();
   readonly #chains: ChainResult[] = [];
   readonly #idleCrashes: Crash[] = [];
   #movedToJest = false;
-  #holds = 0;
   /** The chains that each counted crash has hit. */
   readonly #crashes = new Map<string, Set<ChainResult>>();
   #collected: Promise<void> | undefined;
@@ -50,21 +51,20 @@ export class FileRun {
   constructor(
     private readonly setting: FileSetting,
     {test, project, rules, start}: Assignment,
-    readonly teller: FileTeller,
-    private readonly onDone: (outcome: FileOutcome) => void,
+    readonly events: FileEvents,
   ) {
     this.test = test;
     this.project = project;
     this.start = start;
     this.spans = start?.spans ?? [];
     this.needs = rules ?? NO_NEEDS;
-    const manner = {
+    const splitting = {
       by: setting.maySplit ? rules?.split : undefined,
       single: project.options.isolate === 'test',
     };
     const divisible =
-      !start && !project.inProcess && project.recordsTests && !setting.globalConfig.collectTests;
-    this.split = divisible && (manner.by || manner.single) ? new Split(manner) : undefined;
+      !start && project.mode !== 'main-process' && project.recordsTests && !setting.globalConfig.collectTests;
+    this.split = divisible && (splitting.by || splitting.single) ? new Split(splitting) : undefined;
     this.file = relativePath(setting.globalConfig.rootDir, test.path);
   }
 
@@ -72,19 +72,26 @@ export class FileRun {
     return {file: this.file, project: this.project.name};
   }
 
-  /** Its project, as far as that decides where a job runs. */
+  /** Its project, with the mode that this file runs in. */
   get host(): Project {
-    return this.#movedToJest ? {...this.project, inProcess: true} : this.project;
+    return this.#movedToJest ? {...this.project, mode: 'main-process'} : this.project;
   }
 
-  moveToJest({path, everyFile}: Reach): void {
+  moveToJest({path, everyFile}: LiveValueUse): void {
     this.#movedToJest = true;
-    this.teller.expectRepeats();
-    this.project.inProcess ||= everyFile;
+    this.events.expectRepeats();
+    if (everyFile) this.project.mode = 'main-process';
     warnUnprotected(
       `${path} exists only in Jest's own process, and cannot be sent to a worker`,
       'the files that use it',
     );
+  }
+
+  /** A worker has found that a private part of Jest is not as expected. It runs the whole file by itself. */
+  noteJestChange(change: JestChange): void {
+    noticeOnce(describeChange(change), change.part);
+    this.split = undefined;
+    if (change.part === 'tree') this.project.recordsTests = false;
   }
 
   get policy(): Policy {
@@ -130,16 +137,6 @@ export class FileRun {
     return this.#failed;
   }
 
-  /** The file is reported when the last hold on it is released. */
-  hold(): this {
-    this.#holds++;
-    return this;
-  }
-
-  release(): void {
-    if (--this.#holds === 0) this.onDone(this.#takeOutcome());
-  }
-
   noteLocations(order: readonly string[], {testResults}: TestResult): void {
     order.forEach((id, index) => {
       const location = testResults[index]?.location;
@@ -147,10 +144,10 @@ export class FileRun {
     });
   }
 
-  addChain(chain: ChainResult, holding: Holding): void {
+  addChain(chain: ChainResult, share: Share): void {
     this.#chains.push(chain);
-    this.split?.ended(holding);
-    this.#failed ||= !chain.untouched || Boolean(chain.untouched.result?.numFailingTests);
+    this.split?.ended(share);
+    this.#failed ||= !chain.stockResult || Boolean(chain.stockResult.result?.numFailingTests);
   }
 
   async addIdleCrash(evidence: Evidence): Promise<void> {
@@ -180,7 +177,7 @@ export class FileRun {
   }
 
   /** Hands over what is known, and lets go of it. */
-  #takeOutcome(): FileOutcome {
+  takeOutcome(): FileOutcome {
     const {test, project, file, policy, spans, locations} = this;
     this.#crashes.clear();
     return {

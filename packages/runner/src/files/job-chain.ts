@@ -18,20 +18,20 @@ import {
 import {uniqueName} from '#core/run-folder';
 import {noticeOnce, oneLine, stackOf} from '#core/text';
 import type {Plugins} from '../plugins/plugins';
-import type {RunLog} from '../run/run-log';
-import type {Holding} from '../scheduling/split';
+import type {ChainResult, StockResult} from '../results/outcome';
+import type {RunLog} from '../run-state/run-log';
+import type {Share} from '../scheduling/split';
 import {type Outcome, STARTUP_TRIES} from '../workers/contract';
-import type {ChainResult, Start} from './assignment';
 import type {FileRun} from './file-run';
 
 /** One slot's work on one file, or on its part of a split file: a single job, or as many as its crashes call for. */
 export class JobChain implements ChainResult {
   progress: Progress;
   next: Plan | null;
-  untouched: Start['done'];
-  best: JobReply<TestResult> | undefined;
+  stockResult: StockResult | undefined;
+  fullestReply: JobReply<TestResult> | undefined;
   /** The tests that it took, if the file is split. */
-  readonly holding: Holding = {ids: new Set(), told: 0};
+  readonly share: Share = {ids: new Set(), told: 0};
 
   /** After a death: the tests and hooks that are being tried again. */
   #died: string[] | undefined;
@@ -43,15 +43,15 @@ export class JobChain implements ChainResult {
   ) {
     const {plan = file.split ? file.passPlan() : WHOLE_FILE, progress = NO_PROGRESS, done} = file.start ?? {};
     this.progress = plan?.only && !progress.tests ? {...progress, scope: new Set(plan.only)} : progress;
-    this.untouched = done;
+    this.stockResult = done;
     this.next = file.policy.halted ? null : plan;
   }
 
   specFor(plan: Plan): JobSpec {
     const {test, file, project, split, start} = this.file;
     // Once it holds tests, a chain's further jobs are those of ordinary recovery.
-    const asks = split !== undefined && this.holding.ids.size === 0 && plan.purpose !== 'prelude';
-    this.holding.told = 0;
+    const asks = split !== undefined && this.share.ids.size === 0 && plan.purpose !== 'prelude';
+    this.share.told = 0;
     return {
       id: uniqueName(),
       testPath: test.path,
@@ -60,13 +60,13 @@ export class JobChain implements ChainResult {
       displayName: project.config.displayName?.name,
       plan: asks ? {...this.file.passPlan(), serial: plan.serial} : plan,
       alone: plan.mode === 'first',
-      takes: asks ? (split.manner.single ? 'single' : 'many') : undefined,
+      takes: asks ? (split.options.single ? 'single' : 'many') : undefined,
       listsTests: this.plugins.has('collected'),
       hasFixtures: Object.keys(project.options.fixtures).length > 0,
       speedUps: project.speedUps,
       linger: start?.linger,
       repeats:
-        this.#died && !this.file.host.inProcess
+        this.#died && this.file.host.mode !== 'main-process'
           ? [...this.progress.finished.keys(), ...this.#died]
           : undefined,
     };
@@ -79,7 +79,7 @@ export class JobChain implements ChainResult {
         return this.#takeDeath(plan, outcome.evidence);
       case 'replied':
         return this.#takeReply(plan, outcome.reply);
-      case 'reached': {
+      case 'needs-main-process': {
         const {records} = outcome.evidence;
         // With no verdict to keep, the same job can simply run again.
         if (records.some(({type}) => type === 'result'))
@@ -93,15 +93,15 @@ export class JobChain implements ChainResult {
     // A hook's crash is one crash, however many workers would have reached it.
     const split = crash.phase === 'beforeAll' ? this.file.split : undefined;
     const under = crash.blamed.tests.map(test => test.id);
-    if (!split?.manner.single) split?.seize(this.holding, under);
+    if (!split?.options.single) split?.assign(this.share, under);
     const attempt = await this.#withAnswer({
       ...plan,
       records: evidence.records,
       ending: {kind: 'died', crash},
     });
     // A further try would run all of these in one process.
-    if (split?.manner.single && this.#foresee(attempt).progress.incidents.slice(-1).some(stands))
-      split.seize(this.holding, under);
+    if (split?.options.single && this.#foresee(attempt).progress.incidents.slice(-1).some(stands))
+      split.assign(this.share, under);
     this.#recover(attempt);
   }
 
@@ -140,8 +140,10 @@ export class JobChain implements ChainResult {
     // A split file that throws as it first loads fails like any other. Jest drops the error of a result without tests.
     const unloadable =
       this.file.split?.known === null && !reply.result && this.progress.incidents.length === 0;
-    if (plan.mode === 'first' || unloadable) {
-      this.untouched = reply;
+    if (plan.mode === 'first' || unloadable || reply.ignoredPlan) {
+      if (this.progress.incidents.length > 0)
+        this.#recover({...plan, records: [], ending: {kind: 'finished'}});
+      this.stockResult = reply;
       this.next = null;
       return;
     }
@@ -149,7 +151,7 @@ export class JobChain implements ChainResult {
     if (result) this.file.noteLocations(order, result);
     // The verdicts are in the journal. Kept for every share of a large file, they would fill the heap.
     if (result && (isFaithful(plan) || this.progress.view !== 'whole'))
-      this.best = {...reply, journal: [], result: {...result, testResults: []}};
+      this.fullestReply = {...reply, journal: [], result: {...result, testResults: []}};
     const records = journal.map(line => JSON.parse(line) as JournalRecord);
     const ending: Attempt['ending'] = result
       ? {kind: 'finished'}
@@ -160,7 +162,7 @@ export class JobChain implements ChainResult {
   #foresee(attempt: Attempt, policy: Policy = this.file.policy): Recovery {
     return recover(
       this.progress,
-      this.file.split ? {...attempt, scope: new Set(this.holding.ids)} : attempt,
+      this.file.split ? {...attempt, scope: new Set(this.share.ids)} : attempt,
       policy,
     );
   }

@@ -1,8 +1,7 @@
 // The system kills a process without warning, so its memory has to be read from outside, beforehand.
-import {readFileSync} from 'node:fs';
 import {totalmem} from 'node:os';
 import type {Crash} from '#core/formats';
-import {attempt} from '#core/system';
+import {residentMemory} from '#core/system';
 
 const INTERVAL_MS = 200;
 
@@ -14,10 +13,8 @@ export class MemoryWatch {
   constructor(pid: number | undefined) {
     if (process.platform !== 'linux' || pid === undefined) return;
     this.#timer = setInterval(() => {
-      const kilobytes = /^VmRSS:\s+(\d+)/m.exec(
-        attempt(() => read(`/proc/${pid}/status`, 'utf8')) ?? '',
-      )?.[1];
-      if (kilobytes) this.#last = {rss: Number(kilobytes) * 1024, at: Date.now()};
+      const rss = residentMemory(pid);
+      if (rss) this.#last = {rss, at: Date.now()};
     }, INTERVAL_MS).unref();
   }
 
@@ -32,6 +29,3 @@ export class MemoryWatch {
     return {rss: this.#last?.rss, agoMs: this.#last && death.getTime() - this.#last.at, containerLimit};
   }
 }
-
-// Taken now, before a test in this process can mock it.
-const read = readFileSync;

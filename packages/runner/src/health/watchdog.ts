@@ -1,7 +1,8 @@
 import type {Death} from '#core/causes';
 import type {Call, Marker} from '#core/formats';
-import {describeActivity, describeStack, innermostOwn, showsFrames} from '#core/messages';
-import type {Whereabouts} from '#core/protocol';
+import {describeActivity} from '#core/messages';
+import type {StackSample} from '#core/protocol';
+import {describeStack, innermostOwn, showsFrames} from '#core/stacks';
 import {clip, duration, notice, oneLine} from '#core/text';
 
 export interface Watched {
@@ -12,7 +13,7 @@ export interface Watched {
   markerText(): string;
   marker(): Marker;
   /** Empty when the worker does not answer. */
-  whereabouts(): Promise<Partial<Whereabouts>>;
+  sampleStack(): Promise<Partial<StackSample>>;
   /** The call out of JavaScript that is known to be in progress. */
   call(): Call | undefined;
   onStuck(stuck: {step: number; stack: string}): void;
@@ -99,17 +100,17 @@ function limitFor({timeout, phase}: Marker, hangTimeout: number): number {
 }
 
 /** A loop is often caught between two turns or inside a library, with none of the user's code on the stack. */
-async function locate(watched: Watched): Promise<Partial<Whereabouts>> {
-  let best: Partial<Whereabouts> | undefined;
+async function locate(watched: Watched): Promise<Partial<StackSample>> {
+  let fallback: Partial<StackSample> | undefined;
   for (
     let sample = 0, began = performance.now();
     sample < SAMPLES.least || performance.now() - began < SAMPLES.ms;
     sample++
   ) {
-    const found = await watched.whereabouts();
-    if (found.stack === undefined) return best ?? found;
+    const found = await watched.sampleStack();
+    if (found.stack === undefined) return fallback ?? found;
     if (innermostOwn(found.stack)) return found;
-    if (!best || showsFrames(found.stack)) best = found;
+    if (!fallback || showsFrames(found.stack)) fallback = found;
   }
-  return best ?? {};
+  return fallback ?? {};
 }

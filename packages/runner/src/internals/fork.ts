@@ -3,13 +3,18 @@ import type {ChildProcess} from 'node:child_process';
 import {subscribe, unsubscribe} from 'node:diagnostics_channel';
 import type * as JestWorker from 'jest-worker';
 import {requireFromJest} from '#core/internals';
-import {type OwnNames, type WarmUp, WORKER_VARIABLES, type WorkerSetup} from '#core/protocol';
+import {
+  type OwnNames,
+  type WarmUp,
+  WORKER_VARIABLES,
+  type WorkerMode,
+  type WorkerSetup,
+} from '#core/protocol';
 import {inheritedFlags, startingVariables} from '#core/system';
 import {UserError} from '#core/text';
 
 export interface Launch {
-  /** Stock Jest would have run the tests in its own process. */
-  inBand: boolean;
+  mode: WorkerMode;
   speedUps: boolean;
   execPath?: string;
   execArgv: string[];
@@ -36,8 +41,9 @@ export interface Forked {
  * kill a healthy one that prints "heap out of memory", and keep all of its stderr.
  */
 export function forkWorker(launch: Launch): Forked {
-  const {inBand, execPath, execArgv} = launch;
+  const {mode, execPath, execArgv} = launch;
   const {Worker} = requireFromJest<typeof JestWorker>('jest-worker');
+  const stdin = mode === 'in-band-worker' ? 'inherit' : 'pipe';
   let child: ChildProcess | undefined;
   const onChild = (message: unknown): void => {
     // jest-worker has no listener for a binary that cannot be started.
@@ -46,7 +52,7 @@ export function forkWorker(launch: Launch): Forked {
   subscribe('child_process', onChild);
   let worker: JestWorker.Worker;
   try {
-    worker = new Worker(require.resolve('#environment/worker'), {
+    worker = new Worker(require.resolve('#environment'), {
       exposedMethods: ['warmUp', 'prepare', 'addOptions'],
       numWorkers: 1,
       forkOptions: {
@@ -54,7 +60,7 @@ export function forkWorker(launch: Launch): Forked {
         execArgv: [...inheritedFlags(), ...execArgv],
         env: variablesAtStart(launch),
         serialization: 'json',
-        stdio: [inBand ? 'inherit' : 'pipe', 'pipe', 'pipe', 'ipc', 'overlapped', 'pipe', 'overlapped'],
+        stdio: [stdin, 'pipe', 'pipe', 'ipc', 'overlapped', 'pipe', 'overlapped'],
       },
     });
   } finally {
@@ -71,8 +77,8 @@ export function forkWorker(launch: Launch): Forked {
  * Node reads some variables only as it starts, such as LC_ALL and NODE_OPTIONS. So in-band a worker starts with
  * those that Jest's process started with, and gets the later ones before it loads Jest.
  */
-export function variablesAtStart({inBand, env}: Pick<Launch, 'inBand' | 'env'>): NodeJS.ProcessEnv {
-  if (!inBand) {
+export function variablesAtStart({mode, env}: Pick<Launch, 'mode' | 'env'>): NodeJS.ProcessEnv {
+  if (mode === 'parallel-worker') {
     const colors = requireFromJest<{stdout: unknown}>('supports-color').stdout ? {FORCE_COLOR: '1'} : {};
     return {...process.env, ...colors, ...env};
   }

@@ -10,11 +10,12 @@ import {
   mergeProgress,
   NO_PROGRESS,
   type Progress,
+  verdictsOf,
 } from '#core/recovery';
 import {notice, plain, plural, stackOf} from '#core/text';
 import {countsOf, crashDetailOf, isNotRun, type Judged, thrownOf} from '#core/verdicts';
-import type {FileOutcome} from '../files/assignment';
 import {mergeCoverage} from './coverage';
+import type {FileOutcome} from './outcome';
 
 type TestResult = JestTestResult.TestResult;
 
@@ -27,10 +28,13 @@ interface Parts extends FileOutcome {
 export function assemble(parts: Parts): {result: TestResult; verdicts: Judged[]} {
   const {file, project, policy, spans, locations, globalConfig, chains, idleCrashes} = parts;
   const late = idleEntries(idleCrashes, globalConfig.rootDir);
-  const untouched = chains[0]?.untouched;
-  if (untouched) {
-    const base = untouched.result ?? withErrors(emptyResult(parts), [stackOf(untouched.error)], parts);
-    return {result: withErrors(withVerdicts(base, late, parts), parts.errors, parts), verdicts: late};
+  const stockResult = chains[0]?.stockResult;
+  if (stockResult) {
+    const base = stockResult.result ?? withErrors(emptyResult(parts), [stackOf(stockResult.error)], parts);
+    // A job that ignored its plan may have followed a crash in the file's load.
+    const earlier = verdictsOf(chains[0]?.progress ?? NO_PROGRESS, policy, globalConfig.rootDir);
+    const verdicts = [...earlier.filter(({id}) => id === null), ...late];
+    return {result: withErrors(withVerdicts(base, verdicts, parts), parts.errors, parts), verdicts};
   }
 
   const progress =
@@ -45,11 +49,11 @@ export function assemble(parts: Parts): {result: TestResult; verdicts: Judged[]}
   }
   const verdicts = [
     ...(globalConfig.randomize && chains.length === 1
-      ? inOrder(finished.verdicts, chains[0]?.best?.order)
+      ? inOrder(finished.verdicts, chains[0]?.fullestReply?.order)
       : finished.verdicts),
     ...late,
   ];
-  const results = chains.flatMap(chain => chain.best?.result ?? []);
+  const results = chains.flatMap(chain => chain.fullestReply?.result ?? []);
   const start = Math.min(...spans.map(span => span.start), Date.now());
   const end = Math.max(...spans.map(span => span.end), start);
   const empty = emptyResult(parts);
@@ -151,10 +155,13 @@ function inOrder(verdicts: Judged[], order: readonly string[] = []): Judged[] {
   return verdicts.toSorted((a, b) => (rank.get(a.id) ?? order.length) - (rank.get(b.id) ?? order.length));
 }
 
-function consoleOf({finished, cutShort, outside, tests}: Progress, {chains}: Parts): TestResult['console'] {
+function consoleOf(
+  {finished, partialRuns, outside, tests}: Progress,
+  {chains}: Parts,
+): TestResult['console'] {
   const logged = [
     ...outside.console,
-    ...(tests ?? []).flatMap(({id}) => (finished.get(id) ?? cutShort.get(id))?.console ?? []),
+    ...(tests ?? []).flatMap(({id}) => (finished.get(id) ?? partialRuns.get(id))?.console ?? []),
   ];
   // Each chain counts its own records, so across chains source order is the best there is.
   const ordered = chains.length === 1 ? logged.sort((a, b) => a.order - b.order) : logged;

@@ -14,8 +14,8 @@ export class Reporting {
 
   constructor(
     private readonly listeners: Listeners,
-    private readonly inBand: boolean,
-    private readonly speedUps: boolean,
+    private readonly serial: boolean,
+    private readonly skipsStatusWait: boolean,
     private readonly onError: (error: unknown) => void,
   ) {}
 
@@ -31,17 +31,19 @@ export class Reporting {
     };
     const ready = this.#last.then(before);
     const taken = ready
-      .then(() => (this.speedUps && name === 'test-file-success' ? withoutStatusWait(deliver) : deliver()))
+      .then(() =>
+        this.skipsStatusWait && name === 'test-file-success' ? withoutStatusWait(deliver) : deliver(),
+      )
       .catch(this.onError)
       .finally(() => this.#pending.delete(taken));
     this.#pending.add(taken);
-    this.#last = this.inBand ? taken : ready.catch(() => undefined);
+    this.#last = this.serial ? taken : ready.catch(() => undefined);
     return taken;
   }
 
   /** Resolves once another file may start. */
   async room(): Promise<void> {
-    while (this.#pending.size > (this.inBand ? 0 : MOST_PENDING)) await this.#pending.values().next().value;
+    while (this.#pending.size > (this.serial ? 0 : MOST_PENDING)) await this.#pending.values().next().value;
   }
 
   /** Resolves once Jest has taken everything raised so far. */

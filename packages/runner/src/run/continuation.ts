@@ -2,10 +2,10 @@
 import {existsSync} from 'node:fs';
 import {join} from 'node:path';
 import type * as JestTestResult from '@jest/test-result';
-import {type FileReport, readJobs, readStoredRun} from '#core/formats';
+import type {FileReport} from '#core/formats';
 import {requireFromJest} from '#core/internals';
 import {continuation, rebuildFiles, withIdleEntries} from '#core/recovery';
-import {PLANS} from '#core/run-folder';
+import {PLANS, readJobs, readStoredRun} from '#core/run-folder';
 import {notice, relativePath} from '#core/text';
 import {countsOf, fileKey} from '#core/verdicts';
 import type {Assignment, Start} from '../files/assignment';

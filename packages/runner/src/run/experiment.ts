@@ -44,6 +44,6 @@ export function stepsOf(
 }
 
 /** A plugin may still prepare workers, but not reorder the steps or excuse a death. */
-export function withoutSay({name, hooks}: LoadedPlugin): LoadedPlugin {
+export function withoutDecisionHooks({name, hooks}: LoadedPlugin): LoadedPlugin {
   return {name, hooks: {...hooks, workerCount: undefined, next: undefined, crash: undefined}};
 }

@@ -1,30 +1,31 @@
 import {writeSync} from 'node:fs';
 import type {Config} from '@jest/types';
 import type {Test, TestRunnerContext, TestWatcher} from 'jest-runner';
-import {hideFromWatcher} from '#core/internals';
+import {hideFromWatcher, isTestedJest} from '#core/internals';
 import type {TestFile} from '#core/options';
 import {failRun} from '#core/run-folder';
-import {lazy} from '#core/system';
 import {bareMessageOf, notice, oneLine, plural, UserError} from '#core/text';
 import type {Project} from '../config/project';
-import type {Assignment, FileOutcome} from '../files/assignment';
+import type {Assignment} from '../files/assignment';
 import {CrashBudget} from '../files/crash-budget';
 import {FileRun, type FileSetting} from '../files/file-run';
+import {ReportGate} from '../files/report-gate';
 import {Slot, type SlotParts} from '../files/slot';
-import type {Fixtures} from '../fixtures';
+import {Fixtures} from '../fixtures/fixtures';
 import {reportForcedExits} from '../health/forced-exits';
 import {describeLeaks} from '../health/leaks';
 import type {Plugins} from '../plugins/plugins';
-import {FileTeller, type ResultSetting} from '../results/file-teller';
+import {FileEvents, type ResultSetting} from '../results/file-events';
 import {type Listeners, Reporting} from '../results/reporting';
+import {RunControl} from '../run-state/control';
+import {Interrupts} from '../run-state/interrupts';
+import {RunLog} from '../run-state/run-log';
 import {Dispatcher} from '../scheduling/dispatcher';
 import type {Rules} from '../scheduling/rules';
 import {hasGlobalSetup} from '../workers/in-band';
 import {WorkerKeeper} from '../workers/keeper';
 import {dropEarlySpare, dropSpare} from '../workers/spare';
-import {RunControl} from './control';
-import {Interrupts} from './interrupts';
-import {RunLog} from './run-log';
+import {continued} from './continuation';
 
 export interface RunRequest {
   tests: Test[];
@@ -42,9 +43,6 @@ export interface RunSetup {
   rules: Rules;
   plugins: Plugins;
 }
-
-const continuation = lazy<typeof import('./continuation')>(require, './continuation');
-const fixtures = lazy<typeof import('../fixtures')>(require, '../fixtures');
 
 /** Builds the parts for one call from Jest, runs its files and cleans up. No part knows of it. */
 export class Run {
@@ -72,7 +70,7 @@ export class Run {
     // Made now, so that a wrong path is an error before any test runs.
     if (projects.some(project => Object.keys(project.options.fixtures).length > 0))
       this.#fixtures = this.#newFixtures();
-    const speedUps = projects.every(project => project.speedUps);
+    const speedUps = projects.every(project => project.speedUps) && isTestedJest();
     this.#reporting = new Reporting(listeners, serial, speedUps, this.#control.fail);
     const log = (this.#log = RunLog.for(watcher, options, {config, globalConfig}));
     const {supervised, folder, rootDir} = log.header;
@@ -85,12 +83,8 @@ export class Run {
       plugins,
       budget: new CrashBudget(options.maxCrashes, log.runId),
     };
-    const left = supervised ? continuation().continued(folder, rootDir, assignments) : assignments;
-    this.#files = left.map(assignment => {
-      const teller = new FileTeller(assignment.test, this.#reporting);
-      const file: FileRun = new FileRun(setting, assignment, teller, outcome => this.#report(file, outcome));
-      return file;
-    });
+    const left = supervised ? continued(folder, rootDir, assignments) : assignments;
+    this.#files = left.map(one => new FileRun(setting, one, new FileEvents(one.test, this.#reporting)));
     this.#unreported = new Set(this.#files);
   }
 
@@ -122,15 +116,15 @@ export class Run {
 
   async #runAll(): Promise<void> {
     const {plugins} = this.setup;
-    const inWorkers = this.#files.filter(file => !file.project.inProcess);
-    const inProcess = this.#files.filter(file => file.project.inProcess);
+    const inWorkers = this.#files.filter(file => file.project.mode !== 'main-process');
+    const inMainProcess = this.#files.filter(file => file.project.mode === 'main-process');
     const placesOf = (files: readonly FileRun[]): TestFile[] => files.map(({place}) => place);
     this.#interrupts.listen();
     const count =
       inWorkers.length > 0 ? await plugins.workerCount(this.#countFor(inWorkers), placesOf(inWorkers)) : 1;
     await plugins.notify('runStart', {runId: this.#log.runId, count, files: placesOf(this.#files)});
     if (inWorkers.length > 0) await this.#runFiles(inWorkers, count);
-    if (inProcess.length > 0) await this.#runFiles(inProcess, 1);
+    if (inMainProcess.length > 0) await this.#runFiles(inMainProcess, 1);
     for (const {test} of this.#unreported)
       await this.#reporting.emit('test-file-failure', [
         test,
@@ -139,22 +133,23 @@ export class Run {
   }
 
   /** The last file waits for the fixtures, and takes their errors. */
-  #report(file: FileRun, outcome: FileOutcome): void {
+  #report(file: FileRun): void {
+    const outcome = file.takeOutcome();
     if (this.#control.stopped) return;
     const setting: ResultSetting = {
       globalConfig: this.#globalConfig,
       log: this.#log,
       beforeResult: failed => this.#beforeResult(failed),
     };
-    const tell = (problems: string[]): void =>
-      file.teller.tellResult(
+    const emit = (problems: string[]): void =>
+      file.events.emitResult(
         outcome,
         problems.map(problem => new UserError(problem).message),
         setting,
       );
     this.#unreported.delete(file);
-    if (this.#unreported.size > 0 || !this.#fixtures) return tell([]);
-    this.#lastReport = this.#tearDownFixtures().then(tell).catch(this.#control.fail);
+    if (this.#unreported.size > 0 || !this.#fixtures) return emit([]);
+    this.#lastReport = this.#tearDownFixtures().then(emit).catch(this.#control.fail);
   }
 
   /** Under --bail, Jest exits from inside the result callback, so clean up before handing over the result. */
@@ -165,14 +160,14 @@ export class Run {
   }
 
   #newFixtures(): Fixtures {
-    return new (fixtures().Fixtures)(this.setup.projects, this.#globalConfig);
+    return new Fixtures(this.setup.projects, this.#globalConfig);
   }
 
   /** A reporter may have called process.exit, or returned a promise that never settles. */
   readonly #failIfUnfinished = (code: number): void => {
     if (code !== 0 || this.#control.stopped || this.#unreported.size === 0) return;
     const files = [...this.#unreported].map(({file}) => file);
-    tellNow(
+    printNow(
       `Jest is exiting, but ${plural(files.length, 'file')} got no result, such as ${oneLine(files[0] ?? '')}.\n`,
     );
     process.exitCode = 1;
@@ -190,7 +185,7 @@ export class Run {
   }
 
   async #runFiles(files: readonly FileRun[], count: number): Promise<void> {
-    const {globalConfig, context, serial: inBand} = this.request;
+    const {globalConfig, context} = this.request;
     const {rules, plugins} = this.setup;
     const [control, log] = [this.#control, this.#log];
     const dispatcher = new Dispatcher({rules, plugins, control}, files, count);
@@ -198,12 +193,13 @@ export class Run {
       control,
       plugins,
       log,
+      gate: new ReportGate(file => this.#report(file)),
       reporting: this.#reporting,
       bails: globalConfig.bail > 0,
       // Without any fixture, the answer is the error that says so.
       useFixture: (...asked) => (this.#fixtures ??= this.#newFixtures()).use(...asked),
     };
-    const setting = {globalConfig, context, inBand, log};
+    const setting = {globalConfig, context, log};
     const slots = Array.from({length: count}, (_, index) => {
       const info = {id: index + 1, count, runId: log.runId};
       const keeper = new WorkerKeeper({setting, control, plugins, interrupts: this.#interrupts}, info);
@@ -221,7 +217,7 @@ export class Run {
     const activities = this.#keepers.flatMap(keeper => keeper.activity() ?? []);
     const lines =
       activities.length > 0 ? activities.map(activity => `  ${activity}\n`).join('') : '  nothing\n';
-    tellNow(`interrupted by ${signal}. Running at that moment:\n${lines}`);
+    printNow(`interrupted by ${signal}. Running at that moment:\n${lines}`);
     await this.#stop(signal);
   }
 
@@ -236,7 +232,7 @@ export class Run {
     this.#log.finish(interruptedBy);
     dropSpare();
     const kills = await Promise.allSettled(
-      this.#keepers.map(workers => (interruptedBy?.startsWith('SIG') ? workers.kill() : workers.stop())),
+      this.#keepers.map(workers => workers.end(interruptedBy?.startsWith('SIG') ? 'kill' : 'stop')),
     );
     await this.#lastReport;
     const problems = [
@@ -255,7 +251,7 @@ export class Run {
 }
 
 /** Straight to the descriptor: Jest's reporter holds back what goes through process.stderr. */
-function tellNow(text: string): void {
+function printNow(text: string): void {
   try {
     writeSync(2, `\njest-abort: ${text}`);
   } catch {

@@ -1,16 +1,24 @@
+import type {TestFile} from '#core/options';
 import type {Claim} from '#core/protocol';
 import {type Deferred, deferred} from '#core/system';
 import {oneLine} from '#core/text';
-import type {FileRun} from '../files/file-run';
 import type {Plugins} from '../plugins/plugins';
-import type {RunControl} from '../run/control';
+import type {RunControl} from '../run-state/control';
 import type {Rules} from './rules';
 import {type Grant, type Needs, Scheduler} from './scheduler';
+import type {Split} from './split';
+
+/** What the dispatcher needs to know of a file. */
+export interface Queued {
+  needs: Needs;
+  split: Split | undefined;
+  place: TestFile;
+}
 
 /** A slot's turn at a file. A split file has one for each slot, and all but the first only help. */
-export class Task {
+export class Task<File extends Queued = Queued> {
   constructor(
-    readonly file: FileRun,
+    readonly file: File,
     readonly helps: boolean,
   ) {}
 
@@ -23,23 +31,23 @@ export class Task {
   }
 }
 
-interface Idle extends Deferred<Task | undefined> {
+interface Idle<File extends Queued> extends Deferred<Task<File> | undefined> {
   /** Called once, if the slot has to wait for work that will come. */
-  onWait: ((prospect: Task) => void) | undefined;
+  onWait: ((prospect: Task<File>) => void) | undefined;
 }
 
 /** Lets slots wait for what the scheduler decides. */
-export class Dispatcher {
-  readonly #scheduler: Scheduler<Task>;
-  readonly #helpers: Task[];
-  readonly #idle = new Map<number, Idle>();
+export class Dispatcher<File extends Queued> {
+  readonly #scheduler: Scheduler<Task<File>>;
+  readonly #helpers: Array<Task<File>>;
+  readonly #idle = new Map<number, Idle<File>>();
   readonly #requests = new Map<number, Deferred<string | undefined>>();
   #handingOut = false;
   #changed = false;
 
   constructor(
     private readonly parts: {rules: Pick<Rules, 'maxHolders'>; plugins: Plugins; control: RunControl},
-    files: readonly FileRun[],
+    files: readonly File[],
     slots: number,
   ) {
     this.#helpers = files.flatMap(file =>
@@ -50,9 +58,9 @@ export class Dispatcher {
   }
 
   /** Ends the slot's last task and waits for its next one. Undefined when there will be none. */
-  next(slot: number, onWait: Idle['onWait']): Promise<Task | undefined> {
+  next(slot: number, onWait: Idle<File>['onWait']): Promise<Task<File> | undefined> {
     this.#scheduler.finish(slot);
-    const idle = {...deferred<Task | undefined>(), onWait};
+    const idle = {...deferred<Task<File> | undefined>(), onWait};
     this.#idle.set(slot, idle);
     this.update();
     return idle.promise;
@@ -79,7 +87,8 @@ export class Dispatcher {
 
   /** Call after anything that may let a slot go on. */
   update(): void {
-    for (const helper of this.#helpers) if (helper.file.split?.settled) this.#scheduler.cancel(helper);
+    for (const helper of this.#helpers)
+      if (helper.file.split?.settled ?? true) this.#scheduler.cancel(helper);
     for (const {slot, deadlock} of this.#scheduler.grants())
       this.#requests.get(slot)?.resolve(deadlock && explain(deadlock));
     this.#changed = true;
@@ -109,7 +118,7 @@ export class Dispatcher {
     this.#handingOut = false;
   }
 
-  async #choose(slot: number): Promise<Task | undefined> {
+  async #choose(slot: number): Promise<Task<File> | undefined> {
     const tasks = [...this.#scheduler.runnable(slot)];
     const chosen =
       tasks[
@@ -129,7 +138,7 @@ function explain(circle: NonNullable<Grant<Task>['deadlock']>): string {
       ' and ',
     );
   const lines = circle.map(({task, holds, wants}) =>
-    oneLine(`  ${task.file.file} holds ${words(holds)} and waits for ${words(wants) || 'its turn'}`),
+    oneLine(`  ${task.file.place.file} holds ${words(holds)} and waits for ${words(wants) || 'its turn'}`),
   );
   return [
     'jest-abort: this block did not run, because waiting would be a deadlock:',

@@ -5,8 +5,7 @@ import type * as Docblock from 'jest-docblock';
 import type * as JestUtil from 'jest-util';
 import {requireFromJest} from '#core/internals';
 import type {ScheduleRule} from '#core/options';
-import {lazy} from '#core/system';
-import {relativePath, UserError} from '#core/text';
+import {nearest, relativePath, UserError} from '#core/text';
 import {type Needs, NO_NEEDS} from './scheduler';
 
 export interface FileRules extends Needs {
@@ -19,9 +18,8 @@ export interface RuleSource {
   options: {schedule: readonly ScheduleRule[]};
 }
 
-type Wish = Omit<ScheduleRule, 'files'> & {from: string};
-
-const validation = lazy<typeof import('#core/validation')>(require, '#core/validation');
+/** `from` says where it was written, for an error message. */
+type SourcedRule = Omit<ScheduleRule, 'files'> & {from: string};
 
 const PRAGMAS = ['abort-lock', 'abort-exclusive', 'abort-group', 'abort-split'];
 
@@ -48,8 +46,8 @@ export class Rules {
         ? [relativePath(config.rootDir, path), file, path.split(sep).join('/')]
         : [];
     const matching = options.schedule.filter(rule => this.#matchers.get(rule)?.(names));
-    const wishes = [...matching.map(rule => ({...rule, from: describeRule(rule)})), ...pragmasOf(path, file)];
-    return wishes.length === 0 ? NO_NEEDS : combine(wishes, file);
+    const rules = [...matching.map(rule => ({...rule, from: describeRule(rule)})), ...pragmasOf(path, file)];
+    return rules.length === 0 ? NO_NEEDS : combine(rules, file);
   }
 
   #add(rule: ScheduleRule): void {
@@ -85,22 +83,27 @@ function matcherFor(globs: readonly string[]): (names: readonly string[]) => boo
 
 const describeRule = ({files}: ScheduleRule): string => `the schedule rule for ${[files].flat().join(', ')}`;
 
-function combine(wishes: readonly Wish[], file: string): FileRules {
-  const contradiction = (a: Wish, aKey: keyof Wish, b: Wish, bKey: keyof Wish): UserError => {
-    const word = (wish: Wish, key: keyof Wish): string =>
-      `${key} ${JSON.stringify(wish[key])} (from ${wish.from})`;
+function combine(rules: readonly SourcedRule[], file: string): FileRules {
+  const contradiction = (
+    a: SourcedRule,
+    aKey: keyof SourcedRule,
+    b: SourcedRule,
+    bKey: keyof SourcedRule,
+  ): UserError => {
+    const word = (rule: SourcedRule, key: keyof SourcedRule): string =>
+      `${key} ${JSON.stringify(rule[key])} (from ${rule.from})`;
     return new UserError(`${file}: ${word(a, aKey)} contradicts ${word(b, bKey)}.`);
   };
   const [exclusive, group, split] = (['exclusive', 'group', 'split'] as const).map(key => {
-    const [first, ...rest] = wishes.filter(wish => wish[key] !== undefined);
-    const other = rest.find(wish => wish[key] !== first?.[key]);
+    const [first, ...rest] = rules.filter(rule => rule[key] !== undefined);
+    const other = rest.find(rule => rule[key] !== first?.[key]);
     if (first && other) throw contradiction(first, key, other, key);
     return first;
   });
   if (split && exclusive?.exclusive) throw contradiction(split, 'split', exclusive, 'exclusive');
   if (split && group) throw contradiction(split, 'split', group, 'group');
-  const locks = wishes
-    .flatMap(wish => wish.lock ?? [])
+  const locks = rules
+    .flatMap(rule => rule.lock ?? [])
     .map(lock => (typeof lock === 'string' ? lock : lock.name));
   return {
     locks: [...new Set(locks)],
@@ -110,7 +113,7 @@ function combine(wishes: readonly Wish[], file: string): FileRules {
   };
 }
 
-function pragmasOf(path: string, file: string): Wish[] {
+function pragmasOf(path: string, file: string): SourcedRule[] {
   let bytes: Buffer;
   try {
     bytes = readFileSync(path);
@@ -122,10 +125,10 @@ function pragmasOf(path: string, file: string): Wish[] {
   const {extract, parse} = requireFromJest<typeof Docblock>('jest-docblock');
   return Object.entries(parse(extract(bytes.toString().replace(/^\ufeff?(?:#!.*)?/, ''))))
     .filter(([name]) => /^abort[-_A-Z]/.test(name))
-    .flatMap(([name, values]) => [values].flat().map(value => wishOf(name, value.trim(), file)));
+    .flatMap(([name, values]) => [values].flat().map(value => ruleOfPragma(name, value.trim(), file)));
 }
 
-function wishOf(name: string, value: string, file: string): Wish {
+function ruleOfPragma(name: string, value: string, file: string): SourcedRule {
   const from = 'its docblock';
   const wrong = (expected: string): UserError =>
     new UserError(
@@ -144,9 +147,7 @@ function wishOf(name: string, value: string, file: string): Wish {
     case 'abort-split':
       if (value !== 'test' && value !== 'describe') throw wrong("'test' or 'describe'");
       return {from, split: value};
-    default: {
-      const {nearest} = validation();
+    default:
       throw new UserError(`${file}: unknown pragma @${name}. Did you mean @${nearest(name, PRAGMAS)}?`);
-    }
   }
 }

@@ -1,9 +1,9 @@
 // Who runs which tests of a split file. Pure.
 import type {TestInfo} from '#core/formats';
-import {MAX_GROWTHS} from '#core/recovery';
+import {MAX_LOADS_WITH_NEW_TESTS} from '#core/recovery';
 import {fullName, groupBy} from '#core/verdicts';
 
-export interface SplitManner {
+export interface SplitOptions {
   /** What stays together when several workers share the file; undefined if one does it all. */
   by: 'test' | 'describe' | undefined;
   /** Each load of the file runs one test, for `isolate: 'test'`. */
@@ -11,7 +11,7 @@ export interface SplitManner {
 }
 
 /** What one load of the file has taken. */
-export interface Holding {
+export interface Share {
   ids: Set<string>;
   /** How much of the log it has been told. */
   told: number;
@@ -31,12 +31,12 @@ export class Split {
   #free = 0;
   #closed = false;
   #emptyLoads = 0;
-  #growths = 0;
+  #loadsWithNewTests = 0;
 
-  constructor(readonly manner: SplitManner) {}
+  constructor(readonly options: SplitOptions) {}
 
   get shared(): boolean {
-    return this.manner.by !== undefined;
+    return this.options.by !== undefined;
   }
 
   get hasMore(): boolean {
@@ -64,20 +64,20 @@ export class Split {
    * Gives out the unit that holds `id`, if it is free, with a run of those after it. Runs start long, so
    * that few workers need each block's hooks, and shrink, so that all end together.
    */
-  take(holding: Holding, id: string, workers: number): {mine: string[]; theirs: string[]} {
-    const theirs = this.#log.slice(holding.told);
+  take(share: Share, id: string, workers: number): {mine: string[]; theirs: string[]} {
+    const theirs = this.#log.slice(share.told);
     const start = this.#unitOf.get(id) ?? Infinity;
-    const size = this.manner.single ? 1 : Math.ceil(this.#free / (2 * workers));
+    const size = this.options.single ? 1 : Math.ceil(this.#free / (2 * workers));
     const wanted = [id];
     for (let index = start + 1; index < start + size && this.#units[start] && this.#units[index]; index++)
       wanted.push(this.#units[index]?.[0] ?? id);
-    const mine = this.#closed ? [] : this.seize(holding, wanted);
-    holding.told = this.#log.length;
+    const mine = this.#closed ? [] : this.assign(share, wanted);
+    share.told = this.#log.length;
     return {mine, theirs};
   }
 
   /** Takes those of these tests that are free, each with its whole unit. */
-  seize(holding: Holding, ids: readonly string[]): string[] {
+  assign(share: Share, ids: readonly string[]): string[] {
     return ids.flatMap(id => {
       if (this.#owned.has(id)) return [];
       const index = this.#unitOf.get(id);
@@ -87,17 +87,17 @@ export class Split {
       for (const member of unit) {
         this.#owned.add(member);
         this.#log.push(member);
-        holding.ids.add(member);
+        share.ids.add(member);
       }
       return unit;
     });
   }
 
-  ended(holding: Holding): void {
+  ended(share: Share): void {
     if (!this.known) this.close();
-    this.#emptyLoads = holding.ids.size === 0 ? this.#emptyLoads + 1 : 0;
-    const onlyNew = holding.ids.size > 0 && [...holding.ids].every(id => !this.#unitOf.has(id));
-    if (onlyNew && ++this.#growths >= MAX_GROWTHS) this.close();
+    this.#emptyLoads = share.ids.size === 0 ? this.#emptyLoads + 1 : 0;
+    const onlyNew = share.ids.size > 0 && [...share.ids].every(id => !this.#unitOf.has(id));
+    if (onlyNew && ++this.#loadsWithNewTests >= MAX_LOADS_WITH_NEW_TESTS) this.close();
   }
 
   /** What is still free will not run. */
@@ -106,7 +106,7 @@ export class Split {
   }
 
   #keyFor(tests: readonly TestInfo[]): (test: TestInfo) => string | undefined {
-    const {by, single} = this.manner;
+    const {by, single} = this.options;
     if (!by) return test => test.id;
     // Namesakes share a snapshot counter.
     if (by === 'test' || single) return test => fullName(test.titlePath);

@@ -2,16 +2,16 @@ import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import type {Test, TestRunnerContext} from 'jest-runner';
 import type {Evidence} from '#core/causes';
-import type {Answer, JobReply, JobSpec, Reach, WorkerMessage} from '#core/protocol';
+import type {Answer, JobReply, JobSpec, LiveValueUse, JobMessage} from '#core/protocol';
 import type {Project} from '../config/project';
 import type {ForcedExits} from '../health/forced-exits';
-import type {RunLog} from '../run/run-log';
+import type {RunLog} from '../run-state/run-log';
 
 export interface Job {
   spec: JobSpec;
   test: Test;
   project: Project;
-  onMessage: (message: WorkerMessage) => void;
+  onMessage: (message: JobMessage) => void;
   /** Tells reporters that the file starts, and resolves when they are ready for it. */
   announce: () => Promise<void>;
   /** True while the worker waits for an answer, which is no hang. */
@@ -24,24 +24,34 @@ export type Outcome =
   | {kind: 'replied'; reply: JobReply<TestResult>}
   | {kind: 'died'; evidence: Evidence}
   /** The job used something that only Jest's own process has, and its worker was given up. */
-  | {kind: 'reached'; evidence: Evidence; reach: Reach}
+  | {kind: 'needs-main-process'; evidence: Evidence; use: LiveValueUse}
   /** The worker was dead before it took the job; the death belongs to its previous file. */
   | {kind: 'died-idle'; evidence: Evidence};
 
-/** Where a slot runs its jobs: a child process, or Jest's own. */
+/**
+ * How a worker is ended, from gentle to harsh.
+ * - `finish`: no job is left. What tests left open gets as long as under stock Jest.
+ * - `replace`: another worker takes over, so nothing that tests left open is waited for.
+ * - `stop`: the run is ending early. It exits in the middle of its job, with its exit hooks.
+ * - `kill`: SIGKILL.
+ */
+export type EndMode = 'finish' | 'replace' | 'stop' | 'kill';
+
+export interface Ended {
+  /** Set if it crashed instead of exiting. */
+  evidence?: Evidence;
+  /** What it had open, if it had to be forced to `finish`. */
+  leftOpen?: ForcedExits[number];
+}
+
+/** Where a slot runs its jobs: a child process, or Jest's main process. */
 export interface Worker {
   readonly pid: number | undefined;
   /** Whether it got as far as being able to take jobs. */
   readonly started: Promise<boolean>;
-  /** What it had open, if it had to be killed at its end. */
-  readonly leftOpen?: ForcedExits[number];
   run(job: Job): Promise<Outcome>;
   answer(answer: Answer): void;
-  /** Lets the worker exit. Resolves to the evidence if it crashed instead. */
-  end(options: {quiet: boolean}): Promise<Evidence | undefined>;
-  /** Ends it in the middle of whatever it does: with its exit hooks, or by force. */
-  stop(): Promise<void>;
-  kill(): Promise<void>;
+  end(how: EndMode): Promise<Ended>;
   /** What it is doing, in words, if it has a job. */
   activity(): string | undefined;
 }
@@ -50,8 +60,6 @@ export interface Worker {
 export interface WorkerSetting {
   globalConfig: Config.GlobalConfig;
   context: TestRunnerContext;
-  /** Stock Jest would have run these tests in its own process. */
-  inBand: boolean;
   log: RunLog;
 }
 

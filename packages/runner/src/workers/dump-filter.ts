@@ -12,9 +12,9 @@ export class DumpFilter {
 
   constructor(private readonly print: (text: string) => void) {}
 
-  write(text: string, hushed: boolean): void {
+  write(text: string, muted: boolean): void {
     const start = this.#held === undefined ? text.slice(0, 65_536).search(DUMP_START) : 0;
-    if (!hushed && start !== 0)
+    if (!muted && start !== 0)
       this.print(start < 0 ? text : text.slice(0, start).replace(/(?<=^|\n)\n$/, ''));
     if (start < 0) return;
     this.#held = (this.#held ?? '') + text.slice(start);

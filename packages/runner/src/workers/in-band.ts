@@ -1,18 +1,19 @@
-// What a worker is told so that it can stand in for Jest's own process, and what cannot be told.
-import type {Config} from '@jest/types';
+// What an in-band worker is sent, so that it can imitate Jest's main process.
+import {jestCore} from '#core/internals';
 import {
+  type Boot,
   changesBetween,
   type Configs,
   type Graph,
   hasClass,
-  type Likeness,
   liveParts,
+  type MainProcessInfo,
   type OwnNames,
   type SharedState,
   toGraph,
+  type WorkerMode,
 } from '#core/protocol';
 import {startingVariables} from '#core/system';
-import {reportsToDatadog} from '../internals/datadog';
 
 /** What libraries keep for themselves in whichever process loads them. A worker makes its own. */
 const BOOKKEEPING = new Set([
@@ -24,7 +25,12 @@ const BOOKKEEPING = new Set([
   '__zod_globalRegistry',
 ]);
 
-export function likeness(): Likeness {
+export const bootFor = (mode: WorkerMode): Boot =>
+  mode === 'in-band-worker'
+    ? {jestCore: jestCore(), mode, mainProcess: describeMainProcess()}
+    : {jestCore: jestCore(), mode};
+
+export function describeMainProcess(): MainProcessInfo {
   const {argv, argv0, title, stdout, stderr} = process;
   return {
     argv,
@@ -32,17 +38,6 @@ export function likeness(): Likeness {
     variables: changesBetween(startingVariables(), process.env),
     terminals: [stdout, stderr].map(({isTTY, columns, rows}) => (isTTY ? {columns, rows} : null)),
   };
-}
-
-/** Why a project's tests have to run in Jest's own process, as under stock Jest they would, if they have to. */
-export function whatCannotCross(config: Config.ProjectConfig): string | undefined {
-  if (process.env.STRYKER_MUTATOR_WORKER) return 'Stryker shares memory with the tests';
-  if (reportsToDatadog()) return "Datadog's test reporting expects an in-band run's tests in Jest's process";
-  const [live] = liveParts(toGraph(config, {isLive: hasClass}));
-  if (!live) return undefined;
-  const what =
-    live.type === 'function' || live.type === 'symbol' ? `a ${live.type}` : 'an instance of a class';
-  return `${live.path} in the Jest config is ${what}, which cannot be sent to a worker`;
 }
 
 /** The global config may have live parts, such as a reporter's options, that no test ever uses. */

@@ -1,8 +1,7 @@
 import {totalmem} from 'node:os';
 import {setImmediate as nextTurn} from 'node:timers/promises';
 import {type Evidence, explainDeath, lastRecord} from '#core/causes';
-import type {WorkerInfo} from '#core/options';
-import type {JobReply} from '#core/protocol';
+import type {JobReply, WorkerInfo} from '#core/protocol';
 import {lazy} from '#core/system';
 import {lastLines, UserError} from '#core/text';
 import type {Project} from '../config/project';
@@ -10,20 +9,20 @@ import type {ForcedExits} from '../health/forced-exits';
 import {HeapHistory, type Leak} from '../health/leaks';
 import type {Launch} from '../internals/fork';
 import type {Plugins} from '../plugins/plugins';
-import type {RunControl} from '../run/control';
-import type {Interrupts} from '../run/interrupts';
-import {type Outcome, STARTUP_TRIES, type Worker, type WorkerSetting} from './contract';
+import type {RunControl} from '../run-state/control';
+import type {Interrupts} from '../run-state/interrupts';
+import {type EndMode, type Outcome, STARTUP_TRIES, type Worker, type WorkerSetting} from './contract';
 import {isPlain, keepSpare} from './spare';
 import {WorkerProcess} from './worker-process';
 
-/** One crashing test and its retry. Up to there, a spare for a further death would only slow the worker down. */
+/** One crashing test and its retry make two. Only after more is a spare kept for the next death. */
 const MANY_DEATHS = 2;
 
-const launchKey = ({options, inProcess}: Project): string =>
-  JSON.stringify([options.execPath, options.execArgv, options.speedUps, inProcess]);
+const launchKey = ({options, mode}: Project): string =>
+  JSON.stringify([options.execPath, options.execArgv, options.speedUps, mode]);
 
-const isIsolated = ({options, inProcess}: Project): boolean =>
-  !inProcess && (options.isolate === 'file' || options.isolate === 'test');
+const isIsolated = ({options, mode}: Project): boolean =>
+  mode !== 'main-process' && (options.isolate === 'file' || options.isolate === 'test');
 
 /** Not @swc/jest: its addon would load before the worker takes note of addons. */
 const packagedTransformers = ({config}: Project): string[] =>
@@ -31,7 +30,7 @@ const packagedTransformers = ({config}: Project): string[] =>
     .map(([, path]) => path)
     .filter(path => /[\\/](?:babel-jest|ts-jest)[\\/].*\.js$/.test(path));
 
-const inProcess = lazy<typeof import('./in-process')>(require, './in-process');
+const mainProcess = lazy(() => require('./main-process') as typeof import('./main-process'));
 
 export interface KeeperParts {
   setting: WorkerSetting;
@@ -45,7 +44,7 @@ export class WorkerKeeper {
   readonly leaks: Leak[] = [];
   readonly forcedExits: ForcedExits = [];
   /** Told of a worker's end between jobs, with the evidence if it crashed. */
-  onRetired: ((evidence: Evidence | undefined) => Promise<void>) | undefined;
+  onEnded: ((evidence: Evidence | undefined) => Promise<void>) | undefined;
   #worker: Worker | undefined;
   #starting: Promise<void> | undefined;
   #launch: Launch | undefined;
@@ -78,7 +77,7 @@ export class WorkerKeeper {
     this.#starting = undefined;
 
     if (this.#worker && (launchKey(project) !== this.#key || (this.#announced && isIsolated(project))))
-      await this.retire({quiet: true});
+      await this.end('replace');
     if (!this.#worker) await this.#start(project);
     const worker = this.#worker;
     // Whoever stopped the run also ends it.
@@ -92,14 +91,14 @@ export class WorkerKeeper {
   /** For a worker that has died, or will not last: the next one starts now. */
   prepareSuccessor(project: Project): void {
     if (this.#launch && isPlain(this.#launch) && !this.parts.control.stopped)
-      keepSpare(this.#launch.inBand, () => packagedTransformers(project));
+      keepSpare(this.#launch.mode, () => packagedTransformers(project));
   }
 
   /** Takes note of how a job ended. */
   async after(outcome: Outcome): Promise<void> {
     if (outcome.kind !== 'replied') {
       this.#deaths++;
-      await this.#down(outcome.kind === 'reached' ? undefined : outcome.evidence);
+      await this.#down(outcome.kind === 'needs-main-process' ? undefined : outcome.evidence);
     }
     this.#checkStartup(outcome);
   }
@@ -107,7 +106,7 @@ export class WorkerKeeper {
   /** Whether the worker has to go after this job. */
   isSpent(project: Project, file: string, reply: JobReply<unknown>): boolean {
     const limit = this.parts.setting.globalConfig.workerIdleMemoryLimit;
-    if (project.inProcess) return false;
+    if (project.mode === 'main-process') return false;
     if (isIsolated(project)) return true;
     if (typeof limit === 'number') return reply.memory.heap > (limit <= 1 ? totalmem() * limit : limit);
     const leak = this.#heap.add(file, reply);
@@ -115,23 +114,16 @@ export class WorkerKeeper {
     return leak !== undefined;
   }
 
-  async retire(options: {quiet: boolean}): Promise<void> {
-    await this.#starting;
-    const evidence = this.parts.control.stopped ? undefined : await this.#worker?.end(options);
-    if (this.parts.control.stopped) return;
-    if (this.#worker?.leftOpen) this.forcedExits.push(this.#worker.leftOpen);
+  async end(how: EndMode): Promise<void> {
+    const {control} = this.parts;
+    const isGentle = how === 'finish' || how === 'replace';
+    if (isGentle) await this.#starting;
+    const {evidence, leftOpen} = isGentle && control.stopped ? {} : ((await this.#worker?.end(how)) ?? {});
+    // Whoever stopped the run also ends the worker.
+    if (isGentle && control.stopped) return;
+    if (leftOpen) this.forcedExits.push(leftOpen);
     await this.#down(evidence);
-    await this.onRetired?.(evidence);
-  }
-
-  async stop(): Promise<void> {
-    await this.#worker?.stop();
-    await this.#down(undefined);
-  }
-
-  async kill(): Promise<void> {
-    await this.#worker?.kill();
-    await this.#down(undefined);
+    if (isGentle) await this.onEnded?.(evidence);
   }
 
   async #start(project: Project): Promise<void> {
@@ -144,20 +136,21 @@ export class WorkerKeeper {
       JEST_ABORT_WORKER_COUNT: String(count),
       JEST_ABORT_RUN_ID: runId,
     };
-    const launch: Launch = {
-      inBand: this.parts.setting.inBand,
-      speedUps: project.speedUps,
-      execPath,
-      execArgv: [...execArgv, ...added.flatMap(answer => answer.execArgv ?? [])],
-      env: Object.assign({}, ...added.map(answer => answer.env), own) as NodeJS.ProcessEnv,
-    };
+    const env = Object.assign({}, ...added.map(answer => answer.env), own) as NodeJS.ProcessEnv;
+    const {mode, speedUps} = project;
+    const flags = [...execArgv, ...added.flatMap(answer => answer.execArgv ?? [])];
+    this.#launch = mode === 'main-process' ? undefined : {mode, speedUps, execPath, execArgv: flags, env};
     this.#key = launchKey(project);
     this.#announced = false;
     this.#heap = new HeapHistory();
-    this.#worker = project.inProcess
-      ? new (inProcess().InProcess)(this.parts.setting, this.parts.interrupts, launch.env, project.options)
-      : new WorkerProcess(this.parts.setting, id, launch, markerFile);
-    this.#launch = project.inProcess ? undefined : launch;
+    this.#worker = this.#launch
+      ? new WorkerProcess(this.parts.setting, id, this.#launch, markerFile)
+      : new (mainProcess().MainProcessWorker)(
+          this.parts.setting,
+          this.parts.interrupts,
+          env,
+          project.options,
+        );
     if (this.#deaths > MANY_DEATHS || isIsolated(project)) this.prepareSuccessor(project);
   }
 

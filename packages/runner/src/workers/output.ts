@@ -1,12 +1,12 @@
 import type {Readable, Writable} from 'node:stream';
 import type {Captured} from '#core/causes';
-import {HUSH} from '#core/protocol';
+import {MUTE} from '#core/protocol';
 import {ExactDecoder, writeExactly} from '../internals/raw-bytes';
 import {DumpFilter} from './dump-filter';
 
 const KEPT_BYTES = 64 * 1024;
 
-const SIGN = new RegExp(`(${HUSH.on}|${HUSH.off})`, 'g');
+const SIGN = new RegExp(`(${MUTE.on}|${MUTE.off})`, 'g');
 const paused = new Map<Writable, Set<Readable>>();
 
 /** One listener for all workers: Node warns of a leak from the eleventh. */
@@ -25,7 +25,7 @@ function pauseUntilDrained(source: Readable, target: Writable): void {
 /** Passes a worker's stdout or stderr on, and keeps the end of it for a failure message. */
 export class Output {
   readonly dumps: DumpFilter;
-  #hushed = false;
+  #muted = false;
   /** What may be the start of a sign. */
   #partial = '';
   readonly #chunks: Buffer[] = [];
@@ -76,11 +76,11 @@ export class Output {
     const parts = (this.#partial + text).split(SIGN);
     const last = parts.pop() ?? '';
     const tail = last.slice(last.lastIndexOf('\0') >>> 0);
-    this.#partial = tail.length > 1 && [HUSH.on, HUSH.off].some(sign => sign.startsWith(tail)) ? tail : '';
+    this.#partial = tail.length > 1 && [MUTE.on, MUTE.off].some(sign => sign.startsWith(tail)) ? tail : '';
     for (const part of [...parts, last.slice(0, last.length - this.#partial.length)]) {
-      if (part === HUSH.on || part === HUSH.off) this.#hushed = part === HUSH.on;
-      else if (part && this.target === process.stderr) this.dumps.write(part, this.#hushed);
-      else if (part && !this.#hushed) writeExactly(this.target, part);
+      if (part === MUTE.on || part === MUTE.off) this.#muted = part === MUTE.on;
+      else if (part && this.target === process.stderr) this.dumps.write(part, this.#muted);
+      else if (part && !this.#muted) writeExactly(this.target, part);
     }
   }
 

@@ -3,12 +3,12 @@
 import {url as inspectorUrl} from 'node:inspector';
 import type {Socket} from 'node:net';
 import {getPriority} from 'node:os';
-import {jestCore, moduleCache, resolveFromJest} from '#core/internals';
-import {WORKER_VARIABLES} from '#core/protocol';
+import {moduleCache, resolveFromJest} from '#core/internals';
+import {WORKER_VARIABLES, type WorkerMode} from '#core/protocol';
 import {processLimit} from '#core/system';
 import {commandLineHas, willRunTests, willWatch} from '../config/command-line';
 import {type Forked, forkWorker, type Launch, variablesAtStart} from '../internals/fork';
-import {likeness} from './in-band';
+import {bootFor, describeMainProcess} from './in-band';
 
 const PRELOAD = /(?:^|\s)(?:-r\b|--(?:require|import|(?:experimental-)?loader|inspect|\w+-prof|prof)\b)/;
 
@@ -18,14 +18,14 @@ const ROOM_FOR_A_SPARE = 200;
 const IN_JESTS_PROCESS = /(?:^| )--detect-?open-?handles(?!\S)/i;
 const ASKS_FOR_WORKERS = /(?:^| )(?:-w|--max-?workers)[= ]?(?!1(?!\S))\d/i;
 
-let spare: (Forked & {inherited: string; inBand: boolean; early: boolean}) | undefined;
+let spare: (Forked & {inherited: string; early: boolean}) | undefined;
 let startedEarly = false;
 
 /** ts-jest sets this as Jest's process loads it, which is after the spare has started. Nothing reads it at start-up. */
 export const missedBySpare = (): NodeJS.ProcessEnv => ({TS_JEST: process.env.TS_JEST});
 
 /** What a child takes from this process as it starts, as far as Node can tell. */
-function inherited(inBand: boolean): string {
+function inherited(mode: WorkerMode): string {
   const givenLater = [...WORKER_VARIABLES, ...Object.keys(missedBySpare())];
   const env = Object.entries(process.env).filter(([name]) => !givenLater.includes(name));
   const user = [process.geteuid?.(), process.getegid?.(), process.getgroups?.()];
@@ -36,20 +36,20 @@ function inherited(inBand: boolean): string {
     process.umask(),
     user,
     getPriority(),
-    inBand && {...likeness(), variables: undefined},
+    mode === 'in-band-worker' && {...describeMainProcess(), variables: undefined},
   ]);
 }
 
 /** Called as the config loads, which Jest follows with work that a worker's start can overlap. */
 export function startSpareEarly(speedUps?: string): void {
-  const inProcess = inspectorUrl() !== undefined || process.env.JEST_ABORT_ISOLATE === 'none';
-  const unwanted = inProcess || (process.env.JEST_ABORT_SPEED_UPS || speedUps) === 'off';
+  const inMainProcess = inspectorUrl() !== undefined || process.env.JEST_ABORT_ISOLATE === 'none';
+  const unwanted = inMainProcess || (process.env.JEST_ABORT_SPEED_UPS || speedUps) === 'off';
   if (startedEarly || unwanted || !willRunTests() || commandLineHas(IN_JESTS_PROCESS)) return;
   startedEarly = true;
   // A guess, as Jest decides later. Short runs gain most from a spare, and those are in-band.
-  const inBand = !willWatch() && !commandLineHas(ASKS_FOR_WORKERS);
+  const mode = willWatch() || commandLineHas(ASKS_FOR_WORKERS) ? 'parallel-worker' : 'in-band-worker';
   // jest-worker reads the variables for colours once, as it loads, and a globalSetup may yet change them.
-  withoutKeepingModules(() => keepSpare(inBand, () => [resolveFromJest('babel-jest')]));
+  withoutKeepingModules(() => keepSpare(mode, () => [resolveFromJest('babel-jest')]));
   if (spare) spare.early = true;
 }
 
@@ -65,19 +65,17 @@ export function dropEarlySpare(): void {
 }
 
 /** `transformers` names modules that the worker is likely to need, to load if there is time. */
-export function keepSpare(inBand: boolean, transformers: () => string[]): void {
+export function keepSpare(mode: WorkerMode, transformers: () => string[]): void {
   if (spare || processLimit() < ROOM_FOR_A_SPARE) return;
   try {
-    if (PRELOAD.test([variablesAtStart({inBand, env: {}}).NODE_OPTIONS, ...process.execArgv].join(' ')))
-      return;
+    if (PRELOAD.test([variablesAtStart({mode, env: {}}).NODE_OPTIONS, ...process.execArgv].join(' '))) return;
     const warmUp = {
-      jestCore: jestCore(),
-      inBand: inBand ? likeness() : undefined,
+      boot: bootFor(mode),
       transformers: transformers(),
     };
-    const forked = forkWorker({inBand, speedUps: true, execArgv: [], env: {}});
+    const forked = forkWorker({mode, speedUps: true, execArgv: [], env: {}});
     if (forked.child.pid === undefined) return;
-    spare = {...forked, inherited: inherited(inBand), inBand, early: false};
+    spare = {...forked, inherited: inherited(mode), early: false};
     process.once('exit', dropSpare);
     forked.calls.warmUp(warmUp).catch(() => undefined);
     holdOpen(forked, false);
@@ -99,7 +97,7 @@ export function isPlain({speedUps, execPath, execArgv, env}: Launch): boolean {
 export function takeSpare(launch: Launch): Forked | undefined {
   const taken = spare;
   const usable = taken?.child.connected && taken.child.exitCode === null && taken.child.signalCode === null;
-  if (!taken || !usable || !isPlain(launch) || taken.inherited !== inherited(launch.inBand))
+  if (!taken || !usable || !isPlain(launch) || taken.inherited !== inherited(launch.mode))
     return void dropSpare();
   spare = undefined;
   process.off('exit', dropSpare);

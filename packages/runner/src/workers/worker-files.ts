@@ -1,12 +1,9 @@
 import {closeSync, fstatSync, openSync, readSync, writeSync} from 'node:fs';
 import {join} from 'node:path';
-import type {JournalRecord, Marker} from '#core/formats';
+import {type JournalRecord, lastJob, type Marker, parseStored, schemas} from '#core/formats';
 import type {WorkerSetup} from '#core/protocol';
 import {JOURNAL_SUFFIX, markerSuffix, removeMarker, uniqueName, warnUnwritable} from '#core/run-folder';
-import {lazy} from '#core/system';
 import {messageOf} from '#core/text';
-
-const formats = lazy<typeof import('#core/formats')>(require, '#core/formats');
 
 /** The runner's end of one worker's marker and journal. Files are new for each worker, so none is ever stale. */
 export class WorkerFiles {
@@ -16,8 +13,8 @@ export class WorkerFiles {
   /** For the worker to open. Open files keep working whatever a test does to the state folder. */
   readonly paths: WorkerSetup['files'];
   #jobOffset = 0;
-  #spilled: string[] = [];
-  #spilledMarker: string | undefined;
+  #piped: string[] = [];
+  #pipedMarker: string | undefined;
 
   constructor(
     {folder, watching}: {folder: string; watching: boolean},
@@ -38,10 +35,10 @@ export class WorkerFiles {
   }
 
   /** What the worker could not write to the files arrives here. */
-  takeSpilled(line: string): void {
-    if (line.startsWith('{"status"')) this.#spilledMarker = line;
-    else if (line.startsWith('{"type":"job"')) this.#spilled = [line];
-    else this.#spilled.push(line);
+  takePiped(line: string): void {
+    if (line.startsWith('{"status"')) this.#pipedMarker = line;
+    else if (line.startsWith('{"type":"job"')) this.#piped = [line];
+    else this.#piped.push(line);
   }
 
   /** For what the runner learns of a worker that is stuck. In the journal, it outlasts Jest's own death. */
@@ -50,7 +47,7 @@ export class WorkerFiles {
     try {
       writeSync(this.fds[1] ?? -1, `${line}\n`);
     } catch {
-      this.takeSpilled(line);
+      this.takePiped(line);
     }
   }
 
@@ -64,21 +61,19 @@ export class WorkerFiles {
   }
 
   markerText(): string {
-    return this.#spilledMarker ?? read(this.fds[0], 0);
+    return this.#pipedMarker ?? read(this.fds[0], 0);
   }
 
   marker(): Marker | undefined {
-    const {markerSchema, parseStored} = formats();
-    const parsed = parseStored(this.markerText(), markerSchema);
+    const parsed = parseStored(this.markerText(), schemas().markerSchema);
     return parsed.problem === undefined ? parsed.value : undefined;
   }
 
   lastJob(): {records: JournalRecord[]; damaged: boolean} {
-    const {lastJob} = formats();
     const stored = read(this.fds[1], this.#jobOffset);
     const whole = stored.slice(0, stored.lastIndexOf('\n') + 1);
     const {records, damaged} = lastJob(
-      this.#spilled.length > 0 ? `${whole}\n${this.#spilled.join('\n')}\n` : stored,
+      this.#piped.length > 0 ? `${whole}\n${this.#piped.join('\n')}\n` : stored,
     );
     // A journal that was cut short can look sound, but then it lacks what the marker refers to.
     const marker = this.marker();

@@ -1,12 +1,12 @@
 // A job without a process: the worker's own takes and claims, driven as jest-circus would drive them.
-const {fullName} = require('../../../core/dist/verdicts/identity');
-const {blankVerdict} = require('../../../core/dist/verdicts/kinds');
+const {fullName} = require('../../../core/src/verdicts/identity');
+const {blankVerdict} = require('../../../core/src/verdicts/kinds');
 const {evidence} = require('../../../core/test/support/samples');
-const {BlockClaims} = require('../../../environment/dist/waiting/block-claims');
-const {SplitPass} = require('../../../environment/dist/waiting/split-pass');
-const {Selection} = require('../../../environment/dist/selection/selection');
-const {StandIns} = require('../../../environment/dist/selection/stand-ins');
-const {TestTree} = require('../../../environment/dist/selection/test-tree');
+const {BlockClaims} = require('../../../environment/src/waiting/block-claims');
+const {SplitPass} = require('../../../environment/src/waiting/split-pass');
+const {Selection} = require('../../../environment/src/selection/selection');
+const {StandIns} = require('../../../environment/src/selection/stand-ins');
+const {CircusTree} = require('../../../environment/src/internals/circus-tree');
 
 class Death {
   constructor(found) {
@@ -72,20 +72,20 @@ class FakeJob {
         .map(child => define(child, entry));
       for (const type of node.children ? ['beforeAll', 'afterAll'] : [])
         entry.hooks.push({type, parent: entry, fn: () => true});
-      for (const lock of node.claim?.locks ?? []) this.claims.add(entry, lock);
-      if (node.claim?.exclusive) this.claims.add(entry, null);
+      for (const lock of node.claim?.locks ?? []) this.claims.add(parent && entry, lock);
+      if (node.claim?.exclusive) this.claims.add(parent && entry, null);
       return entry;
     };
     const state = {rootDescribeBlock: define(this.file.root)};
     const {plan, takes} = this.spec;
-    this.tree = new TestTree(state, places, plan.known);
-    this.selection = new Selection(this.tree, state, plan);
+    this.tree = new CircusTree(state, places, plan.known);
+    this.selection = new Selection(this.tree, plan);
     this.standIns = new StandIns(this.tree, plan, {useUpSnapshots() {}});
     for (const [test, {id}] of this.tree.infos) this.file.defined.set(id, this.#nodes.get(test));
     this.records.push({type: 'tests', tests: this.tree.list, snapshotFile: null, sourceMap: null});
     await this.#do(this.file.faults.between, {phase: 'between'});
     if (takes) {
-      this.pass = new SplitPass(ask, this, takes === 'single');
+      this.pass = new SplitPass(ask, this.selection, takes === 'single');
       await ask({type: 'collected', tests: this.tree.list});
     }
     return state.rootDescribeBlock;
@@ -93,7 +93,7 @@ class FakeJob {
 
   async #runBlock(block) {
     await this.pass?.enter(block);
-    await this.claims.enter(block, this);
+    await this.claims.enter(block, this.selection);
     const enabled = this.tree.testsUnder(block).some(test => test.mode !== 'skip');
     const runHook = async hook => {
       try {
@@ -103,7 +103,7 @@ class FakeJob {
           for (const test of this.tree.testsUnder(block)) test.errors.push(error);
         return;
       }
-      const {titlePath, range} = this.tree.describe(block);
+      const {titlePath, range} = this.tree.blockOf(hook);
       const marker = {phase: hook.type, titlePath, hook: {id: this.tree.hookId(hook), range, place: null}};
       await this.#do(this.#nodes.get(block)[hook.type], marker, block);
     };
@@ -115,7 +115,7 @@ class FakeJob {
   }
 
   async #runTest(test) {
-    await this.pass?.reach(test);
+    await this.pass?.claim(test);
     if (test.mode) return;
     const {id, titlePath} = this.tree.infos.get(test);
     const {fault, fails} = this.#nodes.get(test);

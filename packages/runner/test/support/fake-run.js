@@ -1,13 +1,14 @@
 // The runner's slots, dispatcher and files over fake workers, whose steps interleave as a seed says.
 const assert = require('node:assert');
-const {DEFAULTS} = require('../../../core/dist/options/defaults');
+const {DEFAULTS} = require('../../../core/src/options/defaults');
 const {build} = require('../../../core/test/support/arbitraries');
-const {Dispatcher} = require('../../dist/scheduling/dispatcher');
-const {FileRun} = require('../../dist/files/file-run');
-const {Plugins} = require('../../dist/plugins/plugins');
-const {Slot} = require('../../dist/files/slot');
-const {CrashBudget} = require('../../dist/files/crash-budget');
-const {FileTeller} = require('../../dist/results/file-teller');
+const {Dispatcher} = require('../../src/scheduling/dispatcher');
+const {FileRun} = require('../../src/files/file-run');
+const {Plugins} = require('../../src/plugins/plugins');
+const {ReportGate} = require('../../src/files/report-gate');
+const {Slot} = require('../../src/files/slot');
+const {CrashBudget} = require('../../src/files/crash-budget');
+const {FileEvents} = require('../../src/results/file-events');
 const {FakeJob} = require('./fake-job');
 
 const MOST_TURNS = 20_000;
@@ -163,11 +164,9 @@ async function fakeRun({files: shapes, slots: count, limits, policy, seed, haltA
     const options = {...DEFAULTS, ...policy, isolate: file.isolate};
     const project = {name: '', config: {rootDir: '/project'}, options, recordsTests: true};
     const test = {path: `/project/${index}.test.js`, file};
-    const teller = new FileTeller(test, reporting);
-    return new UnloggedFileRun(setting, {test, project, rules: file.rules}, teller, outcome =>
-      teller.tellResult(outcome, [], setting),
-    );
+    return new UnloggedFileRun(setting, {test, project, rules: file.rules}, new FileEvents(test, reporting));
   });
+  const gate = new ReportGate(file => file.events.emitResult(file.takeOutcome(), [], setting));
   const rules = {maxHolders: lock => limits[lock]};
   const dispatcher = world.overhear(new Dispatcher({rules, plugins, control}, fileRuns, count));
   const slots = Array.from({length: count}, (_, index) => {
@@ -185,12 +184,11 @@ async function fakeRun({files: shapes, slots: count, limits, policy, seed, haltA
       prepareSuccessor() {},
       workerFor,
       warm() {},
-      kill() {},
       after: () => world.turn(),
       isSpent: () => false,
-      retire: () => keeper.onRetired(),
+      end: how => how === 'kill' || keeper.onEnded(),
     };
-    return new Slot({control, plugins, log, reporting}, keeper, dispatcher, {id: index + 1, count});
+    return new Slot({control, plugins, log, gate, reporting}, keeper, dispatcher, {id: index + 1, count});
   });
   await world.drive(Promise.all(slots.map(slot => slot.work())), failure);
   return {files, deadlocks: world.deadlocks};

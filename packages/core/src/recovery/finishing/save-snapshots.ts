@@ -1,5 +1,5 @@
 import type {SnapshotSummary, SnapshotUse} from '../../formats/schemas';
-import {editSnapshots, type SnapshotEdit} from '../../internals/snapshot-state';
+import {editSnapshots, type SnapshotEdit} from '../../internals/snapshots';
 import {crashDetailOf, isNotRun, type Judged} from '../../verdicts/kinds';
 import {type Progress, type Seen, snapshotsOfCrashed} from '../progress';
 import {unusedKeys, weighSeen} from '../trust';
@@ -23,11 +23,13 @@ export function saveSnapshots(
   verdicts: readonly Judged[],
 ): {summary: SnapshotSummary; withheld: string[]} {
   const file = progress.snapshotFile;
-  if (progress.saved || !file) return {summary: progress.saved ?? NO_SNAPSHOTS, withheld: []};
+  if (progress.saved) return {summary: progress.saved, withheld: []};
   const summary = {...NO_SNAPSHOTS};
   const withheld: string[] = [];
   const values: Array<SnapshotEdit['values'][number]> = [];
   for (const {key, outcome, value, frame, faithful} of usesToSave(progress, verdicts)) {
+    // Without a file nothing can be written, so nothing counts as written.
+    if (!file && (outcome === 'added' || outcome === 'updated')) continue;
     if (outcome === 'updated' && !faithful) {
       withheld.push(key);
       continue;
@@ -35,6 +37,7 @@ export function saveSnapshots(
     if (outcome) summary[outcome]++;
     if (value !== undefined) values.push({key, value, frame});
   }
+  if (!file) return {summary, withheld};
 
   // A hook that died may own any key, so then nothing is known to be obsolete.
   const unsure =
@@ -52,7 +55,7 @@ export function saveSnapshots(
 }
 
 function usesToSave(
-  {outside, finished, cutShort}: Progress,
+  {outside, finished, partialRuns}: Progress,
   verdicts: readonly Judged[],
 ): Array<Seen<SnapshotUse>> {
   const ofTests = verdicts.flatMap(({id, verdict}): Array<Seen<SnapshotUse>> => {
@@ -60,7 +63,7 @@ function usesToSave(
     if (isNotRun(verdict)) return [];
     if (verdict.status !== 'failed' || !crashDetailOf(verdict))
       return result?.snapshots.map(use => ({...use, faithful: result.faithful})) ?? [];
-    const {before, after} = snapshotsOfCrashed(cutShort.get(id ?? '') ?? {snapshots: [], console: []});
+    const {before, after} = snapshotsOfCrashed(partialRuns.get(id ?? '') ?? {snapshots: [], console: []});
     // A process that was about to die may add to the snapshot file, but changes nothing that is there.
     const harmless = before.filter(
       ({outcome, inline}) => outcome === 'matched' || (outcome === 'added' && !inline),

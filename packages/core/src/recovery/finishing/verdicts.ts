@@ -67,7 +67,9 @@ export function verdictsOf(progress: Progress, policy: Policy, rootDir: string):
         incident.state === 'survived',
       ),
     }));
-  return [...tests, ...entries];
+  const isCutShort = progress.partlyListed && (progress.incidents.length > 0 || tests.length === 0);
+  const rest = notRun(['(the rest of the file)'], "jest-abort cannot list a file's tests in this Jest");
+  return [...tests, ...entries, ...(isCutShort ? [{id: null, verdict: rest}] : [])];
 }
 
 /** It fails, unless a plugin has skipped it. */

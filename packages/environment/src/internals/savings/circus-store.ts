@@ -1,6 +1,6 @@
 // Relies on expect's `currentConcurrentTestName` reading circus's AsyncLocalStorage.
 import {AsyncLocalStorage} from 'node:async_hooks';
-import type {Circus} from '@jest/types';
+import type {CircusEvent} from '../circus-tree';
 
 type Expect = {getState(): {currentConcurrentTestName?: () => unknown}};
 
@@ -12,7 +12,7 @@ export class CircusStore {
   #expect: Expect | undefined;
   #store: AsyncLocalStorage<unknown> | undefined;
 
-  handle(event: Circus.Event): void {
+  handle(event: CircusEvent): void {
     if (event.name === 'setup') this.#expect = event.runtimeGlobals.expect as Expect;
     else if (event.name === 'run_start') this.#find();
   }

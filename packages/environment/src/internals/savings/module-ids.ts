@@ -1,6 +1,6 @@
 // Relies on the resolver keeping each module's id for ever, under the requiring file, the name and the options.
 // An older resolver builds and hashes that long key anew, two or three times for every require().
-import {unseen} from './unseen';
+import {callWithFullStack} from './full-stack';
 
 type Options = {conditions?: object} | undefined;
 type GetId = (virtualMocks: unknown, from: string, name: string | undefined, options: Options) => string;
@@ -32,7 +32,7 @@ export function identifyThroughCache(runtime: {_resolver?: {getModuleID?: GetId}
     const ids = conditions && (byConditions.get(conditions) ?? idsFor(conditions));
     const known = ids?.get(from)?.get(name);
     if (known) return known;
-    const id = unseen(getId, resolver, [virtualMocks, from, name, options]);
+    const id = callWithFullStack(getId, resolver, [virtualMocks, from, name, options]);
     ids?.set(from, (ids.get(from) ?? new Map<string, string>()).set(name, id));
     return id;
   };

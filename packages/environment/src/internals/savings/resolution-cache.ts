@@ -2,7 +2,7 @@
 // Jest remembers where a module is, but asking it costs two new keys and a walk through the mapper for every require().
 import {isBuiltin} from 'node:module';
 import type {Config} from '@jest/types';
-import {unseen} from './unseen';
+import {callWithFullStack} from './full-stack';
 
 type Resolve = (from: string, name: string | undefined) => string;
 /** By requiring file, then by name. Null where Jest has to be asked each time. */
@@ -31,7 +31,7 @@ export function resolveThroughCache(runtime: object, {moduleNameMapper}: Config.
   owner[method] = (from, name) => {
     const known = name && answers.get(from)?.get(name);
     if (known) return known;
-    const path = unseen(resolve, owner, [from, name]);
+    const path = callWithFullStack(resolve, owner, [from, name]);
     if (!name || known === null) return path;
     const lasts = !isBuiltin(name) && !mapped.some(pattern => pattern.test(name));
     answers.set(from, (answers.get(from) ?? new Map<string, string | null>()).set(name, lasts ? path : null));

@@ -1,10 +1,10 @@
 // Relies on the runtime's private `readFile`, and the map of sources beside it.
 // Jest reads every module from disk again for each test file. Asking whether it has changed is several times quicker.
 import fs from 'node:fs';
-import {HEAP_LIMIT} from '../../worker/heap';
-import {speedUps} from '../../worker/speed-ups';
+import {HEAP_LIMIT} from '#core/system';
 import {nodeBinding} from '../node/unmockable-write';
-import {unseen} from './unseen';
+import {callWithFullStack} from './full-stack';
+import {savings} from './switch';
 
 interface Reader {
   readFile(this: Reader, path: string): string;
@@ -48,15 +48,15 @@ export function readThroughCache(runtime: object): void {
   prototype.readFile = function (path) {
     const sources = this.strings ?? this._cacheFS;
     const found =
-      speedUps.on && sources instanceof Map && !sources.has(path) && readsTheDisk() && statOf(path);
-    if (!found) return unseen(readFile, this, [path]);
+      savings.on && sources instanceof Map && !sources.has(path) && readsTheDisk() && statOf(path);
+    if (!found) return callWithFullStack(readFile, this, [path]);
     const {ctimeMs, ino, size} = found;
     const known = kept.get(path);
     if (known?.ctimeMs === ctimeMs && known.ino === ino && known.size === size) {
       sources.set(path, known.source);
       return known.source;
     }
-    const source = unseen(readFile, this, [path]);
+    const source = callWithFullStack(readFile, this, [path]);
     if (now() - ctimeMs > SETTLED_MS && (spent += size) < BUDGET)
       kept.set(path, {source, ctimeMs, ino, size});
     return source;

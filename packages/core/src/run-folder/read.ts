@@ -1,0 +1,135 @@
+// Reads a run's folder as it is on disk.
+import {existsSync, readdirSync} from 'node:fs';
+import {hostname} from 'node:os';
+import {join} from 'node:path';
+import {schemas} from '../formats/parse';
+import {readCrashLog, readMarker, readRecords, type Warn} from '../formats/records';
+import type {
+  Crash,
+  FileReport,
+  JournalRecord,
+  Marker,
+  RecordOf,
+  RunHeader,
+  UncountedDeath,
+} from '../formats/schemas';
+import {isAlive} from '../system/process-table';
+import {bareMessageOf, messageOf, UserError} from '../text/errors';
+import {fileKey} from '../verdicts/identity';
+import {CRASH_LOG, JOURNAL_SUFFIX, markerSuffix, RUN_LOG} from './files';
+
+export interface StoredRun {
+  folder: string;
+  /** The first Jest process to write here; under `jest-abort run` more follow. */
+  header: RunHeader;
+  latest: RunHeader;
+  planned: Map<string, {file: string; project: string}>;
+  reported: Map<string, FileReport>;
+  finished?: {at: string; interruptedBy?: string};
+  /** `failures` and `exit` are those of the latest Jest process. */
+  failures: string[];
+  exit?: {at: string; status: number};
+  crashes: Crash[];
+  uncounted: UncountedDeath[];
+  markers: Array<Marker & {path: string}>;
+  /** Jest's process still exists. */
+  alive: boolean;
+  /** It is `alive`, and has not reached the end of its tests. */
+  live: boolean;
+}
+
+export interface StoredJob {
+  start: RecordOf<'job'>;
+  worker: {pid: number; workerId: number};
+  /** The journal's path. Each worker has its own. */
+  journal: string;
+  records: JournalRecord[];
+}
+
+type LogFacts = Pick<StoredRun, 'planned' | 'reported' | 'uncounted' | 'finished' | 'exit' | 'failures'>;
+
+export function readStoredRun(folder: string, warn: Warn): StoredRun {
+  const headers: RunHeader[] = [];
+  const log: LogFacts = {planned: new Map(), reported: new Map(), uncounted: [], failures: []};
+  for (const record of readRecords(join(folder, RUN_LOG), schemas().runLogSchema, warn)) {
+    switch (record.type) {
+      case 'run':
+        headers.push(record);
+        Object.assign(log, {finished: undefined, exit: undefined, failures: []});
+        break;
+      case 'planned':
+        record.files.forEach(file => log.planned.set(fileKey(file), file));
+        log.finished = undefined;
+        break;
+      case 'file':
+        log.reported.set(fileKey(record.report), record.report);
+        break;
+      case 'death':
+        log.uncounted.push(record);
+        log.finished = undefined;
+        break;
+      case 'finished':
+        log.finished = record;
+        break;
+      case 'failure':
+        log.failures.push(record.reason);
+        break;
+      case 'exit':
+        log.exit = record;
+    }
+  }
+  const [header] = headers;
+  const latest = headers.at(-1);
+  if (!header || !latest)
+    throw new UserError(`${join(folder, RUN_LOG)}, line 1: it does not start with a run.`);
+
+  const markers = [false, true]
+    .flatMap(watching => filesOf(folder, markerSuffix(watching)))
+    .flatMap(path => {
+      try {
+        const marker = readMarker(path);
+        return marker?.runId === header.runId ? {...marker, path} : [];
+      } catch (error) {
+        if (messageOf(error).includes('format version')) throw error;
+        // A live worker removes its marker when it ends.
+        if (existsSync(path)) warn(bareMessageOf(error));
+        return [];
+      }
+    });
+  const crashes = existsSync(join(folder, CRASH_LOG)) ? readCrashLog(join(folder, CRASH_LOG), warn) : [];
+  const alive = !log.exit && latest.host === hostname() && isAlive(latest.pid, latest.started);
+  return {...log, folder, header, latest, crashes, markers, alive, live: alive && !log.finished};
+}
+
+/** The jobs in a run's journals, oldest first. */
+export function readJobs(
+  folder: string,
+  warn: Warn,
+  wanted: (start: RecordOf<'job'>) => boolean,
+): StoredJob[] {
+  const jobs: StoredJob[] = [];
+  for (const journal of filesOf(folder, JOURNAL_SUFFIX)) {
+    let worker = {pid: 0, workerId: 0};
+    let job: StoredJob | undefined;
+    const needed = (line: string): boolean => job !== undefined || /"type": ?"(?:job|worker)"/.test(line);
+    for (const record of readRecords(journal, schemas().journalSchema, warn, {
+      lenient: true,
+      wanted: needed,
+    })) {
+      if (record.type === 'worker') worker = record;
+      else if (record.type === 'job') {
+        job = wanted(record) ? {start: record, worker, journal, records: []} : undefined;
+        if (job) jobs.push(job);
+      }
+      job?.records.push(record);
+    }
+  }
+  return jobs.sort((a, b) => Date.parse(a.start.at) - Date.parse(b.start.at));
+}
+
+function filesOf(folder: string, suffix: string): string[] {
+  return readdirSync(folder)
+    .filter(name => name.endsWith(suffix))
+    .sort()
+    .map(name => join(folder, name));
+}

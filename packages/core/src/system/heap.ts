@@ -1,0 +1,46 @@
+import {getHeapStatistics} from 'node:v8';
+
+const MB = 2 ** 20;
+/** The most that any Node's young generation adds to `heap_size_limit`. */
+const YOUNG = 192 * MB;
+
+const rss = process.memoryUsage.rss.bind(process);
+const heapUsed = (): number => getHeapStatistics().used_heap_size;
+/** The size of heap at which this process dies. */
+export const HEAP_LIMIT = heapLimit();
+
+export const sampleMemory = (): Record<'heap' | 'rss' | 'limit', number> => ({
+  heap: heapUsed(),
+  rss: rss(),
+  limit: HEAP_LIMIT,
+});
+
+let lastLive = 0;
+
+/** The heap is filling, and has grown since the last look. So a suite that does not leak is seldom or never collected. */
+export const isWorthMeasuring = (): boolean =>
+  heapUsed() >= Math.max(0.4 * HEAP_LIMIT, lastLive + 0.1 * HEAP_LIMIT);
+
+/**
+ * What stays on the heap once V8 has freed all that it can. One `gc()` would not do: it keeps compiled code,
+ * which V8 gives up before it runs out of memory.
+ */
+export async function measureLiveHeap(): Promise<number | undefined> {
+  try {
+    const {Session} = require('node:inspector/promises') as typeof import('node:inspector/promises');
+    const inspector = new Session();
+    inspector.connect();
+    await inspector.post('HeapProfiler.collectGarbage').finally(() => inspector.disconnect());
+  } catch {
+    // This Node has no inspector.
+    return undefined;
+  }
+  return (lastLive = heapUsed());
+}
+
+function heapLimit(): number {
+  const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(' ');
+  const given = Number([...flags.matchAll(/--max[-_]old[-_]space[-_]size=(\d+)/g)].at(-1)?.[1]);
+  const {heap_size_limit: total} = getHeapStatistics();
+  return given ? given * MB : Math.max(total / 2, total - YOUNG);
+}

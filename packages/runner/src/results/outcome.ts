@@ -1,0 +1,32 @@
+import type {TestResult} from '@jest/test-result';
+import type {Test} from 'jest-runner';
+import type {Crash, Position, Span} from '#core/formats';
+import type {JobReply} from '#core/protocol';
+import type {Policy, Progress} from '#core/recovery';
+import type {Project} from '../config/project';
+
+/** A file's result as Jest itself made it, or the error that it threw instead. */
+export type StockResult = Pick<JobReply<TestResult>, 'result' | 'error'>;
+
+/** What one chain of jobs made of its file. */
+export interface ChainResult {
+  progress: Progress;
+  /** Set when one job did it all: Jest's own result is then passed on as it is. */
+  stockResult: StockResult | undefined;
+  /** The reply of the job that ran most of it, for its coverage and timings. */
+  fullestReply: JobReply<TestResult> | undefined;
+}
+
+/** All that is known of a file once its last job has ended. */
+export interface FileOutcome {
+  test: Test;
+  project: Project;
+  /** Relative to the root directory. */
+  file: string;
+  policy: Policy;
+  spans: Span[];
+  /** By test id, under --testLocationInResults. Jest gives them even for tests that a job left out. */
+  locations: ReadonlyMap<string, Position>;
+  chains: readonly ChainResult[];
+  idleCrashes: readonly Crash[];
+}
