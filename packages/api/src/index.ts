@@ -15,7 +15,7 @@ export interface Fixture<Made = unknown, Value = Made> {
 }
 
 const NAME: BridgeName = 'jest-abort.bridge';
-// Taken now: tests may mock JSON or replace `process`.
+// Captured at load time: tests may mock JSON or replace `process`.
 const {parse} = JSON;
 const find = (process as unknown as Record<symbol, (() => Bridge | undefined) | undefined>)[Symbol.for(NAME)];
 
@@ -35,7 +35,7 @@ export function workerInfo(): WorkerInfo {
   return {...bridge('workerInfo').workerInfo()};
 }
 
-/** The value of a fixture named in the `fixtures` option, set up on first use. Waiting is not timed. */
+/** The value of a fixture named in the `fixtures` option, set up on first use. No timeout counts the wait. */
 export async function useFixture<Value = unknown>(name: string): Promise<Value> {
   const {json, error} = await bridge('useFixture').fixture(String(name));
   if (error !== undefined) throw new Error(`jest-abort: ${error}`);

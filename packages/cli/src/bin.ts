@@ -5,7 +5,7 @@ import {createProgram} from './program';
 
 const WRONG_USAGE = 2;
 
-// As when piped into `head`.
+// Ignores EPIPE, as when the output is piped into `head`.
 process.stdout.on('error', () => undefined);
 
 createProgram()

@@ -7,7 +7,7 @@ import {report} from './report/command';
 import type {RunOptions} from './run/command';
 import {status} from './status/command';
 
-// Only this command needs cross-spawn.
+// Only the `run` command needs cross-spawn.
 const supervisor = lazy(() => require('./run/command') as typeof import('./run/command'));
 
 export function createProgram(): Command {

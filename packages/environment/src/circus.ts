@@ -13,7 +13,7 @@ import {
 checkJestVersion();
 claimSupervisorEarly();
 
-/** A record that was never ended may be of the same file in another project. */
+/** Checks the project too: a recording that never ended may be of the same file in another project. */
 function isBeingRecorded(
   globalConfig: Config.GlobalConfig,
   config: Config.ProjectConfig,

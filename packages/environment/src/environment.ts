@@ -60,7 +60,7 @@ class AbortEnvironment extends NodeEnvironment {
 // eslint-disable-next-line @typescript-eslint/unbound-method -- only marked
 Object.defineProperty(AbortEnvironment.prototype.handleTestEvent, ONLY_RECORDS, {value: true});
 
-// eslint-disable-next-line @typescript-eslint/no-namespace -- without it, TypeScript refuses named imports from `export =`
+// eslint-disable-next-line @typescript-eslint/no-namespace -- TypeScript needs it for named imports of `export =`
 declare namespace AbortEnvironment {
   type TestEnvironment = AbortEnvironment;
 }

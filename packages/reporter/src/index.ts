@@ -10,7 +10,7 @@ export {readMarker, type Warn} from '#core/formats';
 export type {Outputs, Patched, Report, ReportFile, RunReport} from '#reporter';
 export {mergeRuns, readRun, readRuns} from '#reporter';
 
-/** A torn line is passed over and told to `warn`; any other fault throws, naming file, line and cause. */
+/** A truncated line is skipped and reported to `warn`; any other fault throws, naming file, line and cause. */
 export function readCrashLog(path: string, warn: stored.Warn = notice): Crash[] {
   return stored.readCrashLog(path, warn);
 }

@@ -21,7 +21,7 @@ import {
 const BaseReporter: typeof Reporters.BaseReporter =
   requireFromJest<typeof Reporters>('@jest/reporters').BaseReporter;
 
-/** Ends what the reporters of earlier runs still listen to. */
+/** Functions that remove the listeners of earlier runs' reporters. */
 const completed: Array<() => void> = [];
 
 /** `reporters: ['default', ['jest-abort/reporter', {json, junit, csv, html}]]` */
@@ -31,7 +31,7 @@ class AbortReporter extends BaseReporter {
   readonly #outputs: Outputs = {};
   #files: ReportFile[] = [];
   readonly #reasons: string[] = [];
-  /** As last written. */
+  /** The report as last written. */
   #written: Report | undefined;
   #stopFollowing: (() => void) | undefined;
 
@@ -95,7 +95,7 @@ class AbortReporter extends BaseReporter {
   }
 
   #write(report: Report): void {
-    // A stream has had its one report.
+    // A stream, such as /dev/stdout, cannot be rewritten, so it gets only the first report.
     const isStream = (path: string): boolean => statSync(path, {throwIfNoEntry: false})?.isFile() === false;
     const outputs = Object.entries(this.#outputs).filter(([, path]) => !this.#written || !isStream(path));
     this.#written = undefined;

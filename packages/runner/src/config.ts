@@ -93,7 +93,7 @@ function presetOf(preset: string | null | undefined, rootDir: string): Config | 
       const loaded = load(path) as Config & {default?: Config};
       return loaded.default ?? loaded;
     } catch {
-      // Jest explains a preset that cannot be loaded.
+      // Jest reports a preset that cannot be loaded.
     }
   }
   return undefined;

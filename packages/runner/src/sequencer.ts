@@ -71,7 +71,7 @@ function timingsAt(path: string): Map<string, number> {
   return existsSync(path) ? readTimings(path) : new Map<string, number>();
 }
 
-/** Jest 29 does not tell a sequencer the run's root: it is the folder that the recorded files are found from. */
+/** Jest 29 does not give a sequencer the run's root, so look for the folder that the recorded paths start from. */
 function guessRoot(test: Test): string {
   const {rootDir, cwd} = test.context.config;
   for (let dir = rootDir; dir !== dirname(dir); dir = dirname(dir)) {

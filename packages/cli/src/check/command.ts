@@ -50,7 +50,7 @@ function resolveConfig(args: readonly string[]): Resolved {
     encoding: 'utf8',
     maxBuffer: 2 ** 30,
   });
-  // A config may print, before Jest does or as it exits.
+  // The config file may print too, before Jest's JSON or after it.
   const json = /^\{\n {2}"configs"[^]*?^\}/m.exec(stdout.replaceAll('\r\n', '\n'))?.[0];
   if (status !== 0 || !json)
     throw new UserError(['Jest could not read its config.', ...lastLines(stderr, 20)].join('\n  '));

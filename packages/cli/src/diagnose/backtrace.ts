@@ -7,7 +7,7 @@ import type {Experimenter} from './experimenter';
 export interface NativeTrace {
   debugger: string | null;
   frames: string[];
-  /** The innermost code on the stack that is not the C or C++ runtime, nor Node if there is any other. */
+  /** The innermost binary on the stack, preferring an addon to Node, and Node to the C or C++ runtime. */
   library: string | null;
   /** Why there are no frames. */
   problem?: string;
@@ -48,7 +48,7 @@ const DEBUGGERS: Record<string, Debugger> = {
   },
 };
 const RUNTIME = /(?:^|\/)(?:lib(?:c|m|pthread|stdc\+\+|c\+\+(?:abi)?|gcc_s|system_\w+)[.-]|ld-)[^/]*$/;
-/** The Nodes of Debian, conda-forge and Homebrew are built from shared libraries. */
+/** Debian, conda-forge and Homebrew build Node from shared libraries. */
 const NODE_PART = /(?:^|\/)lib(?:node|uv|v8\w*)[.-][^/]*$/;
 
 /** Runs a reproduction once more, under the first debugger that is installed. */

@@ -22,7 +22,7 @@ export interface Case extends Pick<Experiment, 'jest' | 'rootDir' | 'lingerMs' |
 const LONGEST_LINGER_MS = 30_000;
 const LONGEST_HANG_MS = 20_000;
 
-/** One case for each thing that crashed, from its first crash: a retry's worker has no past. */
+/** One case for each thing that crashed, from its first crash: a retry's worker has run nothing before it. */
 export function casesOf({crashes, header: {jest, rootDir}}: StoredRun, jobs: readonly StoredJob[]): Case[] {
   if (!jest) return [];
   return distinctCrashes(crashes).map(({first: earliest, last}) => {
@@ -74,7 +74,7 @@ export function experimentFor(subject: Case, units: readonly Unit[], withTarget:
   };
 }
 
-/** For work that struck after its own file had ended, the job and the test that started it. */
+/** For leftover work that crashed after its own file had ended: the job and the test that started it. */
 function lateOwnerOf(
   {origin, file, phase}: Crash,
   died: StoredJob,
@@ -102,7 +102,7 @@ function targetOf({phase, blamed}: Crash, job: StoredJob, finished: readonly Tes
   return lastRecord(job.records, 'tests')?.tests.filter(test => ids.has(test.id)) ?? [];
 }
 
-/** A worker that died starting up never wrote its job down. */
+/** A worker that died during start-up wrote no journal. */
 function withoutJournal({file, project, startedAt, pid, workerId}: Crash): StoredJob {
   const place = {file: file ?? '', project};
   const memory = {heap: 0, rss: 0};

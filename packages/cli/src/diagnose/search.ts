@@ -7,7 +7,7 @@ export interface SearchResult<Unit> {
    */
   verdict: 'alone' | 'after' | 'leftover' | 'sometimes' | 'not-reproduced';
   causes: Unit[];
-  /** Of the `tries` with exactly `causes` before it. */
+  /** How many of the `tries` crashed, with exactly `causes` run before the test. */
   crashed: number;
   tries: number;
   /** False when the budget ran out first, so `causes` may not be the smallest set. */
@@ -17,7 +17,7 @@ export interface SearchResult<Unit> {
 /** Runs the units in order, then the blamed test if `withTarget`. Says whether the crash came back. */
 export type Trial<Unit> = (units: readonly Unit[], withTarget: boolean) => Promise<boolean>;
 
-/** Agreeing runs that make a result count as certain. */
+/** How many runs must agree for a result to count as certain. */
 const AGREEING = 3;
 const TRIES_FOR_A_RATE = 10;
 
@@ -79,7 +79,7 @@ export async function search<Unit>(
   }
 }
 
-/** Finds the needed units last to first, each by a binary search for the shortest start that still crashes. */
+/** Finds the needed units last to first, each by a binary search for the shortest prefix that still crashes. */
 async function narrow(
   all: readonly number[],
   crashes: (set: readonly number[]) => Promise<boolean>,

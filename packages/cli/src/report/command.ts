@@ -38,7 +38,7 @@ function ago(time: number): string {
     : `${Math.floor(minutes / 1440)} days ago`;
 }
 
-/** A shard without files may store no run. The other shards know of it, and a real hole is reported as missing. */
+/** A shard without files may store no run. The other shards list it as empty; any other gap is an error. */
 function runsIn(dirs: readonly string[]): RunReport[] {
   const absent: NoRun[] = [];
   const runs = dirs.flatMap(dir => {

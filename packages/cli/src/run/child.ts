@@ -43,7 +43,7 @@ export class Child {
 
   readonly #forward = (signal: NodeJS.Signals): void => {
     this.interruptedBy ??= signal;
-    // The shell that npm starts passes nothing on, so Jest has to be told directly.
+    // The shell that npm starts forwards no signal, so Jest has to be signalled directly.
     const below = this.processes.inForeground().filter(pid => pid !== this.#process?.pid);
     this.#process?.kill(signal);
     for (const pid of below) signalProcess(pid, signal);

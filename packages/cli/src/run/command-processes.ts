@@ -1,4 +1,4 @@
-// Tells the supervised command's processes from all others. A pid alone cannot: the system reuses them.
+// Finds the supervised command's processes. A pid alone is not enough, because the system reuses pids.
 import {SUPERVISOR_VARIABLE} from '#core/protocol';
 import {endProcesses, listProcesses, type ProcessEntry} from '#core/system';
 
@@ -19,7 +19,7 @@ export class CommandProcesses {
     return entries.filter(entry => entry.group === group && entry.has(this.#tag)).map(({pid}) => pid);
   }
 
-  /** Gives the command's processes among these a moment to end, then kills them. Returns all that were still running. */
+  /** Gives the command's processes among `pids` a moment to end, then kills them. Returns those that were alive. */
   async end(pids: readonly number[]): Promise<number[]> {
     const running: number[] = [];
     const find = (): ProcessEntry[] =>

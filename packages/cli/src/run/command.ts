@@ -23,7 +23,7 @@ export async function run(command: readonly string[], {maxRuns, clearCrashLog}: 
   const supervisorDir = join(tmpdir(), newRunId());
   mkdirSync(supervisorDir, {mode: 0o700});
   const processes = new CommandProcesses(supervisorDir);
-  // Started by a test of another supervised run, this one must not take that run's Jest for its own.
+  // If a test of another supervised run started this one, the inherited owner pid must be cleared.
   const child = new Child(
     command,
     {[SUPERVISOR_VARIABLE]: supervisorDir, [OWNER_VARIABLE]: undefined},
@@ -108,7 +108,7 @@ function takeJoined(supervisorDir: string): string[] {
     .filter(folder => existsSync(join(folder, RUN_LOG)));
 }
 
-/** A log named in the Jest config is known only to Jest, which is left a note to clear it. */
+/** Only Jest knows a `crashLog` that is set in its config, so a flag file asks Jest to clear it. */
 function clear(supervisorDir: string): void {
   writeFileSync(join(supervisorDir, CLEAR), '');
   const path = process.env.JEST_ABORT_CRASH_LOG?.trim();

@@ -75,7 +75,7 @@ export async function logDeaths(
   for (const crash of crashes) logCrash(crash, folder, latest.crashLog);
   for (const {path, pid} of markers) if (!leftBehind.includes(pid)) rmSync(path, {force: true});
 
-  // A process that called exit has logged that itself.
+  // A process that called process.exit has logged its own crash.
   const own = run.crashes.slice(known).filter(crash => planned.size === 0 || crash.pid === latest.pid);
   const all = [...run.crashes, ...crashes];
   const left = [...rebuildFiles(jobs, {...run, crashes: all}).values()].some(

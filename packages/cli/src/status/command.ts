@@ -30,7 +30,7 @@ export function status(dir?: string): void {
     ...(planned.size > 0 ? [`Files finished: ${reported.size} of ${planned.size}.`] : []),
     ...section(
       live ? 'Running now:' : 'Running when it ended:',
-      // A process that was killed leaves no time of death, only a last sign of life.
+      // A killed process leaves no time of death, so this counts only up to the run's last recorded activity.
       running.map(
         marker =>
           describeActivity(marker, end - Date.parse(marker.startedAt)) + (live || finished ? '' : ' or more'),

@@ -19,7 +19,7 @@ const ENTRY_TITLES: Partial<Record<Phase, string>> = {
 };
 const UNKNOWN_TITLE = '(crash in an unknown test)';
 
-/** Turns a death into a crash: what was running, why it ended, and its last words. */
+/** Turns a death into a crash: what was running, why the process ended, and its last output. */
 export function attribute(evidence: Evidence): Crash {
   const {marker, records, at} = evidence;
   const job = lastRecord(records, 'job');
@@ -63,7 +63,7 @@ export function attribute(evidence: Evidence): Crash {
     lastMemory: evidence.lastMemory,
     endedProcesses: evidence.endedProcesses?.length ? evidence.endedProcesses : undefined,
   };
-  // Between one extra entry and another, a lead changes only the words.
+  // With no test running, a lead to an import, a hook or a file only renames the extra entry: no experiment is needed.
   const onlyWords = targetOf(blamed).type === 'phase' && crash.lead?.blamed.kind === 'entry';
   return onlyWords ? blamingLead(crash) : crash;
 }

@@ -1,9 +1,9 @@
-// How a worker ended, for logic to go by. The `reason` beside it is only for people.
+// How a worker ended, as a code to branch on. A crash's `reason` is only for people to read.
 import type {CauseCode, Crash} from '../formats/schemas';
 
 type Ended = Pick<Crash, 'code' | 'cause' | 'reason'>;
 
-/** Release 0.2.0 stored no code, and these are its words. They never change. */
+/** Release 0.2.0 stores no `code`, so its crashes are recognised by their `reason`. Never change these. */
 const RELEASED_WORDS: Array<[RegExp, CauseCode]> = [
   [/^The worker exited: process\.exit\(/, 'exit-call'],
   [/^An uncaught error/, 'uncaught-error'],

@@ -33,7 +33,7 @@ export function cluesOf({marker, records}: Evidence, {cause, stack}: Explanation
     lastExpect: (cause.kind === 'oom' && lastRecord(records, 'expect')?.stack) || undefined,
     call: latest?.call ? (call as Crash['call']) : undefined,
     followed: latest?.unfollowed && {last: returned?.call?.name, unfollowed: latest.unfollowed},
-    // Earlier releases recorded neither.
+    // A journal from an earlier release has neither `node` nor `addons`.
     addons:
       job?.node === undefined
         ? undefined

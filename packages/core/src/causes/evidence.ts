@@ -28,7 +28,7 @@ export function lastRecord<Type extends JournalRecord['type']>(
   return records.findLast((record): record is RecordOf<Type> => record.type === type);
 }
 
-/** Stands in for a marker that was never written, or cannot be read. */
+/** A substitute for a marker that was never written, or cannot be read. */
 export function markerWithoutTest(
   facts: Pick<Marker, 'runId' | 'file' | 'project' | 'job' | 'phase' | 'startedAt' | 'pid' | 'workerId'>,
 ): Marker {

@@ -1,14 +1,14 @@
 import type {Cause, CauseCode, RecordOf} from '../formats/schemas';
 import {clip, duration} from '../text/plain';
 
-/** How a process ended, as seen from outside it. Both fields are null when nobody saw. */
+/** How a process ended, as seen from outside. `signal` and `exitCode` are both null if nobody saw it end. */
 export interface Death {
   signal: string | null;
   exitCode: number | null;
   pid?: number;
   /** Set when the watchdog ended it. */
   hang?: {stuckMs: number; stack?: string};
-  /** Set when the whole run ended around it. */
+  /** What ended the whole run, if the process died with it. */
   cutOffBy?: string;
 }
 
@@ -62,7 +62,7 @@ const WINDOWS_STATUSES: Record<number, string> = {
 const HEAP_EXHAUSTED =
   /^FATAL ERROR: .*out of memory|^#\s*Fatal (?:JavaScript|process) (?:out of memory|OOM)/im;
 
-/** The one place that words a process's end. `fatal` is what the process wrote down as it went. */
+/** The one place that explains why a process ended. `fatal` is the record that it wrote as it exited. */
 export function explainDeath(
   death: Death,
   fatal: RecordOf<'fatal'> | undefined,
@@ -122,7 +122,7 @@ export function explainDeath(
   );
 }
 
-/** A child that shares stderr prints the same words. V8 puts its pid on the lines before them, if it prints those. */
+/** A child that shares stderr prints the same report. V8's GC lines above it, if any, give the pid. */
 function isOwnHeapReport(stderr: string, {pid, signal}: Death): boolean {
   if (!HEAP_EXHAUSTED.test(stderr)) return false;
   const pids = heapReportPids(stderr);

@@ -1,5 +1,6 @@
-// What started the code that was running at a death. That is a lead and no verdict: a queue or a server is
-// started by one test, and runs the work of all.
+// Finds what started the code that was running at a death. That is only a lead, and proves nothing.
+// Example: the worker dies during test b, in a timer that test a set, so the lead is a. The timer may be
+// a's leftover, or a shared queue that is running b's work. Only an experiment can tell which.
 import type {Blamed, Crash, Origin, TestInfo} from '../formats/schemas';
 import {fullName, occurrenceCounter} from '../verdicts/identity';
 import {type Evidence, lastRecord} from './evidence';
@@ -32,7 +33,7 @@ export function leadOf(evidence: Evidence, blamed: Blamed): Lead {
   }
 
   const fatal = lastRecord(records, 'fatal');
-  // A rejection that nothing handles is noticed only after its owner has stopped running.
+  // An unhandled rejection is noticed only after its owner has stopped running, so the marker lacks the owner.
   const id = fatal?.owner ?? marker.owner;
   const facts = {ownerKnown: id !== undefined || undefined, elapsedMs: since(listed?.at)};
   if (marker.status === 'idle') return {...facts, origin: fatal?.origin?.test ? fatal.origin : undefined};
@@ -87,7 +88,7 @@ export function blamedTests(
   });
 }
 
-/** Where owners are not followed, an error still has the file that made it in its stack. */
+/** The earlier file that started the fatal work. Without async tracking, the error's stack may still name it. */
 function otherFileOf({marker, records, earlierFiles = []}: Evidence): Origin | undefined {
   const fatal = lastRecord(records, 'fatal');
   const inStack = (path: string | null): boolean =>

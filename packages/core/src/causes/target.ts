@@ -10,13 +10,13 @@ type BlockHook = 'beforeAll' | 'afterAll';
 export type Target =
   | {type: 'test'; id: string}
   | {type: 'hook'; id: string; hook: BlockHook}
-  /** Several tests were in flight. */
+  /** Several concurrent tests were running. */
   | {type: 'concurrent'; ids: string[]}
   /** No test or hook was running. */
   | {type: 'phase'; phase: Phase}
   /** The marker could not be read. */
   | {type: 'unknown'}
-  /** Work that an import or a hook left behind. That of a test is blamed on the test. */
+  /** Work that an import or a hook left behind. A test's leftover work is blamed on that test. */
   | {type: 'leftover'; owner: string}
   /** Work that an earlier file left behind. */
   | {type: 'file'; file: string};

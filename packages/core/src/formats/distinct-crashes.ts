@@ -18,7 +18,7 @@ export function distinctCrashes(crashes: readonly Crash[]): DistinctCrash[] {
     const guessed = found.has(key) || attempt === 1 ? key : (suspects.get(place) ?? key);
     const earlierKey = crash.supersedes === undefined ? guessed : place + crash.supersedes;
     const earlier = found.get(earlierKey);
-    // An experiment in which nothing died moves the blame by repeating the last line.
+    // When an experiment moves the blame without a death, it logs the last crash again. That is no new crash.
     const isSameLine = crash.movedBy === 'absence' && earlier?.last.movedBy === undefined;
     if (earlierKey !== key) found.delete(earlierKey);
     found.set(key, {

@@ -7,7 +7,7 @@ export const anyCrash = z.unknown().transform((line, context): Crash => {
   const own = crashSchema.safeParse(line);
   if (own.success) return own.data;
   const {data} = foreignCrash.safeParse(line);
-  // Read from a legacy code page, a name would match no test.
+  // A name that was saved in a legacy code page would match no test.
   if (data && !`${data.file}${data.test}`.includes('\ufffd')) return completed(data);
   context.addIssue(
     data ? 'it is not valid UTF-8. Save it as UTF-8' : 'a crash needs at least "file" and "test", as text',

@@ -1,4 +1,4 @@
-// Apart from the schemas, so that a worker can have them without loading zod.
+// Separate from the schemas, so that a worker can import these without loading zod.
 export const PHASES = [
   'startup',
   'load',

@@ -5,7 +5,7 @@ import {parseStored, schemas} from './parse';
 import type {Crash, Marker} from './schemas';
 import {LIMITS, readLines, readText} from './text-files';
 
-/** Told of damage that was read past. */
+/** Called for damaged input that was skipped. */
 export type Warn = (message: string) => void;
 
 const foreignCrashes = lazy(() => require('./foreign-crash') as typeof import('./foreign-crash'));
@@ -15,14 +15,14 @@ const TORN = /^(?:\{\s*(?:"|$)|\0)/;
 
 interface ReadOptions<T> {
   lenient?: boolean;
-  /** Can spare the cost of parsing a line. */
+  /** Returns false for a line that need not be parsed. */
   wanted?: (line: string) => boolean;
-  /** What to warn of in a record that is kept. */
+  /** Returns a warning about a record that is kept all the same. */
   doubt?: (record: T) => string | undefined;
 }
 
 /**
- * The records of a JSON Lines file. A line cut short by a death is passed over with a warning; any other
+ * The records of a JSON Lines file. A line cut short by a death is skipped with a warning; any other
  * fault is an error, unless `lenient`.
  */
 export function* readRecords<T>(

@@ -5,7 +5,7 @@ import {PHASES} from './phases';
 const version = z.literal(1);
 const titlePath = z.array(z.string());
 const position = z.object({line: z.number(), column: z.number()});
-/** `limit` is the size of heap at which the process dies. */
+/** `limit` is the heap size at which the process dies. */
 const memory = z.object({heap: z.number(), rss: z.number(), limit: z.number().optional()});
 
 const phase = z.enum([...PHASES, 'unknown']);
@@ -162,7 +162,7 @@ export const journalSchema = z.discriminatedUnion('type', [
     at: z.string(),
     memory,
     node: z.string().optional(),
-    /** Those that the worker's earlier jobs loaded. */
+    /** The addons that the worker's earlier jobs loaded. */
     addons: z.array(addon).optional(),
   }),
   z.object({
@@ -177,7 +177,7 @@ export const journalSchema = z.discriminatedUnion('type', [
     at: z.string().optional(),
     /** The keys in the snapshot file. Absent from a file's first job. */
     storedKeys: z.array(z.string()).optional(),
-    /** Circus's tree could not be read, so each test gets such a line as it starts. */
+    /** Circus's tree could not be read, so each test gets its own `tests` record as it starts. */
     partial: z.boolean().optional(),
   }),
   z.object({
@@ -187,7 +187,7 @@ export const journalSchema = z.discriminatedUnion('type', [
     snapshots: z.array(snapshotUse).optional(),
     /** A failure that jest.retryTimes was going to try again. */
     provisional: z.boolean().optional(),
-    /** It only threw an earlier crash, in place of the test or hook that died. */
+    /** A stand-in threw an earlier crash, in place of the test or hook that died. */
     standIn: z.boolean().optional(),
     /** A hook failed, so the test's body did not run. */
     unreached: z.boolean().optional(),
@@ -206,14 +206,14 @@ export const journalSchema = z.discriminatedUnion('type', [
     use: snapshotUse,
   }),
   z.object({type: z.literal('passed'), hook: z.string()}),
-  // The process has outlived the wait in place of the test or hook with this `blamed.key`.
+  // The process survived the wait that replaced the test or hook with this `blamed.key`.
   z.object({type: z.literal('waited'), key: z.string()}),
   z.object({type: z.literal('child'), pid: z.number(), started: z.string()}),
   z.object({type: z.literal('addon'), addon}),
   // The call in progress, until the next such line. `unfollowed` names functions called too often to follow.
   z.object({type: z.literal('call'), call: call.nullable(), unfollowed: z.array(z.string()).optional()}),
   z.object({type: z.literal('allocations'), sites: z.array(allocation), stack: z.string().optional()}),
-  // The latest `expect` to begin. Null once there are too many to note.
+  // The latest `expect` to begin. Null once there are too many to record.
   z.object({type: z.literal('expect'), stack: z.string().nullable()}),
   z.object({type: z.literal('stuck'), step: z.number(), stack: z.string()}),
   z.object({type: z.literal('saved'), summary: snapshotSummary}),
@@ -275,11 +275,11 @@ export const crashSchema = z.object({
   reason: z.string(),
   output: z.string(),
   cause,
-  /** Read it with `codeOf`, which knows lines without one. */
+  /** Read it with `codeOf`, which also handles lines that lack it. */
   code: causeCode.optional(),
   blamed,
   location: position.nullable(),
-  /** The call site of process.exit or of `call`, the uncaught error, or where the worker was stuck or filling its heap. */
+  /** The call site of process.exit or `call`, the uncaught error, or where the worker hung or filled its heap. */
   stack: z.string().optional(),
   call: call.omit({stack: true}).optional(),
   /** Set if native calls were followed: the last one to return, and functions called too often to follow. */
@@ -289,11 +289,11 @@ export const crashSchema = z.object({
   allocations: z.array(allocation).optional(),
   /** What started the code that did it, if that was not what was running. */
   origin: origin.optional(),
-  /** What the crash is blamed on instead, if an experiment bears out that `origin` did it. */
+  /** What the crash is blamed on instead, if an experiment confirms that `origin` caused it. */
   lead: z.object({blamed, location: position.nullable(), command: z.string().optional()}).optional(),
   /** The experiment that moved the blame here. */
   movedBy: z.enum(['wait', 'absence']).optional(),
-  /** It is known what started the code that did it. */
+  /** Whether it is known which test, hook or import started the fatal code. */
   ownerKnown: z.boolean().optional(),
   /** As in the marker. */
   pendingWork: z.boolean().optional(),
@@ -323,12 +323,12 @@ export const crashSchema = z.object({
   endedProcesses: z.array(z.object({pid: z.number(), command: z.string()})).optional(),
   /** The stack of the last `expect` to begin before the heap was full. */
   lastExpect: z.string().optional(),
-  /** Nobody saw when it ended, so `durationMs` goes only to the run's last sign of life. */
+  /** The time of death is unknown, so `durationMs` counts only up to the run's last recorded activity. */
   atLeast: z.boolean().optional(),
   command: z.string().optional(),
   /** What `file` is relative to; it tells apart packages that share a crash log. */
   rootDir: z.string().optional(),
-  /** A plugin's answer and wording. */
+  /** What a plugin's `crash` hook returned, and the message that it set. */
   decision: z.enum(['retry', 'fail', 'skip']).optional(),
   message: z.string().optional(),
   /** True when a further try follows. */
@@ -364,7 +364,7 @@ const jestLaunchSchema = z.object({
   /** Where the user typed their command, and what Jest takes test paths to be relative to. Both default to `cwd`. */
   typedIn: z.string().optional(),
   pathsFrom: z.string().optional(),
-  /** The words that start Jest, in place of `npx jest`; null if no command is known to. */
+  /** The command that starts Jest, in place of `npx jest`; null if none is known. */
   program: z.array(z.string()).nullish(),
   nodeOptions: z.string().optional(),
   /** The `commandPrefix` option. */
@@ -379,7 +379,7 @@ export const runLogSchema = z.discriminatedUnion('type', [
     at: z.string(),
     pid: z.number(),
     host: z.string(),
-    /** When process `pid` started, in the system's own terms. Pids are reused. */
+    /** When process `pid` started, in the system's own units. It is needed because pids are reused. */
     started: z.string().optional(),
     /** The variables that name the CI job. */
     ci: z.record(z.string(), z.string()).optional(),
@@ -427,7 +427,7 @@ export const experimentSchema = z.object({
   ),
   /** How long the last file may wait for timers and other work that tests left behind. */
   lingerMs: z.number(),
-  /** It waits once the file has ended: until then, circus would catch what such work throws. */
+  /** Wait after the file has ended: before that, circus would catch what such work throws. */
   lingersAfterFile: z.boolean().optional(),
   hangTimeout: z.number().optional(),
 });

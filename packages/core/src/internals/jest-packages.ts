@@ -26,7 +26,7 @@ let core: string | undefined;
 let version: string | undefined;
 const resolved = new Map<string, string>();
 
-/** Tells a process that Jest did not start which Jest to use. */
+/** Sets which Jest to use, in a process that Jest did not start. */
 export function useJest(path: string): void {
   core = path;
   version = undefined;

@@ -1,4 +1,4 @@
-// Relies on where Jest's packages keep their files. Each pattern tells whose a module or a stack frame is.
+// Relies on where Jest's packages keep their files. Each pattern matches one package's modules or stack frames.
 export const JEST_PATHS = {
   cli: /[\\/]jest-cli[\\/]build[\\/]/,
   runner: /[\\/]jest-runner[\\/]build[\\/]/,

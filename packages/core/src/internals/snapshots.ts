@@ -27,7 +27,7 @@ const TO_COUNT: Shape = {
   match: 'Function',
   fail: 'Function',
 };
-/** Enough to save them for it. */
+/** Enough to save a file's snapshots on its behalf. */
 const TO_SAVE: Shape = {
   ...TO_COUNT,
   _counters: 'Map',

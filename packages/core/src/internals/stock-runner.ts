@@ -4,9 +4,9 @@ import type * as JestRunner from 'jest-runner';
 import type {TestCaseEvent} from '../protocol/messages';
 import {requireFromJest} from './jest-packages';
 
-// Relies on jest-runner running a file in this process when told `serial`, and on its setting JEST_WORKER_ID.
+// Relies on jest-runner running a file in this process when given `serial`, and on its setting JEST_WORKER_ID.
 
-/** Runs one file in this process, by stock Jest's in-band path. `tell` hears what a foreign testRunner reports. */
+/** Runs one file in this process, by stock Jest's in-band path. `onTestCase` gets a custom testRunner's events. */
 export function runInThisProcess(
   test: JestRunner.Test,
   globalConfig: Config.GlobalConfig,

@@ -1,4 +1,4 @@
-// Relies on jest-haste-map telling watch mode of changed files through a `change` event with an `eventsQueue`.
+// Relies on jest-haste-map passing changed files to watch mode in a `change` event with an `eventsQueue`.
 import type {EventEmitter} from 'node:events';
 import {realpathSync} from 'node:fs';
 import {basename, dirname, join} from 'node:path';

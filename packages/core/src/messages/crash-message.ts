@@ -78,7 +78,7 @@ export function crashMessage(
   );
 }
 
-/** Without a frame Jest takes all but the first line for the stack, so a crash with no place gets the file's. */
+/** Without a frame, Jest reads all but the first line as the stack. So the fallback is the test file itself. */
 function closingFrame({file, location, stack = '', lastExpect = ''}: Crash, rootDir: string): string {
   if (!file) return '';
   // The run may have been on Windows and be read here.
@@ -96,7 +96,7 @@ function whoseWork(crash: Crash): string[] {
   return started ? [`The code that did it was left behind: it was started ${started}.`] : [];
 }
 
-/** What tracing pointed at, where no experiment bore it out. */
+/** Describes a lead from tracing that no experiment confirmed. */
 function otherLead({origin, lead}: Crash, {movedBy, blamed}: Crash, {waited}: Recurrence): string[] {
   const started = lead && !movedBy && lead.blamed.key !== blamed.key && startedBy(origin, lead.blamed);
   if (!started) return [];

@@ -51,7 +51,7 @@ function describeCall(
   rootDir: string,
 ): string[] {
   if (kind === 'command') return [`It was waiting for the command: ${clip(oneLine(name), 300)}`];
-  // Which thread did it was not seen.
+  // It is not known which thread crashed, so this does not blame the call.
   const ended = cause.kind === 'hang' ? 'It hung' : 'It died';
   if (!addon) return [`${ended} during a call to ${oneLine(name)}().`];
   const where = kind === 'load' ? 'while loading' : `during a call to ${oneLine(name)}(), a function of`;

@@ -1,4 +1,4 @@
-// The words of a failure.
+// The text of failure messages.
 export * from './activity';
 export * from './crash-message';
 export * from './memory-rows';

@@ -15,7 +15,7 @@ export function memoryRows({
   cause,
   lastMemory: {rss, agoMs = 0, containerLimit} = {},
 }: Pick<Crash, 'earlierFiles' | 'memory' | 'lastMemory' | 'file' | 'cause'>): string[] {
-  // V8 gives up over its heap; the system kills over the whole process.
+  // V8 aborts over the size of its heap; the system kills over the size of the whole process.
   const measure = cause.kind === 'oom' ? 'heap' : 'rss';
   const rows = earlierFiles.map((earlier, index) => {
     const before = earlierFiles[index - 1]?.memory;

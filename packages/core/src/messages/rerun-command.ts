@@ -23,7 +23,7 @@ export function rerunCommand(
   project: string | undefined,
 ): string | undefined {
   if (!jest || !file) return undefined;
-  // Another file's work strikes after that file's end, so Jest has to stay for it.
+  // Another file's leftover work crashes after that file has ended, so Jest has to keep running.
   if (leftBehind && origin && origin.file !== file)
     return jestCommand(
       {

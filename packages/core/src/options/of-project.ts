@@ -34,7 +34,7 @@ export const isOurReporter = (path: string): boolean => isOurEntry(path, 'report
 
 const names = new Map<string, unknown>();
 
-/** Of any installed copy of jest-abort. A user's own monorepo may have the same layout. */
+/** Whether `path` is that entry point of any installed jest-abort. A user's monorepo may have the same layout. */
 function isOurEntry(path: string, entry: string): boolean {
   if (!path.replaceAll('\\', '/').endsWith(`/packages/${entry}`)) return false;
   const manifest = join(path, '../../../../package.json');

@@ -28,10 +28,10 @@ export interface CrashEvent
 }
 
 export interface Plugin {
-  /** Answers how many workers to use instead of `count`. */
+  /** Returns how many workers to use instead of `count`. */
   workerCount?: (event: {count: number; files: TestFile[]}) => Answer<number>;
   runStart?: (event: {runId: string; count: number; files: TestFile[]}) => Answer<void>;
-  /** Before each process is started. What it answers is added to the worker's own. */
+  /** Before each process is started. What it returns is added to the worker's own `env` and `execArgv`. */
   configureWorker?: (
     event: WorkerInfo & {project: string},
   ) => Answer<{env?: Record<string, string>; execArgv?: string[]}>;
@@ -42,7 +42,7 @@ export interface Plugin {
   collected?: (
     event: TestFile & {tests: Array<{name: string; titlePath: string[]; skipped: boolean}>},
   ) => Answer<void>;
-  /** Answers which of `jobs` the worker takes next. They are the ones that may start now, in Jest's order. */
+  /** Returns which of `jobs` the worker takes next. They are the ones that may start now, in Jest's order. */
   next?: (event: {workerId: number; jobs: TestFile[]}) => Answer<TestFile>;
   crash?: (event: CrashEvent) => Answer<'retry' | 'fail' | 'skip'>;
 }

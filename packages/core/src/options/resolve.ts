@@ -13,7 +13,7 @@ export interface OptionSources {
   projectRoot: string;
 }
 
-// zod is slow to load, so it is left to word errors and to check lists.
+// zod is slow to load, so it is loaded only to write an error message, or to check lists and objects.
 export const optionsSchema = lazy(() => require('./options-schema') as typeof import('./options-schema'));
 const checked = (given: unknown, source: string): Partial<Options> =>
   areValidScalars(given) ? given : optionsSchema().validate(given, source);

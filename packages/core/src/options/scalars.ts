@@ -1,4 +1,4 @@
-// What each option with a single value accepts. It is plain data, so that a valid one is known without loading zod.
+// What each option with a single value accepts. Plain data, so that a valid value is accepted without loading zod.
 import type {Options} from './defaults';
 
 export type Kind =
@@ -26,7 +26,7 @@ export const SCALARS = {
   commandPrefix: text('the start of a command'),
 } satisfies Partial<Record<keyof Options, Kind>>;
 
-/** False does not mean invalid: the schema then decides, and words the error. */
+/** False does not mean invalid: the zod schema then decides, and writes the error message. */
 export function areValidScalars(given: unknown, kinds: Record<string, Kind> = SCALARS): given is object {
   if (typeof given !== 'object' || given === null || Object.getPrototypeOf(given) !== Object.prototype)
     return false;

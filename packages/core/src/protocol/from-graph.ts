@@ -1,7 +1,7 @@
 import {deserialize} from 'node:v8';
 import type {Graph, LiveValue, Node, Reference} from './graph';
 
-/** `placeholderFor` gives what takes the place of a part that could not cross, such as a function. */
+/** `placeholderFor` gives the placeholder for a part that could not cross processes, such as a function. */
 export function fromGraph(
   {root, nodes}: Graph,
   placeholderFor: (live: LiveValue) => unknown = () => undefined,

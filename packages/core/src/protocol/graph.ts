@@ -1,5 +1,5 @@
 // The one serialiser. It carries any value to another process with what JSON loses: cycles, hidden properties,
-// errors, patterns. It goes breadth first, so that a limit cuts what is deepest.
+// errors, regular expressions. It goes breadth first, so that a limit cuts what is deepest.
 import {types} from 'node:util';
 import {serialize} from 'node:v8';
 import {clip} from '../text/plain';
@@ -32,22 +32,22 @@ export interface Graph {
 }
 
 export interface GraphOptions {
-  /** The value's name, from which those of its live parts are made. */
+  /** The value's name, from which the paths of its live parts are built. */
   path?: string;
   /** Which objects are live, besides functions. The others are copied, without their class. */
   isLive?: (value: object) => boolean;
   /** About how many bytes the result may take. It bounds the work as well. */
   limit?: number;
-  /** Take only what JSON.stringify would, and a shared part once for each way to it. */
+  /** Take only what JSON.stringify would, and repeat a shared part for each reference to it. */
   asJson?: boolean;
 }
 
 /** Limits for what one test has thrown: on its way to Jest's reporters, and in a journal or a run log. */
 export const THROWN_BYTES = {sent: 4 * 2 ** 20, stored: 256 * 2 ** 10};
 
-/** What a property takes besides its text. */
+/** The bytes that a property costs besides its text. */
 const OVERHEAD = 16;
-/** Under a limit. Jest copies and prints values by recursion. */
+/** The maximum depth when there is a `limit`. Jest copies and prints values by recursion. */
 const DEEPEST = 1000;
 const CUT = '[Cut]';
 /** Kept when there is no more room: an array or an error is not valid without them. */
@@ -201,7 +201,7 @@ class Walk {
     if (Array.isArray(value) && value.length > most)
       return Array.from({length: most}, (_, index) => String(index));
     const keys = list(value);
-    // Those that get no turn have cost time too.
+    // Keys that will be cut have also cost time to list.
     this.#left -= Math.min(keys.length, this.#room / 2) || 0;
     return keys;
   }

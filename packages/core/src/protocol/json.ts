@@ -1,7 +1,7 @@
 import {fromGraph} from './from-graph';
 import {toGraph} from './graph';
 
-/** For a whole message or config, in which only a stray part is at fault. */
+/** The default limit. It is for a whole message or config, of which only an odd part should be cut. */
 const GENEROUS = 64 * 2 ** 20;
 
 /** JSON.stringify that also takes BigInts, cycles and objects whose getters or toJSON throw. */

@@ -1,4 +1,4 @@
-// What the runner and its workers say to each other.
+// The messages between the runner and its workers.
 import type {Config} from '@jest/types';
 import type {Memory, TestInfo} from '../formats/schemas';
 import type {FixtureReply} from './bridge';
@@ -57,7 +57,7 @@ export type Boot = {jestCore: string} & (
 
 export interface WarmUp {
   boot: Boot;
-  /** Modules to load until there is something better to do. */
+  /** Modules to preload while the worker has no job. */
   transformers: string[];
 }
 
@@ -82,7 +82,7 @@ export interface Configs {
   globalConfig: Config.GlobalConfig;
 }
 
-/** What a file would find in Jest's own process. In-band, a worker that has begun a job waits for this. */
+/** What a file would find in Jest's own process. An in-band worker waits for this at the start of each job. */
 export interface SharedState {
   variables: VariableChanges;
   /** The properties of `globalThis` and of `process` that a new process lacks. */
@@ -101,7 +101,7 @@ export interface JobRequest {
 export type RunnerMessage =
   | {type: 'job'; request: JobRequest}
   | {type: 'answer'; answer: Answer}
-  /** Exit once nothing is left to do, or at once. */
+  /** Exit at once if `now`, or else when nothing is left to do. */
   | {type: 'end'; now: boolean};
 
 export interface JobSpec {
@@ -112,14 +112,14 @@ export interface JobSpec {
   project: string;
   displayName?: string;
   plan: Plan;
-  /** The only job of its file so far: it saves snapshots and tells reporters of each test as it goes. */
+  /** The only job of its file so far: it saves snapshots and sends each test's events to reporters as it goes. */
   alone: boolean;
   /** How long to wait for work that the tests left behind: after the last of them, or after the file's end. */
   linger?: {ms: number; afterFile: boolean};
   workerCount?: number;
   /** For a split file: ask which tests to run, and take many or only one. */
   takes?: 'many' | 'single';
-  /** A plugin wants to hear of the file's tests. */
+  /** A plugin has a `collected` hook, so the worker sends the list of the file's tests. */
   listsTests?: boolean;
   hasFixtures?: boolean;
   /** False under `speedUps: 'off'`. */
@@ -181,7 +181,7 @@ export interface JobReply<Result> {
   variables?: VariableChanges;
 }
 
-/** What a worker says about the job that it is running. */
+/** What a worker sends about the job that it is running. */
 export type JobMessage =
   | {type: 'begun'}
   | {type: 'ask'; ask: number; question: Question}
@@ -220,10 +220,10 @@ export type WorkerMessage<Result> =
   | {type: 'unwritable'; problem: string}
   /** The job used something that only Jest's own process has, and the worker is ending. */
   | ({type: 'needs-main-process'} & LiveValueUse)
-  /** The process is ending of its own accord, or as it was told to. */
+  /** The process is exiting without a crash, by itself or on request. */
   | {type: 'exiting'};
 
-/** What a worker that seems stuck says about itself. */
+/** What the monitor thread reports about a worker that seems stuck. */
 export interface StackSample {
   stack: string;
   debugged: boolean;

@@ -12,11 +12,11 @@ export interface Plan {
   /** Concurrent tests run one at a time. */
   serial: boolean;
   /**
-   * Set for a job that differs from an ordinary run, so that its failures are not believed.
+   * Set for a job that differs from an ordinary run, so that its failures are not trusted.
    * `trace` follows whose code is running. `absence` leaves a suspect out. `prelude` runs an earlier file again.
    */
   purpose?: JobPurpose;
-  /** In a traced job, what to look into closely while one of these tests, hooks or phases runs. */
+  /** In a traced job, what to record while one of the tests, hooks or phases in `keys` runs. */
   watch?: {keys: readonly string[]; calls: boolean; heap: boolean};
   /** The stacks of leftover calls to process.exit that have been reported, and now do nothing. */
   mutedExits?: readonly string[];

@@ -1,7 +1,7 @@
 /** New values by name; null for a variable that was removed. */
 export type VariableChanges = Record<string, string | null>;
 
-/** What tells one worker from another. */
+/** The variables whose values are a worker's own, and so are never copied between processes. */
 export const WORKER_VARIABLES = [
   'JEST_WORKER_ID',
   'JEST_ABORT_WORKER_COUNT',

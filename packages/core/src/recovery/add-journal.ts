@@ -25,7 +25,7 @@ export function addJournal(
   const results = new Map<string, Result>();
   const logs: Log[] = [];
   const partial: TestInfo[] = [];
-  /** By test, since its last result. */
+  /** The snapshots that each test has taken since its last result. */
   const taken = new Map<string | undefined, Array<RecordOf<'snapshot'>>>();
   const beforeEnd = new Map<string, Finished['beforeEnd']>();
   const errors: Array<Progress['errors'][number]> = [];
@@ -37,7 +37,7 @@ export function addJournal(
       case 'tests':
         if (!record.partial) Object.assign(progress, listed(before, record));
         else partial.push(...record.tests);
-        // Without circus's tree, no later job can be told what to run.
+        // Without circus's tree, no later job can select which tests to run.
         if (record.partial) Object.assign(progress, {tests: partial, partlyListed: true, abandoned: true});
         if (!faithful && progress.view === 'start') progress.view = 'pieced';
         break;
@@ -76,7 +76,7 @@ export function addJournal(
   const ranBefore = blamedIds(
     before.incidents.filter(incident => hasRunThrough(incident) || latestCrash(incident).leftBehind),
   );
-  // Tracing slows a test, so its failure then says nothing.
+  // Tracing slows a test down, so a failure under tracing proves nothing.
   const traced = blamedIds(attempt.purpose === 'trace' ? before.incidents.filter(isOpen) : []);
   for (const [id, {verdict, snapshots = [], standIn}] of results) {
     const console = logsOf.get(id) ?? [];
@@ -147,7 +147,11 @@ function listed(before: Progress, record: RecordOf<'tests'>): Partial<Progress> 
   };
 }
 
-/** Imports and hooks log again on every load. A line is the same one if its hook had logged it as often before. */
+/**
+ * Imports and hooks log again on every load, so each line gets a key that is the same in every job.
+ * Example: a beforeAll hook logs "ready" twice, and runs in three jobs. In each job the two lines are
+ * numbered 0 and 1, so the user sees two lines and not six.
+ */
 function keyed(logs: readonly Log[], faithful: boolean): Progress['outside']['console'] {
   const count = occurrenceCounter();
   return logs.map(({order, entry, hook = ''}) => {

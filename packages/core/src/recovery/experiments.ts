@@ -12,7 +12,7 @@ import {experimentOf} from './transitions';
 const inExperiment = ({incidents}: Progress, kind: 'wait' | 'absence'): Incident[] =>
   incidents.filter(incident => incident.state === 'experiment' && experimentOf(incident) === kind);
 
-/** A death as the experiment in its job shows it to be, if it was one. */
+/** Reinterprets a death in the light of its job's experiment, if there was one. */
 export function afterExperiment(progress: Progress, attempt: Attempt, death: Crash): Crash {
   const cleared = inExperiment(progress, 'wait').find(incident => diedWithoutIt(incident, attempt, death));
   const hypothesis = cleared?.hypotheses.at(-1);
@@ -31,13 +31,17 @@ export function afterExperiment(progress: Progress, attempt: Attempt, death: Cra
         death.timedOut?.includes(fullName(titlePath)),
       ),
   );
-  // Any other timeout in such a job may come of our own time limit.
+  // Any other timeout in such a job may be caused by our own `timeLimit`.
   if (!mixed) return attempt.serial ? {...death, timedOut: undefined} : death;
   const {blamed, running, lead = death.lead} = latestCrash(mixed);
   return {...death, blamed, running, lead, test: null, titlePath: [], location: null};
 }
 
-/** A death in some other test or hook may be that one's own, and shows nothing. */
+/**
+ * Whether a `wait` experiment clears the test or hook that was blamed.
+ * Example: a wait replaces test b. If the worker dies in the same way before that wait is over, b is cleared.
+ * If it dies in test a, that may be a's own crash, and proves nothing.
+ */
 function diedWithoutIt(incident: Incident, attempt: Attempt, death: Crash): boolean {
   const {type} = targetOf(death.blamed);
   const inItsPlace =
@@ -52,20 +56,20 @@ function diedWithoutIt(incident: Incident, attempt: Attempt, death: Crash): bool
   );
 }
 
-/** The crash to blame on a lead, if the job got through without that. */
+/** The crash to blame on a lead, if an `absence` experiment left the lead out and the worker survived. */
 export function vanishedCrash(progress: Progress, attempt: Attempt): Crash | undefined {
   const [incident] = attempt.purpose === 'absence' ? inExperiment(progress, 'absence') : [];
   const hypothesis = incident?.hypotheses.at(-1);
   if (!incident || !hypothesis) return undefined;
   const results = new Map<string, RecordOf<'result'>>();
   for (const record of attempt.records) if (record.type === 'result') results.set(record.id, record);
-  // One that timed out may have needed the absent test to get as far as its fault.
+  // A test that timed out may have needed the absent test in order to reach its own crash.
   const stuck = incident.ids.some(id => hasTimedOut(results.get(id)?.verdict));
   if (stuck || !gotPast(incident, attempt, results)) return undefined;
   return {...asNew(blamingLead(hypothesis)), movedBy: 'absence', supersedes: incident.key};
 }
 
-/** Without what was decided of it under its earlier blame. */
+/** Clears what was decided about a crash before its blame moved. */
 const asNew = (crash: Crash): Crash => ({
   ...crash,
   decision: undefined,

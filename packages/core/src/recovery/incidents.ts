@@ -1,4 +1,4 @@
-// Keeps the crashes of a file by what they are blamed on.
+// Groups a file's crashes into incidents, by what they are blamed on.
 import {isSameDeath} from '../causes/cause-code';
 import {targetOf} from '../causes/target';
 import type {Crash} from '../formats/schemas';
@@ -46,7 +46,11 @@ export function settleIncidents(
   });
 }
 
-/** Work that an import or a hook left behind strikes whichever test is running, so its lead holds for like deaths. */
+/**
+ * Work that an import or a hook left behind kills whichever test is running, so similar deaths share its lead.
+ * Example: test a dies of process.exit(1), with no lead. Then b dies of the same, from a timer that was set
+ * on import. That timer becomes the lead for a too.
+ */
 export function shareLead(progress: Progress, death: Crash, policy: Policy): Incident[] {
   return progress.incidents.map(incident => {
     const wanted =
@@ -85,7 +89,7 @@ export function addCrash(
   // Later jobs do not run a test, hook or teardown once its crash stands, so it should not crash again.
   const isNew = !related.some(stands);
   const removesWork = isNew && (blamed.kind === 'tests' || (blamed.kind === 'entry' && isAvoidable(found)));
-  // Telling suspects apart is no stall, but nor does it end a row of them.
+  // Narrowing down the suspects neither counts as a stall nor resets the count.
   const narrows =
     blamed.target.type === 'concurrent'
       ? isNew
@@ -111,9 +115,9 @@ export function addCrash(
   const crash = withProspects(numbered, moved, context);
   const incident = {...moved, crashes: moved.crashes.with(-1, crash) as unknown as Incident['crashes']};
 
-  // A worker that died handing in its result leaves a sound file, which may still need its replay.
+  // A worker that died while sending its result has run the whole file, which may still need its replay.
   const spent = found.phase === 'idle' ? stalls > 1 : !isOpen(incident) && incident.kind === blamed.kind;
-  // Like deaths of other tests were the same leftover work.
+  // Similar deaths of other tests came from the same leftover work.
   const explained = (other: Crash): boolean => found.leftBehind !== undefined && isSameDeath(other, found);
   return {
     crashes: [...promoted, crash],
@@ -141,7 +145,7 @@ function withProspects(crash: Crash, incident: Incident, context: Context): Cras
   };
 }
 
-/** The blamed tests lose their results. One that has been cleared gets back its pass, unless it has to be run again for its hooks. */
+/** Blamed tests lose their results. A cleared test gets its pass back, unless it must run again for its hooks. */
 function withoutResults(
   progress: Progress,
   incident: Incident,
@@ -165,7 +169,7 @@ function withoutResults(
 
 function isSameIncident(incident: Incident, found: Crash, ids: readonly string[]): boolean {
   if (incident.key === found.blamed.key || incident.key === found.supersedes) return true;
-  // A death among suspects was this one's doing, and counts as its first try.
+  // An earlier death among suspects was caused by this test or hook, and counts as its first try.
   return (
     incident.kind === 'suspects' &&
     isOpen(incident) &&

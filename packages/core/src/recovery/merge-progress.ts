@@ -32,7 +32,7 @@ export function mergeProgress(shares: readonly Progress[]): Progress {
   };
 }
 
-/** Of the shares that died in the same place, one that never got past it speaks for all. */
+/** If several shares died in the same place, keeps one incident, preferring one that is not excused as flaky. */
 function oneEntryEach(incidents: readonly Incident[]): Incident[] {
   const alike = groupBy(incidents, incident => (incident.kind === 'tests' ? incident : incident.key));
   const stands = (incident: Incident): boolean => !isExcused(incident, {flaky: 'pass'});

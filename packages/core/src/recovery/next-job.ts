@@ -67,7 +67,7 @@ function situationOf(progress: Progress, open: readonly Incident[], policy: Poli
   if (progress.tests === null) return 'never-loaded';
   if (inHand.some(incident => needsReplay(incident, policy, replays))) return 'retry-needs-earlier-tests';
   if (stopped) return 'over-limit';
-  // A doubt can wait for a traced try, and for the experiment that it has itself suggested.
+  // The replay for a doubted death can wait for a traced try, and for the experiment that this death suggested.
   const latest = progress.doubted.at(-1);
   const canWait =
     isTracedJob(progress, policy) ||
@@ -84,7 +84,7 @@ function situationOf(progress: Progress, open: readonly Incident[], policy: Poli
   return policy.listing && !progress.listed ? 'never-listed' : 'complete';
 }
 
-/** Whether its next job has to run the tests before it. */
+/** Whether the incident's next job has to run the earlier tests too. */
 function needsReplay(incident: Incident, {flaky}: Policy, replays: boolean): boolean {
   const {state, kind, ids, hypotheses} = incident;
   const latest = latestCrash(incident);
@@ -101,7 +101,7 @@ function needsReplay(incident: Incident, {flaky}: Policy, replays: boolean): boo
 const isAtStart = ({finished, incidents}: Progress): boolean =>
   finished.size === 0 && !incidents.some(hasRunThrough);
 
-/** Until its stand-in has thrown, the hooks after a crashed test have not run, and no environment has heard of it. */
+/** Until its stand-in has thrown, a crashed test's after hooks have not run and the environment saw no failure. */
 const awaitsStandIn = (incident: Incident, policy: Policy): boolean =>
   incident.kind === 'tests' && incident.state === 'throw' && !isExcused(incident, policy);
 

@@ -1,4 +1,4 @@
-// What a job that got past an incident shows of it.
+// Works out an incident's outcome from a job that ran past it.
 import {isPhase} from '../causes/target';
 import type {RecordOf} from '../formats/schemas';
 import {type Attempt, type Incident, latestCrash, type Outcome, type Policy} from './progress';
@@ -7,7 +7,7 @@ import {isFaithful, mayReplay} from './trust';
 
 export type Results = ReadonlyMap<string, RecordOf<'result'>>;
 
-/** Undefined if the job did not get there. */
+/** Undefined if the job did not reach the test, hook or phase that crashed. */
 export function outcomeOf(
   incident: Incident,
   attempt: Attempt,

@@ -17,7 +17,7 @@ import {
 import {awaitsTrace, experimentOf, isTracedJob, isWorthWatching, stuckIds} from './transitions';
 import {mayReplay} from './trust';
 
-/** An experiment waits this much longer than the death took to come. */
+/** An experiment waits this much longer than it took the worker to die. */
 const WAIT = {factor: 1.25, extraMs: 400};
 /** One at a time, each suspect gets at least this long, and three times as long as they ran together. */
 const LEAST_SERIAL_MS = 2000;
@@ -25,7 +25,7 @@ const LEAST_SERIAL_MS = 2000;
 export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan {
   const {incidents, finished, scope} = progress;
   const traced = isTracedJob(progress, policy);
-  // Until it can be traced, it is thrown like a crash that stands.
+  // An incident that still awaits its traced try gets a stand-in, like a crash that stands.
   const waiting = incidents.filter(incident => !traced && awaitsTrace(incident));
   const open = incidents.filter(incident => isOpen(incident) && !waiting.includes(incident));
   const settled = incidents.filter(
@@ -83,7 +83,7 @@ export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan
       ),
       ...[
         ...settled.filter(throws).map(crashToRepeat),
-        // What a stand-in let run may have died too.
+        // A hook that runs around a stand-in may have died too.
         ...progress.overruled.filter(({blamed}) => crashed.has(blamed.key)),
       ].flatMap(crash => standInsFor(crash, progress)),
     ],
@@ -136,7 +136,7 @@ function waitFor({key, crashes, hypotheses}: Incident): StandIn['wait'] {
   return {key, atLeastMs: longer(longestOf(crashes)), untilMs: longer(hypotheses.at(-1)?.elapsedMs ?? 0)};
 }
 
-/** A concurrent test that lacks its neighbours may wait for one of them until its timeout. */
+/** Run alone, a concurrent test may wait for one of the others until its timeout, so the timeout is lowered. */
 function timeLimitFor(open: readonly Incident[], progress: Progress, mode: JobMode): Plan['timeLimit'] {
   const apart = open.filter(incident =>
     incident.target.type === 'concurrent'
@@ -155,14 +155,14 @@ const isConcurrentTest = ({target}: Incident, {tests}: Progress): boolean =>
 const longestOf = (crashes: readonly Crash[]): number =>
   Math.max(...crashes.map(({durationMs}) => durationMs));
 
-/** A concurrent test stays on its own while it is looked into, or a death could be its neighbour's. */
+/** A concurrent test keeps running alone while it is investigated, or a death could be another test's. */
 function needsSerial(incident: Incident, progress: Progress): boolean {
   const {state} = incident;
   if (!isConcurrentTest(incident, progress)) return state === 'serial';
   return state === 'experiment' || (state !== 'confirm' && latestCrash(incident).serial === true);
 }
 
-/** The first that a faithful job blamed on this alone: a resumed one may have died elsewhere in the test. */
+/** This incident's first crash outside a resumed worker, which may have died elsewhere in the test. */
 function crashToRepeat(incident: Incident): Crash {
   const own = incident.crashes.filter(({blamed}) => blamed.key === incident.key);
   return own.find(({resumed}) => !resumed) ?? latestCrash(incident);
@@ -171,7 +171,11 @@ function crashToRepeat(incident: Incident): Crash {
 const isBlockHook = ({blamed}: Crash): boolean => targetOf(blamed).type === 'hook';
 const thrown = ({message, reason}: Crash): string => message ?? `${reason}.`;
 
-/** One death may be chance, and leaving a test out takes its state from the tests after it. */
+/**
+ * The tests and hooks to leave out, because they keep dying although they already have a verdict.
+ * Example: b passed, and then dies in a replay. That may be chance, and later tests may need b's state, so
+ * the next replay runs b again. If b dies a second time, later jobs skip it.
+ */
 function keepsDying(overruled: readonly Crash[]): Crash[] {
   const alike = groupBy(overruled, ({blamed, eachHook}) => `${blamed.key} ${eachHook}`);
   return [...alike.values()].flatMap(deaths => deaths.slice(1, 2));

@@ -20,7 +20,7 @@ export interface Progress {
   tests: readonly TestInfo[] | null;
   /** `tests` has only those that started. */
   partlyListed?: boolean;
-  /** For a share of a file, the tests it answers for. */
+  /** For a share of a split file, the ids of its tests. */
   scope: ReadonlySet<string> | null;
   finished: ReadonlyMap<string, Finished>;
   /** What tests had done when their worker died. */
@@ -28,7 +28,7 @@ export interface Progress {
   incidents: readonly Incident[];
   /** Deaths that no replay has confirmed. */
   doubted: readonly Crash[];
-  /** The last job was traced, and ended in such a death. */
+  /** The last job was traced, and ended in a doubted death. */
   lastTraceDoubted: boolean;
   /** Deaths of tests and hooks that already had their verdict. */
   overruled: readonly Crash[];
@@ -54,7 +54,7 @@ export interface Progress {
   loadsWithNewTests: number;
   /** `whole` once a faithful job has run the file to its end; before that, `pieced` if any other job has run. */
   view: 'start' | 'pieced' | 'whole';
-  /** A job has run to its end, and so has told the order and the places of all tests. */
+  /** A job has run to its end, and so has reported the order and the locations of all tests. */
   listed: boolean;
   /** No further job can help. */
   abandoned: boolean;
@@ -62,7 +62,7 @@ export interface Progress {
   clock: number;
 }
 
-/** `faithful` says whether the job that saw it was. */
+/** `faithful` is true if the job that saw it was faithful. See `isFaithful`. */
 export type Seen<What> = What & {faithful: boolean};
 
 export interface Logged {
@@ -73,7 +73,7 @@ export interface Logged {
 export type Finished = Seen<{
   verdict: Verdict;
   snapshots: readonly SnapshotUse[];
-  /** If hooks took some of them: those up to the end of its body, as a crash there would have left them. */
+  /** Set if hooks took snapshots: those taken up to the end of the test's body, as a crash there would leave. */
   beforeEnd?: PartialRun['snapshots'];
   console: readonly Logged[];
 }>;
@@ -99,7 +99,7 @@ export interface Incident {
   history: ReadonlyArray<{state: State; outcome: Outcome}>;
   /** A crash whose evidence points at something else. */
   lead?: Crash;
-  /** The crash as each experiment would have it, the one in hand last. Concurrent tests can take several. */
+  /** The crash as each experiment assumes it to be, the current one last. Concurrent tests can need several. */
   hypotheses: readonly Crash[];
   /** The test's pass in a further try, which is its verdict if it is cleared. */
   pass?: Finished;
@@ -109,7 +109,7 @@ export interface Incident {
 export type State =
   /** A further try. It is traced, unless it may excuse the crash. */
   | 'retry'
-  /** An untraced try after the tests before it, since the last one was not to be believed. */
+  /** An untraced try after the earlier tests, because the last try could not be trusted. */
   | 'confirm'
   /** The suspects, one at a time. */
   | 'serial'
@@ -148,7 +148,7 @@ export interface Policy extends Pick<Options, 'resume' | 'retries' | 'flaky' | '
   /** Further tries after a death that no test is blamed for. */
   reloads: number;
   coverage: boolean;
-  /** Results need the order or the places of tests, which Jest tells only at a file's end. */
+  /** Results need the order or the locations of tests, which Jest reports only at a file's end. */
   listing?: boolean;
   /** Why nothing more may start, once the whole run is over its limit. */
   halted?: string;
@@ -163,7 +163,7 @@ export interface Attempt {
   serial: boolean;
   purpose?: JobPurpose;
   standIns?: readonly StandIn[];
-  /** A plugin's answer to the crash that this job brings. */
+  /** What a plugin's `crash` hook returned for this job's crash. */
   answer?: Pick<Crash, 'decision' | 'message'>;
   records: readonly JournalRecord[];
   scope?: ReadonlySet<string>;
@@ -204,7 +204,7 @@ export const NO_PROGRESS: Progress = {
 export const latestCrash = (incident: Pick<Incident, 'crashes'>): Crash =>
   incident.crashes.at(-1) ?? incident.crashes[0];
 
-/** Whether a further job may still change what it comes to. */
+/** Whether a further job may still change the incident's verdict. */
 export const isOpen = ({state}: Pick<Incident, 'state'>): boolean =>
   state !== 'throw' && state !== 'failed' && state !== 'survived';
 
@@ -252,7 +252,7 @@ export function countedKeys({incidents}: Progress, policy: Pick<Policy, 'flaky'>
   );
 }
 
-/** What a crashed test took before it died, and its hooks after that. */
+/** The snapshots that a crashed test took before it died, and those that its hooks took afterwards. */
 export function snapshotsOfCrashed({snapshots, around = []}: PartialRun): {
   before: SnapshotUse[];
   after: Array<Seen<SnapshotUse>>;

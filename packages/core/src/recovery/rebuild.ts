@@ -27,7 +27,7 @@ export interface RebuiltFile {
   spans: Span[];
 }
 
-/** The deaths that nobody lived to log: jobs with neither an end nor a crash. */
+/** The deaths that no process survived to log: jobs with neither an `end` record nor a crash. */
 export function unloggedDeaths(
   run: StoredRun,
   jobs: readonly StoredJob[],
@@ -97,7 +97,7 @@ export function rebuildFiles(
   return rebuilt;
 }
 
-/** Where a new Jest process takes up a file: without its finished tests, and without those that crashed. */
+/** Where a new Jest process continues a file: without its finished tests, and without those that crashed. */
 export function continuation({progress: rebuilt, policy}: RebuiltFile): {
   progress: Progress;
   plan: Plan | null;
@@ -121,7 +121,7 @@ function endOf({records}: StoredJob): RecordOf<'end'> | undefined {
   return records.findLast(record => record.type === 'end');
 }
 
-/** Stands in for a job's marker that is gone or cannot be read. */
+/** A substitute for a job's marker that is gone or cannot be read. */
 export function lostMarker({header}: StoredRun, {start, worker}: StoredJob): Marker {
   const {file, project, job, at} = start;
   const {pid, workerId} = worker;

@@ -30,8 +30,8 @@ export interface Recovery {
 type Step = Pick<Recovery, 'progress'> & Partial<Recovery>;
 
 /**
- * Works out what a job's end means for its file. Pure. Each death uses up a try of some test or hook, counts
- * as a stall, or is followed by a replay in which the next death does. So following `next` always ends.
+ * Works out what a job's end means for its file. Pure. Following `next` always ends: each death uses up a try of
+ * some test or hook, counts as a stall, or leads to a replay in which the next death does one of those.
  */
 export function recover(before: Progress, attempt: Attempt, policy: Policy): Recovery {
   const vanished = vanishedCrash(before, attempt);
@@ -79,7 +79,7 @@ function afterEnding(before: Progress, progress: Progress, attempt: Attempt, pol
     case 'moved':
       return {progress, next: planFor(progress, policy, 'replay')};
     case 'died': {
-      // A stored run has each crash as it was judged.
+      // A stored run's crashes are already judged, and so skip `afterExperiment` and `weighDeath`.
       const found = {
         ...ending.crash,
         traced: attempt.purpose === 'trace' || undefined,
@@ -138,7 +138,7 @@ function afterDeath(
   }
 }
 
-/** What a job was asked to run and did not, no later job will. */
+/** A test that a finished job was asked to run, and did not, is `gone`: no later job will run it either. */
 function afterFinish(before: Progress, progress: Progress, attempt: Attempt, policy: Policy): Progress {
   const asked = nextPlan({...before, scope: progress.scope}, policy);
   const only = asked?.only && new Set(asked.only);

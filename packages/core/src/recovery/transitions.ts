@@ -1,5 +1,5 @@
-// How an incident goes from one state to the next. One rule stands behind the table: evidence only chooses
-// what to try. Blame moves, and a crash counts as flaky, only by an untraced job in a fresh process.
+// How an incident goes from one state to the next. The rule behind the table: evidence only chooses what
+// to try. Only an untraced job in a fresh process can move the blame, or show that a crash is flaky.
 import {isNativeFault} from '../causes/clues';
 import {isPhase, keyOf, targetOf} from '../causes/target';
 import type {Crash} from '../formats/schemas';
@@ -17,7 +17,7 @@ import {
 import {fullName} from '../verdicts/identity';
 import {mayReplay} from './trust';
 
-/** However often a plugin answers 'retry', one thing is tried this many times at most. */
+/** However often a plugin returns 'retry', one test or hook is tried this many times at most. */
 export const MAX_PLUGIN_TRIES = 10;
 
 /** A traced job that dies elsewhere uses up one of these. So does an untraced one that runs concurrent suspects. */
@@ -81,7 +81,7 @@ const TRANSITIONS: Transition[] = [
   },
 ];
 
-/** `first` is for a crash that no job was planned for. */
+/** `first` is true for an incident's first crash, which is not added to its history. */
 export function advance(before: Incident, outcome: Outcome, context: Context, first = false): Incident {
   const {state, history} = before;
   const incident = {...before, history: first ? history : [...history, {state, outcome}]};
@@ -102,13 +102,15 @@ export function advance(before: Incident, outcome: Outcome, context: Context, fi
 /**
  * A running test or hook is cleared if the death still happens with a wait in its place. Where several or
  * none were running, the lead is blamed if the death does not happen in its absence.
+ * Example: test a leaves a timer that exits. If it fired during b, a wait replaces b, and a is blamed if the
+ * worker still dies. If it fired during teardown, a's body is left out, and a is blamed if the worker survives.
  */
 export const experimentOf = ({target}: Incident): 'wait' | 'absence' =>
   target.type === 'test' || target.type === 'hook' ? 'wait' : 'absence';
 
 export const comesLast = ({phase}: Crash): boolean => phase === 'afterAll' || phase === 'teardown';
 
-/** Whether a closer look at calls or at the heap can add to what is known. An exit with no stack is native code's. */
+/** Whether tracing calls or the heap can add to what is known. An exit with no stack came from native code. */
 export const isWorthWatching = ({cause, call, stack}: Crash): boolean =>
   !call && (cause.kind === 'oom' || isNativeFault(cause) || (cause.kind === 'exit' && !stack));
 
@@ -144,7 +146,7 @@ function mayRunSerially(incident: Incident, {policy, stalls}: Context): boolean 
   return stuckIds(incident).length > stuckIds({crashes: incident.crashes.slice(0, -1)}).length;
 }
 
-/** The suspects that timed out when they ran one at a time. They spoil the turn of those after them. */
+/** The suspects that timed out when run one at a time. They keep running, and so overlap the next ones. */
 export function stuckIds({crashes}: {crashes: readonly Crash[]}): string[] {
   const stuck = crashes.flatMap(({serial, blamed, timedOut}) =>
     blamed.tests.filter(({titlePath}) => serial && timedOut?.includes(fullName(titlePath))),
@@ -214,7 +216,7 @@ function lacksEvidence({target}: Incident, crash: Crash): boolean {
   return isWorthWatching(crash) || !crash.ownerKnown;
 }
 
-/** It got through without the tests before it, which had left something running. */
+/** The traced try passed without the earlier tests, which had left timers or handles open at the crash. */
 function suspectsEarlierWork(incident: Incident, context: Context): boolean {
   const [first] = incident.crashes;
   return (
@@ -225,7 +227,7 @@ function suspectsEarlierWork(incident: Incident, context: Context): boolean {
   );
 }
 
-/** A traced try leaves out the tests before it if a resumed worker has died there too, but it may need some of them. */
+/** Whether a traced try skips the earlier tests: only if a resumed worker died there too, until such a try passes. */
 export function tracesAlone({kind, crashes, history}: Incident): boolean {
   const {pendingWork} = latestCrash({crashes});
   return (
@@ -240,7 +242,7 @@ function wasTracedAlone(incident: Incident, context: Context): boolean {
   return tracesAlone({...incident, history: incident.history.slice(0, -1)}) && replays(incident, context);
 }
 
-/** It has run through once, and nothing would act on a second failure. */
+/** The test has run to its end once, and no hook or environment would act on its stand-in's failure. */
 function needsNoThrow(incident: Incident, {seesFailures}: Context): boolean {
   return (
     !seesFailures &&
@@ -257,7 +259,7 @@ function isConcurrent({target, kind}: Incident): boolean {
   return target.type === 'concurrent' && kind === 'suspects';
 }
 
-/** A plugin has had the last word. */
+/** A plugin has returned 'fail' or 'skip'. */
 const isDecided = (incident: Incident): boolean => (latestCrash(incident).decision ?? 'retry') !== 'retry';
 
 const hasBeenIn = ({history}: Incident, wanted: State): boolean =>

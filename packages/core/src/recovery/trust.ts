@@ -1,7 +1,7 @@
 // The one rule that weighs what different jobs saw. A resumed worker lacks the memory that earlier tests
 // left, and a replay does their outside effects twice, so neither is the truth:
 //   - a pass stands, wherever it was seen;
-//   - bad news from a job that was not faithful is provisional until a replay confirms it;
+//   - a failure or a death in a job that was not faithful is provisional until a replay confirms it;
 //   - what only such a job saw never changes or deletes a stored snapshot.
 import type {SnapshotUse} from '../formats/schemas';
 import {fullName} from '../verdicts/identity';
@@ -29,7 +29,11 @@ export const mayReplay = ({resume}: Pick<Policy, 'resume'>): boolean =>
 export const isProvisional = ({faithful, verdict}: Finished): boolean =>
   !faithful && verdict.status === 'failed';
 
-/** Which of two runs of a test to keep. */
+/**
+ * Which of two runs of a test to keep.
+ * Example: b fails in a resumed worker and passes in the replay, or the other way round. Either way the pass
+ * is kept. If b fails in both, the replay's failure is kept.
+ */
 export function weighResults(kept: Finished | undefined, seen: Finished): Finished {
   if (!kept || isProvisional(kept)) return seen;
   // A second pass has the better snapshots and output, if it was faithful and the first was not.

@@ -2,7 +2,11 @@ import type {Crash} from '../formats/schemas';
 import {type Attempt, isOpen, type Policy, type Progress, type Standing} from './progress';
 import {isFaithful, isJudged, mayReplay} from './trust';
 
-/** The rule in trust.ts, for a death. */
+/**
+ * Applies the rule in trust.ts to a death.
+ * Example: after a crash in test a, b dies in the resumed worker: 'doubted'. If b dies in the replay too: 'crash'.
+ * Had b passed in the resumed worker, and died in the replay with no lead: 'overruled', and its pass stands.
+ */
 export function weighDeath(progress: Progress, attempt: Attempt, crash: Crash, policy: Policy): Standing {
   const {blamed, phase, leftBehind, movedBy} = crash;
   const ids = blamed.tests.map(({id}) => id);
@@ -11,7 +15,7 @@ export function weighDeath(progress: Progress, attempt: Attempt, crash: Crash, p
     const suspected = incident.target.type === 'unknown' || ids.some(id => incident.ids.includes(id));
     return incident.kind === 'suspects' && isOpen(incident) && suspected;
   });
-  // A faithful job has already died there, or of that.
+  // A faithful job has already died in that place, or of that cause.
   if (known || movedBy || leftBehind) return 'crash';
   const needsEarlierTests = phase !== 'startup' && phase !== 'load' && phase !== 'idle';
   // While another incident keeps every job from being faithful, a second untraced replay is the best there is.
@@ -21,7 +25,7 @@ export function weighDeath(progress: Progress, attempt: Attempt, crash: Crash, p
     progress.doubted.some(other => other.blamed.key === blamed.key && !other.resumed);
   if (needsEarlierTests && !isFaithful(attempt) && !again && mayReplay(policy)) return 'doubted';
   const judged = ids.length > 0 ? ids.every(isJudged(progress)) : progress.afterAll.passed.has(blamed.key);
-  // A pass without the earlier tests says nothing against a lead to one of them.
+  // A pass without the earlier tests does not overrule a death whose lead may be one of them.
   const struck =
     crash.lead && ids.length > 0 && ids.every(id => progress.finished.get(id)?.faithful === false);
   return judged && !struck && blamed.kind !== 'suspects' ? 'overruled' : 'crash';

@@ -6,7 +6,7 @@ import {onReporterError} from '../internals/reporter-errors';
 import {bareMessageOf} from '../text/errors';
 import {clip, plain} from '../text/plain';
 
-/** An event of the process, because the runner and the reporter may come from two installed copies. */
+/** Sent as an event on `process`, because the runner and the reporter may come from two installed copies. */
 const FAILURE = Symbol.for('jest-abort.failure');
 const events: NodeJS.EventEmitter = process;
 

@@ -6,7 +6,7 @@ import {withPlainDetails} from '../verdicts/stored';
 
 const SPANS = Symbol.for('jest-abort.spans');
 
-/** Hands the reporter where and when a file ran, without changing the result that others see. */
+/** Attaches where and when a file ran, for our reporter. It is not enumerable, so others see no change. */
 export const attachSpans = (result: TestResult, spans: Span[]): void =>
   void Object.defineProperty(result, SPANS, {value: spans});
 export const spansOf = (result: TestResult): Span[] => (result as {[SPANS]?: Span[]})[SPANS] ?? [];
@@ -37,7 +37,7 @@ export function reportOf(
 function errorOf(result: TestResult | undefined, thrown: unknown): string | undefined {
   if (!result) return stackOf(thrown);
   if (result.testExecError) return stackOf(result.testExecError);
-  // Jest turns these two into failures only after the runner has handed them over.
+  // Jest turns these two cases into failures only after it has received the result.
   if (result.testResults.length === 0) return 'Your test suite must contain at least one test.';
   return result.leaks ? 'Your test suite is leaking memory.' : undefined;
 }

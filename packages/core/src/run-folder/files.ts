@@ -114,7 +114,7 @@ export interface RunEntry {
   header: Pick<RunHeader, 'at' | 'pid' | 'host'> & Partial<RunHeader>;
 }
 
-/** The runs in a state folder, newest first. Reads only each log's first line, without zod: it is on the start-up path. */
+/** The runs in a state folder, newest first. It runs at start-up, so it reads only first lines, without zod. */
 export function listRuns(dir: string): RunEntry[] {
   return readdirSync(dir)
     .flatMap(name => {
@@ -144,7 +144,7 @@ export function peekHeader(folder: string): RunEntry['header'] | undefined {
   }
 }
 
-/** Which package a run is of. A default state folder is one package's, wherever that was at the time. */
+/** Which package a run belongs to. A default state folder belongs to one package, even if that has moved. */
 export const packageOf = (folder: string, {name, rootDir}: Partial<RunHeader> = {}): string =>
   isInDefaultPlace(folder) ? dirname(folder) : (name ?? rootDir ?? '');
 
@@ -158,7 +158,7 @@ interface Pruning {
   watching?: boolean;
 }
 
-/** Removes old runs, but not the latest of any package. */
+/** Removes old runs, but keeps the latest of each package for a week. */
 export function pruneRuns(dir: string, {finished, watching}: Pruning = {}): void {
   const runs = attempt(() => listRuns(dir)) ?? [];
   const latest = new Set(

@@ -48,7 +48,7 @@ export function describeLaunch(
   const {argv, env} = process;
   const script = argv[1] ?? '';
   const direct = JEST_SCRIPT.test(script) || JEST_PATHS.workerChild.test(script);
-  // Nx's executor hands Jest the path of a project's config, which is all that it takes.
+  // Nx's executor gives Jest only the path of a project's config, and that is enough to run it again.
   const ofNx = direct || !env.NX_TASK_TARGET_PROJECT ? [] : configsIn(rootDir);
   const given = direct ? configArguments(argv.slice(2)) : [];
   const cwd = startingFolder(pathsFrom, rootDir, given);
@@ -77,7 +77,7 @@ export function describeLaunch(
 
 const configsIn = (dir: string): string[] => CONFIG_FILES.map(name => join(dir, name)).filter(existsSync);
 
-/** A config can change the working directory before anything of ours runs. The shell's PWD then still has the first. */
+/** A config can change the working directory before our code runs. The shell's PWD still has the original. */
 function startingFolder(current: string, rootDir: string, args: readonly string[]): string {
   const config = /^(?:-c|--config)[= ]([^{].*)/.exec(
     args

@@ -21,7 +21,7 @@ export type JestRun = Pick<RunHeader, 'runId' | 'rootDir' | 'jest' | 'shard' | '
 /** Holds the pid of the Jest that `jest-abort run` started. */
 export const OWNER_VARIABLE = 'JEST_ABORT_SUPERVISED_PID';
 
-/** A Jest that some test starts inherits the supervisor's variable, but finds that another came first. */
+/** Only the first Jest gets the supervisor's folder. One that a test starts inherits the first one's pid. */
 export function claimSupervisor(pid: number): string | undefined {
   const supervisorDir = process.env[SUPERVISOR_VARIABLE];
   return supervisorDir && (process.env[OWNER_VARIABLE] ??= String(pid)) === String(pid)
@@ -59,7 +59,7 @@ export function openJestRun(
   return {...header, folder, supervised: supervised !== undefined};
 }
 
-/** Stands for a Jest that has not reached its tests, so that an earlier run is not taken for this one. */
+/** Records a Jest that has not reached its tests yet, so that an earlier run is not mistaken for this one. */
 export function openEarlyRun(folder: string, facts: Pick<RunHeader, 'runId' | 'rootDir' | 'shard'>): void {
   openRun(folder, {
     ...facts,
@@ -81,7 +81,7 @@ function touch(crashLog: string): void {
   }
 }
 
-/** The default is inside node_modules, but under a root directory such as src, that is one which git does not ignore. */
+/** The default folder is in node_modules, but git may not ignore that under a root directory such as src. */
 function ignoreInGit(folder: string): void {
   if (!isInDefaultPlace(folder)) return;
   try {

@@ -61,7 +61,7 @@ export function stackAbove(running: object): string {
   const top = framesAbove(running, DEPTH.kept);
   const below =
     top.length < DEPTH.kept || top.some(isOwn) ? [] : framesAbove(running, DEPTH.searched).filter(isOwn);
-  // Ours are never shown, and mapping one would load our own source map.
+  // Our own frames are never shown, and mapping one would load our source map.
   return formatFrames([...top, ...below.slice(0, DEPTH.own)].filter(site => !isOurs(site)));
 }
 

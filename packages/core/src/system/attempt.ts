@@ -1,4 +1,4 @@
-/** For what may fail at no cost, such as reading of a process that has just ended. */
+/** Ignores errors, for an action whose failure is harmless, such as reading about a process that has ended. */
 export function attempt<T>(action: () => T): T | undefined {
   try {
     return action();

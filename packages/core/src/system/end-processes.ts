@@ -4,7 +4,7 @@ import {attempt} from './attempt';
 import type {ProcessEntry} from './process-table';
 
 const POLL_MS = 20;
-/** How long a killed process may take to go. */
+/** How long a killed process may take to disappear. */
 const KILL_MS = 4000;
 
 /** For each step, waits that long for a child to exit and then sends the signal. Resolves to whether any was sent. */
@@ -22,8 +22,8 @@ export async function endChild(
 }
 
 /**
- * Ends processes that are not our children, and so have to be polled with `find`. `onFound` hears of each
- * once, and may ask it to end. What is left after `graceMs` is killed.
+ * Ends processes that are not our children, and so have to be polled with `find`. `onFound` is called once
+ * for each, and may signal it. What is left after `graceMs` is killed.
  */
 export async function endProcesses(
   find: () => ProcessEntry[],
@@ -42,7 +42,7 @@ export async function endProcesses(
   }
 }
 
-/** It may have just ended, or belong to another user. */
+/** Ignores errors: the process may have just ended, or belong to another user. */
 export const signalProcess = (pid: number, signal: NodeJS.Signals): void =>
   void attempt(() => process.kill(pid, signal));
 

@@ -6,7 +6,7 @@ const YOUNG = 192 * MB;
 
 const rss = process.memoryUsage.rss.bind(process);
 const heapUsed = (): number => getHeapStatistics().used_heap_size;
-/** The size of heap at which this process dies. */
+/** The heap size at which this process dies. */
 export const HEAP_LIMIT = heapLimit();
 
 export const sampleMemory = (): Record<'heap' | 'rss' | 'limit', number> => ({
@@ -17,13 +17,13 @@ export const sampleMemory = (): Record<'heap' | 'rss' | 'limit', number> => ({
 
 let lastLive = 0;
 
-/** The heap is filling, and has grown since the last look. So a suite that does not leak is seldom or never collected. */
+/** The heap is filling, and has grown since it was last measured. So only a leak causes many forced GCs. */
 export const isWorthMeasuring = (): boolean =>
   heapUsed() >= Math.max(0.4 * HEAP_LIMIT, lastLive + 0.1 * HEAP_LIMIT);
 
 /**
- * What stays on the heap once V8 has freed all that it can. One `gc()` would not do: it keeps compiled code,
- * which V8 gives up before it runs out of memory.
+ * What stays on the heap once V8 has freed all that it can. One `gc()` is not enough: it keeps compiled code,
+ * which V8 frees before it runs out of memory.
  */
 export async function measureLiveHeap(): Promise<number | undefined> {
   try {

@@ -1,4 +1,4 @@
-/** A function that differs from `fn` only in being called through `apply`. */
+/** Routes calls to `fn` through `apply`. Everything else, even `toString`, is as on `fn`. */
 export function intercept<Fn extends object>(
   fn: Fn,
   apply: (fn: never, self: unknown, args: never) => unknown,

@@ -1,7 +1,7 @@
-// What Linux tells a process of itself.
+// What a process can read about itself on Linux.
 import {readSystemFile} from './process-table';
 
-/** The variables that this process was started with. Where the system does not tell, those that it has now. */
+/** The variables that this process was started with, or its current ones where the system does not keep them. */
 export function startingVariables(): NodeJS.ProcessEnv {
   const entries = readSystemFile('/proc/self/environ')
     ?.split('\0')

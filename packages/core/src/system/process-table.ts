@@ -16,7 +16,7 @@ export interface ProcessEntry {
   command(): string;
 }
 
-// Taken now, before a test can mock it.
+// Captured at load time, before a test can mock it.
 const readFile = readFileSync;
 
 /** For /proc and /sys, whose files come and go, and which only Linux has. */

@@ -1,4 +1,4 @@
-/** A mistake the user can mend. Its stack would only bury the message, so it has none. */
+/** A mistake the user can fix. Its stack would only bury the message, so it has none. */
 export class UserError extends Error {
   constructor(message: string) {
     super(`jest-abort: ${message}`);

@@ -1,9 +1,9 @@
-// The verdicts that we make ourselves, and how to recognise them. Apart from the judging, which workers need not load.
+// The verdicts that we make ourselves, and how to recognise them. Separate from recovery, which workers do not need.
 import type {Crash, Verdict} from '../formats/schemas';
 import {attempt} from '../system/attempt';
 import {fullName} from './identity';
 
-/** Stands in a verdict's `failureDetails`, for reporters and for whoever reads `--json`. */
+/** Goes in a verdict's `failureDetails`, for reporters and for whoever reads `--json`. */
 export interface CrashDetail {
   message: string;
   crash: Crash;
@@ -32,7 +32,7 @@ export function notRun(titlePath: readonly string[], reason: string): Verdict {
   return {...blankVerdict(titlePath, 'pending'), invocations: 0, failureMessages: [`${NOT_RUN}${reason}.`]};
 }
 
-/** Stands for a file whose tests are unknown because it never loaded. */
+/** The one entry of a file whose tests are unknown because it never loaded. */
 export const fileNotRun = (reason: string): Verdict => notRun(['(file not run)'], reason);
 
 export function isNotRun(verdict: Verdict): boolean {
@@ -40,7 +40,7 @@ export function isNotRun(verdict: Verdict): boolean {
 }
 
 export function crashDetailOf({failureDetails}: {failureDetails?: unknown[]}): CrashDetail | undefined {
-  // The others are whatever a test threw, and may refuse to be read.
+  // The other details are whatever a test threw, and reading them may throw.
   return failureDetails?.find(
     (detail): detail is CrashDetail =>
       attempt(() => (detail as Partial<CrashDetail> | null)?.crash?.status) === 'crashed',
@@ -57,7 +57,7 @@ export interface Recurrence {
   passedAlone?: boolean;
   /** A traced try got through, which shows nothing: tracing slows what it follows. */
   passedTraced?: boolean;
-  /** The worker lived through a wait in its place. */
+  /** The worker survived a wait in place of the test or hook. */
   waited?: boolean;
   /** A try ran concurrent tests one at a time. */
   serial?: boolean;
@@ -83,7 +83,7 @@ export function countsOf(
   };
 }
 
-/** `base` failed by a crash, before whatever else it failed by. */
+/** Marks `base` as failed by a crash, which is listed before its other failures. */
 export function failedBy(detail: CrashDetail, base: Verdict): Verdict {
   return {
     ...base,

@@ -1,4 +1,4 @@
-/** The names that may have given a key, which is a name and a number. Jest 30 spells out line breaks. */
+/** The names that a key, which is a name and a number, may come from. Jest 30 escapes line breaks. */
 function namesOf(key: string): string[] {
   const spelled = key.replace(/ \d+$/, '');
   return [spelled, spelled.replaceAll('\\r', '\r').replaceAll('\\n', '\n')];

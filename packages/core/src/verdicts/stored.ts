@@ -18,7 +18,7 @@ export function withPlainDetails<Test extends {failureDetails?: unknown[]}>(test
   };
 }
 
-/** Jest prints a cause or inner errors only from the real thing, so then `thrown` keeps that as well. */
+/** Jest prints `cause` and `errors` only for a real Error, so for those `thrown` keeps an exact copy too. */
 export function forJournal(verdict: Verdict): Verdict {
   const isNested = (error: unknown): boolean =>
     types.isNativeError(error) && ('cause' in error || 'errors' in error);

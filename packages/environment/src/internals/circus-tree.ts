@@ -1,5 +1,5 @@
-// The adapter for jest-circus's state and its tree of blocks, tests and hooks. Other code gets handles without
-// fields, and asks here. `missingInTree` says whether all that this file relies on is there.
+// The adapter for jest-circus's state and its tree of blocks, tests and hooks. Other code gets opaque handles,
+// and reads them through this file. `missingInTree` lists the fields that this file needs and Jest lacks.
 import {inspect} from 'node:util';
 import type {Circus} from '@jest/types';
 import type {Position, TestInfo, Verdict} from '#core/formats';
@@ -208,7 +208,7 @@ export class CircusTree {
     return asTest(test).invocations <= retries;
   }
 
-  /** For the environment alone, which is never shown the result that circus builds. */
+  /** For `jest-abort/environment` without the circus wrapper, which never sees the result that circus builds. */
   verdictOf(test: Test): Verdict {
     const {duration, invocations, numPassingAsserts} = asTest(test);
     const failureMessages = this.errorsOf(test).map(errorText);

@@ -47,7 +47,7 @@ export class Stopwatch {
     }
   }
 
-  /** Lets go of the sandbox. */
+  /** Drops all references to the sandbox. */
   clear(): void {
     this.tests.clear();
     this.#limits.clear();

@@ -28,7 +28,7 @@ export interface Attachment {
   sourceMap?: (path: string) => string | null;
 }
 
-/** What circus tells Jest as a test starts. As it ends, this is the whole verdict. */
+/** What circus sends Jest when a test starts. When the test ends, it sends the whole verdict. */
 export type ReportedTest = Pick<Verdict, 'fullName' | 'title' | 'ancestorTitles'> & {
   failureDetails?: unknown[];
 };
@@ -109,14 +109,14 @@ export class CircusObserver {
       if (!this.standIns.threw(error)) log.record({type: 'error', message: errorText(error), hook});
   }
 
-  /** What the user's environment is told: nothing of the tests that only we leave out. */
+  /** The event as the user's environment gets it: none for the tests that only we leave out. */
   forEnvironment(event: CircusEvent): CircusEvent | undefined {
     const isLeftOut =
       (event.name === 'test_start' || event.name === 'test_skip') && this.selection.leftOut.has(event.test);
     return isLeftOut ? undefined : this.standIns.forEnvironment(event);
   }
 
-  /** Takes what circus tells Jest about a test, and returns that test's id unless a retry will overrule it. */
+  /** Takes what circus sends Jest about a test, and returns that test's id unless a retry will overrule it. */
   reported(kind: 'start' | 'result', reported: ReportedTest): string {
     const waiting = this.#unreported[kind];
     const isIt = (test: Test): boolean => fullName(this.#tree.infoOf(test).titlePath) === reported.fullName;

@@ -25,7 +25,7 @@ const LONGEST_TIMEOUT = 2 ** 31;
 /** Knows what is running in a file, and keeps the marker saying so. */
 export class MarkerState {
   readonly tests = new Map<string, RunningTest>();
-  /** Told what runs now: the ids of tests and of a hook, or else the phase. */
+  /** Called with what is running: the ids of tests and of a hook, or else the phase. */
   onMove: ((running: string[], timeout: number) => void) | undefined;
   #background: Phase = 'load';
   #blockHook: BlockHook | undefined;

@@ -1,6 +1,6 @@
 import {MUTE} from '#core/protocol';
 
-/** Tells the runner which output has been printed before. The signs travel in the streams, so they keep their place. */
+/** Marks output that the runner has printed before. The `MUTE` marks go in the streams, so they stay in order. */
 export class OutputMuter {
   readonly #repeats: ReadonlySet<string> | undefined;
   #on = false;
@@ -17,6 +17,6 @@ export class OutputMuter {
   }
 }
 
-// Taken now, before a test can mock it.
+// Captured at load time, before a test can mock it.
 // eslint-disable-next-line @typescript-eslint/unbound-method -- called with its stream
 const write: (this: NodeJS.WriteStream, text: string) => boolean = process.stdout.write;

@@ -22,7 +22,7 @@ import {removeOptionsGlobal} from './options-global';
 import {OutputMuter} from './output-muter';
 import {ReportObserver} from './report-observer';
 
-/** V8 finds a line by reading its function from the start, so in a huge file the total would be quadratic. */
+/** V8 finds a line by scanning its function from the start, so locating every test of a huge file is quadratic. */
 const MOST_LINES = 5000;
 
 /** Records one job. Holds on to the sandbox only between `attach` and `detach`, or --detectLeaks would object. */
@@ -126,7 +126,7 @@ export class Recorder {
       : waiting;
   }
 
-  /** Takes what circus tells Jest about a test. Returns the test's id, or '' if that is not known or not final. */
+  /** Takes what circus sends Jest about a test. Returns the test's id, or '' if that is not known or not final. */
   reported(kind: 'start' | 'result', reported: ReportedTest): string {
     return (this.observer ?? this.#fallback)?.reported(kind, reported) ?? '';
   }

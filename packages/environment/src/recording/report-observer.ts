@@ -6,7 +6,7 @@ import type {JobLog} from './job-log';
 import type {MarkerState} from './marker';
 
 /**
- * Takes CircusObserver's place in a Jest whose tree cannot be read. It knows only what circus tells Jest's
+ * Replaces CircusObserver in a Jest whose tree cannot be read. It knows only what circus sends Jest's
  * reporters, which is enough to name a crashing test and to keep the verdicts before it.
  */
 export class ReportObserver {

@@ -26,7 +26,7 @@ export type TestFramework = (
   send?: Send,
 ) => Promise<TestResult>;
 
-// The environment's own handler may still be at work on the test, or may change which tests run.
+// The user's handler gets these events first: it may still be working on the test, or change which tests run.
 const RECORDED_LAST = new Set(['run_start', 'test_done', 'hook_success', 'hook_failure']);
 const HEARTBEAT_MS = 100;
 
@@ -87,7 +87,7 @@ function listen(environment: JestEnvironment, recorder: Recorder, ours: Handler)
   environment.handleTestEvent = handler ? both : ours;
 }
 
-/** Jest asks for the context once per module, which tells a long load from a stuck one. */
+/** Jest calls `getVmContext` once per module, which distinguishes a long load from a stuck one. */
 function countLoadsAsProgress(environment: JestEnvironment, {marker}: Recorder): void {
   const getVmContext = environment.getVmContext.bind(environment);
   let last = Date.now();
@@ -118,5 +118,5 @@ function sourceMapOf(runtime: Runtime, path: string): string | null {
   return map && exists(map) ? map : null;
 }
 
-// Taken now, before a test can mock it.
+// Captured at load time, before a test can mock it.
 const exists = existsSync;

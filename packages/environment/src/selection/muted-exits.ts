@@ -2,8 +2,8 @@ import {framesOf, stackAbove} from '#core/stacks';
 import {intercept} from '#core/system';
 
 /**
- * A timer from an import or a hook is set again by every job, and would end each. So a call to process.exit does
- * nothing if its whole stack is that of a leftover call already reported. A test's own call has another stack.
+ * Every job sets an import's or a hook's timer again, and would die of it. So a call to process.exit does nothing
+ * if its whole stack is that of a leftover call already reported. A test's own call has another stack.
  */
 export function muteExits(sandbox: {process: NodeJS.Process}, stacks: readonly string[]): void {
   const known = new Set(stacks.map(stack => framesOf(stack).join('\n')));

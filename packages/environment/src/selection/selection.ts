@@ -38,7 +38,7 @@ export class Selection {
     this.leftOut.add(test);
   }
 
-  /** By the file or by us. */
+  /** Whether the test is skipped, by the file or by us. */
   isSkipped(test: Test): boolean {
     return this.tree.get(test, 'mode') === 'skip';
   }

@@ -4,7 +4,7 @@ import {groupBy} from '#core/verdicts';
 import type {CircusEvent, CircusTree, Hook, Test} from '../internals/circus-tree';
 
 const LONGEST_WAIT_MS = 30_000;
-// Taken now, before a test can mock it.
+// Captured at load time, before a test can mock it.
 const realTimeout = setTimeout;
 
 /**
@@ -64,7 +64,7 @@ export class StandIns {
     this.#undo.delete(ended);
   }
 
-  /** A retry that gets through still fails, so the user's environment is told of a failure. */
+  /** A retry that passes still counts as failed, so the user's environment gets a failure event. */
   forEnvironment(event: CircusEvent): CircusEvent {
     if (event.name !== 'test_fn_success' && event.name !== 'test_done') return event;
     const {test} = event;

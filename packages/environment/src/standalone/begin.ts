@@ -102,7 +102,7 @@ function recordingFor(globalConfig: Config.GlobalConfig, config: Config.ProjectC
       watching,
       isMain: !isChild && threadId === 0,
       mode: 'standalone',
-      // Every worker finds the same, and one notice is enough.
+      // Every worker finds the same change, and one notice is enough.
       send: message =>
         message.type === 'jest-changed' && workerId === 1 && noticeOnce(describeChange(message)),
     }),

@@ -61,7 +61,7 @@ export function openOwnSession(setup: OwnSessionSetup): {session: Session; close
   return {session, close};
 }
 
-/** What a finished file left running ended the process. A test's process.exit goes through jest-runner; a reporter's does not. */
+/** Whether a finished file's leftover work ended the process. Only a test's process.exit goes through jest-runner. */
 function isLeftover({kind, stack}: RecordOf<'fatal'>): boolean {
   return kind !== 'exit' || JEST_PATHS.runner.test(stack.split('\n', 1)[0] ?? '');
 }

@@ -1,4 +1,4 @@
-// Samples where the heap goes. A thread prompts each look, because a test that fills it may never yield.
+// Samples where the heap is allocated. A thread triggers each sample, because a test that fills it may never yield.
 import {type HeapProfiler, type Runtime, Session as Inspector} from 'node:inspector';
 import {fileURLToPath} from 'node:url';
 import {Worker as Thread} from 'node:worker_threads';
@@ -7,7 +7,7 @@ import {innermostOwn, isUserFile, originalPosition, stackAbove} from '#core/stac
 import {sampleMemory} from '#core/system';
 
 const PROBE = 'jest-abort.allocations';
-/** Shares of the heap's limit at which to look. The last leaves room for looking. */
+/** Fractions of the heap's limit at which to read the profile. The last leaves room for reading it. */
 const LEVELS = [0.2, 0.35, 0.5, 0.65, 0.8];
 const POLL_MS = 10;
 const SHOWN_SITES = 4;
@@ -93,7 +93,7 @@ export class Allocations {
   }
 }
 
-/** Its text runs in the thread, so it can use nothing from around it. */
+/** Its source text runs in the thread, so it cannot use anything from this module. */
 function prompt(probe: string, pollMs: number): void {
   const {workerData: ready} = require('node:worker_threads') as {workerData: Int32Array};
   const {Session} = require('node:inspector') as {Session: typeof Inspector};
@@ -101,7 +101,7 @@ function prompt(probe: string, pollMs: number): void {
   setInterval(() => {
     if (waiting) return;
     waiting = true;
-    // A session for each look: Node waits at exit for one that is open.
+    // A new session for each sample: Node waits at exit for one that is open.
     const session = new Session();
     session.connectToMainThread();
     session.post('Runtime.evaluate', {expression: `globalThis[Symbol.for('${probe}')]?.()`}, () => {

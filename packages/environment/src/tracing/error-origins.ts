@@ -1,4 +1,4 @@
-// Tells which file an uncaught error comes from where its owner is not followed, as before Node 24.
+// Finds which file an uncaught error comes from when async owners are not tracked, as before Node 24.
 import type {Origin} from '#core/formats';
 import {stackOf} from '#core/text';
 import {currentOwner} from './owners';

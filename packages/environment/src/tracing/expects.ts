@@ -1,15 +1,15 @@
-// Notes each `expect` as it begins. A matcher can fill the heap in one step, which no sample falls into.
+// Records each `expect` as it begins. A matcher can fill the heap in one step, between two samples.
 import type {JournalRecord} from '#core/formats';
 import {intercept} from '#core/system';
 import {stackAbove} from '#core/stacks';
 
-/** Each takes a stack and a write. */
+/** How many calls to record. Each costs a stack trace and a write. */
 const MOST = 1000;
 
 type Expect = (...args: unknown[]) => unknown;
 
 export class Expects {
-  /** Negative while nothing is noted. */
+  /** Negative while nothing is recorded. */
   #left = -1;
 
   constructor(private readonly record: (record: JournalRecord) => void) {}

@@ -1,4 +1,4 @@
-// Notes where JavaScript hands over to an addon's loading or to a command. Both are slow, so this costs nothing that shows.
+// Records each addon load and each synchronous command. Both are slow anyway, so the overhead does not show.
 import {readFileSync} from 'node:fs';
 import {basename, dirname, join} from 'node:path';
 import type {Addon, Call, JournalRecord} from '#core/formats';
@@ -10,7 +10,7 @@ import {stackAbove} from '#core/stacks';
 
 export class ExternalCalls {
   readonly addons: Addon[] = [];
-  /** Told of each addon's exports before any JavaScript has changed them. */
+  /** Called with each addon's exports before any JavaScript has changed them. */
   onLoaded: ((addon: Addon, exports: unknown) => void) | undefined;
 
   constructor(private readonly record: (record: JournalRecord) => void) {
@@ -38,7 +38,7 @@ export class ExternalCalls {
   }
 }
 
-// Taken now, before a test can mock it.
+// Captured at load time, before a test can mock it.
 const read = readFileSync;
 
 function packageOf(path: string): Omit<Addon, 'path'> {

@@ -10,7 +10,7 @@ interface Native {
 }
 
 const PROBE = 'jest-abort.native';
-/** Each call costs about a millisecond, so a busy function is let go, and all of them once the time is spent. */
+/** Each call costs about a millisecond, so a function loses its breakpoint after this many. */
 const MOST_CALLS = 200;
 const MOST_FUNCTIONS = 5000;
 const MOST_DEPTH = 3;
@@ -84,7 +84,7 @@ export class NativeCalls {
       });
       if (++hit.calls >= MOST_CALLS) this.#letGo(id);
     }
-    // Building the pause took about as long again, for each frame.
+    // V8 also spent time building the pause event, estimated at 0.05 ms for each frame.
     this.#leftMs -= performance.now() - began + depth / 20;
     if (this.#leftMs < 0) for (const other of [...this.#breakpoints.keys()]) this.#letGo(other);
     this.#tell();

@@ -30,7 +30,7 @@ export function ownedBy<Fn extends object>(owner: Owner, fn: Fn): Fn {
   return intercept(fn, run.bind(undefined, owner, Reflect.apply));
 }
 
-/** Tells of each change of owner, so that the marker has it even at a death that runs no code. */
+/** Reports each change of owner, so that the marker has it even at a death that runs no JavaScript. */
 export class OwnerTrace {
   readonly #importTimers = new WeakSet<object>();
   #told: Owner | undefined;
@@ -46,7 +46,7 @@ export class OwnerTrace {
       if (this.#importTimers.has(executionAsyncResource())) context.enterWith(this.ofImport);
       this.#step();
     },
-    // A fault in a thread, while nothing runs, is nobody's.
+    // A crash in a thread, while no JavaScript runs, has no owner.
     after: () => this.#tell(undefined),
   });
 

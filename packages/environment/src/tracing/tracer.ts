@@ -17,7 +17,7 @@ interface Marker {
   setOwner(id: string | undefined): void;
 }
 
-/** The share of a test's timeout that following its native calls may take, and the most. */
+/** The fraction of a test's timeout that following its native calls may take, and an upper limit. */
 const BUDGET = {share: 0.2, mostMs: 2000};
 
 /** What one further try watches, and when. */

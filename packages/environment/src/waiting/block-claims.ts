@@ -4,7 +4,7 @@ import type {Block, Test} from '../internals/circus-tree';
 import type {Selection} from '../selection/selection';
 import type {Ask} from './questions';
 
-/** The `lock()` and `exclusive()` calls of one file, taken as each block starts and given back as it ends. */
+/** The `lock()` and `exclusive()` calls of one file, acquired as each block starts and released as it ends. */
 export class BlockClaims {
   /** Undefined is the file as a whole, which setup files can claim before circus has a root block. */
   readonly #claims = new Map<Block | undefined, Claim>();

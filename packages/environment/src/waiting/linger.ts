@@ -1,7 +1,7 @@
 import {setTimeout as delay} from 'node:timers/promises';
 
 const {getActiveResourcesInfo} = process as {getActiveResourcesInfo: () => string[]};
-/** An unreferenced timer cannot be seen, so it gets this long. */
+/** An unref'd timer is not listed among the active resources, so always wait this long. */
 const LEAST_MS = 500;
 const POLL_MS = 25;
 

@@ -37,7 +37,7 @@ export class Waits {
     this.#returnTimers = this.#stopwatch.lendTimers(sandbox);
   }
 
-  /** Lets go of the sandbox. */
+  /** Drops all references to the sandbox. */
   detach(): void {
     this.#returnTimers?.();
     this.#claims = this.#pass = this.#state = this.#returnTimers = undefined;

@@ -5,7 +5,7 @@ export type Ending = Pick<JobReply<TestResult>, 'result' | 'error' | 'exact' | '
 
 /** One of stock Jest's two ways to run a file: in its own process, or in a worker. */
 export interface FileRunner {
-  /** Takes in what comes with a job, and returns the configs that it runs under. */
+  /** Stores the project that comes with a job, and returns the configs that the job runs under. */
   receive(request: JobRequest): Configs;
   run(request: JobRequest): Promise<TestResult>;
   /** These put what a file did into the form in which reporters would get it. */

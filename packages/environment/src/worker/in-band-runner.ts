@@ -20,7 +20,7 @@ import {waitForReporters} from './inbox';
 
 const exactly = (thrown: unknown): Graph => toGraph(thrown, {limit: THROWN_BYTES.sent});
 
-/** Runs files as Jest's own process does in-band, where nothing has to cross. */
+/** Runs files in an in-band worker, as Jest's own process would, so values do not pass through JSON. */
 export class InBandRunner implements FileRunner {
   readonly #projects = new Map<string, Configs & {context?: TestContext}>();
   readonly #live: LiveValues;

@@ -3,7 +3,7 @@ import {Socket, type SocketConstructorOpts} from 'node:net';
 import {StringDecoder} from 'node:string_decoder';
 import {FD, lineSplitter, type RunnerMessage, type SharedState} from '#core/protocol';
 
-// Taken now, before a test can mock them.
+// Captured at load time, before a test can mock them.
 const {parse} = JSON;
 const read = readSync;
 
@@ -12,7 +12,7 @@ export function onRunnerMessage(handle: (order: RunnerMessage) => void): () => v
   const decoder = new StringDecoder();
   const take = lineSplitter(line => handle(parse(line) as RunnerMessage));
   const buffer = Buffer.allocUnsafe(256 * 1024);
-  // `onread` passes by the stream methods, which a test may have mocked.
+  // `onread` bypasses the stream methods, which a test may have mocked.
   const onread = {buffer, callback: (bytes: number) => take(decoder.write(buffer.subarray(0, bytes)))};
   const pipe = new Socket({
     fd: FD.toWorker,
@@ -25,8 +25,8 @@ export function onRunnerMessage(handle: (order: RunnerMessage) => void): () => v
 }
 
 /**
- * Blocks while Jest's reporters hear of the last file and of this one. What the last file left behind
- * must not run meanwhile: its result is out of our hands by then. Null if the run has ended.
+ * Blocks while Jest's reporters handle the last file's result and this file's start. The last file's leftover
+ * work must not run meanwhile: that result can no longer be changed. Null if the run has ended.
  */
 export function waitForReporters(): SharedState | null {
   const chunks: Buffer[] = [];

@@ -1,4 +1,4 @@
-// Stands in for what only Jest's own process has, to learn whether a test really uses it.
+// Placeholders for values that only Jest's own process has, to learn whether a test really uses them.
 import {JEST_PATHS} from '#core/internals';
 import {fromGraph, type Graph, type LiveValue, type SharedState} from '#core/protocol';
 import {callerOf} from '#core/stacks';

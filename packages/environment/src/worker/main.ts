@@ -49,7 +49,7 @@ const outbox = new Outbox<WorkerMessage<TestResult>>(message => {
 const send = (message: WorkerMessage<TestResult>): void =>
   outbox.send(message.type === 'case' && booted ? booted.packCase(message) : message);
 
-/** For a spare process. It gives way to `prepare` between one module and the next. */
+/** Preloads modules in a spare process, one at a time, so that `prepare` can interrupt it. */
 export function warmUp({transformers, boot}: WarmUp): void {
   bootAs(boot);
   const paths = [...['jest-haste-map', 'jest-resolve', 'jest-runtime'].map(resolveFromJest), ...transformers];
@@ -59,7 +59,7 @@ export function warmUp({transformers, boot}: WarmUp): void {
     try {
       require(path);
     } catch {
-      // Jest loads it again, and explains.
+      // Jest will load it again, and report the error.
     }
     warming = setTimeout(loadNext, 1);
   };
@@ -118,7 +118,7 @@ function giveUp(use: LiveValueUse): never {
   for (;;) process.kill(process.pid, 'SIGKILL');
 }
 
-/** Without them, everything goes down the pipe to the runner. */
+/** Opens marker and journal. Without them, everything goes down the pipe to the runner. */
 function open(files: WorkerSetup['files']): {marker?: number; journal?: number} {
   try {
     return files

@@ -32,7 +32,7 @@ function sampleStack(): StackSample {
   return {stack: stackAbove(sampleStack), debugged: inspectorUrl() !== undefined};
 }
 
-/** Its text runs in the thread, so it can use nothing from around it. */
+/** Its source text runs in the thread, so it cannot use anything from this module. */
 function monitor(fd: number, probe: string): void {
   const {Socket} = require('node:net') as typeof Net;
   const runner = new Socket({fd, readable: true, writable: true});

@@ -6,7 +6,7 @@ export class OpenHandles {
   readonly #own = new WeakSet(activeHandles());
   readonly #ownTimers = countTimers();
   readonly #owners = new WeakMap<object, string>();
-  /** Timers can only be counted: the file that raised the count answers for one until the count falls. */
+  /** Timers can only be counted: the file that raised the count owns a timer until the count falls. */
   #timerOwners: string[] = [];
 
   after(file: string): Array<{file: string; kind: string}> {

@@ -1,7 +1,7 @@
 import type {Config} from '@jest/types';
 import {isOurReporter} from '#core/options';
 
-/** These only count tests for a status line, which is redrawn this often. */
+/** These reporters only count tests, for a status line that is redrawn every `STATUS_MS`. */
 const onlyCounts = (name: string): boolean =>
   /^(?:agent|default|summary|github-actions)$/.test(name) || isOurReporter(name);
 const STATUS_MS = 100;

@@ -14,7 +14,7 @@ export class ParallelRunner implements FileRunner {
   #current: Configs | undefined;
 
   receive({projectId, project}: JobRequest): Configs {
-    // The pipe from the runner keeps this process alive in its place, so a test finds as many active pipes as in stock Jest.
+    // The pipe from the runner keeps this process alive instead, so a test finds as many active pipes as in stock Jest.
     process.channel?.unref();
     if (project) this.#configs.set(projectId, JSON.stringify(project.configs));
     // A copy for each file, which may change it.

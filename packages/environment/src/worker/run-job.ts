@@ -50,7 +50,7 @@ function withoutAsyncFrames<T>(work: Promise<T>): Promise<T> {
   return new Promise((resolve, reject) => void work.then(value => resolve(value), reject));
 }
 
-/** The id of each of Jest's verdicts, by its titles, or '' if no test has them. Namesakes are taken in order. */
+/** The id of each of Jest's verdicts, by its titles, or '' if no test has them. Duplicates are matched in order. */
 export function idsOf(
   verdicts: ReadonlyArray<Pick<Verdict, 'ancestorTitles' | 'title'>>,
   tests: Recorder['outcome']['order'],

@@ -4,7 +4,7 @@ import {type Document, DOMParser, type Element, XMLSerializer} from '@xmldom/xml
 import {lineAt} from '#core/formats';
 import {clip} from '#core/text';
 
-/** Returns the top element of a piece, and makes the piece be written anew. */
+/** Returns the top element of a piece, and marks the piece to be serialised again. */
 export type Edit = () => Element;
 
 export interface JunitDocument {

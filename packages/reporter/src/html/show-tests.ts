@@ -1,7 +1,7 @@
 /// <reference lib="dom" />
 import type {Row, Tools} from './page-data';
 
-/** Runs in the browser. Draws a page of rows at a time, so any size stays quick. Returns a function that narrows the list. */
+/** Runs in the browser. Draws a page of rows at a time, to stay quick. Returns a function that filters the list. */
 export function showTests(
   rows: readonly Row[],
   counts: ReadonlyMap<string, number>,

@@ -13,7 +13,7 @@ export interface Failure {
   wording: string;
 }
 
-/** Another tool's line gives a full name, and no facts to tell of beyond its own. */
+/** A line from another tool has a test's full name, and little else to build a message from. */
 export const isForeign = (crash: Crash): boolean => crash.pid === 0 || crash.runId === '';
 
 export function failuresOf(crashes: readonly Crash[]): Failure[] {

@@ -57,7 +57,7 @@ export function locator(report: Patchable, path: string, crashes: readonly Crash
     if (isAbsolute(file)) return isUnder(cwd, file) ? [between(cwd, file)] : [file, ...tails(file)];
     const fromHere = between(cwd, logged);
     const fromBase = base && crash.rootDir ? between(base, logged) : fromTop(crash);
-    // The plain name can be another package's file.
+    // The bare relative name can be another package's file.
     const taken = packages
       ? roots.includes(base ?? '') || (claimed.get(file)?.size ?? 0) > 1
       : fromBase !== file && existsSync(logged) && existsSync(joinTo(cwd, file));

@@ -32,7 +32,7 @@ export function match(given: readonly Placed[], entries: readonly Entry[]): Map<
   const namesakes = (failure: Placed, file: string | undefined): Entry[] =>
     named(file, failure.verdict.fullName).filter(entry => fits(entry, failure));
 
-  /** Where the failure belongs: once for each project that ran its file, if the report names none. */
+  /** The entries that could be this failure's test: one for each project that ran its file, if none is named. */
   const seats = (failure: Placed): Entry[] => {
     const inFile = namesakes(failure, failure.file);
     const suites = groupBy(
@@ -42,12 +42,12 @@ export function match(given: readonly Placed[], entries: readonly Entry[]): Map<
     // Without file names, a title that several files have could be any of them.
     if (inFile.length === 0 && suites.size > 1) return [];
     const found = [...suites.values()].flatMap(tests => tests[failure.occurrence] ?? []);
-    // Jest never reports a test that died as passed, so without a file name one that is must be a namesake.
+    // Jest never reports a test that died as passed. So a passed one without a file name is another of that name.
     const isNamesake = ({status, fromJest}: Entry): boolean => status === 'passed' && fromJest === true;
     return inFile.length > 0 || isForeign(failure.crash) ? found : found.filter(entry => !isNamesake(entry));
   };
 
-  // First whatever is shown already, so that a second pass finds nothing to do.
+  // First match the failures that the report already shows, so that patching it again changes nothing.
   const holders = new Map<Entry, Placed>();
   const claim = (failure: Placed, tried = new Set<Entry>()): boolean => {
     const showing = [
@@ -92,7 +92,7 @@ export function match(given: readonly Placed[], entries: readonly Entry[]): Map<
 
 const keyOf = (file: string | undefined, name: string): string => `${slashed(file ?? '')}\0${name}`;
 
-/** A log kept across runs can name one test many times; its latest crash stands for it. */
+/** A log kept across runs can name one test many times; only its latest crash is kept. */
 function distinct(failures: readonly Placed[]): Placed[] {
   const namesOf = ({file, crash, verdict}: Placed): string[] =>
     [file, crash.file ?? ''].map(name => keyOf(name, verdict.fullName));

@@ -2,7 +2,7 @@ import type {FileReport, Verdict} from '#core/formats';
 import {blankVerdict, failureSection, failureText} from '#core/verdicts';
 import {FILE_ERROR, hasFailed, type Report, type ReportFile} from './report';
 
-/** A file's report from verdicts alone, where Jest never built a result. `at` dates one that never ran. */
+/** A file's report from verdicts alone, where Jest never built a result. `at` is the time if it never ran. */
 export function fileFrom(
   {file, project, spans}: Pick<FileReport, 'file' | 'project' | 'spans'>,
   tests: Verdict[],
@@ -29,13 +29,13 @@ export function fileFrom(
   };
 }
 
-/** A failed entry for what is no test, so that a report never looks greener than its run. */
+/** A failed entry for a problem that is not a test, so that a report never looks greener than its run. */
 export function failedEntry(file: string, title: string, message: string, at: number): FileReport {
   const verdict = {...blankVerdict([title], 'failed'), failureMessages: [message]};
   return fileFrom({file, project: '', spans: []}, [verdict], [], at);
 }
 
-/** For formats that have only tests. */
+/** Adds an entry for a failure of the run itself, for formats that have only tests. */
 export function filesWithRunEntry({files, failures = [], interrupted, notes, end}: Report): ReportFile[] {
   const unexplained = interrupted && failures.length === 0 && !files.some(hasFailed);
   const reasons = unexplained ? [notes.join('\n') || 'This run is not complete.'] : failures;

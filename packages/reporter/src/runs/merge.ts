@@ -111,7 +111,7 @@ function replaces(later: RunReport, earlier: RunReport): boolean {
   return earlier.files.every(file => files.has(fileKey(file)));
 }
 
-/** Several divisions are fine if each has all its shards, as with one for each config. */
+/** Whether shards divided the files differently. Several complete partitions, such as one per config, are fine. */
 function disagree(runs: readonly RunReport[]): boolean {
   // A shard that never reached its tests does not say how it divided them.
   const shards = runs.flatMap(run => (run.files.length > 0 && run.shard) || []);

@@ -25,7 +25,7 @@ export interface ReportFile extends FileReport {
 export type Status = 'passed' | 'failed' | 'skipped' | 'todo' | 'not run';
 export type Totals = Record<Status, number>;
 
-/** Stands for a failure of a whole file in formats that have only tests. */
+/** The title of a whole file's failure, in formats that have only tests. */
 export const FILE_ERROR = 'Test suite failed to run';
 
 export function statusOf(verdict: Verdict): Status {
@@ -78,7 +78,7 @@ export function crashesOf({files}: Report): CrashedTest[] {
   );
 }
 
-/** It was healthy for all that is known: the run ended around it. */
+/** The test did not crash, as far as is known: the run ended while it was running. */
 export const wasCutOff = ({crash}: CrashDetail): boolean => codeOf(crash) === 'cut-off';
 
 /** A verdict's messages, or for a crash that was excused, what happened. */

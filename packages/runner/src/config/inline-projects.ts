@@ -12,7 +12,7 @@ type Projects = NonNullable<Config['projects']>;
 
 const expanding = new Set<string>();
 
-/** The config file being loaded. Jest tells a config nothing, yet `<rootDir>` depends on where it is. */
+/** The config file being loaded. Jest passes a config no path, yet `<rootDir>` depends on where it is. */
 export function callingConfigFile(): string {
   const files = framesAbove(callingConfigFile, 100)
     .map(site => site.getFileName() ?? 'node:')
@@ -50,7 +50,7 @@ function expand(project: string, root: string): string[] {
   const pattern = project.startsWith('<rootDir>') ? resolve(root, `./${project.slice(9)}`) : project;
   const glob = requireFromJest<{sync(pattern: string, options: object): string[]}>('glob');
   const matches = glob.sync(pattern, {windowsPathsNoEscape: true});
-  // Like Jest, pass over matches that cannot be a config, such as a README.
+  // Like Jest, skip matches that cannot be a config, such as a README.
   const isProject = (path: string): boolean =>
     /\.(?:[cm]?[jt]s|json)$/.test(path) || statSync(path).isDirectory();
   return matches.length > 0 ? matches.filter(isProject) : [pattern];

@@ -58,7 +58,7 @@ export function describeProjects(
   return projects;
 }
 
-/** Why a project's tests have to run in Jest's own process, as under stock Jest they would, if they have to. */
+/** Why a project's tests cannot move from Jest's own process to an in-band worker, or undefined if they can. */
 function whatCannotCross(config: Config.ProjectConfig): string | undefined {
   if (process.env.STRYKER_MUTATOR_WORKER) return 'Stryker shares memory with the tests';
   if (reportsToDatadog()) return "Datadog's test reporting expects an in-band run's tests in Jest's process";

@@ -13,7 +13,7 @@ export function describeThrown(thrown: unknown, depth = 0): string {
   const lines = stackOf(thrown)
     .split('\n')
     .filter(line => !/^\s+at /.test(line) || !(line.includes(PACKAGES_DIR) || FOREIGN_FRAME.test(line)));
-  // "fetch failed" and a refused connection say what went wrong only there.
+  // Errors such as "fetch failed" give their reason only in `cause` or `errors`.
   const causes = [cause ?? [], Array.isArray(errors) ? errors : []].flat();
   const below =
     depth < MAX_DEPTH ? causes.map(inner => `Caused by: ${describeThrown(inner, depth + 1)}`) : [];

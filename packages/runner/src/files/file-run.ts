@@ -29,13 +29,13 @@ export interface FileSetting {
   budget: CrashBudget;
 }
 
-/** Everything that happens to one file, however many jobs it takes. Jest hears of it once. */
+/** Everything that happens to one file, however many jobs it takes. Jest gets one result for it. */
 export class FileRun {
   readonly test: Test;
   readonly project: Project;
   readonly start: Start | undefined;
   readonly needs: Needs;
-  /** Set when the file's tests are handed out bit by bit. */
+  /** Set when the file's tests are divided among several loads. */
   split: Split | undefined;
   readonly file: string;
   readonly spans: Span[];
@@ -176,7 +176,7 @@ export class FileRun {
     logCrash(crash, this.setting.log.folder, this.project.options.crashLog);
   }
 
-  /** Hands over what is known, and lets go of it. */
+  /** Returns what is known of the file, and drops the chains to free their memory. */
   takeOutcome(): FileOutcome {
     const {test, project, file, policy, spans, locations} = this;
     this.#crashes.clear();

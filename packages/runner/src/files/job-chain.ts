@@ -49,7 +49,7 @@ export class JobChain implements ChainResult {
 
   specFor(plan: Plan): JobSpec {
     const {test, file, project, split, start} = this.file;
-    // Once it holds tests, a chain's further jobs are those of ordinary recovery.
+    // Once a chain has its share of tests, its further jobs are ordinary recovery and ask for no more.
     const asks = split !== undefined && this.share.ids.size === 0 && plan.purpose !== 'prelude';
     this.share.told = 0;
     return {
@@ -90,7 +90,7 @@ export class JobChain implements ChainResult {
 
   async #takeDeath(plan: Plan, evidence: Evidence): Promise<void> {
     const crash = this.file.attribute(evidence);
-    // A hook's crash is one crash, however many workers would have reached it.
+    // A beforeAll crash counts once, so this share takes the hook's tests before other workers reach it.
     const split = crash.phase === 'beforeAll' ? this.file.split : undefined;
     const under = crash.blamed.tests.map(test => test.id);
     if (!split?.options.single) split?.assign(this.share, under);
@@ -99,7 +99,7 @@ export class JobChain implements ChainResult {
       records: evidence.records,
       ending: {kind: 'died', crash},
     });
-    // A further try would run all of these in one process.
+    // Under `isolate: 'test'`, take them only once the crash stands: a retry would run them all in one process.
     if (split?.options.single && this.#foresee(attempt).progress.incidents.slice(-1).some(stands))
       split.assign(this.share, under);
     this.#recover(attempt);
@@ -107,13 +107,17 @@ export class JobChain implements ChainResult {
 
   async #withAnswer(attempt: Attempt): Promise<Attempt> {
     let answer: Attempt['answer'];
-    // With a doubted death that this one confirms, there are two. The answer to the last is the one that counts.
+    // There are two crashes if this one confirms a doubted death. The plugin's answer to the last one counts.
     for (const crash of this.plugins.has('crash') ? this.#foresee(attempt).crashes : [])
       answer = crash.blamed.kind === 'suspects' ? undefined : await this.plugins.crash(crash);
     return {...attempt, answer};
   }
 
-  /** Whether the death of the earlier file that ran first is what the experiment was looking for. If so it is taken. */
+  /**
+   * Whether a death after an experiment has rerun an earlier file confirms the lead. If so, it is recorded.
+   * Example: b.test.js crashed, and the lead is a timer from a.test.js, so a fresh worker runs a.test.js first.
+   * If it dies in the same way before b.test.js has even loaded, the blame moves to that timer.
+   */
   async takePreludeDeath(plan: Plan, {marker, records, ...evidence}: Evidence): Promise<boolean> {
     const {runId, startedAt, pid, workerId} = marker;
     const loading = markerWithoutTest({
@@ -184,7 +188,7 @@ export class JobChain implements ChainResult {
     if (death ?? this.#died)
       this.#died = open.flatMap(({blamed, running}) => [blamed.key, ...running.map(({id}) => id)]);
     this.file.countCrashes(this);
-    // The worker may have died between writing down its tests and telling of them.
+    // The worker may have died after it journaled its tests, but before it sent `collected`.
     if (progress.tests) this.file.split?.list(progress.tests);
     this.next = next && this.file.policy.halted ? nextPlan(progress, this.file.policy) : next;
   }

@@ -92,7 +92,7 @@ export class Slot {
       if (outcome.kind === 'died') continue;
       this.parts.gate.setLastRun(id, file);
       // A further job needs a process that has run nothing of this file: addons and Node's own modules outlive
-      // Jest's sandbox. Nor should a later file meet what was only held off, or run for an experiment.
+      // Jest's sandbox. Nor may a later file inherit a skipped teardown, a muted exit or an experiment's earlier file.
       const tainted =
         plan.skipHooks.includes('teardown') || plan.mutedExits?.length || plan.earlierFile !== undefined;
       if (tainted) await this.workers.end('kill');
@@ -103,7 +103,7 @@ export class Slot {
     this.#ran.set(file.file, file);
   }
 
-  /** Runs the earlier file that an experiment needs, and keeps nothing of it. False if that settled the matter. */
+  /** Runs the earlier file that an experiment needs, and discards its result. False if the job is not to run. */
   async #runPrelude(file: FileRun, chain: JobChain, plan: Plan): Promise<boolean> {
     const earlier = this.#ran.get(plan.earlierFile ?? '');
     if (!earlier || (await this.dispatcher.acquire(this.info.id, earlier.needs))) return true;
@@ -119,10 +119,10 @@ export class Slot {
     return outcome.kind === 'replied' || !(await chain.takePreludeDeath(plan, outcome.evidence));
   }
 
-  /** The worker is one for the project of `owner`. */
+  /** Runs the job in a worker that was started for the project of `owner`. */
   async #runJob(file: FileRun, chain: JobChain, plan: Plan, owner: FileRun = file): Promise<Outcome> {
     const worker = await this.workers.workerFor(owner.host);
-    // A traced job is there to meet a death again.
+    // A traced job is expected to die again, so start the next worker already.
     if (plan.purpose === 'trace') this.workers.prepareSuccessor(file.host);
     let questions = 0;
     const onMessage = (message: JobMessage): void => {

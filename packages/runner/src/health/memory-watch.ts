@@ -5,7 +5,7 @@ import {residentMemory} from '#core/system';
 
 const INTERVAL_MS = 200;
 
-/** Only Linux tells cheaply. */
+/** Works only on Linux, where another process's memory use is cheap to read. */
 export class MemoryWatch {
   readonly #timer: NodeJS.Timeout | undefined;
   #last: {rss: number; at: number} | undefined;

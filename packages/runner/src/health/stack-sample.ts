@@ -6,7 +6,7 @@ import {within} from '#core/system';
 /** A worker that is blocked in native code never answers. */
 const WAIT_MS = 2500;
 
-/** Asks a worker's helper thread where the main one is. Empty if there is no answer. */
+/** Asks a worker's monitor thread for the main thread's stack. Empty if there is no answer. */
 export async function requestStack(monitor: Duplex): Promise<Partial<StackSample>> {
   const lines = createInterface({input: monitor}).on('error', () => undefined);
   monitor.write('\n');

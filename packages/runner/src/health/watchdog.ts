@@ -22,7 +22,7 @@ export interface Watched {
 
 // Starting Node and transforming one large module show no progress, however short hangTimeout is.
 const LEAST_MS = {startup: 30_000, other: 5000};
-/** Past a test's or hook's own timeout; and where there is none, as while a compiler starts. */
+/** When to warn: `late` past a test's or hook's timeout, and `untimed` where there is none, as during a load. */
 const NOTICE_MS = {late: 10_000, untimed: 30_000};
 const SAMPLES = {least: 30, ms: 500};
 
@@ -60,7 +60,7 @@ export function watch(watched: Watched): () => void {
     await warning;
     const call = watched.call();
     const {stack, debugged} = call ? {stack: undefined, debugged: false} : await locate(watched);
-    // It came free at the last moment, and a kill would now hit something else.
+    // The worker made progress at the last moment, and a kill would now hit something else.
     if (stopped || currentStep() !== step) return;
     if (debugged) notice(`worker ${marker.workerId} is open to a debugger, so it is not killed.`);
     else watched.onHang({stuckMs: ms, stack: stack && showsFrames(stack) ? stack : undefined}, call);
@@ -99,7 +99,7 @@ function limitFor({timeout, phase}: Marker, hangTimeout: number): number {
   return Math.max(hangTimeout, phase === 'startup' ? LEAST_MS.startup : LEAST_MS.other);
 }
 
-/** A loop is often caught between two turns or inside a library, with none of the user's code on the stack. */
+/** Samples repeatedly: a loop is often caught between callbacks or in a library, with no user code on the stack. */
 async function locate(watched: Watched): Promise<Partial<StackSample>> {
   let fallback: Partial<StackSample> | undefined;
   for (

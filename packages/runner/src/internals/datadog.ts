@@ -3,7 +3,7 @@ import {hasSubscribers} from 'node:diagnostics_channel';
 import type {Config} from '@jest/types';
 import type {WorkerCalls} from './fork';
 
-/** Nobody listens while dd-trace is merely loaded, or its test reporting is switched off. */
+/** The channel has no subscriber while dd-trace is merely loaded, or its test reporting is switched off. */
 export const reportsToDatadog = (): boolean => hasSubscribers('ci:jest:session:finish');
 
 /**

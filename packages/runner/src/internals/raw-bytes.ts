@@ -1,10 +1,10 @@
 // Relies on Jest's reporters passing what is written to stdout and stderr on as strings, in order.
-// They hold text back to redraw their status, so bytes that are no text have to queue with it, in disguise.
+// They buffer text to redraw their status, so bytes that are not UTF-8 have to queue with it, encoded as hex.
 import {isUtf8} from 'node:buffer';
 import type {Writable} from 'node:stream';
 
 const UNFINISHED = /(?:[\xc2-\xf4]|[\xe0-\xf4][\x80-\xbf]|[\xf0-\xf4][\x80-\xbf]{2})$/;
-/** In a chunk that is no text, each byte past ASCII stands as half of a surrogate pair, which no decoded text has. */
+/** In a chunk that is not UTF-8, each byte past ASCII becomes a lone surrogate, which no decoded text has. */
 const STRAY_BYTE = /[\udc80-\udcff]/u;
 const BYTES = /([\0-\x7f\udc80-\udcff]+)/u;
 const SURROGATE = 0xdc00;

@@ -21,7 +21,7 @@ const REMINDER_MS = 30_000;
 const isRecord = (value: unknown): value is Record<string, unknown> =>
   Object.prototype.toString.call(value) === '[object Object]';
 
-/** Calls the plugins of all projects in turn, and checks what they answer. The first answer counts. */
+/** Calls the plugins of all projects in turn, and checks what they return. The first answer counts. */
 export class Plugins {
   constructor(private readonly plugins: readonly LoadedPlugin[]) {}
 

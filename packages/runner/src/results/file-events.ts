@@ -17,7 +17,7 @@ export interface ResultSetting {
   beforeResult: (failedTests: number) => Promise<void> | undefined;
 }
 
-/** Tells Jest of one file: its start, each of its tests and its result, each once however many jobs it takes. */
+/** Sends Jest one file's events: its start, each of its tests and its result, each once however many jobs it takes. */
 export class FileEvents {
   readonly #emitted = {'test-case-start': new Set<string>(), 'test-case-result': new Set<string>()};
   readonly #emittedBeforeMove = new Set<string>();
@@ -69,7 +69,7 @@ export class FileEvents {
     void this.reporting.emit('test-file-success', [test, result], () => beforeResult(failed));
   }
 
-  /** Tells reporters of a test whose verdict was not final, or not known, while its job ran. */
+  /** Sends reporters the events of a test whose verdict was not final, or not known, while its job ran. */
   #emitLateCase({id, verdict}: Judged, file: string): void {
     const detail = crashDetailOf(verdict);
     if (detail && verdict.status !== 'failed') {

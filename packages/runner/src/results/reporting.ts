@@ -3,10 +3,10 @@ import {withoutStatusWait} from '../internals/status-timer';
 
 export type Listeners = Map<keyof TestEvents, Set<(data: never) => void | Promise<void>>>;
 
-/** Results that slow reporters may have in hand before workers wait for them. */
+/** How many results may be waiting for slow reporters before workers pause. */
 const MOST_PENDING = 100;
 
-/** Hands events to Jest as its own runner does: in-band each after the last, and from workers at once. */
+/** Emits events as Jest's own runner does: one after another in-band, and without waiting when there are workers. */
 export class Reporting {
   readonly #pending = new Set<Promise<void>>();
   #last: Promise<void> = Promise.resolve();
@@ -19,7 +19,7 @@ export class Reporting {
     private readonly onError: (error: unknown) => void,
   ) {}
 
-  /** Resolves once Jest has taken the event. */
+  /** Resolves once Jest has handled the event. */
   emit<Name extends keyof TestEvents>(
     name: Name,
     data: TestEvents[Name],
@@ -46,7 +46,7 @@ export class Reporting {
     while (this.#pending.size > (this.serial ? 0 : MOST_PENDING)) await this.#pending.values().next().value;
   }
 
-  /** Resolves once Jest has taken everything raised so far. */
+  /** Resolves once Jest has handled every event emitted so far. */
   async drained(): Promise<void> {
     await Promise.all(this.#pending);
   }

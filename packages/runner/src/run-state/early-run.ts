@@ -1,5 +1,5 @@
-// Jest starts a runner only after its globalSetup, and none without tests. Until then a run with no files stands
-// for this Jest, so that a report never takes an earlier run for it.
+// Jest starts a runner only after its globalSetup, and none without tests. Until then a run with no files is
+// stored for this Jest, so that a report never mistakes an earlier run for it.
 import {existsSync} from 'node:fs';
 import {dirname, join, resolve} from 'node:path';
 import type {Config} from '@jest/types';
@@ -21,13 +21,13 @@ import {notice} from '#core/text';
 import {willRunTests, willWatch} from '../config/command-line';
 import {onTestSearch} from '../internals/test-search';
 
-/** One name, so that the next Jest clears it away even if the guess at the state folder was wrong. */
+/** A fixed name, so that the next Jest removes it even if the guess at the state folder was wrong. */
 const READING_CONFIG = 'run-starting';
 /** On the global object: the preset and the runner may come from two installed copies. */
 const CURRENT = Symbol.for('jest-abort.early-run');
 const registry = globalThis as {[CURRENT]?: {drop(): void}};
 
-/** Called as the config loads. `rootDir` and `dir` are what can be told of them so far. */
+/** Called as the config loads. `rootDir` and `dir` are the best guesses so far. */
 export function expectRun(rootDir: string = nearestPackage(), dir: string = DEFAULTS.dir): void {
   if (registry[CURRENT] || !willRunTests() || willWatch()) return;
   const given = process.env.JEST_ABORT_DIR?.trim();
@@ -68,7 +68,7 @@ class EarlyRun {
     const guessed = this.#folder;
     const {rootDir, shard} = globalConfig;
     this.#globalConfig = globalConfig;
-    // Wrong options are the runner's to explain, which leaves the guess in place.
+    // The runner reports invalid options. The guessed folder then stays.
     const dir = attempt(() => projectOptions(config, globalConfig).dir);
     if (!dir) return;
     const continues = existsSync(join(dir, supervisedId(globalConfig, process.pid) ?? newRunId()));

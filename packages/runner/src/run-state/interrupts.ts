@@ -33,7 +33,7 @@ export class Interrupts {
     if (!this.#closed) this.#stopListening = onInterrupt(this.cleanUp);
   }
 
-  /** For a test in this process: a handler cannot run while it spins, so Ctrl+C would do nothing. Returns the undo. */
+  /** Stops listening while a test runs in this process: a busy test would block Ctrl+C. Returns the undo. */
   leaveToNode(): () => void {
     this.#stopListening?.();
     return () => this.listen();

@@ -1,4 +1,4 @@
-// Takes a run up where the Jest process before this one, under `jest-abort run`, died.
+// Continues a run from where the previous Jest process under `jest-abort run` died.
 import {existsSync} from 'node:fs';
 import {join} from 'node:path';
 import type * as JestTestResult from '@jest/test-result';

@@ -37,14 +37,14 @@ export interface RunRequest {
 }
 
 export interface RunSetup {
-  /** The first one's options hold for what is run-wide. */
+  /** Run-wide options come from the first project. */
   projects: readonly Project[];
   assignments: readonly Assignment[];
   rules: Rules;
   plugins: Plugins;
 }
 
-/** Builds the parts for one call from Jest, runs its files and cleans up. No part knows of it. */
+/** Builds the parts for one call from Jest, runs its files and cleans up. No part refers back to it. */
 export class Run {
   readonly #globalConfig: Config.GlobalConfig;
   readonly #control = new RunControl();
@@ -132,7 +132,7 @@ export class Run {
       ]);
   }
 
-  /** The last file waits for the fixtures, and takes their errors. */
+  /** The last file's result waits for the fixtures' teardown, and carries their errors. */
   #report(file: FileRun): void {
     const outcome = file.takeOutcome();
     if (this.#control.stopped) return;
@@ -209,7 +209,7 @@ export class Run {
     await Promise.all(slots.map(slot => slot.work()));
     await this.#lastReport;
     await this.#reporting.drained();
-    // Whoever stopped the run also ends it.
+    // Never resolves: the code that stopped the run also cleans it up.
     if (this.#control.stopped) await new Promise(() => undefined);
   }
 

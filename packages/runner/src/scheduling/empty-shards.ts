@@ -5,7 +5,7 @@ import {JEST_PATHS, jestMajor, requireFromJest} from '#core/internals';
 import {EMPTY_SHARDS_VARIABLE} from '#core/protocol';
 
 /**
- * Jest starts no runner for a shard without files, so the others have to tell of it. Its own sequencer
+ * Jest starts no runner for a shard without files, so the other shards have to record it. Jest's sequencer
  * leaves the last shards empty, and only when each of the others has a single file.
  */
 export async function noteEmptyShards(

@@ -11,10 +11,10 @@ interface Bin<Item> {
   ms: number;
 }
 
-/** Pairs of pieces that improving may look at: enough for any uneven case, and well under a second. */
+/** How many pairs of pieces `trade` may compare: enough for any uneven case, and well under a second. */
 const EFFORT = 5_000_000;
 
-/** Longest first into the emptiest shard, then trades that shorten the slowest one. */
+/** Puts the longest piece first into the emptiest shard, then swaps pieces to shorten the slowest shard. */
 export function partition<Item extends Piece>(items: readonly Item[], count: number): Item[][] {
   const bins = Array.from({length: count}, (): Bin<Item> => ({items: [], ms: 0}));
   for (const item of items.toSorted((a, b) => b.ms - a.ms || (a.key < b.key ? -1 : 1)))
@@ -30,7 +30,7 @@ export function partition<Item extends Piece>(items: readonly Item[], count: num
   return bins.map(bin => bin.items);
 }
 
-/** Makes the best trade of one piece for none or one, if any leaves both shards quicker than `from` was. */
+/** Makes the best move or swap of one piece, if any leaves both shards quicker than `from` was. */
 function trade<Item extends Piece>(from: Bin<Item>, bins: ReadonlyArray<Bin<Item>>): boolean {
   let best: {to: Bin<Item>; given: Item; taken: Item | undefined} | undefined;
   let least = from.ms;

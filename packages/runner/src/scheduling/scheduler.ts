@@ -41,7 +41,7 @@ export class Scheduler<Task extends Schedulable> {
 
   /** What an idle slot may start now: the rest of its own groups first, then in queue order. */
   *runnable(slot: number): Generator<Task> {
-    // No new work while someone waits to be alone, or they would wait for ever.
+    // No new work while a slot holds or waits for `exclusive()`. Otherwise it could wait for ever.
     const wanted = [...this.#waiting.values()];
     if (
       wanted.some(claim => claim.exclusive) ||
@@ -84,7 +84,7 @@ export class Scheduler<Task extends Schedulable> {
     this.#waiting.set(slot, claim);
   }
 
-  /** Gives back the innermost block's claim. */
+  /** Releases the innermost block's claim. */
   release(slot: number): void {
     const held = this.#seats.get(slot)?.held;
     if (held && held.length > 1) held.pop();
@@ -99,7 +99,9 @@ export class Scheduler<Task extends Schedulable> {
   /** Answers every request that can be answered now. */
   grants(): Array<Grant<Task>> {
     const grants: Array<Grant<Task>> = [];
-    // Locks first: exclusivity taken too early could shut out the holder of a lock that it goes on to need.
+    // Locks first: exclusivity granted too early could block the holder of a lock that it goes on to need.
+    // Example: slot 1 waits for exclusive(), and slot 2 for the free lock "db". Slot 2 gets its lock and runs on.
+    // Slot 1 gets its turn only when every other slot is idle, or waiting for something that it cannot have yet.
     for (const exclusive of [false, true]) {
       for (const [slot, claim] of this.#waiting) {
         if (claim.exclusive !== exclusive || this.#blockers(slot, claim).length > 0) continue;
@@ -113,7 +115,11 @@ export class Scheduler<Task extends Schedulable> {
     return stalled ? [this.#breakDeadlock()] : grants;
   }
 
-  /** Everyone waits, so following who waits for whom leads into a circle. Its latest member is refused. */
+  /**
+   * Every busy slot is waiting, so some of them form a cycle. The one that asked last is refused.
+   * Example: slot 1 holds "db" and asks for "port". Then slot 2, which holds "port", asks for "db".
+   * Slot 2's block fails, and slot 1 goes on once slot 2 has released "port".
+   */
   #breakDeadlock(): Grant<Task> {
     const wants = (slot: number): Claim => this.#waiting.get(slot) ?? NO_NEEDS;
     const order = [...this.#waiting.keys()];
@@ -135,7 +141,7 @@ export class Scheduler<Task extends Schedulable> {
     return {slot: victim, deadlock};
   }
 
-  /** The slots whose holdings stand in the way of a claim. */
+  /** The slots that hold something which blocks a claim. */
   #blockers(slot: number, {locks}: Claim): number[] {
     const own = this.#seats.get(slot)?.held ?? [];
     const full = locks.flatMap(lock => {

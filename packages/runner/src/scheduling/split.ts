@@ -13,7 +13,7 @@ export interface SplitOptions {
 /** What one load of the file has taken. */
 export interface Share {
   ids: Set<string>;
-  /** How much of the log it has been told. */
+  /** How many entries of the Split's `#log` it has been sent. */
   told: number;
 }
 
@@ -61,8 +61,9 @@ export class Split {
   }
 
   /**
-   * Gives out the unit that holds `id`, if it is free, with a run of those after it. Runs start long, so
-   * that few workers need each block's hooks, and shrink, so that all end together.
+   * Gives out the unit that holds `id`, if it is free, in a batch with the units after it. Batches start large, so
+   * that few workers run each block's hooks, and shrink, so that all workers end together.
+   * Example: with 40 free units and 2 workers, the batches have at most 10 units, then 8, then 6, down to 1.
    */
   take(share: Share, id: string, workers: number): {mine: string[]; theirs: string[]} {
     const theirs = this.#log.slice(share.told);
@@ -108,7 +109,7 @@ export class Split {
   #keyFor(tests: readonly TestInfo[]): (test: TestInfo) => string | undefined {
     const {by, single} = this.options;
     if (!by) return test => test.id;
-    // Namesakes share a snapshot counter.
+    // Tests with the same full name share a snapshot counter, so they stay together.
     if (by === 'test' || single) return test => fullName(test.titlePath);
     // A describe block around everything is no way to divide a file. Tests outside any block stay together.
     const blockAt = (depth: number, {titlePath}: TestInfo): string | undefined =>
@@ -120,7 +121,9 @@ export class Split {
       );
     let depth = 0;
     while (tests.length > 0 && surroundsAll(depth)) depth++;
-    // Namesakes in different blocks tie those blocks together.
+    // Tests with the same full name tie their blocks into one unit. Example: test "c" in describe "a b", and
+    // test "b c" in describe "a", are both named "a b c". They share a snapshot counter, so both blocks
+    // go to one worker.
     const tiedTo = new Map<string | undefined, string | undefined>();
     const unitOf = (test: TestInfo): string | undefined => {
       let block = blockAt(depth, test);

@@ -18,7 +18,7 @@ export const GRACE_MS = 500;
 export interface Exit {
   death: Death;
   at: Date;
-  /** It had said that it was exiting without a fault. */
+  /** It had sent `exiting`, which means that it did not crash. */
   announced: boolean;
 }
 
@@ -43,7 +43,7 @@ export class WorkerChild {
     this.memory = new MemoryWatch(this.process.pid);
     this.stdout = new Output(this.pipe(1), process.stdout);
     this.stderr = new Output(this.pipe(2), process.stderr);
-    // The worker may die at any moment, which its exit tells better.
+    // A pipe error means that the worker died, which its exit reports better.
     for (const fd of Object.values(FD)) this.pipe(fd).on('error', () => undefined);
     this.exited = this.#watchExit();
   }

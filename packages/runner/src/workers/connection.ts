@@ -27,7 +27,7 @@ interface Listener {
   record(line: string): void;
 }
 
-/** What the runner and one worker process say to each other. Values cross as faithfully as in stock Jest. */
+/** The messages between the runner and one worker process. Values cross as faithfully as in stock Jest. */
 export class Connection {
   readonly #toWorker: Duplex;
   readonly #fromWorker: Duplex;
@@ -95,7 +95,7 @@ export class Connection {
 
   #unpack(message: WorkerMessage<TestResult>): WorkerMessage<TestResult> {
     if (message.type === 'case' && message.exact) {
-      // In-band, stock Jest tells of a single test through this copy.
+      // In-band, stock Jest passes a single test's result to reporters through this copy.
       const {deepCyclicCopy} = requireFromJest<typeof JestUtil>('jest-util');
       message.payload.failureDetails = deepCyclicCopy(revive(message.exact) as unknown[]);
     }

@@ -12,11 +12,11 @@ export interface Job {
   test: Test;
   project: Project;
   onMessage: (message: JobMessage) => void;
-  /** Tells reporters that the file starts, and resolves when they are ready for it. */
+  /** Emits the file's start to reporters, and resolves when they have handled it. */
   announce: () => Promise<void>;
   /** True while the worker waits for an answer, which is no hang. */
   waiting: () => boolean;
-  /** Told of the worker's death at once, before the evidence is read. */
+  /** Called as soon as the worker dies, before the evidence is read. */
   onDeath: () => void;
 }
 

@@ -15,7 +15,7 @@ import {type EndMode, type Outcome, STARTUP_TRIES, type Worker, type WorkerSetti
 import {isPlain, keepSpare} from './spare';
 import {WorkerProcess} from './worker-process';
 
-/** One crashing test and its retry make two. Only after more is a spare kept for the next death. */
+/** One crashing test and its retry make two deaths. Only after more is a spare kept for the next one. */
 const MANY_DEATHS = 2;
 
 const launchKey = ({options, mode}: Project): string =>
@@ -24,7 +24,7 @@ const launchKey = ({options, mode}: Project): string =>
 const isIsolated = ({options, mode}: Project): boolean =>
   mode !== 'main-process' && (options.isolate === 'file' || options.isolate === 'test');
 
-/** Not @swc/jest: its addon would load before the worker takes note of addons. */
+/** The transformers to preload. Not @swc/jest: its addon would load before the worker records addons. */
 const packagedTransformers = ({config}: Project): string[] =>
   config.transform
     .map(([, path]) => path)
@@ -43,7 +43,7 @@ export interface KeeperParts {
 export class WorkerKeeper {
   readonly leaks: Leak[] = [];
   readonly forcedExits: ForcedExits = [];
-  /** Told of a worker's end between jobs, with the evidence if it crashed. */
+  /** Called when a worker ends between jobs, with the evidence if it crashed. */
   onEnded: ((evidence: Evidence | undefined) => Promise<void>) | undefined;
   #worker: Worker | undefined;
   #starting: Promise<void> | undefined;
@@ -80,7 +80,7 @@ export class WorkerKeeper {
       await this.end('replace');
     if (!this.#worker) await this.#start(project);
     const worker = this.#worker;
-    // Whoever stopped the run also ends it.
+    // Never resolves: the code that stopped the run also cleans it up.
     if (!worker || this.parts.control.stopped) return new Promise(() => undefined);
     if (!this.#announced && this.parts.plugins.has('workerReady') && (await worker.started))
       await this.parts.plugins.notify('workerReady', {...this.info, pid: worker.pid ?? 0});
@@ -103,7 +103,7 @@ export class WorkerKeeper {
     this.#checkStartup(outcome);
   }
 
-  /** Whether the worker has to go after this job. */
+  /** Whether the worker has to be replaced after this job. */
   isSpent(project: Project, file: string, reply: JobReply<unknown>): boolean {
     const limit = this.parts.setting.globalConfig.workerIdleMemoryLimit;
     if (project.mode === 'main-process') return false;

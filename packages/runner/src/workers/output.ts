@@ -26,7 +26,7 @@ function pauseUntilDrained(source: Readable, target: Writable): void {
 export class Output {
   readonly dumps: DumpFilter;
   #muted = false;
-  /** What may be the start of a sign. */
+  /** What may be the start of a `MUTE` mark that was split across chunks. */
   #partial = '';
   readonly #chunks: Buffer[] = [];
   #kept = 0;

@@ -24,7 +24,7 @@ let startedEarly = false;
 /** ts-jest sets this as Jest's process loads it, which is after the spare has started. Nothing reads it at start-up. */
 export const missedBySpare = (): NodeJS.ProcessEnv => ({TS_JEST: process.env.TS_JEST});
 
-/** What a child takes from this process as it starts, as far as Node can tell. */
+/** What a child inherits from this process as it starts, as far as Node exposes it. */
 function inherited(mode: WorkerMode): string {
   const givenLater = [...WORKER_VARIABLES, ...Object.keys(missedBySpare())];
   const env = Object.entries(process.env).filter(([name]) => !givenLater.includes(name));
@@ -59,7 +59,7 @@ function withoutKeepingModules(load: () => void): void {
   for (const path of Object.keys(moduleCache)) if (!before.has(path)) delete moduleCache[path];
 }
 
-/** A globalSetup can change a process in ways that nothing shows, such as its limits. */
+/** A globalSetup can change what a child inherits in ways that `inherited` cannot see, such as its ulimits. */
 export function dropEarlySpare(): void {
   if (spare?.early) dropSpare();
 }

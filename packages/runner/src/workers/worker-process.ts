@@ -31,23 +31,23 @@ import {WorkerFiles} from './worker-files';
 interface Current extends Job {
   since: Date;
   journalOffset: number;
-  /** Jest's reporters are being told that the file starts, which is no hang. */
+  /** Jest's reporters are handling the file's start, which is no hang. */
   awaitsReporters: boolean;
-  /** With nothing, when the worker has died. */
+  /** Called without a reply when the worker has died. */
   settle: (reply?: JobReply<TestResult> | Error) => void;
 }
 
 /** new → sent → running → idle → sent → … A death can come in any of them, and leaves the state as it was. */
 type State =
   | {name: 'new'; job?: undefined; last?: undefined}
-  /** It has been given `job`, and has not said that it has begun. */
+  /** It has been sent `job`, and has not sent `begun` yet. */
   | {name: 'sent'; job: Current; last?: LastJob}
   | {name: 'running'; job: Current; last?: LastJob}
   | {name: 'idle'; job?: undefined; last: LastJob};
 
 type LastJob = Pick<JobReply<unknown>, 'openHandles'> & {spec: JobSpec};
 
-/** Why it dies, where that is no fault of its own process. */
+/** Who killed the worker on purpose, if it did not crash. */
 type KilledBy =
   | {by: 'watchdog'; hang: Death['hang']}
   | {by: 'itself'; use: LiveValueUse}
@@ -92,7 +92,7 @@ export class WorkerProcess implements Worker {
       env: {...missedBySpare(), ...launch.env},
       mirror: setting.log.damaged,
     });
-    // How a testRunner other than circus tells of its tests in one of stock Jest's workers.
+    // A testRunner other than circus sends its test events this way, as in one of stock Jest's workers.
     prepared.UNSTABLE_onCustomMessage?.(message => {
       const [event, args] = (Array.isArray(message) ? message : []) as [
         TestCaseEvent['event'],
@@ -102,7 +102,7 @@ export class WorkerProcess implements Worker {
         this.#receive({type: 'case', event, id: '', payload: args[1]});
     });
     this.#prepared = prepared;
-    // Raised by the first job, if one comes.
+    // The first job reports this error, if a job comes.
     this.#prepared.catch(() => undefined);
   }
 
@@ -254,7 +254,7 @@ export class WorkerProcess implements Worker {
     return {kind: inJob ? 'died' : 'died-idle', evidence};
   }
 
-  /** Jest sets a status for a log or a require after a file has ended. Only in-band is that the run's. */
+  /** Jest sets an exit code for a log or a require after a file has ended. Only in-band does it fail the run. */
   #passOnStatus(exitCode: number | null | undefined): void {
     if (!exitCode || this.launch.mode !== 'in-band-worker') return;
     process.exitCode = exitCode;
@@ -264,7 +264,7 @@ export class WorkerProcess implements Worker {
     void this.#child.exited.then(() => failRun(describeLateUse(this.#child.stderr.since(0).text)));
   }
 
-  /** The marker, or the nearest truth when the worker wrote none or it cannot be read. */
+  /** The marker, or the best substitute when the worker wrote none or it cannot be read. */
   #marker(stored: Marker | undefined = this.#files.marker()): Marker {
     const {name, job, last} = this.#state;
     const spec = name === 'running' ? job.spec : (last ?? job)?.spec;
@@ -314,7 +314,7 @@ export class WorkerProcess implements Worker {
     };
   }
 
-  /** Returns where it is, or prints it after all. */
+  /** Saves what Node printed as it died and returns the path. Prints it if it is a child's, or cannot be saved. */
   #saveDump(pid: number): string | undefined {
     const text = this.#child.stderr.dumps.take();
     const writers = heapReportPids(text ?? '');

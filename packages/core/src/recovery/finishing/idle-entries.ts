@@ -4,7 +4,7 @@ import {fileKey, fullName, groupBy} from '../../verdicts/identity';
 import {blankVerdict, crashDetailOf, type Judged, failureText} from '../../verdicts/kinds';
 import {crashVerdict} from './verdicts';
 
-/** The extra entries for deaths that came after a file had handed in its result. */
+/** The extra entries for deaths that came after a file's result had been sent. */
 export const idleEntries = (crashes: readonly Crash[], rootDir: string): Judged[] =>
   crashes.map(crash => {
     const recurrence = {crashes: 1, survived: false};

@@ -39,10 +39,10 @@ export function verdictsOf(progress: Progress, policy: Policy, rootDir: string):
   const stopped = stopReason(progress, policy) ?? 'the run ended first';
   const tests = (progress.tests ?? []).map(({id, titlePath, off}): Judged => {
     const result = progress.finished.get(id);
-    // The replay that would have confirmed it never came.
+    // A provisional failure is dropped, because the replay that would have confirmed it never ran.
     const done = result && isProvisional(result) && mayReplay(policy) ? undefined : result?.verdict;
     const incident = blaming.get(id);
-    // A hook that was excused says nothing about a test under it that never got its turn.
+    // A hook's excused crash gives no verdict to a test under it that never ran.
     const unreached = !done && incident?.state === 'survived' && isExcused(incident, policy);
     if (incident && !unreached)
       return {id, verdict: judge(incident, done ?? blankVerdict(titlePath, 'failed'), done !== undefined)};
@@ -72,7 +72,7 @@ export function verdictsOf(progress: Progress, policy: Policy, rootDir: string):
   return [...tests, ...entries, ...(isCutShort ? [{id: null, verdict: rest}] : [])];
 }
 
-/** It fails, unless a plugin has skipped it. */
+/** The test fails, unless a plugin has skipped it. */
 export const crashVerdict = (detail: CrashDetail, base: Verdict): Verdict =>
   detail.crash.decision === 'skip'
     ? {...base, status: 'pending', failureDetails: [detail]}
@@ -100,7 +100,7 @@ function recurrenceOf(incident: Incident): Recurrence {
   };
 }
 
-/** The latest, unless it lacked the tests before it and died in another way than when it had them. */
+/** The latest crash, unless that was in a resumed worker and differs from one that followed the earlier tests. */
 function crashToShow(incident: Incident): Crash {
   const latest = latestCrash(incident);
   const faithful = incident.crashes.findLast(({resumed, blamed}) => !resumed && blamed.key === incident.key);

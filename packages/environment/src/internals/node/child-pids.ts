@@ -1,4 +1,4 @@
-// Relies on Node assigning `pid` to a ChildProcess just after announcing it.
+// Relies on Node assigning `pid` to a ChildProcess just after publishing it on the diagnostics channel.
 import type {ChildProcess} from 'node:child_process';
 import {subscribe, unsubscribe} from 'node:diagnostics_channel';
 

@@ -13,7 +13,7 @@ export function imitateMainProcess({argv, title, variables, terminals}: MainProc
   process.argv = argv;
   if (title !== undefined) process.title = title;
   if (!terminals.some(Boolean)) return;
-  // They stay pipes, through which the runner reads a dying process's last words.
+  // The streams stay pipes, through which the runner reads a dying process's last output.
   [process.stdout, process.stderr].forEach((stream, index) => {
     const size = terminals[index];
     if (size) Object.assign(Object.setPrototypeOf(stream, tty.WriteStream.prototype) as object, size);
@@ -23,7 +23,7 @@ export function imitateMainProcess({argv, title, variables, terminals}: MainProc
   });
 }
 
-/** Jest's own process has no parent to talk to. */
+/** Removes the IPC channel, because Jest's own process has none. */
 export function closeChannel(): void {
   if (!process.connected) return;
   process.removeAllListeners('message');

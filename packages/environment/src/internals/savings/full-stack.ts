@@ -1,4 +1,4 @@
-/** This function's and the wrapper's. */
+/** The stack frames that we add: `callWithFullStack` and the wrapper that calls it. */
 const FRAMES = 2;
 
 /**

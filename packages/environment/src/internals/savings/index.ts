@@ -1,4 +1,4 @@
-// Each saving looks for the private parts that it needs, and does nothing where they have moved.
+// Each speed-up looks for the private parts that it needs, and does nothing where they have moved.
 import type {Config} from '@jest/types';
 import {deferJestObjects} from './jest-objects';
 import {identifyThroughCache} from './module-ids';

@@ -1,5 +1,5 @@
 // Relies on the runtime's private method that makes a module's `jest` object, and on its map of transformed modules.
-// That object is some sixty closures, made for every module of every file. Few modules so much as name it.
+// That object is some sixty closures, made for every module of every file. Few modules even mention `jest`.
 
 type Transformed = {code: string};
 type Deferred = {make: () => object; made?: object};
@@ -12,7 +12,7 @@ interface Parts extends Maker {
   _fileTransforms?: Map<string, Transformed>;
 }
 
-/** By path. The code is mostly the very string of the last time, and so quick to compare. */
+/** By path. The code is usually the same string instance as last time, and so quick to compare. */
 const searched = new Map<string, Transformed & {namesIt: boolean}>();
 
 /** For a module that gets at the object without its name, as through `eval` or `arguments`. */

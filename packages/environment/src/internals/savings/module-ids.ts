@@ -7,11 +7,11 @@ type GetId = (virtualMocks: unknown, from: string, name: string | undefined, opt
 /** By requiring file, then by name. */
 type Ids = Map<string, Map<string | undefined, string>>;
 
-/** A newer resolver's key also tells of virtual mocks, which differ from file to file. */
+/** A newer resolver's key also depends on virtual mocks, which differ from file to file. */
 const KEYED_BY_NAMES = /const key = from \+ [\w().]+delimiter \+ moduleName \+ stringifiedOptions;/;
 
 export function identifyThroughCache(runtime: {_resolver?: {getModuleID?: GetId}}): void {
-  // One resolver serves all of a project's files, and has ours from the first.
+  // One resolver serves all of a project's files. Once it is patched, the pattern no longer matches.
   const resolver = runtime._resolver;
   const getId = resolver?.getModuleID;
   if (!resolver || !getId || !KEYED_BY_NAMES.test(String(getId))) return;

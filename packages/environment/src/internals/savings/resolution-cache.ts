@@ -1,4 +1,4 @@
-// Relies on the runtime's private method that resolves a require(), and on the resolver never forgetting an answer.
+// Relies on the runtime's private method that resolves a require(), and on the resolver caching for ever.
 // Jest remembers where a module is, but asking it costs two new keys and a walk through the mapper for every require().
 import {isBuiltin} from 'node:module';
 import type {Config} from '@jest/types';

@@ -1,5 +1,5 @@
 // Relies on the runtime's private `readFile`, and the map of sources beside it.
-// Jest reads every module from disk again for each test file. Asking whether it has changed is several times quicker.
+// Jest reads every module from disk again for each test file. Checking it with `stat` is several times quicker.
 import fs from 'node:fs';
 import {HEAP_LIMIT} from '#core/system';
 import {nodeBinding} from '../node/unmockable-write';
@@ -24,11 +24,11 @@ const SETTLED_MS = 2000;
 /** Characters to keep at most. A suite that only just fits a small heap must still fit. */
 const BUDGET = Math.min(64 * 2 ** 20, HEAP_LIMIT / 32);
 
-// Taken now, before a test can mock them.
+// Captured at load time, before a test can mock them.
 const stat = fs.statSync;
 const {now} = Date;
 
-/** What a read passes through. Tests share these with Jest: a spy replaces the first kind, and mock-fs the second. */
+/** The functions behind a read. Tests share them with Jest: a spy replaces those of `fs`, mock-fs the binding's. */
 const READ_PATH = [
   ...['readFileSync', 'openSync', 'fstatSync', 'readSync'].map(name => asItIsNow(fs, name)),
   ...['readFileUtf8', 'open', 'fstat', 'read', 'stat'].map(name => asItIsNow(nodeBinding('fs') ?? {}, name)),
@@ -75,7 +75,7 @@ function statOf(path: string): fs.Stats | undefined {
   try {
     return stat(path);
   } catch {
-    // Jest meets the same error, and words it.
+    // Jest's own read gets the same error, and reports it.
     return undefined;
   }
 }
