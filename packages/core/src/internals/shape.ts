@@ -17,7 +17,7 @@ export function missingFields(value: unknown, shape: Shape): string[] {
 const CONSEQUENCES = {
   tree: [
     "jest-circus's tree of tests",
-    'After a crash the rest of that file is not run, no file is split, a lock is held for its whole file, and hangs are not detected',
+    'After a crash the rest of that file is not run and its snapshots are not saved. No file is split, a lock is held for its whole file, and hangs are not detected',
   ],
   snapshots: [
     "jest-snapshot's state",
