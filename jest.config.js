@@ -1,5 +1,8 @@
 // Stock Jest tests this project, so that a fault in the runner cannot hide its own failure.
-const modulePathIgnorePatterns = ['<rootDir>/examples/'];
+const shared = {
+  transform: {'\\.ts$': ['@swc/jest', {jsc: {target: 'es2022'}}]},
+  modulePathIgnorePatterns: ['<rootDir>/examples/'],
+};
 
 module.exports = {
   projects: [
@@ -7,9 +10,8 @@ module.exports = {
       // These run on the source, and need no build.
       displayName: 'unit',
       testMatch: ['<rootDir>/packages/*/test/**/*.test.js'],
-      transform: {'\\.ts$': ['@swc/jest', {jsc: {target: 'es2022'}}]},
       testEnvironmentOptions: {customExportConditions: ['jest-abort-source', 'node']},
-      modulePathIgnorePatterns,
+      ...shared,
     },
     {
       displayName: 'e2e',
@@ -18,8 +20,7 @@ module.exports = {
       testPathIgnorePatterns: ['/e2e/(?:matrix|stacks|windows)/'],
       globalSetup: './e2e/support/install.js',
       globalTeardown: './e2e/support/uninstall.js',
-      transform: {},
-      modulePathIgnorePatterns,
+      ...shared,
     },
   ],
   maxWorkers: '100%',

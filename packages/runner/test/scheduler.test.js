@@ -49,15 +49,15 @@ describe('files', () => {
   test('a group stays with its slot, which takes it before other work', () => {
     const {scheduler, next} = schedule({g1: {group: 'g'}, a: {}, b: {}, g2: {group: 'g'}, g3: {group: 'g'}});
     expect(next(1, 2, 1, 2, 2)).toEqual(['g1', 'a', 'g2', 'b', undefined]);
-    expect([1, 2].map(slot => scheduler.prospect(slot)?.name)).toEqual(['g3', undefined]);
+    expect([1, 2].map(slot => scheduler.pendingTaskFor(slot)?.name)).toEqual(['g3', undefined]);
   });
 
   test('one that is not ready is waited for until it is cancelled', () => {
     const {scheduler, tasks, next} = schedule({helper: {}});
     tasks[0].ready = false;
-    expect([...next(1), scheduler.prospect(1)]).toEqual([undefined, tasks[0]]);
+    expect([...next(1), scheduler.pendingTaskFor(1)]).toEqual([undefined, tasks[0]]);
     scheduler.cancel(tasks[0]);
-    expect(scheduler.prospect(1)).toBeUndefined();
+    expect(scheduler.pendingTaskFor(1)).toBeUndefined();
   });
 });
 

@@ -2,7 +2,7 @@ const {mergeProgress} = require('../../core/src/recovery/merge-progress');
 const {NO_PROGRESS} = require('../../core/src/recovery/progress');
 const {Split} = require('../src/scheduling/split');
 
-const holding = () => ({ids: new Set(), told: 0});
+const share = () => ({ids: new Set(), logOffset: 0});
 const numbered = count => Array.from({length: count}, (_, index) => `t${index}`);
 
 /** Each test is its title path with slashes between, and its id is its index. */
@@ -22,13 +22,13 @@ function splitOf(paths, manner = {by: 'test'}) {
 function unitsOf(paths, manner) {
   const split = splitOf(paths, manner);
   const asked = split.known.filter(({off}) => !off);
-  return asked.map(({id}) => split.take(holding(), id, 100).mine.join('')).filter(Boolean);
+  return asked.map(({id}) => split.take(share(), id, 100).mine.join('')).filter(Boolean);
 }
 
 test('chunks start long and shrink to one test, and cover each test once', () => {
   const split = splitOf(numbered(80));
   const chunks = [];
-  while (split.hasMore) chunks.push(split.take(holding(), String(chunks.flat().length), 4).mine);
+  while (split.hasMore) chunks.push(split.take(share(), String(chunks.flat().length), 4).mine);
   const sizes = chunks.map(chunk => chunk.length);
   expect(chunks.flat().map(Number)).toEqual([...Array(80).keys()]);
   expect(sizes).toEqual(sizes.toSorted((a, b) => b - a));
@@ -37,7 +37,7 @@ test('chunks start long and shrink to one test, and cover each test once', () =>
 
 test('a worker hears once of what others took, and gets none of it', () => {
   const split = splitOf(numbered(8));
-  const [first, second] = [holding(), holding()];
+  const [first, second] = [share(), share()];
   expect(split.take(first, '0', 2)).toEqual({mine: ['0', '1'], theirs: []});
   expect(split.take(second, '0', 2)).toEqual({mine: [], theirs: ['0', '1']});
   expect(split.take(second, '2', 2)).toEqual({mine: ['2', '3'], theirs: []});
@@ -67,7 +67,7 @@ test.each([
 test('a closed file hands out nothing', () => {
   const split = splitOf(numbered(2));
   split.close();
-  expect([split.take(holding(), '0', 1).mine, split.hasMore]).toEqual([[], false]);
+  expect([split.take(share(), '0', 1).mine, split.hasMore]).toEqual([[], false]);
 });
 
 test.each([
@@ -77,7 +77,7 @@ test.each([
   const split = splitOf(numbered(2), {single: true});
   let loads = 0;
   for (; split.hasMore && loads < 100; loads++) {
-    const held = holding();
+    const held = share();
     act(split, held, loads);
     split.ended(held);
   }

@@ -64,8 +64,8 @@ export function attribute(evidence: Evidence): Crash {
     endedProcesses: evidence.endedProcesses?.length ? evidence.endedProcesses : undefined,
   };
   // With no test running, a lead to an import, a hook or a file only renames the extra entry: no experiment is needed.
-  const onlyWords = targetOf(blamed).type === 'phase' && crash.lead?.blamed.kind === 'entry';
-  return onlyWords ? blamingLead(crash) : crash;
+  const onlyRenamesEntry = targetOf(blamed).type === 'phase' && crash.lead?.blamed.kind === 'entry';
+  return onlyRenamesEntry ? blamingLead(crash) : crash;
 }
 
 function blame(marker: Marker, records: readonly JournalRecord[]): Blamed {

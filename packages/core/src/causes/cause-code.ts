@@ -4,7 +4,7 @@ import type {CauseCode, Crash} from '../formats/schemas';
 type Ended = Pick<Crash, 'code' | 'cause' | 'reason'>;
 
 /** Release 0.2.0 stores no `code`, so its crashes are recognised by their `reason`. Never change these. */
-const RELEASED_WORDS: Array<[RegExp, CauseCode]> = [
+const RELEASED_REASONS: Array<[RegExp, CauseCode]> = [
   [/^The worker exited: process\.exit\(/, 'exit-call'],
   [/^An uncaught error/, 'uncaught-error'],
   [/^An unhandled promise rejection/, 'unhandled-rejection'],
@@ -14,7 +14,7 @@ const RELEASED_WORDS: Array<[RegExp, CauseCode]> = [
 export function codeOf({code, cause: {kind}, reason}: Ended): CauseCode {
   if (code) return code;
   return (
-    RELEASED_WORDS.find(([words]) => words.test(reason))?.[1] ?? (kind === 'exit' ? 'native-exit' : kind)
+    RELEASED_REASONS.find(([words]) => words.test(reason))?.[1] ?? (kind === 'exit' ? 'native-exit' : kind)
   );
 }
 

@@ -18,7 +18,7 @@ interface ReadOptions<T> {
   /** Returns false for a line that need not be parsed. */
   wanted?: (line: string) => boolean;
   /** Returns a warning about a record that is kept all the same. */
-  doubt?: (record: T) => string | undefined;
+  warningFor?: (record: T) => string | undefined;
 }
 
 /**
@@ -29,15 +29,15 @@ export function* readRecords<T>(
   path: string,
   schema: z.ZodType<T>,
   warn: Warn,
-  {lenient = false, wanted, doubt}: ReadOptions<T> = {},
+  {lenient = false, wanted, warningFor}: ReadOptions<T> = {},
 ): Generator<T> {
   let damaged = 0;
   for (const [line, number] of readLines(path)) {
     if (wanted && !wanted(line)) continue;
     const parsed = parseStored(line, schema);
     if (parsed.problem === undefined) {
-      const doubted = doubt?.(parsed.value);
-      if (doubted) warn(`${path}, line ${number}: ${doubted}.`);
+      const warning = warningFor?.(parsed.value);
+      if (warning) warn(`${path}, line ${number}: ${warning}.`);
       yield parsed.value;
       continue;
     }
@@ -51,11 +51,11 @@ export function* readRecords<T>(
 
 export function readCrashLog(path: string, warn: Warn): Crash[] {
   // A title can really hold this character, so a line of our own is kept.
-  const doubt = ({file, test, titlePath}: Crash): string | undefined =>
+  const warningFor = ({file, test, titlePath}: Crash): string | undefined =>
     [file, test, ...titlePath].join().includes('\ufffd')
       ? 'a name holds U+FFFD, as when the file was not saved as UTF-8'
       : undefined;
-  return [...readRecords(path, foreignCrashes().anyCrash, warn, {doubt})];
+  return [...readRecords(path, foreignCrashes().anyCrash, warn, {warningFor})];
 }
 
 /** Null for a marker that was created but not yet written. */

@@ -112,7 +112,8 @@ function startedBy(origin: Crash['origin'], blamed: Crash['blamed']): string | u
   const target = targetOf(blamed);
   const owner = target.type === 'leftover' ? ownerNamed(target.owner) : undefined;
   if (owner?.type === 'import') return oneLine(`on import of ${origin.file}`);
-  if (owner?.type === 'hook') return oneLine(`by a ${owner.hook} hook in ${origin.file}`);
+  if (owner?.type === 'hook')
+    return oneLine(`by ${owner.hook === 'afterAll' ? 'an' : 'a'} ${owner.hook} hook in ${origin.file}`);
   return oneLine(`by ${origin.test === null ? '' : `the test "${origin.test}" in `}${origin.file}`);
 }
 
@@ -166,7 +167,7 @@ function leakAcrossFiles({cause, memory, earlierFiles}: Crash): string[] {
     return [];
   return [
     `This is a leak across files: earlier files had filled ${megabytes(memory.heap)} of the worker's ${megabytes(memory.limit)} MB.`,
-    "Mend the file that added most below, or meanwhile set workerIdleMemoryLimit or isolate: 'file'.",
+    "Fix the file that added most below, or meanwhile set workerIdleMemoryLimit or isolate: 'file'.",
   ];
 }
 

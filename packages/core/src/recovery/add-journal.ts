@@ -1,7 +1,7 @@
 import type {RecordOf, TestInfo} from '../formats/schemas';
 import {groupBy, occurrenceCounter} from '../verdicts/identity';
 import {
-  type Attempt,
+  type JobResult,
   blamedIds,
   type Finished,
   hasRunThrough,
@@ -18,7 +18,7 @@ type Log = Logged & Pick<RecordOf<'console'>, 'id' | 'hook'>;
 /** Adds what a job's journal holds to a file's progress. `results` has the last result of each test that it ran. */
 export function addJournal(
   before: Progress,
-  attempt: Attempt,
+  attempt: JobResult,
 ): {progress: Progress; results: Map<string, Result>} {
   const progress = {...before, scope: attempt.scope ?? before.scope};
   const faithful = isFaithful(attempt);

@@ -6,14 +6,14 @@ import {targetOf} from '../causes/target';
 import type {Crash, RecordOf} from '../formats/schemas';
 import {fullName} from '../verdicts/identity';
 import {gotPast, hasWaited} from './outcomes';
-import {type Attempt, type Incident, latestCrash, type Progress} from './progress';
+import {type JobResult, type Incident, latestCrash, type Progress} from './progress';
 import {experimentOf} from './transitions';
 
 const inExperiment = ({incidents}: Progress, kind: 'wait' | 'absence'): Incident[] =>
   incidents.filter(incident => incident.state === 'experiment' && experimentOf(incident) === kind);
 
 /** Reinterprets a death in the light of its job's experiment, if there was one. */
-export function afterExperiment(progress: Progress, attempt: Attempt, death: Crash): Crash {
+export function afterExperiment(progress: Progress, attempt: JobResult, death: Crash): Crash {
   const cleared = inExperiment(progress, 'wait').find(incident => diedWithoutIt(incident, attempt, death));
   const hypothesis = cleared?.hypotheses.at(-1);
   if (cleared && hypothesis) {
@@ -42,7 +42,7 @@ export function afterExperiment(progress: Progress, attempt: Attempt, death: Cra
  * Example: a wait replaces test b. If the worker dies in the same way before that wait is over, b is cleared.
  * If it dies in test a, that may be a's own crash, and proves nothing.
  */
-function diedWithoutIt(incident: Incident, attempt: Attempt, death: Crash): boolean {
+function diedWithoutIt(incident: Incident, attempt: JobResult, death: Crash): boolean {
   const {type} = targetOf(death.blamed);
   const inItsPlace =
     death.blamed.key === incident.key ||
@@ -57,7 +57,7 @@ function diedWithoutIt(incident: Incident, attempt: Attempt, death: Crash): bool
 }
 
 /** The crash to blame on a lead, if an `absence` experiment left the lead out and the worker survived. */
-export function vanishedCrash(progress: Progress, attempt: Attempt): Crash | undefined {
+export function crashConfirmedByAbsence(progress: Progress, attempt: JobResult): Crash | undefined {
   const [incident] = attempt.purpose === 'absence' ? inExperiment(progress, 'absence') : [];
   const hypothesis = incident?.hypotheses.at(-1);
   if (!incident || !hypothesis) return undefined;

@@ -5,7 +5,7 @@ import type {Crash} from '../formats/schemas';
 import {stopReason} from './limits';
 import {outcomeOf, type Results} from './outcomes';
 import {
-  type Attempt,
+  type JobResult,
   type Incident,
   isOpen,
   latestCrash,
@@ -26,7 +26,7 @@ export const contextOf = (progress: Progress, policy: Policy): Context => ({
 /** Brings the incidents up to date with what a job got past. */
 export function settleIncidents(
   progress: Progress,
-  attempt: Attempt,
+  attempt: JobResult,
   results: Results,
   policy: Policy,
 ): Incident[] {
@@ -112,7 +112,7 @@ export function addCrash(
   };
   const context = contextOf({...before, stalls, incidents: [...others, {...died, state: 'retry'}]}, policy);
   const moved = advance(died, 'died', context, !same);
-  const crash = withProspects(numbered, moved, context);
+  const crash = withRetryFlags(numbered, moved, context);
   const incident = {...moved, crashes: moved.crashes.with(-1, crash) as unknown as Incident['crashes']};
 
   // A worker that died while sending its result has run the whole file, which may still need its replay.
@@ -133,7 +133,7 @@ export function addCrash(
 }
 
 /** What the crash log says of the tries to come. */
-function withProspects(crash: Crash, incident: Incident, context: Context): Crash {
+function withRetryFlags(crash: Crash, incident: Incident, context: Context): Crash {
   const {state} = incident;
   const retried =
     state === 'retry' || state === 'serial' || (state === 'experiment' && mayRetry(incident, context));

@@ -61,11 +61,11 @@ export function nextPlan(progress: Progress, policy: Policy): Plan | null {
 function situationOf(progress: Progress, open: readonly Incident[], policy: Policy): Situation {
   const stopped = stopReason(progress, policy) !== undefined;
   const replays = mayReplay(policy) && !stopped;
-  const inHand = isTracedJob(progress, policy) ? open : open.filter(incident => !awaitsTrace(incident));
+  const active = isTracedJob(progress, policy) ? open : open.filter(incident => !awaitsTrace(incident));
 
   if (progress.abandoned) return 'abandoned';
   if (progress.tests === null) return 'never-loaded';
-  if (inHand.some(incident => needsReplay(incident, policy, replays))) return 'retry-needs-earlier-tests';
+  if (active.some(incident => needsReplay(incident, policy, replays))) return 'retry-needs-earlier-tests';
   if (stopped) return 'over-limit';
   // The replay for a doubted death can wait for a traced try, and for the experiment that this death suggested.
   const latest = progress.doubted.at(-1);

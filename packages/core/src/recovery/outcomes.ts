@@ -1,7 +1,7 @@
 // Works out an incident's outcome from a job that ran past it.
 import {isPhase} from '../causes/target';
 import type {RecordOf} from '../formats/schemas';
-import {type Attempt, type Incident, latestCrash, type Outcome, type Policy} from './progress';
+import {type JobResult, type Incident, latestCrash, type Outcome, type Policy} from './progress';
 import {awaitsTrace, experimentOf} from './transitions';
 import {isFaithful, mayReplay} from './trust';
 
@@ -10,7 +10,7 @@ export type Results = ReadonlyMap<string, RecordOf<'result'>>;
 /** Undefined if the job did not reach the test, hook or phase that crashed. */
 export function outcomeOf(
   incident: Incident,
-  attempt: Attempt,
+  attempt: JobResult,
   results: Results,
   policy: Policy,
 ): Outcome | undefined {
@@ -28,14 +28,14 @@ export function outcomeOf(
   return shown ?? (attempt.ending.kind === 'finished' ? 'missed' : undefined);
 }
 
-export const hasWaited = ({key}: Incident, {records}: Attempt): boolean =>
+export const hasWaited = ({key}: Incident, {records}: JobResult): boolean =>
   records.some(record => record.type === 'waited' && record.key === key);
 
-const passed = ({purpose}: Attempt): Outcome => (purpose === 'trace' ? 'passed-traced' : 'passed');
+const passed = ({purpose}: JobResult): Outcome => (purpose === 'trace' ? 'passed-traced' : 'passed');
 
 function ofTests(
   incident: Incident,
-  attempt: Attempt,
+  attempt: JobResult,
   results: Results,
   policy: Policy,
 ): Outcome | undefined {
@@ -50,7 +50,7 @@ function ofTests(
   return doubtful && attempt.mode === 'resume' ? 'passed-alone' : 'passed';
 }
 
-export function gotPast(incident: Incident, attempt: Attempt, results: Results): boolean {
+export function gotPast(incident: Incident, attempt: JobResult, results: Results): boolean {
   const {kind, ids, target} = incident;
   const finished = attempt.ending.kind === 'finished';
   // A hook whose tests have all finished is only reached again in a replay.

@@ -155,10 +155,10 @@ export interface Policy extends Pick<Options, 'resume' | 'retries' | 'flaky' | '
 }
 
 /** What a death counts as. */
-export type Standing = 'crash' | UncountedDeath['standing'];
+export type DeathStatus = 'crash' | UncountedDeath['standing'];
 
 /** What one job did. */
-export interface Attempt {
+export interface JobResult {
   mode: JobMode;
   serial: boolean;
   purpose?: JobPurpose;
@@ -173,7 +173,7 @@ export interface Attempt {
     /** It was given up, to start again in Jest's own process. */
     | {kind: 'moved'}
     /** A stored run knows the `standing` that the death was given. */
-    | {kind: 'died'; crash: Crash; standing?: Standing};
+    | {kind: 'died'; crash: Crash; standing?: DeathStatus};
 }
 
 export const NO_PROGRESS: Progress = {

@@ -9,7 +9,7 @@ import type {Plan} from '../protocol/plan';
 import {fileKey, groupBy} from '../verdicts/identity';
 import {nextPlan} from './next-job';
 import {
-  type Attempt,
+  type JobResult,
   type Incident,
   isOpen,
   NO_PROGRESS,
@@ -72,7 +72,7 @@ export function rebuildFiles(
       const {start, records, worker} = job;
       const end = endOf(job);
       const crash = end ? undefined : crashOf.get(start.job);
-      const ending: Attempt['ending'] = crash
+      const ending: JobResult['ending'] = crash
         ? {kind: 'died', crash, standing: standingOf.get(start.job) ?? 'crash'}
         : end?.error === undefined
           ? {kind: 'finished'}

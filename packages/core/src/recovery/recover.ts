@@ -1,11 +1,11 @@
 import type {Crash} from '../formats/schemas';
 import type {Plan} from '../protocol/plan';
 import {addJournal} from './add-journal';
-import {afterExperiment, vanishedCrash} from './experiments';
+import {afterExperiment, crashConfirmedByAbsence} from './experiments';
 import {addCrash, contextOf, settleIncidents, shareLead} from './incidents';
 import {nextPlan, unfinishedIds} from './next-job';
 import {planFor} from './plan-job';
-import {type Attempt, blamedIds, isOpen, type Policy, type Progress, type Standing} from './progress';
+import {type JobResult, blamedIds, isOpen, type Policy, type Progress, type DeathStatus} from './progress';
 import {advance, awaitsTrace} from './transitions';
 import {isFaithful} from './trust';
 import {weighDeath} from './weigh-death';
@@ -20,7 +20,7 @@ export interface Recovery {
   /** The job to run next, or null when the file is done. */
   next: Plan | null;
   /** Set if the job died. */
-  standing?: Standing;
+  standing?: DeathStatus;
   /** Numbered and ready for the crash log. The last is this job's. */
   crashes: Crash[];
   /** Doubted deaths that this job did not confirm. */
@@ -33,8 +33,8 @@ type Step = Pick<Recovery, 'progress'> & Partial<Recovery>;
  * Works out what a job's end means for its file. Pure. Following `next` always ends: each death uses up a try of
  * some test or hook, counts as a stall, or leads to a replay in which the next death does one of those.
  */
-export function recover(before: Progress, attempt: Attempt, policy: Policy): Recovery {
-  const vanished = vanishedCrash(before, attempt);
+export function recover(before: Progress, attempt: JobResult, policy: Policy): Recovery {
+  const vanished = crashConfirmedByAbsence(before, attempt);
   if (!vanished) return recoverFrom(before, attempt, policy);
   // With the blame moved, the job is an ordinary one in which that test's stand-in threw.
   const answer = attempt.ending.kind === 'died' ? undefined : attempt.answer;
@@ -43,7 +43,7 @@ export function recover(before: Progress, attempt: Attempt, policy: Policy): Rec
   return {...rest, crashes: [...moved.crashes, ...rest.crashes]};
 }
 
-function recoverFrom(before: Progress, attempt: Attempt, policy: Policy): Recovery {
+function recoverFrom(before: Progress, attempt: JobResult, policy: Policy): Recovery {
   const added = addJournal(before, attempt);
   const gotPast = ({blamed}: Crash): boolean =>
     attempt.ending.kind === 'finished' ||
@@ -63,7 +63,7 @@ function recoverFrom(before: Progress, attempt: Attempt, policy: Policy): Recove
   return {crashes: [], dismissed, ...step, progress, next: step.next ?? nextPlan(progress, policy)};
 }
 
-function afterEnding(before: Progress, progress: Progress, attempt: Attempt, policy: Policy): Step {
+function afterEnding(before: Progress, progress: Progress, attempt: JobResult, policy: Policy): Step {
   const {ending} = attempt;
   switch (ending.kind) {
     case 'finished':
@@ -99,7 +99,7 @@ function afterDeath(
   progress: Progress,
   job: {advanced: boolean; serial: boolean},
   crash: Crash,
-  standing: Standing,
+  standing: DeathStatus,
   policy: Policy,
 ): Step {
   switch (standing) {
@@ -139,7 +139,7 @@ function afterDeath(
 }
 
 /** A test that a finished job was asked to run, and did not, is `gone`: no later job will run it either. */
-function afterFinish(before: Progress, progress: Progress, attempt: Attempt, policy: Policy): Progress {
+function afterFinish(before: Progress, progress: Progress, attempt: JobResult, policy: Policy): Progress {
   const asked = nextPlan({...before, scope: progress.scope}, policy);
   const only = asked?.only && new Set(asked.only);
   const open = blamedIds(progress.incidents.filter(isOpen));

@@ -7,7 +7,7 @@ import type {SnapshotUse} from '../formats/schemas';
 import {fullName} from '../verdicts/identity';
 import {belongsTo} from '../verdicts/snapshot-keys';
 import {
-  type Attempt,
+  type JobResult,
   blamedIds,
   type Finished,
   isOpen,
@@ -19,8 +19,11 @@ import {
 } from './progress';
 
 /** A faithful job runs its tests as stock Jest would: after all that come before them, concurrently, and untraced. */
-export const isFaithful = ({mode, serial, purpose}: Pick<Attempt, 'mode' | 'serial' | 'purpose'>): boolean =>
-  mode !== 'resume' && !serial && !purpose;
+export const isFaithful = ({
+  mode,
+  serial,
+  purpose,
+}: Pick<JobResult, 'mode' | 'serial' | 'purpose'>): boolean => mode !== 'resume' && !serial && !purpose;
 
 /** Where the user has ruled out replays, everything stands as it was seen. */
 export const mayReplay = ({resume}: Pick<Policy, 'resume'>): boolean =>

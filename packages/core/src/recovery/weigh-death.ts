@@ -1,5 +1,5 @@
 import type {Crash} from '../formats/schemas';
-import {type Attempt, isOpen, type Policy, type Progress, type Standing} from './progress';
+import {type JobResult, isOpen, type Policy, type Progress, type DeathStatus} from './progress';
 import {isFaithful, isJudged, mayReplay} from './trust';
 
 /**
@@ -7,7 +7,12 @@ import {isFaithful, isJudged, mayReplay} from './trust';
  * Example: after a crash in test a, b dies in the resumed worker: 'doubted'. If b dies in the replay too: 'crash'.
  * Had b passed in the resumed worker, and died in the replay with no lead: 'overruled', and its pass stands.
  */
-export function weighDeath(progress: Progress, attempt: Attempt, crash: Crash, policy: Policy): Standing {
+export function weighDeath(
+  progress: Progress,
+  attempt: JobResult,
+  crash: Crash,
+  policy: Policy,
+): DeathStatus {
   const {blamed, phase, leftBehind, movedBy} = crash;
   const ids = blamed.tests.map(({id}) => id);
   const known = progress.incidents.some(incident => {
@@ -26,7 +31,7 @@ export function weighDeath(progress: Progress, attempt: Attempt, crash: Crash, p
   if (needsEarlierTests && !isFaithful(attempt) && !again && mayReplay(policy)) return 'doubted';
   const judged = ids.length > 0 ? ids.every(isJudged(progress)) : progress.afterAll.passed.has(blamed.key);
   // A pass without the earlier tests does not overrule a death whose lead may be one of them.
-  const struck =
+  const mayBeVictim =
     crash.lead && ids.length > 0 && ids.every(id => progress.finished.get(id)?.faithful === false);
-  return judged && !struck && blamed.kind !== 'suspects' ? 'overruled' : 'crash';
+  return judged && !mayBeVictim && blamed.kind !== 'suspects' ? 'overruled' : 'crash';
 }

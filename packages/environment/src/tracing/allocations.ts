@@ -28,9 +28,9 @@ export class Allocations {
     this.#inspector = new Inspector();
     this.#inspector.connect();
     this.#inspector.post('HeapProfiler.startSampling', {samplingInterval: 128 * 1024});
-    Reflect.set(globalThis, Symbol.for(PROBE), this.#look);
+    Reflect.set(globalThis, Symbol.for(PROBE), this.#sample);
     const ready = new Int32Array(new SharedArrayBuffer(4));
-    const source = `(${prompt.toString()})('${PROBE}', ${POLL_MS})`;
+    const source = `(${pollMainThread.toString()})('${PROBE}', ${POLL_MS})`;
     this.#thread = new Thread(source, {eval: true, env: {}, execArgv: [], workerData: ready}).on(
       'error',
       () => undefined,
@@ -47,12 +47,12 @@ export class Allocations {
   }
 
   /** Runs on the main thread, on top of whatever it was doing. */
-  readonly #look = (): void => {
+  readonly #sample = (): void => {
     const {heap, limit = Infinity} = sampleMemory();
     const [level] = this.#levels;
     if (heap < (LEVELS[0] ?? 0) * limit) return;
     // Between two awaits, none of the user's code is on the stack.
-    const stack = stackAbove(this.#look);
+    const stack = stackAbove(this.#sample);
     if (innermostOwn(stack)) this.#stack = stack;
     if (level === undefined || heap < level * limit) return;
     this.#levels = this.#levels.filter(later => later * limit > heap);
@@ -94,7 +94,7 @@ export class Allocations {
 }
 
 /** Its source text runs in the thread, so it cannot use anything from this module. */
-function prompt(probe: string, pollMs: number): void {
+function pollMainThread(probe: string, pollMs: number): void {
   const {workerData: ready} = require('node:worker_threads') as {workerData: Int32Array};
   const {Session} = require('node:inspector') as {Session: typeof Inspector};
   let waiting = false;

@@ -42,7 +42,7 @@ export class NativeCalls {
     // In the same thread, execution goes on as soon as the listener returns.
     this.#inspector.on('Debugger.paused', ({params}) => this.#paused(params)).post('Debugger.enable');
     this.#natives.forEach(native => this.#breakOn(native));
-    this.#tell();
+    this.#recordCall();
   }
 
   stop(): void {
@@ -82,16 +82,16 @@ export class NativeCalls {
         call: {kind: 'native', name: hit.name, addon: hit.addon, stack: stackAbove(stackAbove)},
         depth,
       });
-      if (++hit.calls >= MOST_CALLS) this.#letGo(id);
+      if (++hit.calls >= MOST_CALLS) this.#removeBreakpoint(id);
     }
     // V8 also spent time building the pause event, estimated at 0.05 ms for each frame.
     this.#leftMs -= performance.now() - began + depth / 20;
-    if (this.#leftMs < 0) for (const other of [...this.#breakpoints.keys()]) this.#letGo(other);
-    this.#tell();
+    if (this.#leftMs < 0) for (const other of [...this.#breakpoints.keys()]) this.#removeBreakpoint(other);
+    this.#recordCall();
     if (this.#inProgress.length > 0) this.#inspector?.post(hit ? 'Debugger.stepOver' : 'Debugger.stepOut');
   }
 
-  #letGo(breakpointId: string): void {
+  #removeBreakpoint(breakpointId: string): void {
     const {name = '', calls = 0} = this.#breakpoints.get(breakpointId) ?? {};
     this.#breakpoints.delete(breakpointId);
     this.#inspector?.post('Debugger.removeBreakpoint', {breakpointId});
@@ -99,7 +99,7 @@ export class NativeCalls {
     if (!this.#unfollowed.includes(label)) this.#unfollowed.push(label);
   }
 
-  #tell(): void {
+  #recordCall(): void {
     this.record({type: 'call', call: this.#inProgress.at(-1)?.call ?? null, unfollowed: this.#unfollowed});
   }
 }

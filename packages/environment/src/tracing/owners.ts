@@ -33,7 +33,7 @@ export function ownedBy<Fn extends object>(owner: Owner, fn: Fn): Fn {
 /** Reports each change of owner, so that the marker has it even at a death that runs no JavaScript. */
 export class OwnerTrace {
   readonly #importTimers = new WeakSet<object>();
-  #told: Owner | undefined;
+  #reported: Owner | undefined;
   #left = BUDGET;
   readonly #hook = createHook({
     init: (_id, type, _trigger, resource: object) => {
@@ -47,7 +47,7 @@ export class OwnerTrace {
       this.#step();
     },
     // A crash in a thread, while no JavaScript runs, has no owner.
-    after: () => this.#tell(undefined),
+    after: () => this.#report(undefined),
   });
 
   constructor(
@@ -62,7 +62,7 @@ export class OwnerTrace {
   /** Call as each test or hook begins. */
   renew(): void {
     this.#left = BUDGET;
-    this.#tell(undefined);
+    this.#report(undefined);
     this.#hook.enable();
   }
 
@@ -73,16 +73,16 @@ export class OwnerTrace {
 
   #step(): void {
     if (--this.#left < 0) this.#pause();
-    else this.#tell(context.getStore());
+    else this.#report(context.getStore());
   }
 
   #pause(): void {
     this.#hook.disable();
     if (!isFree) context.disable();
-    this.#tell(undefined);
+    this.#report(undefined);
   }
 
-  #tell(owner: Owner | undefined): void {
-    if (owner !== this.#told) this.onChange((this.#told = owner));
+  #report(owner: Owner | undefined): void {
+    if (owner !== this.#reported) this.onChange((this.#reported = owner));
   }
 }

@@ -8,7 +8,7 @@ const {parse} = JSON;
 const read = readSync;
 
 /** Reads the runner's messages. Returns the function that lets the process exit while it still listens. */
-export function onRunnerMessage(handle: (order: RunnerMessage) => void): () => void {
+export function onRunnerMessage(handle: (message: RunnerMessage) => void): () => void {
   const decoder = new StringDecoder();
   const take = lineSplitter(line => handle(parse(line) as RunnerMessage));
   const buffer = Buffer.allocUnsafe(256 * 1024);

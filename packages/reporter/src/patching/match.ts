@@ -33,7 +33,7 @@ export function match(given: readonly Placed[], entries: readonly Entry[]): Map<
     named(file, failure.verdict.fullName).filter(entry => fits(entry, failure));
 
   /** The entries that could be this failure's test: one for each project that ran its file, if none is named. */
-  const seats = (failure: Placed): Entry[] => {
+  const candidates = (failure: Placed): Entry[] => {
     const inFile = namesakes(failure, failure.file);
     const suites = groupBy(
       inFile.length > 0 ? inFile : namesakes(failure, undefined),
@@ -51,7 +51,7 @@ export function match(given: readonly Placed[], entries: readonly Entry[]): Map<
   const holders = new Map<Entry, Placed>();
   const claim = (failure: Placed, tried = new Set<Entry>()): boolean => {
     const showing = [
-      ...seats(failure),
+      ...candidates(failure),
       ...namesakes(failure, failure.file),
       ...namesakes(failure, undefined),
     ].filter(entry => shows(entry, failure));
@@ -66,24 +66,25 @@ export function match(given: readonly Placed[], entries: readonly Entry[]): Map<
     return entry !== undefined;
   };
   const isSeated = (failure: Placed): boolean => {
-    const entry = seats(failure).find(entry => !holders.has(entry) && shows(entry, failure));
+    const entry = candidates(failure).find(entry => !holders.has(entry) && shows(entry, failure));
     if (entry) holders.set(entry, failure);
     return entry !== undefined;
   };
   const open = new Set(failures.filter(failure => !isSeated(failure)).filter(failure => !claim(failure)));
 
-  const told = new Set<Crash>(failures.filter(failure => !open.has(failure)).map(({crash}) => crash));
-  const isTold = (failure: Placed): boolean =>
-    told.has(failure.crash) ||
+  const shown = new Set<Crash>(failures.filter(failure => !open.has(failure)).map(({crash}) => crash));
+  const isShown = (failure: Placed): boolean =>
+    shown.has(failure.crash) ||
     [failure.file, undefined].some(file =>
       named(file, fullName(failure.crash.blamed.entry)).some(entry => shows(entry, failure)),
     );
   const matched = new Map<Placed, Entry | undefined>();
   for (const failure of open) {
-    const free = seats(failure).filter(entry => !holders.has(entry));
+    const free = candidates(failure).filter(entry => !holders.has(entry));
     const entry = free.find(({status}) => status !== 'passed') ?? free[0];
     // A hook that crashed on a later load leaves the tests that had already finished as they were.
-    if (entry && entry.status !== 'other' && failure.crash.phase === 'beforeAll' && isTold(failure)) continue;
+    if (entry && entry.status !== 'other' && failure.crash.phase === 'beforeAll' && isShown(failure))
+      continue;
     if (entry) holders.set(entry, failure);
     matched.set(failure, entry);
   }

@@ -3,7 +3,7 @@ import {type Evidence, markerWithoutTest} from '#core/causes';
 import type {Crash, JournalRecord} from '#core/formats';
 import {type JobReply, type JobSpec, type Plan, WHOLE_FILE} from '#core/protocol';
 import {
-  type Attempt,
+  type JobResult,
   isFaithful,
   isOpen,
   latestCrash,
@@ -31,7 +31,7 @@ export class JobChain implements ChainResult {
   stockResult: StockResult | undefined;
   fullestReply: JobReply<TestResult> | undefined;
   /** The tests that it took, if the file is split. */
-  readonly share: Share = {ids: new Set(), told: 0};
+  readonly share: Share = {ids: new Set(), logOffset: 0};
 
   /** After a death: the tests and hooks that are being tried again. */
   #died: string[] | undefined;
@@ -51,7 +51,7 @@ export class JobChain implements ChainResult {
     const {test, file, project, split, start} = this.file;
     // Once a chain has its share of tests, its further jobs are ordinary recovery and ask for no more.
     const asks = split !== undefined && this.share.ids.size === 0 && plan.purpose !== 'prelude';
-    this.share.told = 0;
+    this.share.logOffset = 0;
     return {
       id: uniqueName(),
       testPath: test.path,
@@ -100,15 +100,15 @@ export class JobChain implements ChainResult {
       ending: {kind: 'died', crash},
     });
     // Under `isolate: 'test'`, take them only once the crash stands: a retry would run them all in one process.
-    if (split?.options.single && this.#foresee(attempt).progress.incidents.slice(-1).some(stands))
+    if (split?.options.single && this.#previewRecovery(attempt).progress.incidents.slice(-1).some(stands))
       split.assign(this.share, under);
     this.#recover(attempt);
   }
 
-  async #withAnswer(attempt: Attempt): Promise<Attempt> {
-    let answer: Attempt['answer'];
+  async #withAnswer(attempt: JobResult): Promise<JobResult> {
+    let answer: JobResult['answer'];
     // There are two crashes if this one confirms a doubted death. The plugin's answer to the last one counts.
-    for (const crash of this.plugins.has('crash') ? this.#foresee(attempt).crashes : [])
+    for (const crash of this.plugins.has('crash') ? this.#previewRecovery(attempt).crashes : [])
       answer = crash.blamed.kind === 'suspects' ? undefined : await this.plugins.crash(crash);
     return {...attempt, answer};
   }
@@ -134,8 +134,8 @@ export class JobChain implements ChainResult {
       marker: loading,
       records: records.filter(({type}) => type === 'fatal'),
     });
-    const attempt: Attempt = {...plan, records: [], ending: {kind: 'died', crash}};
-    const found = this.#foresee(attempt).crashes.some(({movedBy}) => movedBy);
+    const attempt: JobResult = {...plan, records: [], ending: {kind: 'died', crash}};
+    const found = this.#previewRecovery(attempt).crashes.some(({movedBy}) => movedBy);
     if (found) this.#recover(await this.#withAnswer(attempt));
     return found;
   }
@@ -157,13 +157,13 @@ export class JobChain implements ChainResult {
     if (result && (isFaithful(plan) || this.progress.view !== 'whole'))
       this.fullestReply = {...reply, journal: [], result: {...result, testResults: []}};
     const records = journal.map(line => JSON.parse(line) as JournalRecord);
-    const ending: Attempt['ending'] = result
+    const ending: JobResult['ending'] = result
       ? {kind: 'finished'}
       : {kind: 'threw', message: stackOf(reply.error)};
     this.#recover(await this.#withAnswer({...plan, records, ending}));
   }
 
-  #foresee(attempt: Attempt, policy: Policy = this.file.policy): Recovery {
+  #previewRecovery(attempt: JobResult, policy: Policy = this.file.policy): Recovery {
     return recover(
       this.progress,
       this.file.split ? {...attempt, scope: new Set(this.share.ids)} : attempt,
@@ -171,11 +171,11 @@ export class JobChain implements ChainResult {
     );
   }
 
-  #recover(attempt: Attempt): void {
+  #recover(attempt: JobResult): void {
     const policy = this.file.policy;
     const death = attempt.ending.kind === 'died' ? attempt.ending.crash : undefined;
     if (death?.phase === 'startup') policy.reloads = Math.max(policy.reloads, STARTUP_TRIES - 1);
-    const {progress, next, standing, crashes, dismissed} = this.#foresee(attempt, policy);
+    const {progress, next, standing, crashes, dismissed} = this.#previewRecovery(attempt, policy);
     for (const crash of crashes)
       this.file.logCrash(next ? crash : {...crash, retried: crash !== crashes.at(-1)});
     if (death && standing && standing !== 'crash') this.log.append({type: 'death', standing, crash: death});

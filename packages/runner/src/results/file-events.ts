@@ -63,7 +63,7 @@ export class FileEvents {
     if (!result) return void this.reporting.emit('test-file-failure', [test, error]);
     // Jest would fail to write --json, and so lose every result.
     if (globalConfig.json)
-      result.testResults = result.testResults.map(told => withPlainDetails(told, THROWN_BYTES.sent));
+      result.testResults = result.testResults.map(one => withPlainDetails(one, THROWN_BYTES.sent));
     attachSpans(result, spans);
     const failed = result.leaks ? 0 : result.numFailingTests;
     void this.reporting.emit('test-file-success', [test, result], () => beforeResult(failed));
@@ -81,7 +81,7 @@ export class FileEvents {
     }
     if (verdict.status === 'pending') return;
     const {ancestorTitles, fullName: name, title} = verdict;
-    const {startAt, ...told} = verdict;
+    const {startAt, ...rest} = verdict;
     const startedAt = ((startAt ?? verdict.startedAt) as number | undefined) ?? null;
     if (verdict.status !== 'todo' && !this.#emitted['test-case-start'].has(id ?? '-')) {
       void this.reporting.emit('test-case-start', [
@@ -91,7 +91,7 @@ export class FileEvents {
     }
     if (!this.#emitted['test-case-result'].has(id ?? '-')) {
       // Jest 29 gives a result no time.
-      const result = startAt === undefined ? told : {...told, startedAt};
+      const result = startAt === undefined ? rest : {...rest, startedAt};
       void this.reporting.emit('test-case-result', [this.test.path, result as unknown as TestCaseResult]);
     }
   }

@@ -47,7 +47,7 @@ class EarlyRun {
   #state: 'guessed' | 'placed' | 'needless' | 'dropped' = 'guessed';
   #globalConfig: Config.GlobalConfig | undefined;
   #found = 0;
-  #ranDry = false;
+  #eventLoopEmptied = false;
   readonly #stopListening = onExitStatus(status => this.#end(status));
 
   constructor(
@@ -55,7 +55,7 @@ class EarlyRun {
     dir: string,
   ) {
     this.#folder = join(dir, READING_CONFIG);
-    process.once('beforeExit', () => (this.#ranDry = true));
+    process.once('beforeExit', () => (this.#eventLoopEmptied = true));
     // Where there is no earlier run, a wrong guess should leave no folder behind.
     if (!existsSync(dir)) return;
     removeRun(this.#folder);
@@ -90,7 +90,7 @@ class EarlyRun {
     if (this.#state === 'needless') return;
     const cutShort = isUnfinished('runCLI') && !hasBegun('scheduleAndRun');
     // Node ends quietly once nothing is left to wait for, as when a process or thread could not be started.
-    const stranded = given === 0 && cutShort && this.#ranDry;
+    const stranded = given === 0 && cutShort && this.#eventLoopEmptied;
     const status = stranded ? (process.exitCode = 1) : given;
     const reason = status !== 0 || cutShort ? this.#reason(status, stranded) : undefined;
     if (!reason && this.#state === 'guessed') return removeRun(this.#folder);
@@ -100,7 +100,7 @@ class EarlyRun {
     logRun(this.#folder, {type: 'exit', at: new Date().toISOString(), status});
     pruneRuns(dirname(this.#folder));
     if (reason && this.#globalConfig && !hasBegun('scheduleAndRun'))
-      tellOurReporters(this.#globalConfig, reason);
+      runOurReporters(this.#globalConfig, reason);
   }
 
   #reason(status: number, stranded: boolean): string {
@@ -124,7 +124,7 @@ type ReporterClass = new (
 };
 
 /** Jest has made no reporter, so their files would still be those of an earlier run. */
-function tellOurReporters(globalConfig: Config.GlobalConfig, message: string): void {
+function runOurReporters(globalConfig: Config.GlobalConfig, message: string): void {
   const results = {
     startTime: Math.round(performance.timeOrigin),
     wasInterrupted: false,

@@ -29,14 +29,14 @@ export function continued(
     const report = reported.get(key);
     const begun = rebuilt.get(key);
     const start = report
-      ? retold(withIdleEntries([report], crashes, rootDir)[0] ?? report, assignment)
+      ? fromStoredReport(withIdleEntries([report], crashes, rootDir)[0] ?? report, assignment)
       : begun && {...continuation(begun), spans: begun.spans};
     return {...assignment, start};
   });
 }
 
 /** Gives Jest a finished file's result again, so that its summary and reports cover the whole run. */
-function retold(
+function fromStoredReport(
   {tests, error, message, snapshot, start, end, spans}: FileReport,
   {test, project}: Assignment,
 ): Start {

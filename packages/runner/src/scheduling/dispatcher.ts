@@ -33,7 +33,7 @@ export class Task<File extends Queued = Queued> {
 
 interface Idle<File extends Queued> extends Deferred<Task<File> | undefined> {
   /** Called once, if the slot has to wait for work that will come. */
-  onWait: ((prospect: Task<File>) => void) | undefined;
+  onWait: ((pending: Task<File>) => void) | undefined;
 }
 
 /** Lets slots wait for what the scheduler decides. */
@@ -102,9 +102,9 @@ export class Dispatcher<File extends Queued> {
       for (const [slot, idle] of this.#idle) {
         const [first] = this.#scheduler.runnable(slot);
         const task = first && this.parts.plugins.has('next') ? await this.#choose(slot) : first;
-        const prospect = task ? undefined : this.#scheduler.prospect(slot);
-        if (prospect) {
-          idle.onWait?.(prospect);
+        const pending = task ? undefined : this.#scheduler.pendingTaskFor(slot);
+        if (pending) {
+          idle.onWait?.(pending);
           idle.onWait = undefined;
           continue;
         }

@@ -17,7 +17,7 @@ export interface Grant<Task> {
   deadlock?: Array<{task: Task; wants: Claim; holds: Claim}>;
 }
 
-interface Seat<Task> {
+interface BusySlot<Task> {
   task: Task;
   /** The task's own needs, then one claim for each block that it is inside. */
   held: Claim[];
@@ -27,7 +27,7 @@ export const NO_NEEDS: Needs = {locks: [], exclusive: false};
 
 export class Scheduler<Task extends Schedulable> {
   readonly #queue = new Set<Task>();
-  readonly #seats = new Map<number, Seat<Task>>();
+  readonly #busy = new Map<number, BusySlot<Task>>();
   /** Slots paused for a claim, in the order they asked. A paused slot runs no test, hook or import. */
   readonly #waiting = new Map<number, Claim>();
   readonly #groupSlots = new Map<string, number>();
@@ -50,7 +50,7 @@ export class Scheduler<Task extends Schedulable> {
       return;
     const mayStart = ({ready, needs}: Task): boolean =>
       ready &&
-      !(needs.exclusive && this.#seats.size > 0) &&
+      !(needs.exclusive && this.#busy.size > 0) &&
       needs.locks.every(lock => !wanted.some(claim => claim.locks.includes(lock))) &&
       this.#blockers(slot, needs).length === 0;
     if (this.#groupSlots.size > 0)
@@ -59,14 +59,14 @@ export class Scheduler<Task extends Schedulable> {
   }
 
   /** A queued task that this slot could be given, now or later. */
-  prospect(slot: number): Task | undefined {
+  pendingTaskFor(slot: number): Task | undefined {
     for (const task of this.#queue) if ((this.#slotOf(task) ?? slot) === slot) return task;
     return undefined;
   }
 
   start(slot: number, task: Task): void {
     this.#queue.delete(task);
-    this.#seats.set(slot, {task, held: [task.needs]});
+    this.#busy.set(slot, {task, held: [task.needs]});
     if (task.needs.group !== undefined) this.#groupSlots.set(task.needs.group, slot);
   }
 
@@ -75,7 +75,7 @@ export class Scheduler<Task extends Schedulable> {
   }
 
   finish(slot: number): void {
-    this.#seats.delete(slot);
+    this.#busy.delete(slot);
     this.#waiting.delete(slot);
   }
 
@@ -86,13 +86,13 @@ export class Scheduler<Task extends Schedulable> {
 
   /** Releases the innermost block's claim. */
   release(slot: number): void {
-    const held = this.#seats.get(slot)?.held;
+    const held = this.#busy.get(slot)?.held;
     if (held && held.length > 1) held.pop();
   }
 
   /** The slot's job has ended, perhaps by a death. Its task goes on, and keeps what it started with. */
   releaseBlocks(slot: number): void {
-    this.#seats.get(slot)?.held.splice(1);
+    this.#busy.get(slot)?.held.splice(1);
     this.#waiting.delete(slot);
   }
 
@@ -105,13 +105,13 @@ export class Scheduler<Task extends Schedulable> {
     for (const exclusive of [false, true]) {
       for (const [slot, claim] of this.#waiting) {
         if (claim.exclusive !== exclusive || this.#blockers(slot, claim).length > 0) continue;
-        if (exclusive && this.#waiting.size < this.#seats.size) continue;
+        if (exclusive && this.#waiting.size < this.#busy.size) continue;
         this.#waiting.delete(slot);
-        if (!isEmpty(claim)) this.#seats.get(slot)?.held.push(claim);
+        if (!isEmpty(claim)) this.#busy.get(slot)?.held.push(claim);
         grants.push({slot});
       }
     }
-    const stalled = this.#waiting.size > 0 && this.#waiting.size === this.#seats.size;
+    const stalled = this.#waiting.size > 0 && this.#waiting.size === this.#busy.size;
     return stalled ? [this.#breakDeadlock()] : grants;
   }
 
@@ -130,7 +130,7 @@ export class Scheduler<Task extends Schedulable> {
     const victim = order.findLast(member => circle.includes(member) && !isEmpty(wants(member))) ?? slot;
     const at = circle.indexOf(victim);
     const deadlock = [...circle.slice(at), ...circle.slice(0, at)].map(member => {
-      const {task, held} = this.#seats.get(member) as Seat<Task>;
+      const {task, held} = this.#busy.get(member) as BusySlot<Task>;
       const holds = {
         locks: held.flatMap(claim => claim.locks),
         exclusive: held.some(claim => claim.exclusive),
@@ -143,7 +143,7 @@ export class Scheduler<Task extends Schedulable> {
 
   /** The slots that hold something which blocks a claim. */
   #blockers(slot: number, {locks}: Claim): number[] {
-    const own = this.#seats.get(slot)?.held ?? [];
+    const own = this.#busy.get(slot)?.held ?? [];
     const full = locks.flatMap(lock => {
       const holders = this.#othersHolding(slot, claim => claim.locks.includes(lock));
       return holders.length < this.maxHolders(lock) || own.some(claim => claim.locks.includes(lock))
@@ -154,7 +154,7 @@ export class Scheduler<Task extends Schedulable> {
   }
 
   #othersHolding(slot: number, matches: (claim: Claim) => boolean): number[] {
-    return [...this.#seats].flatMap(([other, {held}]) => (other !== slot && held.some(matches) ? other : []));
+    return [...this.#busy].flatMap(([other, {held}]) => (other !== slot && held.some(matches) ? other : []));
   }
 
   #slotOf({needs: {group}}: Task): number | undefined {

@@ -14,7 +14,7 @@ export interface SplitOptions {
 export interface Share {
   ids: Set<string>;
   /** How many entries of the Split's `#log` it has been sent. */
-  told: number;
+  logOffset: number;
 }
 
 /** A file that fails to load again, or no longer defines the free tests, is not loaded for ever. */
@@ -66,14 +66,14 @@ export class Split {
    * Example: with 40 free units and 2 workers, the batches have at most 10 units, then 8, then 6, down to 1.
    */
   take(share: Share, id: string, workers: number): {mine: string[]; theirs: string[]} {
-    const theirs = this.#log.slice(share.told);
+    const theirs = this.#log.slice(share.logOffset);
     const start = this.#unitOf.get(id) ?? Infinity;
     const size = this.options.single ? 1 : Math.ceil(this.#free / (2 * workers));
     const wanted = [id];
     for (let index = start + 1; index < start + size && this.#units[start] && this.#units[index]; index++)
       wanted.push(this.#units[index]?.[0] ?? id);
     const mine = this.#closed ? [] : this.assign(share, wanted);
-    share.told = this.#log.length;
+    share.logOffset = this.#log.length;
     return {mine, theirs};
   }
 

@@ -51,10 +51,11 @@ export class Connection {
     this.#fromWorker.setEncoding('utf8').on('data', lineSplitter(take));
   }
 
-  send(send: RunnerMessage): void {
-    this.#toWorker.write(`${JSON.stringify(send)}\n`);
+  send(message: RunnerMessage): void {
+    this.#toWorker.write(`${JSON.stringify(message)}\n`);
     // An in-band worker may be blocked in `waitForReporters`, which reads only this pipe.
-    if (send.type === 'end' && send.now && this.mode === 'in-band-worker') this.#fromWorker.write('null\n');
+    if (message.type === 'end' && message.now && this.mode === 'in-band-worker')
+      this.#fromWorker.write('null\n');
   }
 
   sendJob(job: JobSpec, {context: {config, moduleMap}}: Test): void {
