@@ -17,10 +17,12 @@ beforeAll(list);
 test.each([1, 2, 3])('%i', list);
 test('after a wait', () => new Promise(resolve => setTimeout(resolve, 20)).then(list));
 afterAll(list);`;
+  // When an object of Jest's native resolver is collected, Node lists its finalizer as an Immediate.
+  const nodeArgs = ['--min-semi-space-size=256', '--max-semi-space-size=256'];
   const {stock, ours} = await twins(
     {'a.test.js': lists('a'), 'b.test.js': lists('b')},
     {config: {reporters: ['default']}},
-  ).run(flags);
+  ).run(flags, {nodeArgs});
   const seen = ({files}) => [...'ab'].flatMap(name => files[`${name}.seen`].trim().split('\n'));
   // Stock's own messages come and go, so this is its list at rest.
   const [atRest] = seen(stock).sort((a, b) => a.length - b.length);
