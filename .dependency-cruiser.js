@@ -11,7 +11,7 @@ const MAY_IMPORT = {
 // And so they do inside a package: each folder may import only those before it.
 const FOLDERS = {
   core: 'text system formats stacks protocol internals options verdicts causes messages run-folder recovery',
-  environment: 'internals tracing selection waiting recording standalone worker',
+  environment: 'internals tracing probes selection waiting recording standalone worker',
   runner: 'internals config run-state plugins fixtures health scheduling workers results files run',
   reporter: 'runs summary html formats output patching',
   cli: 'check status report postprocess run diagnose',

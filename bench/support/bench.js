@@ -51,7 +51,7 @@ class Bench {
         const ms = performance.now() - began;
         if (ended.status !== status) throw new Error(`Jest ended with ${ended.status}:\n${ended.output}`);
         const probed = probe && fs.readFileSync(log, 'utf8').trim().split('\n').map(JSON.parse);
-        return {ms: core === undefined ? ms : processorMs(ended.stderr), probed};
+        return {ms: core === undefined ? ms : processorMs(ended.stderr), probed, output: ended.output};
       };
     };
     return {

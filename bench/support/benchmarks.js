@@ -40,6 +40,32 @@ const typescriptInBand = (config, line) => async bench => {
   );
 };
 
+/** What the probes for findings add, in processor time and in a worker's peak memory. */
+const probesCost = (files, args, options) => async bench => {
+  const {ours, without} = await bench.projects(files, options);
+  const runners = [ours, without('probes')];
+  const [on, off] = await bench.sideBySide(runners.map(run => more => run(args, more)));
+  const [mine, bare] = await bench.rounds(
+    runners.map(run => () => run(args, {probe: 'memory'})),
+    3,
+  );
+  const more = on.map(({ms}, index) => 100 * (ms / off[index].ms - 1));
+  return `${spread(more, 1)}% more processor time; worker ${peak(mine, 'worker')} against ${peak(bare, 'worker')}`;
+};
+
+/** The time that a test measures for its own loop, which leaves out the start of a worker. */
+const inTest = (loop, count) => async bench => {
+  const {stock, ours} = await bench.projects(workloads.timedLoop(loop, count));
+  const timed = run => async () => Number(/loop took ([\d.]+)/.exec((await run(TWO_WORKERS)).output)[1]);
+  const each = times =>
+    spread(
+      times.map(ms => (1000 * ms) / count),
+      3,
+    );
+  const [theirs, mine] = await bench.rounds([timed(stock), timed(ours)]);
+  return `${each(mine)} µs each, against ${each(theirs)} µs`;
+};
+
 const BELOW = `\n${' '.repeat(27)}`;
 
 /** How much more a run takes without each of the named savings. */
@@ -164,6 +190,10 @@ module.exports = {
   'memory-components': memory(workloads.components(24), COMPONENTS, 1),
   'memory-components-x10': memory(workloads.components(240), COMPONENTS, 1),
   recording,
+  'probes-suite': probesCost(workloads.suite(100, 50), ['-w2']),
+  'probes-components': probesCost(workloads.components(24), ['-w2'], COMPONENTS),
+  awaits: inTest('await null;', 1e6),
+  timers: inTest('clearTimeout(setTimeout(Object, 1000));', 1e6),
   'many-files': growth(count => workloads.suite(count, 5), 1000, 'files', TWO_WORKERS),
   'many-tests': growth(count => workloads.suite(1, count), 50_000, 'tests', [
     ...TWO_WORKERS,

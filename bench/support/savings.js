@@ -14,8 +14,9 @@ const CUTS = {
   batches: [/this\.#batching = batching;/, ''],
   'early spare': skip('^function startSpareEarly'),
   'spare at a death': [/^ +onDeath\(\);/m, ';'],
-  'spare for a traced job': [/if \(plan\.purpose === "trace"\)(?=\s+this\.workers)/, 'if (false)'],
+  'spare for a traced job': [/if \(plan\.purpose === "trace"\)(?=\s+workers)/, 'if (false)'],
   'later spares': [/this\.#deaths > MANY_DEATHS \|\| isIsolated\(project\)/, 'false'],
+  probes: [/new Probes\(/, 'new Proxy({}, {get: () => () => []}, '],
   'plain options': skip('^function areValidScalars'),
   'status timer': skip('^function unrefStatusTimers'),
 };

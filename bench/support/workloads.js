@@ -24,6 +24,14 @@ exports.crashing = (crashes, tests = 900) => ({
     .join(''),
 });
 
+exports.timedLoop = (body, count) => ({
+  'loop.test.js': `test('loops', async () => {
+  const start = performance.now();
+  for (let i = 0; i < ${count}; i++) { ${body} }
+  console.log('loop took', performance.now() - start);
+}, 600000);`,
+});
+
 exports.noisy = megabytes => ({
   'noisy.test.js': `test('writes', async () => {
   const chunk = ('x'.repeat(1023) + '\\n').repeat(64);

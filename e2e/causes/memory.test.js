@@ -78,7 +78,7 @@ describe('files that each leave memory reachable', () => {
     Object.fromEntries(Array.from({length: 14}, (_, n) => [`f${n + 10}.test.js`, wraps(size(n))]));
   const small = {execArgv: ['--max-old-space-size=256']};
 
-  test('fail nobody, and one notice names those that kept the most', async () => {
+  test('fail nobody, and one notice says how much', async () => {
     const result = await run(
       suite(n => (n === 6 ? 50 : 35)),
       small,
@@ -86,7 +86,7 @@ describe('files that each leave memory reachable', () => {
 
     expect(result.verdicts).toEqual(Array(14).fill('passed: wraps'));
     expect(result.stderr.match(/^jest-abort: /gm)).toHaveLength(1);
-    expect(result.stderr).toMatch(/are leaking memory.*\n +f\d+\.test\.js: about \d\d MB/);
+    expect(result.stderr).toMatch(/are leaking memory.*\n *Each file keeps about \d\d MB/);
   });
 
   test('say nothing when there is room', async () => {

@@ -10,6 +10,15 @@ const IN_NODE = {
     binding.spawn = options => spawn((seen = options)); require('child_process').execSync('true'); seen.args.at(-1) === 'true'`,
   'child-pids': `let early; require('diagnostics_channel').subscribe('child_process', ({process}) => (early = 'pid' in process));
     require('child_process').spawn(process.execPath, ['-v']).pid > 0 && early === false`,
+  'function-location': `let found; const session = new (require('inspector').Session)(); session.connect();
+    session.post('Runtime.evaluate', {expression: '() => {}'}, (_, {result: {objectId}}) =>
+      session.post('Runtime.getProperties', {objectId}, (_, all) => (found = all.internalProperties)));
+    found.some(({name}) => name === '[[FunctionLocation]]')`,
+  timers: `let seen; Object.defineProperty(Object.getPrototypeOf(setTimeout(() => {})), '_repeat', {
+    set() { seen = this._idleTimeout === 7 && this._idleStart === null; }}); setTimeout(() => {}, 7); seen`,
+  watchers: `const {prototype} = process.binding('fs_event_wrap').FSEvent, {start} = prototype; let seen;
+    prototype.start = function (...args) { seen = args[0]; return start.apply(this, args); };
+    require('fs').watch(process.execPath).close(); seen === process.execPath`,
   handles:
     'Array.isArray(process._getActiveHandles()) && process.stdout._handle.setBlocking instanceof Function',
   'main-process':

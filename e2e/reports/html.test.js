@@ -64,7 +64,7 @@ inChromium(executablePath ? 'the page' : 'the page (skipped: there is no chromiu
       '1 todo',
     ]);
     expect(await texts('.note')).toEqual([expect.stringContaining('This run is not complete')]);
-    expect(await texts('h2')).toEqual(['Crashes', 'Workers', 'Tests']);
+    expect(await texts('h2:visible')).toEqual(['Crashes', 'Workers', 'Tests']);
     expect(await texts('#crashes .cause')).toEqual(['SIGSEGV']);
     expect(await texts('.row > .failed')).toContain('cut off');
     expect(await page.locator('#crashes pre').first().innerText()).toMatch(

@@ -54,7 +54,7 @@ export function createProgram(): Command {
 
   program
     .command('diagnose')
-    .description("find what really causes the latest run's crashes")
+    .description("find what really causes the latest run's crashes and leaks")
     .option('--dir <dir>', 'the state folder')
     .option('--json', 'print the findings as JSON')
     .option('--max-runs <n>', 'Jest runs to spend on each crash', wholeNumber, 40)

@@ -52,6 +52,10 @@ test.each([
   [{resume: 'replya'}, `but got 'replya'. Did you mean 'replay'?`],
   [{execArgv: '--a'}, 'Option "execArgv" must be a list of Node flags'],
   [{schedule: [{files: 'a', lok: 'db'}]}, 'Unknown option "schedule.0.lok". Did you mean "lock"?'],
+  [{findings: {openHandles: 'fail'}}, 'Unknown option "findings.openHandles". Did you mean "openHandle"?'],
+  [{findings: {timeout: 'fail'}}, 'Option "findings.timeout" must be'],
+  [{findings: 'off'}, 'Option "findings" must be an object'],
+  [{memoryLimit: 600}, 'Option "memoryLimit" must be a size of 1 MB or more'],
   [true, 'The options must be an object, but got true.'],
 ])('%j is refused', (project, message) => {
   expect(() => options({project})).toThrow(message);

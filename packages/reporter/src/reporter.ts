@@ -1,9 +1,10 @@
 import {appendFileSync, existsSync, statSync} from 'node:fs';
 import {join, resolve} from 'node:path';
 import type * as Reporters from '@jest/reporters';
+import type {Finding} from '#core/formats';
 import {hideFromWatcher, requireFromJest} from '#core/internals';
 import {projectName, projectOptions} from '#core/options';
-import {followEnding, isWatching, PLANS, reportOf, spansOf, supervisedId} from '#core/run-folder';
+import {followEnding, isWatching, onFinding, PLANS, reportOf, spansOf, supervisedId} from '#core/run-folder';
 import {bareMessageOf, messageOf, notice, plain, relativePath} from '#core/text';
 import {
   checkOutputs,
@@ -31,6 +32,8 @@ class AbortReporter extends BaseReporter {
   readonly #outputs: Outputs = {};
   #files: ReportFile[] = [];
   readonly #reasons: string[] = [];
+  #findings: Finding[] = [];
+  #stopCollecting: (() => void) | undefined;
   /** The report as last written. */
   #written: Report | undefined;
   #stopFollowing: (() => void) | undefined;
@@ -46,6 +49,8 @@ class AbortReporter extends BaseReporter {
 
   override onRunStart(): void {
     this.#files = [];
+    this.#findings = [];
+    this.#stopCollecting = onFinding(finding => this.#findings.push(finding));
     // Watch mode makes new reporters for each run.
     for (const stop of completed.splice(0)) stop();
     this.#stopFollowing = followEnding(this.#globalConfig, {
@@ -64,6 +69,7 @@ class AbortReporter extends BaseReporter {
   }
 
   override onRunComplete(contexts: Set<Reporters.TestContext>, results: Reporters.AggregatedResult): void {
+    this.#stopCollecting?.();
     if (this.#stopFollowing) completed.push(this.#stopFollowing);
     if (results.runExecError) this.#reasons.push(plain(bareMessageOf(results.runExecError)).trim());
     try {
@@ -115,6 +121,7 @@ class AbortReporter extends BaseReporter {
       end: Date.now(),
       interrupted: wasInterrupted,
       notes: left > 0 ? [`Jest stopped early: ${left} of ${numTotalTestSuites} files gave no result.`] : [],
+      findings: this.#findings,
       files: this.#files,
     };
   }

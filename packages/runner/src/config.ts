@@ -80,7 +80,10 @@ function protect(config: Config, options: AbortOptions | undefined, dir: string)
   if (!options) return withRunner;
   // Jest does not merge this option, so setting it would drop the preset's.
   const own = config.testEnvironmentOptions ?? presetOf(config.preset, rootDir)?.testEnvironmentOptions;
-  return {...withRunner, testEnvironmentOptions: {...own, abort: {...options, ...(own?.abort as object)}}};
+  const abort = {...options, ...(own?.abort as AbortOptions)};
+  if (options.findings && typeof abort.findings === 'object')
+    abort.findings = {...options.findings, ...abort.findings};
+  return {...withRunner, testEnvironmentOptions: {...own, abort}};
 }
 
 function presetOf(preset: string | null | undefined, rootDir: string): Config | undefined {

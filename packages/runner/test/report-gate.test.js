@@ -7,23 +7,23 @@ function gateWithLog() {
 
 test('a file waits until its worker has gone on', () => {
   const {gate, reported} = gateWithLog();
-  gate.setWorking(1, 'a');
-  gate.setLastRun(1, 'a');
-  gate.setWorking(1, undefined);
-  gate.setWorking(1, 'b');
+  gate.set(1, 'working', ['a']);
+  gate.set(1, 'last-run', ['a']);
+  gate.set(1, 'working', []);
+  gate.set(1, 'working', ['b']);
   expect(reported).toEqual([]);
 
-  gate.setLastRun(1, undefined);
+  gate.set(1, 'last-run', []);
   expect(reported).toEqual(['a']);
 });
 
 test('a split file waits for its last slot, and is reported once', () => {
   const {gate, reported} = gateWithLog();
-  for (const slot of [1, 2]) gate.setWorking(slot, 'a');
-  gate.setWorking(1, undefined);
+  for (const slot of [1, 2]) gate.set(slot, 'working', ['a']);
+  gate.set(1, 'working', []);
   expect(reported).toEqual([]);
 
-  gate.setWorking(2, undefined);
-  gate.setLastRun(2, undefined);
+  gate.set(2, 'working', []);
+  gate.set(2, 'last-run', []);
   expect(reported).toEqual(['a']);
 });

@@ -11,6 +11,7 @@ import {nativeBacktrace} from './backtrace';
 import {describeDiagnosis, type Diagnosis} from './diagnosis';
 import {Experimenter} from './experimenter';
 import {type Case, casesOf, experimentFor, type Unit} from './history';
+import {describeLeak, diagnoseLeak} from './leak';
 import {search, type SearchResult} from './search';
 
 export interface DiagnoseOptions {
@@ -45,9 +46,13 @@ export async function diagnose({dir, json, maxRuns, replay}: DiagnoseOptions): P
     diagnoses.push(diagnosis);
     if (!json) process.stdout.write(`${describeDiagnosis(diagnosis)}\n\n`);
   }
+  const leak = await diagnoseLeak(run);
+  if (leak && !json) process.stdout.write(`${describeLeak(leak)}\n\n`);
   if (json)
-    process.stdout.write(`${JSON.stringify({version: 1, runId: run.header.runId, diagnoses}, null, 2)}\n`);
-  else if (cases.length === 0) process.stdout.write('The latest run had no crash.\n');
+    process.stdout.write(
+      `${JSON.stringify({version: 1, runId: run.header.runId, diagnoses, leak}, null, 2)}\n`,
+    );
+  else if (cases.length === 0 && !leak) process.stdout.write('The latest run had no crash.\n');
 }
 
 async function examine(

@@ -44,6 +44,11 @@ export class Experimenter {
     }
   }
 
+  /** For a file that goes when the experiments end. */
+  pathFor(name: string): string {
+    return join(this.#folder, name);
+  }
+
   /** The first crash, if there was one. */
   async run(experiment: Experiment, options: SpawnOptions = {}): Promise<Crash | undefined> {
     const {output, dir} = await this.start(experiment, options);

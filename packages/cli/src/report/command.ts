@@ -1,3 +1,4 @@
+import {listFindings} from '#core/messages';
 import {NoRun, timingsText} from '#core/run-folder';
 import {notice, oneLine, plain, plural} from '#core/text';
 import {
@@ -57,5 +58,8 @@ function runsIn(dirs: readonly string[]): RunReport[] {
 
 export function summaryOf(whole: Report): string {
   const failures = (whole.failures ?? []).map(reason => `The run failed. ${plain(reason)}`);
-  return `${[crashTable(whole), describeTotals(whole), ...failures].filter(Boolean).join('\n\n')}\n`;
+  const findings = listFindings(whole.findings ?? []).map(
+    ({text}) => `\n  ${plain(text).replaceAll('\n', '\n    ')}`,
+  );
+  return `${[crashTable(whole), findings.length > 0 && `Findings:${findings.join('')}`, describeTotals(whole), ...failures].filter(Boolean).join('\n\n')}\n`;
 }

@@ -1,5 +1,6 @@
 // What is stored on disk. This loads zod, so import only types from here, and get the rest from `schemas()`.
 import {z} from 'zod';
+import {findingSchema} from './finding-schemas';
 import {PHASES} from './phases';
 
 const version = z.literal(1);
@@ -123,7 +124,7 @@ const snapshotSummary = z.object({
 const consoleEntry = z.object({type: z.string(), message: z.string(), origin: z.string()});
 const jobMode = z.enum(['first', 'resume', 'replay']);
 /** See `Plan.purpose`. */
-const jobPurpose = z.enum(['trace', 'absence', 'prelude']);
+const jobPurpose = z.enum(['trace', 'absence', 'prelude', 'timeout']);
 
 const planSchema = z.object({
   mode: jobMode,
@@ -216,6 +217,9 @@ export const journalSchema = z.discriminatedUnion('type', [
   // The latest `expect` to begin. Null once there are too many to record.
   z.object({type: z.literal('expect'), stack: z.string().nullable()}),
   z.object({type: z.literal('stuck'), step: z.number(), stack: z.string()}),
+  z.object({type: z.literal('finding'), finding: findingSchema}),
+  // In the traced try of a timeout: the test or hook has ended, after this long.
+  z.object({type: z.literal('watched'), ms: z.number()}),
   z.object({type: z.literal('saved'), summary: snapshotSummary}),
   z.object({type: z.literal('error'), message: z.string(), hook: z.string().optional()}),
   z.object({
@@ -404,6 +408,7 @@ export const runLogSchema = z.discriminatedUnion('type', [
   }),
   z.object({type: z.literal('planned'), files: z.array(z.object({file: z.string(), project: z.string()}))}),
   z.object({type: z.literal('file'), report: fileReport}),
+  z.object({type: z.literal('finding'), finding: findingSchema}),
   // A death that fails nothing, or not yet. It is kept out of the crash log.
   z.object({type: z.literal('death'), standing: z.enum(['doubted', 'overruled']), crash: crashSchema}),
   z.object({type: z.literal('finished'), at: z.string(), interruptedBy: z.string().optional()}),
@@ -422,7 +427,8 @@ export const experimentSchema = z.object({
       file: z.string(),
       project: z.string(),
       known: z.array(testInfoSchema).nullable(),
-      only: z.array(z.string()),
+      /** All of them, if absent. */
+      only: z.array(z.string()).optional(),
     }),
   ),
   /** How long the last file may wait for timers and other work that tests left behind. */
@@ -430,6 +436,8 @@ export const experimentSchema = z.object({
   /** Wait after the file has ended: before that, circus would catch what such work throws. */
   lingersAfterFile: z.boolean().optional(),
   hangTimeout: z.number().optional(),
+  /** Where to write a heap snapshot after the last file. */
+  heapSnapshot: z.string().optional(),
 });
 
 export const plansSchema = z.object({

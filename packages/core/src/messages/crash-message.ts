@@ -1,13 +1,13 @@
 import {resolve, win32} from 'node:path';
-import {isSameDeath} from '../causes/cause-code';
+import {codeOf, isSameDeath} from '../causes/cause-code';
 import {isNativeFault} from '../causes/clues';
 import {ownerNamed, targetOf} from '../causes/target';
 import type {Crash, Phase} from '../formats/schemas';
+import {innermostOwn, quoted, withoutRoot, withOwnCode} from '../stacks/frames';
 import {duration, oneLine, plain, plural} from '../text/plain';
 import type {Recurrence} from '../verdicts/kinds';
 import {describeCulprit} from './culprit';
 import {megabytes, memoryRows} from './memory-rows';
-import {innermostOwn, quoted, withOwnCode, withoutRoot} from '../stacks/frames';
 
 const DOING: Record<Phase, string> = {
   startup: 'the worker was starting, before this file was loaded',
@@ -67,6 +67,7 @@ export function crashMessage(
       ...(recurrence.survived || (recurrence.passedAlone && !crash.leftBehind)
         ? ['To look for the cause: npx jest-abort diagnose']
         : []),
+      ...(isLateError(crash) ? ["To make such an error a warning, set findings: {lateError: 'warn'}."] : []),
       ...(crash.command && crash.phase !== 'startup' ? [`Run just this: ${crash.command}`] : []),
     ],
   ];
@@ -89,6 +90,13 @@ function closingFrame({file, location, stack = '', lastExpect = ''}: Crash, root
     `${path}:${location?.line ?? 1}:${location?.column ?? 1}`;
   // Jest reads a bare path with " (" in it as a function name and a shorter path.
   return place.includes(' (') ? `\n    at Object.<anonymous> (${place})` : `\n    at ${place}`;
+}
+
+/** A JavaScript error in work that outlived its file. */
+function isLateError(crash: Crash): boolean {
+  const {phase, origin, file} = crash;
+  const isLate = phase === 'idle' || phase === 'teardown' || (origin !== undefined && origin.file !== file);
+  return isLate && ['uncaught-error', 'unhandled-rejection'].includes(codeOf(crash));
 }
 
 function whoseWork(crash: Crash): string[] {

@@ -3,3 +3,5 @@ export * from './activity';
 export * from './crash-message';
 export * from './memory-rows';
 export * from './rerun-command';
+export * from './findings';
+export * from './timeouts';

@@ -9,6 +9,24 @@ export interface ScheduleRule {
 
 export type LockSpec = string | {name: string; max?: number};
 
+export type FindingLevel = 'off' | 'warn' | 'fail';
+
+export interface FindingLevels {
+  timeout: 'off' | 'warn';
+  openHandle: FindingLevel;
+  changedState: 'off' | 'warn';
+  memory: FindingLevel;
+  lateError: FindingLevel;
+}
+
+export const DEFAULT_LEVELS: FindingLevels = {
+  timeout: 'warn',
+  openHandle: 'warn',
+  changedState: 'warn',
+  memory: 'warn',
+  lateError: 'fail',
+};
+
 export interface Options {
   dir: string;
   crashLog?: string;
@@ -28,6 +46,9 @@ export interface Options {
   timings: string;
   speedUps?: 'on' | 'off';
   commandPrefix?: string;
+  findings?: Partial<FindingLevels>;
+  /** Bytes, or a size such as '8GB'. */
+  memoryLimit?: number | string;
 }
 
 export const DEFAULTS: Options = {
@@ -49,4 +70,8 @@ export const DEFAULTS: Options = {
   timings: 'jest-timings.json',
   speedUps: 'on',
   commandPrefix: undefined,
+  findings: DEFAULT_LEVELS,
+  memoryLimit: undefined,
 };
+
+export const levelsOf = ({findings}: Options): FindingLevels => ({...DEFAULT_LEVELS, ...findings});

@@ -1,9 +1,9 @@
 import {inspect} from 'node:util';
 import {z} from 'zod';
-import type {Options} from './defaults';
-import {type Kind, SCALARS} from './scalars';
 import {UserError} from '../text/errors';
 import {nearest} from '../text/nearest';
+import type {Options} from './defaults';
+import {bytesOf, type Kind, SCALARS} from './scalars';
 
 const text = (what: string): z.ZodString => z.string({error: what}).min(1, {error: what});
 const whole = (min: number): z.ZodType<number> => {
@@ -15,6 +15,11 @@ const oneOf = <const Values extends string[]>(...values: Values): z.ZodType<Valu
 
 function schemaOf(kind: Kind): z.ZodType {
   if (kind.type === 'text') return text(kind.what);
+  if (kind.type === 'group') return z.strictObject(shapeOf(kind.kinds), {error: 'an object'}).partial();
+  if (kind.type === 'size')
+    return z.unknown().refine(size => bytesOf(size) !== undefined, {
+      error: "a size of 1 MB or more, in bytes or such as '8GB'",
+    });
   return kind.type === 'whole' ? whole(kind.min) : oneOf(...kind.values);
 }
 
@@ -44,7 +49,15 @@ const schema = z.strictObject(shape, {error: 'an object'}).partial();
 
 export function validate(given: unknown, source: string): Partial<Options> {
   const namesAt = (path: string[]): string[] =>
-    Object.keys(path.length === 0 ? shape : path.includes('lock') ? lockShape : ruleShape);
+    Object.keys(
+      path.length === 0
+        ? shape
+        : path[0] === 'findings'
+          ? SCALARS.findings.kinds
+          : path.includes('lock')
+            ? lockShape
+            : ruleShape,
+    );
   return Object.fromEntries(
     Object.entries(checkOptions(schema, given, source, namesAt)).filter(([, value]) => value !== undefined),
   );

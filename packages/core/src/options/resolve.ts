@@ -26,7 +26,10 @@ export function resolveOptions({project, runner, env, rootDir, projectRoot}: Opt
     [runner, 'the runner options'],
     [project, 'testEnvironmentOptions.abort'],
   ] as const) {
-    if (given !== undefined && !isEmptyObject(given)) Object.assign(options, checked(given, source));
+    if (given === undefined || isEmptyObject(given)) continue;
+    const {findings = {}, ...rest} = checked(given, source);
+    const levels = Object.entries(findings).filter(([, level]) => level !== undefined);
+    Object.assign(options, rest, {findings: {...options.findings, ...Object.fromEntries(levels)}});
   }
   for (const name of RUN_PATHS) {
     const path = options[name];

@@ -2,7 +2,11 @@
 import type {Options} from './defaults';
 
 export type Kind =
-  {type: 'text'; what: string} | {type: 'whole'; min: number} | {type: 'one-of'; values: readonly string[]};
+  | {type: 'text'; what: string}
+  | {type: 'whole'; min: number}
+  | {type: 'one-of'; values: readonly string[]}
+  | {type: 'size'}
+  | {type: 'group'; kinds: Record<string, Kind>};
 
 const text = (what: string): Kind => ({type: 'text', what});
 const whole = (min: number): Kind => ({type: 'whole', min});
@@ -24,6 +28,17 @@ export const SCALARS = {
   timings: text('a file path'),
   speedUps: oneOf('on', 'off'),
   commandPrefix: text('the start of a command'),
+  memoryLimit: {type: 'size'},
+  findings: {
+    type: 'group',
+    kinds: {
+      timeout: oneOf('off', 'warn'),
+      openHandle: oneOf('off', 'warn', 'fail'),
+      changedState: oneOf('off', 'warn'),
+      memory: oneOf('off', 'warn', 'fail'),
+      lateError: oneOf('off', 'warn', 'fail'),
+    },
+  },
 } satisfies Partial<Record<keyof Options, Kind>>;
 
 /** False does not mean invalid: the zod schema then decides, and writes the error message. */
@@ -43,5 +58,22 @@ function fits(value: unknown, kind: Kind): boolean {
       return Number.isSafeInteger(value) && (value as number) >= kind.min;
     case 'one-of':
       return kind.values.includes(value as string);
+    case 'size':
+      return bytesOf(value) !== undefined;
+    case 'group':
+      return areValidScalars(value, kind.kinds);
   }
+}
+
+/** Units are as in Jest's `workerIdleMemoryLimit`: 1 MB is 1,000,000 bytes, and 1 MiB is 1,048,576. */
+export function bytesOf(size: unknown): number | undefined {
+  const [, amount, unit = '', binary] =
+    /^(\d+(?:\.\d+)?) *(?:([kmgt])(i)?b?|b)?$/i.exec(
+      typeof size === 'string' || typeof size === 'number' ? String(size).trim() : '',
+    ) ?? [];
+  const bytes = Math.floor(
+    Number(amount) * (binary ? 1024 : 1000) ** (unit ? 'kmgt'.indexOf(unit.toLowerCase()) + 1 : 0),
+  );
+  // A smaller number was meant as a share, or as megabytes.
+  return bytes >= 1e6 ? bytes : undefined;
 }

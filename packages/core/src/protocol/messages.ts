@@ -1,5 +1,6 @@
 // The messages between the runner and its workers.
 import type {Config} from '@jest/types';
+import type {Finding, StateChange} from '../formats/finding-schemas';
 import type {Memory, TestInfo} from '../formats/schemas';
 import type {FixtureReply} from './bridge';
 import type {Graph} from './graph';
@@ -102,7 +103,9 @@ export type RunnerMessage =
   | {type: 'job'; request: JobRequest}
   | {type: 'answer'; answer: Answer}
   /** Exit at once if `now`, or else when nothing is left to do. */
-  | {type: 'end'; now: boolean};
+  | {type: 'end'; now: boolean; patienceMs?: number}
+  /** Asks for `shared-changes`. */
+  | {type: 'explain-leak'};
 
 export interface JobSpec {
   id: string;
@@ -110,6 +113,7 @@ export interface JobSpec {
   /** Relative to the root directory. */
   file: string;
   project: string;
+  rootDir?: string;
   displayName?: string;
   plan: Plan;
   /** The only job of its file so far: it saves snapshots and sends each test's events to reporters as it goes. */
@@ -124,6 +128,10 @@ export interface JobSpec {
   hasFixtures?: boolean;
   /** False under `speedUps: 'off'`. */
   speedUps?: boolean;
+  /** The kinds of finding to look for. A late error is looked for only where it is not to be a crash. */
+  probes?: Array<Finding['kind']>;
+  /** For `diagnose`: mark the file's sandbox, or write a heap snapshot after the file. */
+  heap?: {mark?: boolean; snapshot?: string};
   /** Tests that have run before. What they and the file's imports print is not passed on again. */
   repeats?: string[];
 }
@@ -173,8 +181,8 @@ export interface JobReply<Result> {
   memory: Memory;
   /** The heap without its garbage, if it is so full that this was measured. */
   liveHeap?: number;
-  /** Kinds of handle that this worker's files left open, by file. */
-  openHandles: Array<{file: string; kind: string}>;
+  /** The worker's files that have a handle open. */
+  openFiles: Array<{file: string; project: string}>;
   /** What tests set `process.exitCode` to. */
   exitCode?: number;
   /** In-band, what the job changed. */
@@ -218,6 +226,10 @@ export type WorkerMessage<Result> =
   | JobMessage
   | {type: 'reply'; reply: JobReply<Result>}
   | {type: 'unwritable'; problem: string}
+  | {type: 'finding'; finding: Finding}
+  /** After `end`: what keeps the process from exiting. A later list replaces an earlier one. */
+  | {type: 'open-handles'; findings: Finding[]}
+  | {type: 'shared-changes'; changes: StateChange[]}
   /** The job used something that only Jest's own process has, and the worker is ending. */
   | ({type: 'needs-main-process'} & LiveValueUse)
   /** The process is exiting without a crash, by itself or on request. */
@@ -228,3 +240,6 @@ export interface StackSample {
   stack: string;
   debugged: boolean;
 }
+
+/** The class of the object by which `diagnose` finds a finished file's sandbox in a heap snapshot. */
+export const SANDBOX_MARK = 'JestAbortSandboxMark';

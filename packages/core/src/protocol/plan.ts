@@ -16,6 +16,8 @@ export interface Plan {
    * `trace` follows whose code is running. `absence` leaves a suspect out. `prelude` runs an earlier file again.
    */
   purpose?: JobPurpose;
+  /** For the purpose `timeout`: the test or hook to watch, for what, and the last test to run. */
+  timedOut?: {key: string; lastTest: string; watch: 'awaits' | 'cpu'};
   /** In a traced job, what to record while one of the tests, hooks or phases in `keys` runs. */
   watch?: {keys: readonly string[]; calls: boolean; heap: boolean};
   /** The stacks of leftover calls to process.exit that have been reported, and now do nothing. */
@@ -50,3 +52,7 @@ export const WHOLE_FILE: Plan = {
   serial: false,
   snapshotNames: {},
 };
+
+/** Such a job adds nothing to its file's results. */
+export const isSideJob = (purpose: JobPurpose | undefined): boolean =>
+  purpose === 'prelude' || purpose === 'timeout';

@@ -3,15 +3,15 @@ import {attribute} from '../causes/blame';
 import {markerWithoutTest} from '../causes/evidence';
 import type {Death} from '../causes/explain-death';
 import {isPhase} from '../causes/target';
-import type {StoredJob, StoredRun} from '../run-folder/read';
 import type {Crash, Marker, RecordOf, Span} from '../formats/schemas';
-import type {Plan} from '../protocol/plan';
+import {isSideJob, type Plan} from '../protocol/plan';
+import type {StoredJob, StoredRun} from '../run-folder/read';
 import {fileKey, groupBy} from '../verdicts/identity';
 import {nextPlan} from './next-job';
 import {
-  type JobResult,
   type Incident,
   isOpen,
+  type JobResult,
   NO_PROGRESS,
   type Policy,
   type Progress,
@@ -38,7 +38,7 @@ export function unloggedDeaths(
   return jobs.flatMap(job => {
     const {start, records, worker} = job;
     const marker = run.markers.find(({job}) => job === start.job) ?? lostMarker(run, job);
-    if (logged.has(start.job) || endOf(job) || start.purpose === 'prelude' || marker.status === 'idle')
+    if (logged.has(start.job) || endOf(job) || isSideJob(start.purpose) || marker.status === 'idle')
       return [];
     return {...attribute({marker, records, death: deathOf(worker.pid), at}), rootDir: run.header.rootDir};
   });
@@ -54,7 +54,7 @@ export function rebuildFiles(
   const standingOf = new Map(uncounted.map(({crash, standing}) => [crash.job, standing]));
   const rebuilt = new Map<string, RebuiltFile>();
   for (const [key, ofFile] of groupBy(
-    jobs.filter(job => !endOf(job)?.moved && job.start.purpose !== 'prelude'),
+    jobs.filter(job => !endOf(job)?.moved && !isSideJob(job.start.purpose)),
     job => fileKey(job.start),
   )) {
     // The journals show which tries were made, so no limit applies here.

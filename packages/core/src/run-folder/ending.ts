@@ -1,5 +1,6 @@
 // What fails a run besides its tests, and the status that Jest exits with. Both come after the last result.
 import type {Config} from '@jest/types';
+import type {Finding} from '../formats/finding-schemas';
 import {isJestCli} from '../internals/jest-packages';
 import {isUnfinished} from '../internals/jest-stages';
 import {onReporterError} from '../internals/reporter-errors';
@@ -8,6 +9,7 @@ import {clip, plain} from '../text/plain';
 
 /** Sent as an event on `process`, because the runner and the reporter may come from two installed copies. */
 const FAILURE = Symbol.for('jest-abort.failure');
+const FINDING = Symbol.for('jest-abort.finding');
 const events: NodeJS.EventEmitter = process;
 
 export interface EndingListener {
@@ -25,6 +27,15 @@ export const tellsExit = (globalConfig: Modes): boolean => !isWatching(globalCon
 /** Records why Jest is going to exit with a failure that no test has. */
 export const failRun = (reason: string): void =>
   void events.emit(FAILURE, clip(plain(reason).trim(), 20_000));
+
+/** Passes a finding from the runner to our reporters. */
+export const announceFinding = (finding: Finding): void => void events.emit(FINDING, finding);
+
+/** Returns the undo. */
+export function onFinding(listener: (finding: Finding) => void): () => void {
+  events.on(FINDING, listener);
+  return () => void events.off(FINDING, listener);
+}
 
 /** Returns the undo. */
 export function followEnding(globalConfig: Modes, listener: EndingListener): () => void {

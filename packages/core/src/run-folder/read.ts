@@ -2,6 +2,7 @@
 import {existsSync, readdirSync} from 'node:fs';
 import {hostname} from 'node:os';
 import {join} from 'node:path';
+import type {Finding} from '../formats/finding-schemas';
 import {schemas} from '../formats/parse';
 import {readCrashLog, readMarker, readRecords, type Warn} from '../formats/records';
 import type {
@@ -30,6 +31,7 @@ export interface StoredRun {
   failures: string[];
   exit?: {at: string; status: number};
   crashes: Crash[];
+  findings: Finding[];
   uncounted: UncountedDeath[];
   markers: Array<Marker & {path: string}>;
   /** Jest's process still exists. */
@@ -46,11 +48,14 @@ export interface StoredJob {
   records: JournalRecord[];
 }
 
-type LogFacts = Pick<StoredRun, 'planned' | 'reported' | 'uncounted' | 'finished' | 'exit' | 'failures'>;
+type LogFacts = Pick<
+  StoredRun,
+  'planned' | 'reported' | 'uncounted' | 'finished' | 'exit' | 'failures' | 'findings'
+>;
 
 export function readStoredRun(folder: string, warn: Warn): StoredRun {
   const headers: RunHeader[] = [];
-  const log: LogFacts = {planned: new Map(), reported: new Map(), uncounted: [], failures: []};
+  const log: LogFacts = {planned: new Map(), reported: new Map(), uncounted: [], failures: [], findings: []};
   for (const record of readRecords(join(folder, RUN_LOG), schemas().runLogSchema, warn)) {
     switch (record.type) {
       case 'run':
@@ -63,6 +68,9 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
         break;
       case 'file':
         log.reported.set(fileKey(record.report), record.report);
+        break;
+      case 'finding':
+        log.findings.push(record.finding);
         break;
       case 'death':
         log.uncounted.push(record);

@@ -16,7 +16,7 @@ export function framesOf(stack: string): string[] {
   return lines.filter(line => isFrame(line) && !INTERNAL_FRAME.test(line) && !line.includes(PACKAGES_DIR));
 }
 
-const libraryOf = (frame: string): string | undefined =>
+export const libraryOf = (frame: string): string | undefined =>
   /.*node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(frame)?.[1]?.replace('\\', '/');
 
 /** Whether a message would show any frame of this stack. */

@@ -1,3 +1,4 @@
+import {totalmem} from 'node:os';
 import {getHeapStatistics} from 'node:v8';
 
 const MB = 2 ** 20;
@@ -44,3 +45,10 @@ function heapLimit(): number {
   const {heap_size_limit: total} = getHeapStatistics();
   return given ? given * MB : Math.max(total / 2, total - YOUNG);
 }
+
+/** Jest takes a `workerIdleMemoryLimit` of 1 or less as a share of the machine's memory. */
+export const idleLimitOf = ({
+  workerIdleMemoryLimit: limit = Infinity,
+}: {
+  workerIdleMemoryLimit?: number;
+}): number => (limit <= 1 ? totalmem() * limit : limit);

@@ -1,4 +1,4 @@
-// Relies on the `_buffer` of Jest's consoles.
+// Relies on the `_buffer` and `_log` of Jest's consoles.
 import type {ConsoleEntry} from '#core/formats';
 import {clip, lastLines} from '#core/text';
 
@@ -50,4 +50,19 @@ export function captureConsole(testConsole: unknown, sink: ConsoleSink): () => v
     },
   });
   return () => void Reflect.deleteProperty(buffer, 'push');
+}
+
+/**
+ * Once a file has ended, Jest replaces its console's `_log` by one that complains. This calls back before each such
+ * complaint, from a getter, so that Jest's own stack for it stays as it is.
+ */
+export function onLateLog(testConsole: object, callback: () => void): void {
+  const original: unknown = Reflect.get(testConsole, '_log');
+  let frozen: unknown;
+  if (typeof original !== 'function') return;
+  Object.defineProperty(testConsole, '_log', {
+    configurable: true,
+    get: () => (frozen ? (callback(), frozen) : original),
+    set: to => (frozen = to),
+  });
 }

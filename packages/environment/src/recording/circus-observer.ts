@@ -18,6 +18,7 @@ import {StandIns} from '../selection/stand-ins';
 import {ownedBy} from '../tracing/owners';
 import type {JobLog} from './job-log';
 import type {MarkerState} from './marker';
+import {Steps} from './steps';
 
 export interface Attachment {
   environment: JestEnvironment;
@@ -26,6 +27,7 @@ export interface Attachment {
   /** Whether the user's environment has a `handleTestEvent`. Only the circus wrapper knows this and `sourceMap`. */
   listens?: boolean;
   sourceMap?: (path: string) => string | null;
+  sourceMaps?: () => ReadonlyMap<string, string> | undefined;
 }
 
 /** What circus sends Jest when a test starts. When the test ends, it sends the whole verdict. */
@@ -58,6 +60,7 @@ export class CircusObserver {
   #current: TestInfo | undefined;
   /** Jest before 29.6 sends no `test_started`: there, a test that is reached and not skipped has started. */
   #reached: Test | undefined;
+  readonly #steps: Steps | undefined;
   #restoreHook: (() => void) | undefined;
 
   constructor(private readonly parts: Parts) {
@@ -66,6 +69,7 @@ export class CircusObserver {
     this.#marker = marker;
     this.#tree = tree;
     this.selection = new Selection(tree, job.plan);
+    this.#steps = log.probes && new Steps(tree, log.probes);
     snapshots.start(job.alone, {
       used: use => this.#noteSnapshot(use),
       saved: summary => log.record({type: 'saved', summary}),
@@ -97,6 +101,7 @@ export class CircusObserver {
       this.#handleTest('test_started', reached);
     const ended = event.name === 'hook_success' || event.name === 'hook_failure' ? event.hook : undefined;
     const hook = ended?.type === 'afterAll' ? this.#marker.hookId : undefined;
+    this.#steps?.handle(event);
     if (ended) this.#endHook(ended);
     else if ('test' in event && event.test) this.#handleTest(event.name, event.test);
     else if (event.name === 'hook_start') this.#startHook(event.hook);
@@ -238,6 +243,7 @@ export class CircusObserver {
       unreached: this.#unreached.delete(test) || undefined,
     });
     this.#snapshotUses.delete(id);
+    log.probes?.endTest(id, verdict.status === 'failed' && !provisional);
     return !provisional;
   }
 }

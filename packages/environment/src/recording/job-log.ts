@@ -1,7 +1,8 @@
 import type {JournalRecord, Marker} from '#core/formats';
 import {type JobSpec, stringify} from '#core/protocol';
-import type {ExternalCalls} from '../tracing/external-calls';
 import {sampleMemory} from '#core/system';
+import type {Probes} from '../probes/probes';
+import type {ExternalCalls} from '../tracing/external-calls';
 import type {RecordWriter} from './record-writer';
 
 /** The part of a marker that changes while a file runs. */
@@ -31,6 +32,7 @@ export class JobLog {
   marker = '';
   /** Only in a worker of ours. */
   externalCalls: ExternalCalls | undefined;
+  probes: Probes | undefined;
   /** The lines of a job that does not run alone. */
   #kept: string[] | undefined;
   #fixedFacts = '';

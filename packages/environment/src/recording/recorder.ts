@@ -1,6 +1,6 @@
 import type {Origin, Position} from '#core/formats';
 import {SnapshotCapture} from '#core/internals';
-import {type JestChange, type JobSpec, WHOLE_FILE} from '#core/protocol';
+import {isSideJob, type JestChange, type JobSpec, WHOLE_FILE} from '#core/protocol';
 import {callerIn} from '#core/stacks';
 import {
   type CircusEvent,
@@ -59,12 +59,13 @@ export class Recorder {
     this.marker = new MarkerState(log);
     noteFile(job.testPath, job.file);
     this.#tracer = purpose === 'trace' ? new Tracer(job, log, this.marker) : undefined;
-    this.#muter =
-      purpose === 'prelude' ? new OutputMuter('all') : job.repeats && new OutputMuter(job.repeats);
+    this.#muter = isSideJob(purpose) ? new OutputMuter('all') : job.repeats && new OutputMuter(job.repeats);
+    log.probes?.begin(job, this.marker);
     if (!this.#tracer && !this.#muter) return;
     this.marker.onMove = (running, timeout) => {
       this.#muter?.update(running);
       this.#tracer?.update(running, timeout);
+      log.probes?.update(running);
     };
   }
 
@@ -88,6 +89,7 @@ export class Recorder {
       overflow: lines => this.marker.setConsole(lines),
     });
     this.#tracer?.attach(attachment.sourceMap);
+    this.log.probes?.attach(attachment.environment, attachment.sourceMaps);
     if (this.job.plan.mutedExits?.length) muteExits(global, this.job.plan.mutedExits);
     this.marker.countResources();
     // Each stage of loading is progress, so that together they are not taken for a hang.
@@ -99,6 +101,7 @@ export class Recorder {
     this.waits?.detach();
     this.#stopConsole?.();
     this.#tracer?.detach();
+    this.log.probes?.detach();
     this.#attachment = this.#expect = this.#stopConsole = this.observer = this.#fallback = undefined;
     this.marker.enter('teardown');
   }

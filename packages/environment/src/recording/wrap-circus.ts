@@ -9,6 +9,7 @@ import type {CircusEvent, CircusState} from '../internals/circus-tree';
 import {speedUpLoading} from '../internals/savings';
 import {CircusStore} from '../internals/savings/circus-store';
 import {savings} from '../internals/savings/switch';
+import {underFile} from '../tracing/owners';
 import type {ReportedTest} from './circus-observer';
 import type {Recorder} from './recorder';
 import {activeSession, isUnderRunner, ONLY_RECORDS} from './session';
@@ -44,6 +45,7 @@ export function recorded(circus: TestFramework): TestFramework {
       testPath,
       listens: listensToTests(environment),
       sourceMap: path => sourceMapOf(runtime, path),
+      sourceMaps: () => runtime.getSourceMaps(),
     });
     if (savings.on) speedUpLoading(runtime, config);
     const store = recorder.job.speedUps !== false && isTestedJest() ? new CircusStore() : undefined;
@@ -53,7 +55,16 @@ export function recorded(circus: TestFramework): TestFramework {
     });
     countLoadsAsProgress(environment, recorder);
     if (recorder.job.plan.skipHooks.includes('teardown')) environment.teardown = () => Promise.resolve();
-    return circus(globalConfig, config, environment, runtime, testPath, relay(recorder, send))
+    const run = circus.bind(
+      undefined,
+      globalConfig,
+      config,
+      environment,
+      runtime,
+      testPath,
+      relay(recorder, send),
+    );
+    return underFile(recorder.job.file, run)
       .catch((error: unknown) => {
         recorder.thrown = {value: error};
         throw error;

@@ -8,15 +8,18 @@ const startsConcurrentEarly = (): boolean => jestMajor() < 30;
 /** Makes circus run only what a plan asks for. */
 export class Selection {
   readonly leftOut = new Set<Test>();
+  readonly #reached = new Set<Test>();
   readonly #heldBack = new Set<Test>();
   /** A resumed job has not yet got to where the last one died. */
   #catchingUp: boolean;
+  readonly #lastTest: string | undefined;
 
   constructor(
     readonly tree: CircusTree,
     plan: Plan,
   ) {
     this.#catchingUp = plan.mode === 'resume';
+    this.#lastTest = plan.timedOut?.lastTest;
     if (plan.mode === 'first') return;
     const skip = new Set(plan.skip);
     const only = plan.only && new Set(plan.only);
@@ -61,6 +64,10 @@ export class Selection {
     if (this.#heldBack.has(test)) this.tree.set(test, 'concurrent', true);
     this.#catchingUp &&= !this.#runs(test);
     if (this.#catchingUp) this.leaveOut(test);
+    if (this.#lastTest === undefined) return;
+    this.#reached.add(test);
+    if (this.tree.infoOf(test).id !== this.#lastTest) return;
+    for (const other of this.tree.infos.keys()) if (!this.#reached.has(other)) this.leaveOut(other);
   }
 
   startsEarly(test: Test): boolean {

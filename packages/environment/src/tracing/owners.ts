@@ -21,6 +21,13 @@ const BUDGET = 20_000;
 const context = new AsyncLocalStorage<Owner>();
 let tracing = false;
 
+/** What no test or hook has started belongs to the import of the file that it runs under. */
+const ofFile = new AsyncLocalStorage<string>();
+
+export const currentFile = (): string | undefined => ofFile.getStore();
+export const underFile = <Result>(file: string, run: () => Result): Result =>
+  isFree ? ofFile.run(file, run) : run();
+
 export const currentOwner = (): Owner | undefined => context.getStore();
 
 /** The trap is made of built-in functions, so that no stack gets a frame of ours. */

@@ -14,10 +14,11 @@ import {
   type WorkerMessage,
   type WorkerSetup,
 } from '#core/protocol';
-import {isWorthMeasuring, measureLiveHeap} from '#core/system';
+import {idleLimitOf, isWorthMeasuring, measureLiveHeap} from '#core/system';
 import {makeOutputBlocking} from '../internals/node/handles';
 import {imitateMainProcess} from '../internals/node/main-process';
 import {savings} from '../internals/savings/switch';
+import {Probes} from '../probes/probes';
 import {markChildren} from '../recording/children';
 import {JobLog} from '../recording/job-log';
 import {exitCleanly, onProcessEnd} from '../recording/process-exit';
@@ -30,7 +31,6 @@ import type {FileRunner} from './file-runner';
 import {InBandRunner} from './in-band-runner';
 import {onRunnerMessage} from './inbox';
 import {startMonitorThread} from './monitor-thread';
-import {OpenHandles} from './open-handles';
 import {Outbox} from './outbox';
 import {ParallelRunner} from './parallel-runner';
 import {runJob} from './run-job';
@@ -77,6 +77,11 @@ export function prepare({runId, workerId, markerFile, files, env, mirror, boot}:
   );
   const session = new Session(new JobLog(writer, {runId, workerId}), boot.mode, send);
   session.log.externalCalls = new ExternalCalls(record => session.log.record(record));
+  const probes = new Probes(
+    record => session.log.record(record),
+    finding => send({type: 'finding', finding}),
+  );
+  session.log.probes = probes;
   activate(session);
   const whose = (): Pick<RecordOf<'fatal'>, 'owner' | 'origin'> => {
     const {id, job, origin} = currentOwner() ?? {};
@@ -89,12 +94,15 @@ export function prepare({runId, workerId, markerFile, files, env, mirror, boot}:
   }, whose);
   const unrefInbox = onRunnerMessage(message => {
     if (message.type === 'answer') return takeAnswer(message.answer);
-    if (message.type === 'job') return void run(message.request, runner, session, handles);
+    if (message.type === 'job') return void run(message.request, runner, session);
+    if (message.type === 'explain-leak')
+      return send({type: 'shared-changes', changes: probes.sharedChanges()});
+    if (message.patienceMs) listOpenHandles(probes, message.patienceMs, message.now);
     if (message.now) exitCleanly();
     runner.end();
     unrefInbox();
   });
-  const handles = new OpenHandles();
+  probes.ignoreOpenHandles();
   return {globalThis: Object.getOwnPropertyNames(globalThis), process: Object.getOwnPropertyNames(process)};
 }
 
@@ -110,6 +118,13 @@ function bootAs(boot: Boot, env?: NodeJS.ProcessEnv): FileRunner {
   useJest(boot.jestCore);
   makeOutputBlocking();
   return (booted = boot.mode === 'in-band-worker' ? new InBandRunner(giveUp, send) : new ParallelRunner());
+}
+
+/** Lists them now, and again shortly before the runner would lose patience: by then some have closed or connected. */
+function listOpenHandles(probes: Probes, patienceMs: number, now: boolean): void {
+  const list = (ms: number): void => send({type: 'open-handles', findings: probes.openHandles(ms, !now)});
+  list(patienceMs);
+  if (!now) setTimeout(() => list(0.4 * patienceMs), 0.6 * patienceMs).unref();
 }
 
 function giveUp(use: LiveValueUse): never {
@@ -132,12 +147,7 @@ function open(files: WorkerSetup['files']): {marker?: number; journal?: number} 
   }
 }
 
-async function run(
-  request: JobRequest,
-  runner: FileRunner,
-  session: Session,
-  handles: OpenHandles,
-): Promise<void> {
+async function run(request: JobRequest, runner: FileRunner, session: Session): Promise<void> {
   const {config, globalConfig} = runner.receive(request);
   Object.assign(config.testEnvironmentOptions, addedOptions);
   const stopMarking = markChildren(session, request.job);
@@ -146,12 +156,12 @@ async function run(
   outbox.adaptTo(globalConfig, speedUps);
   const {result, error, ...reply} = await runJob(session, request.job, config, () => runner.run(request));
   stopMarking();
-  const guardsHeap = globalConfig.workerIdleMemoryLimit === undefined;
-  const liveHeap = guardsHeap && isWorthMeasuring() ? await measureLiveHeap() : undefined;
+  // Past Jest's limit the worker is about to be replaced, and the measure says whether a leak is to blame.
+  const liveHeap =
+    isWorthMeasuring() || reply.memory.heap > idleLimitOf(globalConfig) ? await measureLiveHeap() : undefined;
   const exitCode = Number(process.exitCode) || undefined;
-  const openHandles = handles.after(request.job.file);
   send({
     type: 'reply',
-    reply: {...reply, ...runner.packEnding({result, error}), exitCode, openHandles, liveHeap},
+    reply: {...reply, ...runner.packEnding({result, error}), exitCode, liveHeap},
   });
 }

@@ -17,7 +17,7 @@ export async function runJob(
   job: JobSpec,
   config: Config.ProjectConfig,
   run: () => Promise<TestResult>,
-): Promise<Omit<JobReply<TestResult>, 'openHandles'>> {
+): Promise<JobReply<TestResult>> {
   swapCircus(config, recorded);
   const recorder = session.begin(job);
   session.send({type: 'begun'});
@@ -29,6 +29,7 @@ export async function runJob(
     error = thrown as SerializedError;
   }
   if (result?.failureMessage) result.failureMessage += describeForeignErrors(recorder.foreignErrors);
+  const openFiles = session.log.probes?.end(result, error) ?? [];
   const lines = session.end(result ? undefined : stackOf(error));
   if (job.linger?.afterFile) await linger(job.linger.ms, () => undefined);
   const {alone} = recorder.job;
@@ -40,6 +41,7 @@ export async function runJob(
     error,
     journal,
     order,
+    openFiles,
     ignoredPlan: alone !== job.alone || undefined,
     memory: sampleMemory(),
   };

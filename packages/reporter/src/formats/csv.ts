@@ -1,6 +1,7 @@
 import {parse} from 'csv-parse/sync';
 import {stringify} from 'csv-stringify/sync';
 import {lineAt, type Verdict} from '#core/formats';
+import {FINDING_TITLES, listFindings} from '#core/messages';
 import {clip, plain} from '#core/text';
 import {crashDetailOf} from '#core/verdicts';
 import {filesWithRunEntry} from '../runs/file-from';
@@ -61,6 +62,22 @@ export function* write(report: Report): Generator<string> {
         message: file.error,
       });
     yield encode(rows.map(row => Object.values(row).map(cell)));
+  }
+  for (const {
+    kind,
+    files: [{file = '', project = ''} = {}],
+    text,
+  } of listFindings(report.findings ?? [])) {
+    const row: Row = {
+      file,
+      project,
+      test: `(${FINDING_TITLES[kind]})`,
+      status: 'finding',
+      duration_ms: '',
+      crash: '',
+      message: text,
+    };
+    yield encode([Object.values(row).map(cell)]);
   }
 }
 

@@ -1,5 +1,6 @@
 import {createHash} from 'node:crypto';
 import {lineAt, parseStored, type Verdict} from '#core/formats';
+import {FINDING_TITLES, listFindings} from '#core/messages';
 import {plain} from '#core/text';
 import {crashDetailOf} from '#core/verdicts';
 import {MARKUP} from '../html/markup';
@@ -20,7 +21,20 @@ export function write(report: Report): Iterable<string> {
   const {rootDir, start, end, notes, failures = []} = report;
   // A run that is merely incomplete has a verdict of its own here.
   const files = filesWithRunEntry({...report, interrupted: false}).map(pageFile);
-  return render({version: 1, rootDir, start, end, notes: [...failures, ...notes].map(plain), files});
+  const findings = listFindings(report.findings ?? []).map(({kind, level, text}) => ({
+    title: FINDING_TITLES[kind],
+    fails: level === 'fail',
+    text: plain(text),
+  }));
+  return render({
+    version: 1,
+    rootDir,
+    start,
+    end,
+    notes: [...failures, ...notes].map(plain),
+    findings: findings.length > 0 ? findings : undefined,
+    files,
+  });
 }
 
 function* render({files, ...rest}: Page): Generator<string> {

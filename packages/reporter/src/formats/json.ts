@@ -1,6 +1,7 @@
 // The shape of Jest's --json.
 import {z} from 'zod';
 import {type FileReport, lineAt, type Verdict} from '#core/formats';
+import {describeFinding} from '#core/messages';
 import {stringify} from '#core/protocol';
 import {NO_SNAPSHOTS} from '#core/recovery';
 import {oneLine} from '#core/text';
@@ -28,11 +29,15 @@ type Suite = z.infer<typeof suiteSchema>;
 type Stored = {testResults: Suite[]} & Record<string, unknown>;
 
 export function* write(report: Report): Generator<string> {
-  const {files, rootDir, interrupted, start, failures = []} = report;
+  const {files, rootDir, interrupted, start, failures = [], findings = []} = report;
   const totals = totalsOf(files);
   const statuses = files.map(suiteStatus);
   const suites = (...wanted: string[]): number => statuses.filter(status => wanted.includes(status)).length;
   const head = {
+    findings:
+      findings.length > 0
+        ? findings.map(finding => ({...finding, text: describeFinding(finding)}))
+        : undefined,
     numFailedTestSuites: suites('failed'),
     numFailedTests: totals.failed,
     numPassedTestSuites: suites('passed', 'focused'),

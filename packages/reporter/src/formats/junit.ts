@@ -1,4 +1,6 @@
 import {DOMImplementation, XMLSerializer} from '@xmldom/xmldom';
+import {listFindings} from '#core/messages';
+import {fileKey, groupBy} from '#core/verdicts';
 import {filesWithRunEntry} from '../runs/file-from';
 import {FILE_ERROR, type Report} from '../runs/report';
 import {
@@ -22,6 +24,10 @@ export function* write(report: Report): Generator<string> {
   const opening = (name: string, attributes: Attributes): string =>
     serializer.serializeToString(element(document, name, attributes)).replace(/\/>$/, '>');
   const {tests, failures, errors} = countsOf(files);
+  const findings = groupBy(
+    listFindings(report.findings ?? []).flatMap(({files, text}) => files.map(file => ({file, text}))),
+    ({file}) => fileKey(file),
+  );
 
   yield '<?xml version="1.0" encoding="UTF-8"?>\n';
   yield `${opening('testsuites', {name: 'jest tests', tests, failures, errors, time: seconds(end - start)})}\n`;
@@ -38,6 +44,9 @@ export function* write(report: Report): Generator<string> {
       broken.appendChild(problem(document, 'error', file.error));
       yield `    ${serializer.serializeToString(broken)}\n`;
     }
+    const found = findings.get(fileKey(file))?.map(({text}) => text);
+    if (found)
+      yield `    ${serializer.serializeToString(element(document, 'system-err', {}, found.join('\n\n')))}\n`;
     yield '  </testsuite>\n';
   }
   yield '</testsuites>\n';

@@ -9,6 +9,7 @@ export const MARKUP = `
 </header>
 <main>
 <section id="crash-section" hidden><h2>Crashes</h2><div id="crashes" class="list"></div></section>
+<section id="finding-section" hidden><h2>Findings</h2><div id="findings" class="list"></div></section>
 <section id="timeline-section" hidden>
 <h2>Workers</h2>
 <p class="quiet">Each bar is a file, red if it has a failure. ✕ marks where a worker died. Choose a bar to see its tests; arrow keys move along a row.</p>

@@ -26,6 +26,7 @@ export const pageSchema = z.object({
   start: z.number(),
   end: z.number(),
   notes: z.array(z.string()),
+  findings: z.array(z.object({title: z.string(), fails: z.boolean(), text: z.string()})).optional(),
   files: z.array(pageFile),
 });
 

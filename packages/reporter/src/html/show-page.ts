@@ -104,5 +104,11 @@ export function showPage(tests: typeof showTests, timeline: typeof showTimeline)
       make('p', 'quiet', `${crashes.length - SHOWN_CRASHES} more: choose "crashed" under Tests.`),
     );
 
+  byId('finding-section').hidden = !page.findings;
+  for (const {title, fails, text} of page.findings ?? [])
+    byId('findings').append(
+      make('div', 'finding', make('b', fails ? 'failed' : 'flaky', title), make('span', '', text)),
+    );
+
   timeline(page, tools, file => show(file, ''));
 }

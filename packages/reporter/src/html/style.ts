@@ -21,6 +21,7 @@ p{margin:.25rem 0 .5rem}
 .list>*+*{border-top:1px solid var(--line)}
 .row{display:grid;grid-template-columns:5.5rem minmax(0,3fr) minmax(0,2fr) 4.5rem;gap:.1rem .75rem;align-items:baseline;padding:.35rem .75rem;overflow-wrap:anywhere}
 .row>:first-child{font-weight:600}.row>:nth-child(4){text-align:right}.row>:nth-child(5){grid-column:2/-1}
+.finding{display:grid;grid-template-columns:7rem minmax(0,1fr);gap:.75rem;padding:.35rem .75rem;white-space:pre-wrap;overflow-wrap:anywhere}
 summary{cursor:pointer}summary:hover{background:var(--panel)}summary::-webkit-details-marker{display:none}
 summary>:first-child::before{content:"▸ "}[open]>summary>:first-child::before{content:"▾ "}
 pre{max-height:32rem;margin:0;padding:.6rem .75rem;overflow:auto;background:var(--panel);font:12.5px/1.45 ui-monospace,monospace;white-space:pre-wrap;overflow-wrap:anywhere}

@@ -1,4 +1,5 @@
 import {posix} from 'node:path';
+import type {Finding} from '#core/formats';
 import {UserError} from '#core/text';
 import {fileKey, groupBy} from '#core/verdicts';
 import {failedEntry} from './file-from';
@@ -27,6 +28,7 @@ export function mergeRuns(given: readonly RunReport[]): Report {
 
   const notes: string[] = [];
   const failures: string[] = [];
+  const findings: Finding[] = [];
   const files = suites.flatMap((suite, index) => {
     const prefix = prefixes[index] ?? '';
     const {kept, missing, repeated} = checkShards(suite);
@@ -57,6 +59,9 @@ export function mergeRuns(given: readonly RunReport[]): Report {
         const sourced = (text: string): string => (source ? `${source}: ${text}` : text);
         notes.push(...run.notes.map(sourced));
         failures.push(...(run.failures ?? []).map(sourced));
+        findings.push(
+          ...(run.findings ?? []).map(finding => ({...finding, file: posix.join(prefix, finding.file)})),
+        );
         return run.files.map((file): ReportFile => ({...file, file: posix.join(prefix, file.file), source}));
       }),
       ...holes,
@@ -69,6 +74,7 @@ export function mergeRuns(given: readonly RunReport[]): Report {
     interrupted: suites.some(suite => checkShards(suite).kept.some(run => run.interrupted)),
     notes,
     failures,
+    findings,
     files,
   };
 }

@@ -1,5 +1,5 @@
 import {type Death, targetOf} from '#core/causes';
-import type {Crash, FileReport, RunHeader, Warn} from '#core/formats';
+import type {Crash, FileReport, Finding, RunHeader, Warn} from '#core/formats';
 import {rebuildFiles, type RebuiltFile, unloggedDeaths, verdictsOf, withIdleEntries} from '#core/recovery';
 import {findRun, readJobs, readStoredRun, type StoredJob, type StoredRun} from '#core/run-folder';
 import {notice} from '#core/text';
@@ -59,8 +59,17 @@ export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
     interrupted,
     notes: interrupted ? [`This run is not complete: ${stopped}.`] : [],
     failures: failuresOf(reasonsOf(run, interrupted), interrupted ? undefined : run.exit?.status, whole),
+    findings: [...run.findings, ...unreportedNotes(jobs)],
     files: whole,
   };
+}
+
+/** The runner stores these only with their file's result. */
+function unreportedNotes(jobs: readonly StoredJob[]): Finding[] {
+  return jobs
+    .flatMap(({start, records}) => (start.purpose ? [] : records))
+    .flatMap(record => (record.type === 'finding' ? record.finding : []))
+    .filter(({kind}) => kind === 'timeout' || kind === 'changedState');
 }
 
 function reasonsOf({latest, failures, exit, alive}: StoredRun, interrupted: boolean): string[] {

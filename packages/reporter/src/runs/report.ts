@@ -1,5 +1,5 @@
 import {codeOf} from '#core/causes';
-import type {FileReport, Verdict} from '#core/formats';
+import type {FileReport, Finding, Verdict} from '#core/formats';
 import {plural} from '#core/text';
 import {type CrashDetail, crashDetailOf, isNotRun} from '#core/verdicts';
 
@@ -14,6 +14,8 @@ export interface Report {
   notes: string[];
   /** What failed the run and belongs to no test or file, such as a missed coverageThreshold. */
   failures?: string[];
+  /** What was observed beside the verdicts, such as open handles. */
+  findings?: Finding[];
   files: ReportFile[];
 }
 

@@ -1,5 +1,6 @@
 import {codeOf} from '#core/causes';
 import type {Crash} from '#core/formats';
+import {FINDING_TITLES, listFindings} from '#core/messages';
 import {clip, oneLine, plural} from '#core/text';
 import type {Recurrence} from '#core/verdicts';
 import {type CrashedTest, crashesOf, describeTotals, type Report, totalsOf, wasCutOff} from '../runs/report';
@@ -51,7 +52,14 @@ export function jobSummary(report: Report): string {
   );
   const more = crashes.length > rows.length ? `\nAnd ${crashes.length - rows.length} more.\n` : '';
   const heading = crashes.length > 0 ? describeCount(crashes) : 'no crash';
-  return `\n### Jest: ${heading}\n\n${describeTotals(report)}\n\n${rows.length > 0 ? table.join('') : ''}${more}${failureSummary(report.failures)}`;
+  return `\n### Jest: ${heading}\n\n${describeTotals(report)}\n\n${rows.length > 0 ? table.join('') : ''}${more}${findingSummary(report)}${failureSummary(report.failures)}`;
+}
+
+function findingSummary({findings = []}: Report): string {
+  const items = listFindings(findings).map(
+    ({kind, text}) => `- **${FINDING_TITLES[kind]}**: ${text.split('\n').map(escape).join('<br>')}\n`,
+  );
+  return items.length > 0 ? `\n#### Findings\n\n${items.join('')}` : '';
 }
 
 function describeCount(crashes: readonly CrashedTest[]): string {

@@ -21,4 +21,5 @@ export interface Start {
   /** The file's result, if an earlier Jest process got that far. */
   done?: StockResult;
   linger?: JobSpec['linger'];
+  heap?: JobSpec['heap'];
 }

@@ -2,7 +2,7 @@ import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import type {Test} from 'jest-runner';
 import {attribute, blamingLead, type Evidence} from '#core/causes';
-import type {Crash, Position, Span, TestInfo} from '#core/formats';
+import type {Crash, Finding, Position, Span, TestInfo} from '#core/formats';
 import {describeChange} from '#core/internals';
 import {rerunCommand} from '#core/messages';
 import type {TestFile} from '#core/options';
@@ -12,6 +12,7 @@ import {logCrash} from '#core/run-folder';
 import {noticeOnce, relativePath} from '#core/text';
 import {type Project, warnUnprotected} from '../config/project';
 import type {Plugins} from '../plugins/plugins';
+import type {Note} from '../results/failure-notes';
 import type {FileEvents} from '../results/file-events';
 import type {ChainResult, FileOutcome} from '../results/outcome';
 import type {RunLog} from '../run-state/run-log';
@@ -40,6 +41,8 @@ export class FileRun {
   readonly file: string;
   readonly spans: Span[];
   readonly locations = new Map<string, Position>();
+  readonly failedFindings: Finding[] = [];
+  readonly #notes = new Map<string, Note>();
   readonly #chains: ChainResult[] = [];
   readonly #idleCrashes: Crash[] = [];
   #movedToJest = false;
@@ -133,6 +136,22 @@ export class FileRun {
     this.split?.list(tests);
   }
 
+  get isRandomized(): boolean {
+    return this.setting.globalConfig.randomize ?? false;
+  }
+
+  get notes(): Note[] {
+    return [...this.#notes.values()];
+  }
+
+  /** If a later job finds the same again, that replaces it. */
+  addNote(note: Note): void {
+    this.#notes.set(
+      JSON.stringify(note.kind === 'timeout' ? note.key : [note.titlePath, note.change.what]),
+      note,
+    );
+  }
+
   get hasFailures(): boolean {
     return this.#failed;
   }
@@ -189,6 +208,8 @@ export class FileRun {
       locations,
       chains: this.#chains.splice(0),
       idleCrashes: this.#idleCrashes,
+      notes: this.notes,
+      failedFindings: this.failedFindings,
     };
   }
 }

@@ -1,11 +1,13 @@
 import type {TestResult} from '@jest/test-result';
-import {type Evidence, markerWithoutTest} from '#core/causes';
-import type {Crash, JournalRecord} from '#core/formats';
-import {type JobReply, type JobSpec, type Plan, WHOLE_FILE} from '#core/protocol';
+import {type Evidence, hasTimedOut, markerWithoutTest} from '#core/causes';
+import type {Crash, Finding, FindingOf, JournalRecord} from '#core/formats';
+import {type FindingLevels, levelsOf} from '#core/options';
+import {isSideJob, type JobReply, type JobSpec, type Plan, WHOLE_FILE} from '#core/protocol';
 import {
-  type JobResult,
+  blamedIds,
   isFaithful,
   isOpen,
+  type JobResult,
   latestCrash,
   nextPlan,
   NO_PROGRESS,
@@ -50,7 +52,7 @@ export class JobChain implements ChainResult {
   specFor(plan: Plan): JobSpec {
     const {test, file, project, split, start} = this.file;
     // Once a chain has its share of tests, its further jobs are ordinary recovery and ask for no more.
-    const asks = split !== undefined && this.share.ids.size === 0 && plan.purpose !== 'prelude';
+    const asks = split !== undefined && this.share.ids.size === 0 && !isSideJob(plan.purpose);
     this.share.logOffset = 0;
     return {
       id: uniqueName(),
@@ -65,10 +67,40 @@ export class JobChain implements ChainResult {
       hasFixtures: Object.keys(project.options.fixtures).length > 0,
       speedUps: project.speedUps,
       linger: start?.linger,
+      heap: start?.heap,
+      rootDir: this.log.header.rootDir,
+      probes: probesFor(levelsOf(project.options), plan),
       repeats:
         this.#died && this.file.host.mode !== 'main-process'
           ? [...this.progress.finished.keys(), ...this.#died]
           : undefined,
+    };
+  }
+
+  /** The timeouts that fail a test or hook of this chain, and have had no traced try. */
+  timeouts(): Array<FindingOf<'timeout'>> {
+    const fails = ({testId, phase}: FindingOf<'timeout'>): boolean =>
+      this.stockResult !== undefined ||
+      (phase === 'afterAll'
+        ? this.progress.errors.length > 0
+        : hasTimedOut(this.progress.finished.get(testId)?.verdict));
+    return this.file.notes
+      .filter(note => note.kind === 'timeout')
+      .filter(
+        note => !note.tracedTry && (!this.file.split || this.share.ids.has(note.testId)) && fails(note),
+      );
+  }
+
+  /** A plan for this chain's tests without those that crashed. */
+  withoutCrashes(): Plan {
+    const {incidents, tests, scope} = this.progress;
+    const skipHooks = incidents.flatMap(({target}) => (target.type === 'hook' ? target.id : []));
+    return {
+      ...WHOLE_FILE,
+      known: tests,
+      only: scope ? [...scope] : undefined,
+      skip: [...blamedIds(incidents)],
+      skipHooks,
     };
   }
 
@@ -192,6 +224,14 @@ export class JobChain implements ChainResult {
     if (progress.tests) this.file.split?.list(progress.tests);
     this.next = next && this.file.policy.halted ? nextPlan(progress, this.file.policy) : next;
   }
+}
+
+/** A job with a purpose differs from an ordinary run, so what it would find says little. */
+function probesFor(levels: FindingLevels, {purpose}: Plan): Array<Finding['kind']> {
+  const kinds = (['timeout', 'openHandle', 'changedState', 'memory'] as const).filter(kind =>
+    purpose ? kind === purpose : levels[kind] !== 'off',
+  );
+  return levels.lateError === 'fail' ? kinds : [...kinds, 'lateError'];
 }
 
 function warnOf({test, file, phase}: Crash, circumstance: string): void {

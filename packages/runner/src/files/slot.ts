@@ -1,4 +1,7 @@
-import type {Evidence} from '#core/causes';
+import {type Evidence, lastRecord} from '#core/causes';
+import type {Finding} from '#core/formats';
+import {timeoutState} from '#core/messages';
+import {levelsOf, type TestFile} from '#core/options';
 import {
   type Answers,
   type FixtureReply,
@@ -8,10 +11,15 @@ import {
   WHOLE_FILE,
   type WorkerInfo,
 } from '#core/protocol';
+import {mayReplay} from '#core/recovery';
+import {fileKey} from '#core/verdicts';
 import type {Project} from '../config/project';
+import {endOrphans} from '../health/orphans';
 import type {Plugins} from '../plugins/plugins';
+import {isNote} from '../results/failure-notes';
 import type {Reporting} from '../results/reporting';
 import type {RunControl} from '../run-state/control';
+import type {Findings} from '../run-state/findings';
 import type {RunLog} from '../run-state/run-log';
 import type {Dispatcher, Task} from '../scheduling/dispatcher';
 import {NO_NEEDS} from '../scheduling/scheduler';
@@ -20,12 +28,16 @@ import type {WorkerKeeper} from '../workers/keeper';
 import type {FileRun} from './file-run';
 import {JobChain} from './job-chain';
 import type {ReportGate} from './report-gate';
+import {recordsOf, traceTimeout} from './timeout-try';
 
 export interface SlotParts {
   control: RunControl;
   plugins: Plugins;
   log: RunLog;
   gate: ReportGate<FileRun>;
+  findings: Findings;
+  /** A keeper for workers that run beside the slot's own, and whose findings and deaths count for nothing. */
+  sideKeeper: (worker: WorkerInfo) => WorkerKeeper;
   reporting: Pick<Reporting, 'room'>;
   /** Jest was given --bail. */
   bails: boolean;
@@ -42,7 +54,11 @@ export class Slot {
     private readonly dispatcher: Dispatcher<FileRun>,
     private readonly info: WorkerInfo,
   ) {
-    workers.onEnded = evidence => this.#leaveLastFile(evidence);
+    workers.onFinding = finding => this.#takeFinding(finding);
+    workers.onEnded = async evidence => {
+      await this.#leaveLastFile(evidence);
+      parts.gate.set(info.id, 'open-handle', []);
+    };
   }
 
   async work(): Promise<void> {
@@ -54,20 +70,22 @@ export class Slot {
       !this.parts.control.stopped && (task = await this.dispatcher.next(this.info.id, onWait));
     ) {
       const {file} = task;
-      this.parts.gate.setWorking(this.info.id, file);
+      this.parts.gate.set(this.info.id, 'working', [file]);
       do await this.#runChain(file);
       while (file.split?.hasMore && !this.parts.control.stopped);
-      this.parts.gate.setWorking(this.info.id, undefined);
+      this.parts.gate.set(this.info.id, 'working', []);
       // Stock Jest starts nothing after the failure that makes it bail.
       if (this.parts.bails && file.hasFailures) await this.#leaveLastFile();
       await this.parts.reporting.room();
     }
+    this.workers.close();
     await this.workers.end('finish');
   }
 
   async #runChain(file: FileRun): Promise<void> {
     const {id} = this.info;
     const chain = new JobChain(file, this.parts.plugins, this.parts.log);
+    let hasLeftWork = false;
     while (chain.next && !this.parts.control.stopped) {
       const plan = chain.next;
       if (plan.earlierFile !== undefined && !(await this.#runPrelude(file, chain, plan))) continue;
@@ -90,15 +108,22 @@ export class Slot {
       file.spans.push({workerId: id, start, end: Date.now(), died: outcome.kind === 'died'});
       await chain.take(outcome);
       if (outcome.kind === 'died') continue;
-      this.parts.gate.setLastRun(id, file);
+      this.parts.gate.set(id, 'last-run', [file]);
+      this.#holdForHandles(outcome.reply.openFiles);
+      hasLeftWork = outcome.reply.openFiles.some(open => open.file === file.file);
       // A further job needs a process that has run nothing of this file: addons and Node's own modules outlive
       // Jest's sandbox. Nor may a later file inherit a skipped teardown, a muted exit or an experiment's earlier file.
       const tainted =
         plan.skipHooks.includes('teardown') || plan.mutedExits?.length || plan.earlierFile !== undefined;
       if (tainted) await this.workers.end('kill');
-      if (chain.next || this.workers.isSpent(file.host, file.file, outcome.reply))
-        await this.workers.end('replace');
+      if (chain.next) await this.workers.end('replace');
+      else if (
+        !file.start?.heap &&
+        (await this.workers.afterFile(file.host, file.file, outcome.reply)) === 'idle'
+      )
+        this.dispatcher.close(id);
     }
+    await this.#traceTimeouts(file, chain, hasLeftWork);
     file.addChain(chain, chain.share);
     this.#ran.set(file.file, file);
   }
@@ -109,27 +134,83 @@ export class Slot {
     if (!earlier || (await this.dispatcher.acquire(this.info.id, earlier.needs))) return true;
     const prelude: Plan = {...WHOLE_FILE, mode: 'replay', purpose: 'prelude'};
     const {parts} = this;
-    const outcome = await this.#runJob(
-      earlier,
-      new JobChain(earlier, parts.plugins, parts.log),
-      prelude,
-      file,
-    );
+    const outcome = await this.#runJob(earlier, new JobChain(earlier, parts.plugins, parts.log), prelude, {
+      owner: file,
+    });
     if (parts.control.stopped) return false;
     return outcome.kind === 'replied' || !(await chain.takePreludeDeath(plan, outcome.evidence));
   }
 
+  /**
+   * The slot's own worker waits meanwhile, so that later files find what they would under stock Jest. It is replaced
+   * first if the file has left work in it, which may hold a port or a lock, or if a plugin expects one worker to an id.
+   */
+  async #traceTimeouts(file: FileRun, chain: JobChain, hasLeftWork: boolean): Promise<void> {
+    const {control, plugins, findings} = this.parts;
+    for (const timeout of file.project.options.retries > 0 ? chain.timeouts() : []) {
+      if (control.stopped || file.policy.halted || !findings.takeTrace()) return;
+      const mayGoOn = hasLeftWork || timeoutState(timeout.ms) !== 'waiting';
+      if (mayGoOn || plugins.has('workerReady') || plugins.has('workerDown'))
+        await this.workers.end('replace');
+      const workers = this.parts.sideKeeper(this.info);
+      const run = async (plan: Plan): Promise<Outcome | undefined> => {
+        await this.dispatcher.acquire(this.info.id, NO_NEEDS);
+        const outcome = await this.#runJob(file, chain, plan, {workers});
+        await workers.end('kill');
+        const records = recordsOf(outcome);
+        await endOrphans({marker: {job: lastRecord(records, 'job')?.job ?? null}, records});
+        return control.stopped ? undefined : outcome;
+      };
+      const isAlone = file.split ? chain.share.ids.size === 1 : timeout.testId === '0' && !file.isRandomized;
+      Object.assign(
+        timeout,
+        await traceTimeout(timeout, chain.withoutCrashes(), mayReplay(file.policy) && !isAlone, run),
+      );
+    }
+  }
+
+  /** A failing finding goes to its file. If that has been reported, it goes to the file that this slot has in hand. */
+  #takeFinding(observed: Finding): void {
+    const {gate, findings} = this.parts;
+    const own = this.#heldFile(observed);
+    if (isNote(observed)) return own?.addNote(observed);
+    const finding = findings.add(observed);
+    const [file] = own
+      ? [own]
+      : [...gate.get(this.info.id, 'last-run'), ...gate.get(this.info.id, 'working')];
+    if (finding?.level === 'fail') file?.failedFindings.push(finding);
+  }
+
+  /** Only at the worker's end is it known whether a handle stays open. */
+  #holdForHandles(openFiles: readonly TestFile[]): void {
+    const files = openFiles.flatMap(open => this.#heldFile(open) ?? []);
+    this.parts.gate.set(
+      this.info.id,
+      'open-handle',
+      files.filter(({project}) => levelsOf(project.options).openHandle === 'fail'),
+    );
+  }
+
+  #heldFile(place: TestFile): FileRun | undefined {
+    return this.parts.gate.find(file => fileKey(file.place) === fileKey(place));
+  }
+
   /** Runs the job in a worker that was started for the project of `owner`. */
-  async #runJob(file: FileRun, chain: JobChain, plan: Plan, owner: FileRun = file): Promise<Outcome> {
-    const worker = await this.workers.workerFor(owner.host);
+  async #runJob(
+    file: FileRun,
+    chain: JobChain,
+    plan: Plan,
+    {owner = file, workers = this.workers} = {},
+  ): Promise<Outcome> {
+    const worker = await workers.workerFor(owner.host);
     // A traced job is expected to die again, so start the next worker already.
-    if (plan.purpose === 'trace') this.workers.prepareSuccessor(file.host);
+    if (plan.purpose === 'trace') workers.prepareSuccessor(file.host);
     let questions = 0;
     const onMessage = (message: JobMessage): void => {
       if (message.type === 'case') return file.events.forward(message);
       if (message.type === 'unlock') return this.dispatcher.release(this.info.id);
       if (message.type === 'jest-changed') return file.noteJestChange(message);
-      if (message.type === 'begun') return void this.#leaveLastFile();
+      if (message.type === 'begun') return workers === this.workers ? void this.#leaveLastFile() : undefined;
       questions++;
       this.#answer(message.question, file, chain)
         .then(value => worker.answer({answerTo: message.ask, value}))
@@ -144,10 +225,10 @@ export class Slot {
       onMessage,
       announce: () => file.events.announce(),
       waiting: () => questions > 0 || !file.project.recordsTests,
-      onDeath: () => this.workers.prepareSuccessor(file.host),
+      onDeath: () => workers.prepareSuccessor(file.host),
     });
     this.dispatcher.releaseBlocks(this.info.id);
-    await this.workers.after(outcome);
+    await workers.after(outcome);
     return outcome;
   }
 
@@ -172,7 +253,7 @@ export class Slot {
   /** The worker is past the file that it ran last. `evidence` is of its death, which is then that file's. */
   async #leaveLastFile(evidence?: Evidence): Promise<void> {
     const {gate} = this.parts;
-    if (evidence) await gate.lastRun(this.info.id)?.addIdleCrash(evidence);
-    gate.setLastRun(this.info.id, undefined);
+    if (evidence) await gate.get(this.info.id, 'last-run')[0]?.addIdleCrash(evidence);
+    gate.set(this.info.id, 'last-run', []);
   }
 }

@@ -18,14 +18,26 @@ export class MemoryWatch {
     }, INTERVAL_MS).unref();
   }
 
+  /** As last seen, or 0. */
+  get rss(): number {
+    return this.#last?.rss ?? 0;
+  }
+
   stop(): void {
     clearInterval(this.#timer);
   }
 
   lastBefore(death: Date): Crash['lastMemory'] {
-    // Without a limit, Node gives 0 or a huge number.
-    const limit = process.constrainedMemory();
-    const containerLimit = limit > 0 && limit < totalmem() ? limit : undefined;
-    return {rss: this.#last?.rss, agoMs: this.#last && death.getTime() - this.#last.at, containerLimit};
+    return {
+      rss: this.#last?.rss,
+      agoMs: this.#last && death.getTime() - this.#last.at,
+      containerLimit: containerLimit(),
+    };
   }
+}
+
+export function containerLimit(): number | undefined {
+  // Without a limit, Node gives 0 or a huge number.
+  const limit = process.constrainedMemory();
+  return limit > 0 && limit < totalmem() ? limit : undefined;
 }

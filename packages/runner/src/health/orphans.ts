@@ -1,4 +1,5 @@
 import type {Evidence} from '#core/causes';
+import type {Marker} from '#core/formats';
 import {JOB_VARIABLE} from '#core/protocol';
 import {endProcesses, listProcesses, type ProcessEntry, signalProcess} from '#core/system';
 import {clip} from '#core/text';
@@ -11,7 +12,7 @@ const identity = ({pid, started}: {pid: number; started: string}): string => `${
 export async function endOrphans({
   marker,
   records,
-}: Pick<Evidence, 'marker' | 'records'>): Promise<Evidence['endedProcesses']> {
+}: Pick<Evidence, 'records'> & {marker: Pick<Marker, 'job'>}): Promise<Evidence['endedProcesses']> {
   const ours = new Set(records.flatMap(record => (record.type === 'child' ? identity(record) : [])));
   const ended: Evidence['endedProcesses'] = [];
   const find = (): ProcessEntry[] => findOrphans(listProcesses(), ours, `${JOB_VARIABLE}=${marker.job}`);

@@ -15,6 +15,7 @@ import {
 import {notice, plain, plural, stackOf} from '#core/text';
 import {countsOf, crashDetailOf, isNotRun, type Judged, thrownOf} from '#core/verdicts';
 import {mergeCoverage} from './coverage';
+import {findingEntries} from './finding-entries';
 import type {FileOutcome} from './outcome';
 
 type TestResult = JestTestResult.TestResult;
@@ -27,7 +28,10 @@ interface Parts extends FileOutcome {
 /** Builds the one result Jest gets for a file that did not run in a single undisturbed job. */
 export function assemble(parts: Parts): {result: TestResult; verdicts: Judged[]} {
   const {file, project, policy, spans, locations, globalConfig, chains, idleCrashes} = parts;
-  const late = idleEntries(idleCrashes, globalConfig.rootDir);
+  const late = [
+    ...idleEntries(idleCrashes, globalConfig.rootDir),
+    ...findingEntries(parts.failedFindings, file, globalConfig.rootDir),
+  ];
   const stockResult = chains[0]?.stockResult;
   if (stockResult) {
     const base = stockResult.result ?? withErrors(emptyResult(parts), [stackOf(stockResult.error)], parts);

@@ -1,18 +1,22 @@
 import type {SerializableError, TestCaseResult} from '@jest/test-result';
 import type {Circus, Config} from '@jest/types';
 import type {Test} from 'jest-runner';
+import {describeFinding} from '#core/messages';
 import {type TestCaseEvent, THROWN_BYTES} from '#core/protocol';
 import {attachSpans, reportOf} from '#core/run-folder';
 import {notice, oneLine} from '#core/text';
 import {crashDetailOf, type Judged, withPlainDetails} from '#core/verdicts';
+import type {Findings} from '../run-state/findings';
 import type {RunLog} from '../run-state/run-log';
 import {assemble} from './assemble';
+import {addNotes, withNote} from './failure-notes';
 import type {FileOutcome} from './outcome';
 import type {Reporting} from './reporting';
 
 export interface ResultSetting {
   globalConfig: Config.GlobalConfig;
   log: RunLog;
+  findings: Findings;
   /** Awaited before Jest gets a result with this many failed tests. */
   beforeResult: (failedTests: number) => Promise<void> | undefined;
 }
@@ -48,16 +52,30 @@ export class FileEvents {
   emitResult(
     outcome: FileOutcome,
     errors: readonly string[],
-    {globalConfig, log, beforeResult}: ResultSetting,
+    {globalConfig, log, findings, beforeResult}: ResultSetting,
   ): void {
-    const {test, file, project, spans, chains, idleCrashes} = outcome;
-    const extras = idleCrashes.length + errors.length + (chains[0]?.progress.incidents.length ?? 0);
+    const {test, file, project, spans, chains, idleCrashes, notes, failedFindings} = outcome;
+    const extras =
+      idleCrashes.length +
+      failedFindings.length +
+      errors.length +
+      (chains[0]?.progress.incidents.length ?? 0);
     const stockResult = extras === 0 ? chains[0]?.stockResult : undefined;
     void this.announce();
     const assembled = stockResult ? undefined : assemble({...outcome, globalConfig, errors});
     assembled?.verdicts.forEach(judged => this.#emitLateCase(judged, file));
     const result = assembled?.result ?? stockResult?.result;
     const error = stockResult?.error as SerializableError;
+    const shown =
+      notes.length === 0
+        ? []
+        : result
+          ? addNotes(result, notes)
+          : notes.filter(note => note.kind === 'changedState');
+    for (const note of shown) {
+      if (!result && error.stack) error.stack = withNote(error.stack, describeFinding(note));
+      findings.add(note);
+    }
     log.append({type: 'file', report: reportOf({file, project: project.name, spans}, result, error)});
     Object.values(this.#emitted).forEach(ids => ids.clear());
     if (!result) return void this.reporting.emit('test-file-failure', [test, error]);

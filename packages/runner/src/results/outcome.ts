@@ -1,9 +1,10 @@
 import type {TestResult} from '@jest/test-result';
 import type {Test} from 'jest-runner';
-import type {Crash, Position, Span} from '#core/formats';
+import type {Crash, Finding, Position, Span} from '#core/formats';
 import type {JobReply} from '#core/protocol';
 import type {Policy, Progress} from '#core/recovery';
 import type {Project} from '../config/project';
+import type {Note} from './failure-notes';
 
 /** A file's result as Jest itself made it, or the error that it threw instead. */
 export type StockResult = Pick<JobReply<TestResult>, 'result' | 'error'>;
@@ -29,4 +30,7 @@ export interface FileOutcome {
   locations: ReadonlyMap<string, Position>;
   chains: readonly ChainResult[];
   idleCrashes: readonly Crash[];
+  /** Findings that explain a failure, and findings that are one. */
+  notes: readonly Note[];
+  failedFindings: readonly Finding[];
 }

@@ -14,7 +14,14 @@ export function stepsOf(
   tests: readonly Test[],
   projectOf: (test: Test) => Project,
 ): Assignment[] {
-  const {steps, lingerMs, lingersAfterFile = false, hangTimeout, rootDir} = readExperiment(path);
+  const {
+    steps,
+    lingerMs,
+    lingersAfterFile = false,
+    hangTimeout,
+    rootDir,
+    heapSnapshot,
+  } = readExperiment(path);
   return steps.flatMap(({file, project: name, known, only}, index) => {
     const test = tests.find(
       test => relativePath(rootDir, test.path) === file && projectOf(test).name === name,
@@ -37,6 +44,10 @@ export function stepsOf(
       project,
       start: {
         plan,
+        heap:
+          heapSnapshot === undefined
+            ? undefined
+            : {mark: index === 0, snapshot: index === steps.length - 1 ? heapSnapshot : undefined},
         linger: index === steps.length - 1 ? {ms: lingerMs, afterFile: lingersAfterFile} : undefined,
       },
     };

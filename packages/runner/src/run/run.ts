@@ -1,8 +1,10 @@
 import {writeSync} from 'node:fs';
+import {totalmem} from 'node:os';
 import type {Config} from '@jest/types';
 import type {Test, TestRunnerContext, TestWatcher} from 'jest-runner';
 import {hideFromWatcher, isTestedJest} from '#core/internals';
-import type {TestFile} from '#core/options';
+import {bytesOf, type TestFile} from '#core/options';
+import type {WorkerInfo} from '#core/protocol';
 import {failRun} from '#core/run-folder';
 import {bareMessageOf, notice, oneLine, plural, UserError} from '#core/text';
 import type {Project} from '../config/project';
@@ -12,12 +14,13 @@ import {FileRun, type FileSetting} from '../files/file-run';
 import {ReportGate} from '../files/report-gate';
 import {Slot, type SlotParts} from '../files/slot';
 import {Fixtures} from '../fixtures/fixtures';
-import {reportForcedExits} from '../health/forced-exits';
-import {describeLeaks} from '../health/leaks';
+import {MemoryGuard} from '../health/memory-guard';
+import {containerLimit} from '../health/memory-watch';
 import type {Plugins} from '../plugins/plugins';
 import {FileEvents, type ResultSetting} from '../results/file-events';
 import {type Listeners, Reporting} from '../results/reporting';
 import {RunControl} from '../run-state/control';
+import {Findings} from '../run-state/findings';
 import {Interrupts} from '../run-state/interrupts';
 import {RunLog} from '../run-state/run-log';
 import {Dispatcher} from '../scheduling/dispatcher';
@@ -51,6 +54,7 @@ export class Run {
   readonly #interrupts = new Interrupts(signal => this.#interrupt(signal));
   readonly #log: RunLog;
   readonly #reporting: Reporting;
+  readonly #findings: Findings;
   #fixtures: Fixtures | undefined;
   readonly #files: FileRun[];
   readonly #unreported: Set<FileRun>;
@@ -73,6 +77,7 @@ export class Run {
     const speedUps = projects.every(project => project.speedUps) && isTestedJest();
     this.#reporting = new Reporting(listeners, serial, speedUps, this.#control.fail);
     const log = (this.#log = RunLog.for(watcher, options, {config, globalConfig}));
+    this.#findings = new Findings(log, projects);
     const {supervised, folder, rootDir} = log.header;
     for (const {markerFile, crashLog} of log.watching ? projects.map(project => project.options) : [])
       for (const path of [markerFile, crashLog]) if (path) hideFromWatcher(path);
@@ -109,9 +114,7 @@ export class Run {
       failRun(bareMessageOf(ending.error));
       throw ending.error;
     }
-    reportForcedExits(this.#keepers.flatMap(({forcedExits}) => forcedExits));
-    const leaks = this.#keepers.flatMap(keeper => keeper.leaks);
-    if (leaks.length > 0) notice(describeLeaks(leaks));
+    this.#findings.print(this.#keepers.some(({forcedExit}) => forcedExit));
   }
 
   async #runAll(): Promise<void> {
@@ -139,6 +142,7 @@ export class Run {
     const setting: ResultSetting = {
       globalConfig: this.#globalConfig,
       log: this.#log,
+      findings: this.#findings,
       beforeResult: failed => this.#beforeResult(failed),
     };
     const emit = (problems: string[]): void =>
@@ -189,23 +193,31 @@ export class Run {
     const {rules, plugins} = this.setup;
     const [control, log] = [this.#control, this.#log];
     const dispatcher = new Dispatcher({rules, plugins, control}, files, count);
+    const newKeeper = (info: WorkerInfo, guard?: MemoryGuard): WorkerKeeper => {
+      const setting = {globalConfig, context, log};
+      const keeper = new WorkerKeeper({setting, control, plugins, interrupts: this.#interrupts, guard}, info);
+      this.#keepers.push(keeper);
+      return keeper;
+    };
     const parts: SlotParts = {
       control,
       plugins,
       log,
       gate: new ReportGate(file => this.#report(file)),
+      findings: this.#findings,
+      sideKeeper: info => newKeeper(info),
       reporting: this.#reporting,
       bails: globalConfig.bail > 0,
       // Without any fixture, the answer is the error that says so.
       useFixture: (...asked) => (this.#fixtures ??= this.#newFixtures()).use(...asked),
     };
-    const setting = {globalConfig, context, log};
-    const slots = Array.from({length: count}, (_, index) => {
-      const info = {id: index + 1, count, runId: log.runId};
-      const keeper = new WorkerKeeper({setting, control, plugins, interrupts: this.#interrupts}, info);
-      this.#keepers.push(keeper);
-      return new Slot(parts, keeper, dispatcher, info);
-    });
+    const limit = bytesOf(this.setup.projects[0]?.options.memoryLimit) ?? containerLimit() ?? totalmem();
+    const guard: MemoryGuard = new MemoryGuard(limit, count, slot => keepers[slot - 1]?.rss ?? 0);
+    const infos = Array.from({length: count}, (_, index) => ({id: index + 1, count, runId: log.runId}));
+    const keepers = infos.map(info => newKeeper(info, guard));
+    const slots = infos.map(
+      (info, index) => new Slot(parts, keepers[index] as WorkerKeeper, dispatcher, info),
+    );
     await Promise.all(slots.map(slot => slot.work()));
     await this.#lastReport;
     await this.#reporting.drained();

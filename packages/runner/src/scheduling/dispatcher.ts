@@ -75,6 +75,10 @@ export class Dispatcher<File extends Queued> {
     return request.promise;
   }
 
+  close(slot: number): void {
+    this.#scheduler.close(slot);
+  }
+
   release(slot: number): void {
     this.#scheduler.release(slot);
     this.update();

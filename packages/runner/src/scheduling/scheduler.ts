@@ -31,6 +31,7 @@ export class Scheduler<Task extends Schedulable> {
   /** Slots paused for a claim, in the order they asked. A paused slot runs no test, hook or import. */
   readonly #waiting = new Map<number, Claim>();
   readonly #groupSlots = new Map<string, number>();
+  readonly #closed = new Set<number>();
 
   constructor(
     tasks: Iterable<Task>,
@@ -55,12 +56,14 @@ export class Scheduler<Task extends Schedulable> {
       this.#blockers(slot, needs).length === 0;
     if (this.#groupSlots.size > 0)
       for (const task of this.#queue) if (this.#slotOf(task) === slot && mayStart(task)) yield task;
+    if (this.#closed.has(slot)) return;
     for (const task of this.#queue) if (this.#slotOf(task) === undefined && mayStart(task)) yield task;
   }
 
   /** A queued task that this slot could be given, now or later. */
   pendingTaskFor(slot: number): Task | undefined {
-    for (const task of this.#queue) if ((this.#slotOf(task) ?? slot) === slot) return task;
+    const ofFreeTask = this.#closed.has(slot) ? undefined : slot;
+    for (const task of this.#queue) if ((this.#slotOf(task) ?? ofFreeTask) === slot) return task;
     return undefined;
   }
 
@@ -68,6 +71,11 @@ export class Scheduler<Task extends Schedulable> {
     this.#queue.delete(task);
     this.#busy.set(slot, {task, held: [task.needs]});
     if (task.needs.group !== undefined) this.#groupSlots.set(task.needs.group, slot);
+  }
+
+  /** From now on the slot gets only the rest of its own groups. */
+  close(slot: number): void {
+    this.#closed.add(slot);
   }
 
   cancel(task: Task): void {

@@ -2,9 +2,9 @@ import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import type {Test, TestRunnerContext} from 'jest-runner';
 import type {Evidence} from '#core/causes';
-import type {Answer, JobReply, JobSpec, LiveValueUse, JobMessage} from '#core/protocol';
+import type {Finding, StateChange} from '#core/formats';
+import type {Answer, JobMessage, JobReply, JobSpec, LiveValueUse} from '#core/protocol';
 import type {Project} from '../config/project';
-import type {ForcedExits} from '../health/forced-exits';
 import type {RunLog} from '../run-state/run-log';
 
 export interface Job {
@@ -40,8 +40,10 @@ export type EndMode = 'finish' | 'replace' | 'stop' | 'kill';
 export interface Ended {
   /** Set if it crashed instead of exiting. */
   evidence?: Evidence;
-  /** What it had open, if it had to be forced to `finish`. */
-  leftOpen?: ForcedExits[number];
+  /** It did not exit by itself. */
+  forced?: boolean;
+  /** What kept it from exiting, or would have. */
+  openHandles?: Finding[];
 }
 
 /** Where a slot runs its jobs: a child process, or Jest's main process. */
@@ -49,6 +51,10 @@ export interface Worker {
   readonly pid: number | undefined;
   /** Whether it got as far as being able to take jobs. */
   readonly started: Promise<boolean>;
+  /** Its resident memory as last seen, or 0. */
+  readonly rss: number;
+  /** What each of its files has left changed. */
+  sharedChanges(): Promise<StateChange[]>;
   run(job: Job): Promise<Outcome>;
   answer(answer: Answer): void;
   end(how: EndMode): Promise<Ended>;

@@ -1,12 +1,12 @@
-import {totalmem} from 'node:os';
 import {setImmediate as nextTurn} from 'node:timers/promises';
 import {type Evidence, explainDeath, lastRecord} from '#core/causes';
+import type {Finding} from '#core/formats';
 import type {JobReply, WorkerInfo} from '#core/protocol';
-import {lazy} from '#core/system';
+import {idleLimitOf, lazy} from '#core/system';
 import {lastLines, UserError} from '#core/text';
 import type {Project} from '../config/project';
-import type {ForcedExits} from '../health/forced-exits';
-import {HeapHistory, type Leak} from '../health/leaks';
+import {HeapHistory} from '../health/leaks';
+import type {MemoryGuard} from '../health/memory-guard';
 import type {Launch} from '../internals/fork';
 import type {Plugins} from '../plugins/plugins';
 import type {RunControl} from '../run-state/control';
@@ -37,12 +37,15 @@ export interface KeeperParts {
   control: RunControl;
   plugins: Plugins;
   interrupts: Interrupts;
+  /** Absent for a keeper of side workers. */
+  guard?: MemoryGuard;
 }
 
 /** Starts and ends the workers of one slot. */
 export class WorkerKeeper {
-  readonly leaks: Leak[] = [];
-  readonly forcedExits: ForcedExits = [];
+  /** One of its workers did not exit by itself. */
+  forcedExit = false;
+  onFinding: ((finding: Finding) => void) | undefined;
   /** Called when a worker ends between jobs, with the evidence if it crashed. */
   onEnded: ((evidence: Evidence | undefined) => Promise<void>) | undefined;
   #worker: Worker | undefined;
@@ -51,13 +54,22 @@ export class WorkerKeeper {
   #key = '';
   #announced = false;
   #deaths = 0;
-  #heap = new HeapHistory();
+  readonly #heap = new HeapHistory();
   readonly #failedStarts = new Map<string, number>();
 
   constructor(
     private readonly parts: KeeperParts,
     private readonly info: WorkerInfo,
   ) {}
+
+  get rss(): number {
+    return this.#worker?.rss ?? 0;
+  }
+
+  /** The slot will take no further file. */
+  close(): void {
+    this.parts.guard?.close(this.info.id);
+  }
 
   activity(): string | undefined {
     return this.#worker?.activity();
@@ -103,25 +115,40 @@ export class WorkerKeeper {
     this.#checkStartup(outcome);
   }
 
-  /** Whether the worker has to be replaced after this job. */
-  isSpent(project: Project, file: string, reply: JobReply<unknown>): boolean {
-    const limit = this.parts.setting.globalConfig.workerIdleMemoryLimit;
-    if (project.mode === 'main-process') return false;
-    if (isIsolated(project)) return true;
-    if (typeof limit === 'number') return reply.memory.heap > (limit <= 1 ? totalmem() * limit : limit);
-    const leak = this.#heap.add(file, reply);
-    if (leak) this.leaks.push(leak);
-    return leak !== undefined;
+  /** Replaces the worker if it must not run another file. `idle` means that the slot is to stay empty. */
+  async afterFile(project: Project, file: string, reply: JobReply<unknown>): Promise<'idle' | undefined> {
+    const {guard, setting} = this.parts;
+    if (project.mode === 'main-process' || !this.#worker) return undefined;
+    const idleLimit = idleLimitOf(setting.globalConfig);
+    const leak = this.#heap.add(file, reply, idleLimit);
+    const crowding = guard?.afterFile(this.info.id, {file, bytes: reply.memory.rss});
+    const isSpent = isIsolated(project) || reply.memory.heap > idleLimit;
+    // A worker that is replaced anyway is no news.
+    const nearLimit = guard && crowding && (crowding.slotLeftIdle || (!leak && !isSpent));
+    const facts = [
+      ...(leak ? [leak] : []),
+      ...(nearLimit ? [{near: 'memoryLimit' as const, limit: guard.limit, ...crowding}] : []),
+    ];
+    const shared = facts.length > 0 ? await this.#worker.sharedChanges() : [];
+    for (const fact of facts)
+      this.onFinding?.({kind: 'memory', file, project: project.name, test: null, ...fact, shared});
+    if (isSpent || facts.length > 0) await this.end('replace');
+    return crowding?.slotLeftIdle ? 'idle' : undefined;
   }
 
   async end(how: EndMode): Promise<void> {
     const {control} = this.parts;
     const isGentle = how === 'finish' || how === 'replace';
     if (isGentle) await this.#starting;
-    const {evidence, leftOpen} = isGentle && control.stopped ? {} : ((await this.#worker?.end(how)) ?? {});
+    const {
+      evidence,
+      forced = false,
+      openHandles = [],
+    } = isGentle && control.stopped ? {} : ((await this.#worker?.end(how)) ?? {});
     // Whoever stopped the run also ends the worker.
     if (isGentle && control.stopped) return;
-    if (leftOpen) this.forcedExits.push(leftOpen);
+    this.forcedExit ||= forced;
+    for (const finding of openHandles) this.onFinding?.(finding);
     await this.#down(evidence);
     if (isGentle) await this.onEnded?.(evidence);
   }
@@ -142,9 +169,11 @@ export class WorkerKeeper {
     this.#launch = mode === 'main-process' ? undefined : {mode, speedUps, execPath, execArgv: flags, env};
     this.#key = launchKey(project);
     this.#announced = false;
-    this.#heap = new HeapHistory();
+    this.#heap.reset();
     this.#worker = this.#launch
-      ? new WorkerProcess(this.parts.setting, id, this.#launch, markerFile)
+      ? new WorkerProcess(this.parts.setting, id, this.#launch, this.parts.guard && markerFile, finding =>
+          this.onFinding?.(finding),
+        )
       : new (mainProcess().MainProcessWorker)(
           this.parts.setting,
           this.parts.interrupts,
@@ -157,6 +186,7 @@ export class WorkerKeeper {
   async #down(evidence: Evidence | undefined): Promise<void> {
     const pid = this.#worker?.pid;
     this.#worker = undefined;
+    this.parts.guard?.reset(this.info.id);
     if (pid === undefined || !this.#announced || !this.parts.plugins.has('workerDown')) return;
     const fatal = evidence && lastRecord(evidence.records, 'fatal');
     const cause =

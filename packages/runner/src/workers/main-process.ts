@@ -1,4 +1,5 @@
 import type * as JestUtil from 'jest-util';
+import type {StateChange} from '#core/formats';
 import {requireFromJest, runInThisProcess} from '#core/internals';
 import type {Options} from '#core/options';
 import type {JobMessage} from '#core/protocol';
@@ -13,6 +14,8 @@ let turn: Promise<unknown> = Promise.resolve();
 export class MainProcessWorker implements Worker {
   readonly pid = process.pid;
   readonly started = Promise.resolve(true);
+  readonly rss = 0;
+  readonly sharedChanges = (): Promise<StateChange[]> => Promise.resolve([]);
   readonly answer = takeAnswer;
   readonly #own: ReturnType<typeof openOwnSession>;
   #job: Job | undefined;
@@ -72,7 +75,7 @@ export class MainProcessWorker implements Worker {
       const reply = await runJob(this.#own.session, job.spec, job.project.config, () =>
         runInThisProcess(job.test, globalConfig, context, job.onMessage),
       );
-      return {kind: 'replied', reply: {...reply, openHandles: []}};
+      return {kind: 'replied', reply};
     } finally {
       activate(previous);
       listenAgain();

@@ -1,7 +1,8 @@
 import type {TestResult} from '@jest/test-result';
 import {type Death, type Evidence, heapReportPids, lastRecord, markerWithoutTest} from '#core/causes';
-import type {Crash, Marker} from '#core/formats';
+import type {Crash, Finding, Marker, StateChange} from '#core/formats';
 import {describeActivity} from '#core/messages';
+import {levelsOf} from '#core/options';
 import {
   type Answer,
   FD,
@@ -13,7 +14,7 @@ import {
   type WorkerMessage,
 } from '#core/protocol';
 import {failRun, warnUnwritable} from '#core/run-folder';
-import {deferred, opensInspector} from '#core/system';
+import {deferred, opensInspector, within} from '#core/system';
 import {messageOf, noticeOnce, UserError} from '#core/text';
 import {describeLateUse} from '../health/late-use';
 import {endOrphans, newestChild} from '../health/orphans';
@@ -45,7 +46,12 @@ type State =
   | {name: 'running'; job: Current; last?: LastJob}
   | {name: 'idle'; job?: undefined; last: LastJob};
 
-type LastJob = Pick<JobReply<unknown>, 'openHandles'> & {spec: JobSpec};
+interface LastJob {
+  spec: JobSpec;
+  hasOpenHandles: boolean;
+  /** An open handle fails its file, so one that is only closing has to be given time. */
+  isStrict: boolean;
+}
 
 /** Who killed the worker on purpose, if it did not crash. */
 type KilledBy =
@@ -64,12 +70,15 @@ export class WorkerProcess implements Worker {
   #killed: KilledBy | undefined;
   #outputOffsets: [number, number] = [0, 0];
   #statusPassedOn = false;
+  #openHandles: Finding[] = [];
+  #onSharedChanges: ((changes: StateChange[]) => void) | undefined;
 
   constructor(
     private readonly setting: WorkerSetting,
     private readonly id: number,
     private readonly launch: Launch,
     markerFile: string | undefined,
+    private readonly onFinding: (finding: Finding) => void,
   ) {
     this.#files = new WorkerFiles(setting.log, id, id === 1 ? markerFile : undefined);
     try {
@@ -117,6 +126,17 @@ export class WorkerProcess implements Worker {
     );
   }
 
+  get rss(): number {
+    return this.#child.memory.rss;
+  }
+
+  async sharedChanges(): Promise<StateChange[]> {
+    const {promise, resolve} = deferred<StateChange[]>();
+    this.#onSharedChanges = resolve;
+    this.#connection.send({type: 'explain-leak'});
+    return (await within(SLOW_EXIT_MS, Promise.race([promise, this.#child.exited.then(() => [])]))) ?? [];
+  }
+
   answer(answer: Answer): void {
     this.#connection.send({type: 'answer', answer});
   }
@@ -134,7 +154,7 @@ export class WorkerProcess implements Worker {
     const reply = await promise;
     stopWatching();
     if (reply instanceof Error) throw reply;
-    return reply ? this.#replied(job.spec, reply) : this.#died(job);
+    return reply ? this.#replied(job, reply) : this.#died(job);
   }
 
   async end(how: EndMode): Promise<Ended> {
@@ -161,13 +181,12 @@ export class WorkerProcess implements Worker {
     return marker && describeActivity(marker, Date.now() - Date.parse(marker.startedAt));
   }
 
-  async #letExit(how: 'finish' | 'replace', {openHandles}: LastJob): Promise<Ended> {
+  async #letExit(how: 'finish' | 'replace', {hasOpenHandles: lingers, isStrict}: LastJob): Promise<Ended> {
     const inBand = this.launch.mode === 'in-band-worker';
     const {forceExit, openHandlesTimeout, workerGracefulExitTimeout = GRACE_MS} = this.setting.globalConfig;
-    const lingers = openHandles.length > 0;
-    const now = lingers && (how === 'replace' || (forceExit && inBand));
+    const now = lingers && !isStrict && (how === 'replace' || (forceExit && inBand));
     const patience = inBand ? openHandlesTimeout || 1000 : workerGracefulExitTimeout;
-    this.#connection.send({type: 'end', now});
+    this.#connection.send({type: 'end', now, patienceMs: patience});
     const forced = await this.#child.awaitExit(lingers ? patience : Math.max(SLOW_EXIT_MS, patience));
 
     const {death, announced} = await this.#child.exited;
@@ -177,7 +196,7 @@ export class WorkerProcess implements Worker {
     this.#child.stderr.dumps.release();
     if (orderly) this.#passOnStatus(death.exitCode);
     this.#files.close(true);
-    return {leftOpen: forced && !now ? openHandles : undefined};
+    return {forced: forced && !now, openHandles: forced || now ? this.#openHandles : []};
   }
 
   #watchForHang(job: Current): () => void {
@@ -218,6 +237,12 @@ export class WorkerProcess implements Worker {
         return warnUnwritable(message.problem);
       case 'needs-main-process':
         return void (this.#killed ??= {by: 'itself', use: message});
+      case 'finding':
+        return this.onFinding(message.finding);
+      case 'open-handles':
+        return void (this.#openHandles = message.findings);
+      case 'shared-changes':
+        return this.#onSharedChanges?.(message.changes);
       case 'exiting':
         return void (this.#child.state = 'exiting');
       case 'begun':
@@ -237,11 +262,18 @@ export class WorkerProcess implements Worker {
       .catch((error: unknown) => job.settle(this.#cannotStart(messageOf(error))));
   }
 
-  #replied(spec: JobSpec, reply: JobReply<TestResult>): Outcome {
+  #replied({spec, project}: Job, reply: JobReply<TestResult>): Outcome {
     this.#child.stderr.dumps.release();
     this.#history.push({file: spec.file, memory: reply.memory, endedAt: new Date().toISOString()});
-    this.#state = {name: 'idle', last: {spec, openHandles: reply.openHandles}};
-    this.#passOnStatus(reply.exitCode);
+    this.#state = {
+      name: 'idle',
+      last: {
+        spec,
+        hasOpenHandles: reply.openFiles.length > 0,
+        isStrict: levelsOf(project.options).openHandle === 'fail',
+      },
+    };
+    if (spec.plan.purpose !== 'timeout') this.#passOnStatus(reply.exitCode);
     return {kind: 'replied', reply};
   }
 

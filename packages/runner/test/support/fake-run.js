@@ -185,7 +185,8 @@ async function fakeRun({files: shapes, slots: count, limits, policy, seed, haltA
       workerFor,
       warm() {},
       after: () => world.turn(),
-      isSpent: () => false,
+      afterFile() {},
+      close() {},
       end: how => how === 'kill' || keeper.onEnded(),
     };
     return new Slot({control, plugins, log, gate, reporting}, keeper, dispatcher, {id: index + 1, count});

@@ -23,3 +23,17 @@ export function makeOutputBlocking(): void {
   for (const stream of [process.stdout, process.stderr])
     (stream as {_handle?: {setBlocking?(on: boolean): void}})._handle?.setBlocking?.(true);
 }
+
+export function bySymbol(owner: object, description: string): object | undefined {
+  const key = Object.getOwnPropertySymbols(owner).find(symbol => symbol.description === description);
+  return (key && (Reflect.get(owner, key) as object | null)) ?? undefined;
+}
+
+/** A thread is not among the active handles, though its ports can be. */
+export function threadHandles(thread: object): {holdsProcess: boolean; ports: unknown[]} {
+  const handle = bySymbol(thread, 'kHandle') as {hasRef?(): boolean} | undefined;
+  return {
+    holdsProcess: handle?.hasRef?.() ?? false,
+    ports: [bySymbol(thread, 'kPort'), bySymbol(thread, 'kPublicPort')],
+  };
+}

@@ -1,0 +1,52 @@
+import type {Finding} from '#core/formats';
+import {findingNotices} from '#core/messages';
+import {levelsOf} from '#core/options';
+import {announceFinding} from '#core/run-folder';
+import {notice} from '#core/text';
+import type {Project} from '../config/project';
+import type {RunLog} from './run-log';
+
+/** Of each kind, for one run. */
+const MOST_STORED = 1000;
+/** Timeouts that get a traced try, in one run. */
+const MOST_TRACED = 3;
+
+/** A run's findings. The user's level for each kind is applied here and nowhere else. */
+export class Findings {
+  readonly #all: Finding[] = [];
+  readonly #seen = new Set<string>();
+  readonly #counts = new Map<Finding['kind'], number>();
+  #traced = 0;
+
+  constructor(
+    private readonly log: Pick<RunLog, 'append'>,
+    private readonly projects: ReadonlyArray<Pick<Project, 'name' | 'options'>>,
+  ) {}
+
+  /** Stores a finding unless its kind is off. Returns it with its level, if it is new. */
+  add(observed: Finding): Finding | undefined {
+    const project = this.projects.find(({name}) => name === observed.project);
+    const level = project ? levelsOf(project.options)[observed.kind] : 'off';
+    const key = JSON.stringify(observed);
+    if (level === 'off' || this.#seen.has(key)) return undefined;
+    const finding = {...observed, level};
+    const count = this.#counts.get(finding.kind) ?? 0;
+    this.#counts.set(finding.kind, count + 1);
+    if (count >= MOST_STORED) return finding;
+    this.#seen.add(key);
+    this.#all.push(finding);
+    this.log.append({type: 'finding', finding});
+    announceFinding(finding);
+    return finding;
+  }
+
+  /** Whether one more timeout may have a traced try. */
+  takeTrace(): boolean {
+    return this.#traced++ < MOST_TRACED;
+  }
+
+  /** `forcedExit` says that a worker did not exit by itself. */
+  print(forcedExit: boolean): void {
+    for (const text of findingNotices(this.#all, forcedExit)) notice(text);
+  }
+}
