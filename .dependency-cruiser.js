@@ -10,9 +10,10 @@ const MAY_IMPORT = {
 
 // And so they do inside a package: each folder may import only those before it.
 const FOLDERS = {
-  core: 'text system formats stacks protocol internals options verdicts causes messages run-folder recovery',
+  core: 'text system formats stacks protocol internals options verdicts causes messages run-folder coverage recovery',
   environment: 'internals tracing probes selection waiting recording standalone worker',
-  runner: 'internals config run-state plugins fixtures health scheduling workers results files run',
+  runner:
+    'internals config run-state plugins fixtures health scheduling workers results files continuing run',
   reporter: 'runs summary html formats output patching',
   cli: 'check status report postprocess run diagnose',
 };

@@ -33,13 +33,12 @@ describe('heap exhaustion', () => {
     result = await run(
       {
         'a.test.js': leak('a', 0),
-        'b.test.js': leak('b', 80),
-        'c.test.js': leak('c', 80),
-        'd.test.js': leak('victim', 160),
+        'b.test.js': leak('b', 45),
+        'c.test.js': leak('c', 45),
+        'd.test.js': leak('victim', 215),
         'e.test.js': `test('gives it back', () => { require('os').kept = []; });`,
       },
       {execArgv: ['--max-old-space-size=280']},
-      {workerIdleMemoryLimit: '1GB'},
     );
   });
 
@@ -61,9 +60,9 @@ describe('heap exhaustion', () => {
       'after c.test.js',
       'at the start of d.test.js',
     ]);
-    expect(rows[1].added).toBeGreaterThan(50);
-    expect(rows[2].added).toBeGreaterThan(50);
-    expect(rows[3].heap).toBeGreaterThan(160);
+    expect(rows[1].added).toBeGreaterThan(25);
+    expect(rows[2].added).toBeGreaterThan(25);
+    expect(rows[3].heap).toBeGreaterThan(90);
   });
 });
 
@@ -86,7 +85,9 @@ describe('files that each leave memory reachable', () => {
 
     expect(result.verdicts).toEqual(Array(14).fill('passed: wraps'));
     expect(result.stderr.match(/^jest-abort: /gm)).toHaveLength(1);
-    expect(result.stderr).toMatch(/are leaking memory.*\n *Each file keeps about \d\d MB/);
+    expect(result.stderr).toMatch(
+      /are leaking memory.*\n *Each file keeps about \d\d MB\. Each left https\.request replaced\./,
+    );
   });
 
   test('say nothing when there is room', async () => {

@@ -123,7 +123,7 @@ test('says when there is no crash, and when there is no run', async () => {
   await subject.jest();
   expect(await subject.cli(['diagnose'])).toMatchObject({
     status: 0,
-    stdout: 'The latest run had no crash.\n',
+    stdout: 'The latest run had no crash and no failed or flaky test.\n',
   });
 });
 

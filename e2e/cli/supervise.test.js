@@ -196,11 +196,11 @@ test("under the preset, the run goes on after Jest's own process is killed", asy
     'failed: kills Jest',
     'passed: after',
   ];
-  expect({status, starts}).toEqual({status: 1, starts: 2});
+  expect({status, starts}).toEqual({status: 1, starts: 3});
   expect(report.verdicts).toEqual(verdicts);
   expect(report.message('kills Jest')).toContain("the death of Jest's process (killed by SIGKILL)");
   expect(summarize(JSON.parse(subject.read('own.json')), subject.dir).verdicts).toEqual(verdicts);
-  expect(subject.lines('log')).toEqual(['first', 'segfaults', 'before', 'kills Jest', 'after']);
+  expect(subject.lines('log')).toEqual(['first', 'segfaults', 'before', 'kills Jest', 'kills Jest', 'after']);
   expect(subject.crashes()).toHaveLength(2);
 });
 

@@ -18,7 +18,7 @@ test('waits', () => new Promise(() => {}), 100);`,
     `--${format}`,
     path.replace('out', 'later'),
   ]);
-  made.write({'terminal.txt': (await made.cli(['report', ...flags])).stdout});
+  made.write({'terminal.txt': (await made.cli(['report', ...flags])).stderr});
 });
 
 describe.each([

@@ -12,7 +12,9 @@ const {
   scratch,
   verdict,
 } = require('../../packages/reporter/test/support/build');
-const {readRun, writeReports} = require('../../packages/reporter/dist');
+const {mergeRuns, readRun, writeReports} = require('../../packages/reporter/dist');
+
+const {project, SEGFAULT, once} = require('../support/project');
 
 const executablePath = process.env.PATH.split(delimiter)
   .flatMap(dir => ['chromium', 'chromium-browser'].map(name => join(dir, name)))
@@ -58,10 +60,12 @@ inChromium(executablePath ? 'the page' : 'the page (skipped: there is no chromiu
     expect(await texts('#totals li')).toEqual([
       '3 failed',
       '1 of them crashed',
-      '2 not run',
+      '1 of them cut off',
+      '1 not run',
       '2 passed',
       '1 skipped',
       '1 todo',
+      '1 file not started',
     ]);
     expect(await texts('.note')).toEqual([expect.stringContaining('This run is not complete')]);
     expect(await texts('h2:visible')).toEqual(['Crashes', 'Workers', 'Tests']);
@@ -172,6 +176,173 @@ inChromium(executablePath ? 'the page' : 'the page (skipped: there is no chromiu
       await page.evaluate('[window.hacked, document.images.length, document.scripts.length].join()'),
     ).toBe(',0,2');
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBeLessThanOrEqual(320);
+  });
+
+  describe('of a real run', () => {
+    let run;
+    beforeAll(async () => {
+      const made = project(
+        {
+          'a.test.js': `test('differs', () => {\n  console.log('seen');\n  expect({a: 1}).toEqual({a: 2});\n});\ntest('quick', () => {});`,
+          'b.test.js': `jest.retryTimes(1);\ntest('wobbles', () => { ${once("throw new Error('first time');")} });\ntest('excused', () => { ${once(SEGFAULT, 'crashed')} });`,
+          'c.test.js': `test('dies', () => { ${SEGFAULT} });`,
+          'd.test.js': "throw new Error('broken');",
+          'e.test.js': `for (const end = Date.now() + 300; Date.now() < end; );\ntest('loads slowly', () => {});`,
+        },
+        {
+          config: {transform: {}, testSequencer: require.resolve('../support/name-sequencer')},
+          abort: {flaky: 'pass'},
+        },
+      );
+      const {json} = await made.jest(['-i']);
+      run = {...readRun(made.dir), json};
+    });
+
+    test("the tiles add up to Jest's counts", async () => {
+      await open(run);
+
+      expect(run.json).toMatchObject({numFailedTests: 2, numPassedTests: 4, numTotalTests: 6});
+      expect(await texts('#totals li')).toEqual([
+        '2 failed',
+        '1 of them crashed',
+        '4 passed',
+        '2 of them flaky',
+        '1 file failed to run',
+      ]);
+      expect((await texts('#when'))[0]).toMatch(/^6 tests in 5 files/);
+    });
+
+    test('a failure has its command on top, a coloured diff, a code frame, few frames and its output', async () => {
+      await open(run);
+      await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
+      const row = page.locator('#tests details', {hasText: 'differs'});
+      await row.locator('summary').click();
+      await row.getByRole('button', {name: 'Copy'}).click();
+      await row.getByRole('button', {name: 'Copied'}).waitFor();
+
+      expect(await page.evaluate('navigator.clipboard.readText()')).toBe(
+        "npx jest --runTestsByPath a.test.js -t '^differs$'",
+      );
+      expect(await row.innerText()).toMatch(/npx jest[^]*> 3 \| {3}expect[^]*Console output\s+seen/);
+      expect([...(await row.locator('pre .failed').allTextContents())].at(-1)).toBe('+   "a": 1,\n');
+      expect((await row.innerText()).match(/^ *at /gm)).toHaveLength(1);
+    });
+
+    test('a flaky test shows each try, and its link opens just that test', async () => {
+      await open(run);
+      const link = await page
+        .locator('#tests details', {hasText: 'wobbles'})
+        .locator('a')
+        .evaluate(({href}) => href);
+      await page.goto('about:blank');
+      await page.goto(link);
+
+      expect(await page.locator('#tests').innerText()).toMatch(
+        /^\s*flaky\s+wobbles[^]*Try 2: passed\s+Try 1: failed\s+Error: first time/,
+      );
+      expect(await titles()).toEqual(['wobbles']);
+    });
+
+    test('a slow import shows as loading, and a file that failed to load has a bar', async () => {
+      await open(run);
+      const slow = await page.locator('.slow', {hasText: 'e.test.js'}).innerText();
+
+      expect(slow).toMatch(/loading (?:[3-9]\d\d ms|[\d.]+ s)\s+hooks \d+ ms\s+tests/);
+      await page.locator('.bar[title^="d.test.js"]').click();
+      expect(await titles()).toEqual(['Test suite failed to run']);
+    });
+  });
+
+  const namesakes = report([
+    file('api/user.test.js', [{...verdict('web user'), duration: 1}], {
+      project: 'web',
+      spans: [span(1, 0, 300)],
+    }),
+    file(
+      'legacy/api/user.test.js',
+      [verdict('old user', 'failed', 'Error: no\n    at hidden (node:internal/x:1:1)')],
+      {
+        project: 'web',
+        spans: [span(1, 300, 600)],
+      },
+    ),
+    file(
+      'api/user.test.js',
+      [
+        {...verdict('app user'), duration: 9},
+        {...verdict('app admin'), duration: 2},
+      ],
+      {project: 'app', spans: [span(1, 600, 900)]},
+    ),
+  ]);
+
+  test('a bar selects exactly its file and project', async () => {
+    await open(namesakes);
+    await page.locator('.bar').first().click();
+
+    expect(await titles()).toEqual(['web user']);
+  });
+
+  test("a search finds a row's own label and no hidden frame, and survives Back", async () => {
+    await open(namesakes);
+    await page.getByRole('searchbox').fill('hidden');
+    expect(await titles()).toEqual([]);
+    await page.getByRole('searchbox').fill('app: api/user.test.js');
+    await page.goto('about:blank');
+    await page.goBack();
+
+    expect([await page.getByRole('searchbox').inputValue(), await titles()]).toEqual([
+      'app: api/user.test.js',
+      ['app user', 'app admin'],
+    ]);
+  });
+
+  test('sorts by duration and groups by file', async () => {
+    await open(namesakes);
+    await page.getByLabel('Slowest first').check();
+    expect(await titles()).toEqual(['app user', 'old user', 'app admin', 'web user']);
+    await page.getByLabel('Group by file').check();
+
+    expect(await titles()).toEqual(['app user', 'app admin', 'old user', 'web user']);
+    expect(await texts('#tests .file')).toHaveLength(3);
+  });
+
+  test("among narrow bars, a ✕ covers none, and opens its crash with the worker's earlier files", async () => {
+    const quick = Array.from({length: 60}, (_, n) =>
+      file(`${n}.test.js`, [`quick ${n}`], {spans: [span(1, 100 * n, 100 * n + 100)]}),
+    );
+    const dies = file('dies.test.js', ['fine', 'dies'], {spans: [span(1, 6000, 6100, true)]});
+    await open(report([...quick, dies, file('slow.test.js', ['slow'], {spans: [span(2, 0, 60_000)]})]), [
+      crash('dies.test.js', 'dies'),
+    ]);
+    const [mark, bar] = [
+      await page.locator('.death').boundingBox(),
+      await page.locator('.died').boundingBox(),
+    ];
+    await page.locator('.death').click();
+
+    expect(mark.y + mark.height).toBeLessThanOrEqual(bar.y + 0.5);
+    expect([await titles(), await page.locator('#tests pre').isVisible()]).toEqual([['dies'], true]);
+    expect((await texts('#about'))[0]).toMatch(
+      /^Before this death, worker 1 had run 0\.test\.js, .*, 59\.test\.js\.$/,
+    );
+    expect(await page.locator('[aria-label="worker 1"] [tabindex="0"]').getAttribute('title')).toContain(
+      'the worker died',
+    );
+  });
+
+  test('a second try of a shard is a note on a passed run', async () => {
+    const shard = (shardIndex, start) => ({
+      ...report([file(`${shardIndex}.test.js`, ['t'])], {start}),
+      runId: `${shardIndex} ${start}`,
+      shard: {shardIndex, shardCount: 2},
+    });
+    await open(mergeRuns([shard(1, START), shard(2, START), shard(2, START + 1)]));
+
+    expect([await page.title(), await texts('.note')]).toEqual([
+      'Test report: passed',
+      [expect.stringContaining('more than once')],
+    ]);
   });
 
   test('draws only a page of 100,000 tests, and finds any of them', async () => {

@@ -54,7 +54,7 @@ describe('after crashes', () => {
   test('the job summary is appended, and a title in it stays text', () => {
     const summary = subject.read('summary.md');
     expect(summary).toMatch(
-      /^An earlier step\n\n### Jest: 2 tests crashed\n\n3 failed, 1 passed in 2 files\n/,
+      /^An earlier step\n\n### Jest: failed, 2 tests crashed\n\n3 failed, 1 passed in 2 files\n/,
     );
     const rows = subject.lines('summary.md').filter(line => line.startsWith('|'));
     expect(rows.map(row => row.split('|').length)).toEqual([6, 6, 6, 6]);

@@ -25,6 +25,10 @@ const MEASURED = /^(?:duration|startAt|startedAt|startTime|endTime|memoryUsage)$
 const FOREIGN_FRAME = /\n +at (?!.*<root>).*/g;
 // This error is made in the runner's result callback, so its whole stack is the runner's.
 const EMPTY_FILE_FRAMES = /(at least one test\.\n)(?:\n +at .*)+/g;
+// We may add words: what a timeout was waiting for, and the list of flaky tests.
+const TIMEOUT_NOTE =
+  /\n\n *It was (?:waiting|busy|starved).*(?:\n *(?:\| |No socket|Still pending|Fake timers|Run again|It did not time).*)*/g;
+const FLAKY_LIST = /^jest-abort: \d+ flaky tests?\..*\n(?: {2}.*\n)*/m;
 const COVERAGE_HASH = /"hash":"\w+"/g;
 
 /** For JSON. A file's coverage hash depends on its path. */
@@ -34,6 +38,8 @@ function normaliseText(text, dir) {
   return text
     .replaceAll(dir, '<root>')
     .replace(EMPTY_FILE_FRAMES, '$1')
+    .replace(TIMEOUT_NOTE, '')
+    .replace(FLAKY_LIST, '')
     .replace(/(Test results written to:).*/, '$1')
     .replace(/^(.{0,4}Time:).*/m, '$1')
     .replace(/\((?:[\d.]+ m?s, )?\d+ MB heap size\)/g, '(heap size)')
@@ -44,7 +50,7 @@ function parse(text, dir) {
   return JSON.parse(portable(text, dir), (key, value) => {
     if (MEASURED.test(key) && typeof value === 'number') return 'a number';
     if (key === 'perfStats') return Object.keys(value).sort();
-    return typeof value === 'string' ? value.replace(FOREIGN_FRAME, '') : value;
+    return typeof value === 'string' ? value.replace(TIMEOUT_NOTE, '').replace(FOREIGN_FRAME, '') : value;
   });
 }
 

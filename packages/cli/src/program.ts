@@ -1,4 +1,4 @@
-import {Command, InvalidArgumentError} from 'commander';
+import {Command, InvalidArgumentError, Option} from 'commander';
 import {lazy} from '#core/system';
 import {check} from './check/command';
 import {diagnose} from './diagnose/command';
@@ -44,7 +44,12 @@ export function createProgram(): Command {
 
   withOutputs(program.command('report'))
     .description('write reports from the latest run of each package')
-    .option('--timings <file>', 'how long each file took, for jest-abort/sequencer', path)
+    .option('--timings <file>', 'how long each file took, for jest-abort/sequencer; added to', path)
+    .option('--coverage <dir>', "merge the runs' coverage into this folder, and check its thresholds", path)
+    .addOption(
+      new Option('--junit-classname <by>', "what a test case's classname is").choices(['test', 'file']),
+    )
+    .option('--fail', 'exit with 1 unless the whole run passed')
     .argument('[dir...]', 'state folders; several are merged')
     .action(report);
 
@@ -54,10 +59,13 @@ export function createProgram(): Command {
 
   program
     .command('diagnose')
-    .description("find what really causes the latest run's crashes and leaks")
+    .description("find what really causes the latest run's crashes, failures and leaks")
+    .argument('[path...]', 'only tests in these files or folders')
+    .option('-t, --test-name-pattern <regex>', 'only tests whose full name matches')
+    .option('--repeat <n>', 'run the chosen tests this often, and give the rate of failure', wholeNumber)
     .option('--dir <dir>', 'the state folder')
     .option('--json', 'print the findings as JSON')
-    .option('--max-runs <n>', 'Jest runs to spend on each crash', wholeNumber, 40)
+    .option('--max-runs <n>', 'Jest runs to spend on each crash or failure', wholeNumber, 40)
     .option('--replay <file>', 'run a reproduction that diagnose saved')
     .action(diagnose);
   return program;

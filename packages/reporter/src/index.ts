@@ -3,11 +3,11 @@ import * as stored from '#core/formats';
 import type {Crash} from '#core/formats';
 import {notice} from '#core/text';
 import * as reporter from '#reporter';
-import type {Outputs, Report} from '#reporter';
+import type {Outputs, Report, WriteOptions} from '#reporter';
 
 export type {Cause, Crash, Finding, Marker, Phase, Span, Verdict} from '#core/formats';
 export {readMarker, type Warn} from '#core/formats';
-export type {Outputs, Patched, Report, ReportFile, RunReport} from '#reporter';
+export type {Outputs, Patched, Report, ReportFile, RunReport, WriteOptions} from '#reporter';
 export {mergeRuns, readRun, readRuns} from '#reporter';
 
 /** A truncated line is skipped and reported to `warn`; any other fault throws, naming file, line and cause. */
@@ -16,7 +16,7 @@ export function readCrashLog(path: string, warn: stored.Warn = notice): Crash[] 
 }
 
 /** Writes each named file atomically. */
-export function writeReports(report: Report, outputs: Outputs): void {
+export function writeReports(report: Report, outputs: Outputs & WriteOptions): void {
   reporter.writeReports(report, reporter.checkOutputs(outputs, 'writeReports'));
 }
 

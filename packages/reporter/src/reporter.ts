@@ -1,12 +1,13 @@
-import {appendFileSync, existsSync, statSync} from 'node:fs';
+import {existsSync, statSync} from 'node:fs';
 import {join, resolve} from 'node:path';
 import type * as Reporters from '@jest/reporters';
 import type {Finding} from '#core/formats';
 import {hideFromWatcher, requireFromJest} from '#core/internals';
 import {projectName, projectOptions} from '#core/options';
-import {followEnding, isWatching, onFinding, PLANS, reportOf, spansOf, supervisedId} from '#core/run-folder';
-import {bareMessageOf, messageOf, notice, plain, relativePath} from '#core/text';
+import {factsOf, followEnding, isWatching, onFinding, PLANS, reportOf, supervisedId} from '#core/run-folder';
+import {bareMessageOf, messageOf, plain, relativePath} from '#core/text';
 import {
+  addToJobSummary,
   checkOutputs,
   crashTable,
   failuresOf,
@@ -16,6 +17,7 @@ import {
   readRun,
   type Report,
   type ReportFile,
+  type WriteOptions,
   writeReports,
 } from '#reporter';
 
@@ -30,6 +32,7 @@ class AbortReporter extends BaseReporter {
   static readonly default: typeof AbortReporter = AbortReporter;
   readonly #globalConfig: Reporters.Config.GlobalConfig;
   readonly #outputs: Outputs = {};
+  readonly #options: WriteOptions;
   #files: ReportFile[] = [];
   readonly #reasons: string[] = [];
   #findings: Finding[] = [];
@@ -38,11 +41,12 @@ class AbortReporter extends BaseReporter {
   #written: Report | undefined;
   #stopFollowing: (() => void) | undefined;
 
-  constructor(globalConfig: Reporters.Config.GlobalConfig, options: Outputs = {}) {
+  constructor(globalConfig: Reporters.Config.GlobalConfig, options: Outputs & WriteOptions = {}) {
     super();
     this.#globalConfig = globalConfig;
     const {rootDir} = globalConfig;
-    const outputs = checkOutputs(options);
+    const {junitClassname, ...outputs} = checkOutputs(options);
+    this.#options = {junitClassname};
     for (const [name, path] of Object.entries(outputs))
       if (path) this.#outputs[name as keyof Outputs] = resolve(rootDir, path.replace('<rootDir>', '.'));
   }
@@ -65,7 +69,7 @@ class AbortReporter extends BaseReporter {
   override onTestResult({path, context}: Reporters.Test, result: Reporters.TestResult): void {
     const file = relativePath(this.#globalConfig.rootDir, path);
     const project = projectName(context.config, this.#globalConfig);
-    this.#files.push(reportOf({file, project, spans: spansOf(result)}, result));
+    this.#files.push(reportOf({file, project, ...factsOf(result)}, result));
   }
 
   override onRunComplete(contexts: Set<Reporters.TestContext>, results: Reporters.AggregatedResult): void {
@@ -75,9 +79,10 @@ class AbortReporter extends BaseReporter {
     try {
       const whole = this.#wholeRun(contexts) ?? this.#report(results);
       const report = {...whole, failures: failuresOf(this.#reasons, undefined, whole.files)};
-      const table = crashTable(report);
+      // `jest-abort run` prints it, after its last Jest.
+      const table = supervisedId(this.#globalConfig, process.pid) ? '' : crashTable(report);
       if (table) this.log(`\n${table}\n`);
-      addToJobSummary(jobSummary(report));
+      addToJobSummary(room => jobSummary(report, room));
       this.#write(report);
     } catch (error) {
       this.log(messageOf(error));
@@ -92,7 +97,7 @@ class AbortReporter extends BaseReporter {
     const failures = failuresOf(this.#reasons, status, report.files);
     const added = failures.filter(reason => !report.failures?.includes(reason));
     if (added.length === 0) return;
-    addToJobSummary(failureSummary(added));
+    addToJobSummary(() => failureSummary(added));
     try {
       this.#write({...report, failures});
     } catch (error) {
@@ -106,7 +111,7 @@ class AbortReporter extends BaseReporter {
     const outputs = Object.entries(this.#outputs).filter(([, path]) => !this.#written || !isStream(path));
     this.#written = undefined;
     try {
-      writeReports(report, Object.fromEntries(outputs));
+      writeReports(report, {...Object.fromEntries(outputs), ...this.#options});
     } finally {
       if (isWatching(this.#globalConfig)) for (const [, path] of outputs) hideFromWatcher(path);
     }
@@ -121,6 +126,7 @@ class AbortReporter extends BaseReporter {
       end: Date.now(),
       interrupted: wasInterrupted,
       notes: left > 0 ? [`Jest stopped early: ${left} of ${numTotalTestSuites} files gave no result.`] : [],
+      shard: this.#globalConfig.shard,
       findings: this.#findings,
       files: this.#files,
     };
@@ -132,15 +138,6 @@ class AbortReporter extends BaseReporter {
     const folder = runId && context && join(projectOptions(context.config, this.#globalConfig).dir, runId);
     if (!folder || !existsSync(join(folder, PLANS))) return undefined;
     return {...readRun(folder), interrupted: false, notes: []};
-  }
-}
-
-function addToJobSummary(markdown: string): void {
-  const path = process.env.GITHUB_STEP_SUMMARY;
-  try {
-    if (path) appendFileSync(path, markdown);
-  } catch (error) {
-    notice(`cannot add the job summary: ${messageOf(error)}`);
   }
 }
 

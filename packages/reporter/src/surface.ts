@@ -9,3 +9,5 @@ export * from './runs/merge';
 export * from './runs/read-run';
 export * from './runs/report';
 export * from './summary/crash-table';
+export * from './summary/job-summary';
+export {slashed} from './runs/paths';

@@ -2,8 +2,10 @@ import {spawnSync} from 'node:child_process';
 import type {Config} from '@jest/types';
 import {JEST_PATHS} from '#core/internals';
 import {hasOurRunner, projectName, projectOptions, recordsTests} from '#core/options';
-import {lastLines, oneLine, plural, UserError} from '#core/text';
+import {attempt} from '#core/system';
+import {lastLines, oneLine, plural, relativePath, UserError} from '#core/text';
 import {jestBinary} from '../jest-binary';
+import {foldersWithConfig} from './own-configs';
 
 interface Resolved {
   configs: Config.ProjectConfig[];
@@ -28,6 +30,17 @@ export function check(args: readonly string[]): void {
     `${lines.map(oneLine).join('\n')}\n\n${rows.length - open} of ${plural(rows.length, 'project')} protected.\n`,
   );
   process.exitCode = open > 0 ? 1 : 0;
+  if (args.length === 0) for (const folder of foldersWithConfig(process.cwd())) checkFolder(folder);
+}
+
+/** `jest` inside a package reads that package's config alone. Whether anyone runs it there is not known, so this fails nothing. */
+function checkFolder(folder: string): void {
+  const resolved = attempt(() => resolveConfig([], folder));
+  const problem = resolved?.configs.map(config => problemOf(config, resolved.globalConfig)).find(Boolean);
+  if (problem)
+    process.stdout.write(
+      `${oneLine(`warning: \`jest\` inside ${relativePath('.', folder)} reads that folder's own config, and is not protected: ${problem}`)}\n`,
+    );
 }
 
 function problemOf(config: Config.ProjectConfig, globalConfig: Config.GlobalConfig): string | undefined {
@@ -44,9 +57,10 @@ function problemOf(config: Config.ProjectConfig, globalConfig: Config.GlobalConf
     : undefined;
 }
 
-function resolveConfig(args: readonly string[]): Resolved {
-  const command = [jestBinary(process.cwd()), ...args, '--showConfig'];
+function resolveConfig(args: readonly string[], cwd = process.cwd()): Resolved {
+  const command = [jestBinary(cwd), ...args, '--showConfig'];
   const {stdout, stderr, status} = spawnSync(process.execPath, command, {
+    cwd,
     encoding: 'utf8',
     maxBuffer: 2 ** 30,
   });

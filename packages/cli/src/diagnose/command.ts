@@ -1,124 +1,91 @@
-import {writeFileSync} from 'node:fs';
-import {join, relative} from 'node:path';
-import {isNativeFault, isSameDeath} from '#core/causes';
-import {type Crash, readExperiment} from '#core/formats';
-import {jestCommand} from '#core/messages';
+import {join} from 'node:path';
+import type {JestLaunch} from '#core/formats';
 import {findRun, readJobs, readStoredRun} from '#core/run-folder';
-import {shellCommand} from '#core/system';
-import {notice, oneLine, plural, UserError} from '#core/text';
-import {fullName} from '#core/verdicts';
-import {nativeBacktrace} from './backtrace';
+import {notice, oneLine, UserError} from '#core/text';
+import {choiceOf, chosenUnits} from './choice';
+import {examineCrash} from './crash';
 import {describeDiagnosis, type Diagnosis} from './diagnosis';
 import {Experimenter} from './experimenter';
-import {type Case, casesOf, experimentFor, type Unit} from './history';
+import {examineFailure} from './failure';
+import {describeFailure, type FailureDiagnosis} from './failure-diagnosis';
+import {failuresOf} from './failures';
+import {casesOf, nameOf} from './history';
 import {describeLeak, diagnoseLeak} from './leak';
-import {search, type SearchResult} from './search';
+import {describeRates, repeat} from './repeat';
+import {replay} from './replay';
 
 export interface DiagnoseOptions {
   dir?: string;
   json?: boolean;
   maxRuns: number;
   replay?: string;
+  repeat?: number;
+  testNamePattern?: string;
 }
 
-export async function diagnose({dir, json, maxRuns, replay}: DiagnoseOptions): Promise<void> {
-  if (replay) {
-    const experiment = readExperiment(replay);
-    const crash = await Experimenter.use(experimenter => experimenter.run(experiment, {show: true}));
-    process.exitCode = crash ? 1 : 0;
+/** Without a choice. One fault can fail hundreds of tests, and each takes several runs of Jest. */
+const MOST_FAILURES = 10;
+
+export async function diagnose(paths: readonly string[], options: DiagnoseOptions): Promise<void> {
+  const {dir, json, maxRuns} = options;
+  if (options.replay) return replay(options.replay);
+  const run = readStoredRun(findRun(dir), notice);
+  const {jest, rootDir, runId} = run.header;
+  const choice = choiceOf(paths, options.testNamePattern, rootDir);
+  const jobs = readJobs(run.folder, notice, () => true);
+  const ordinary = jobs.filter(({start}) => !start.purpose);
+  const crashes = casesOf(run, jobs).filter(({job, name}) => choice.has(job.start.file, name));
+  const failed = failuresOf(run, ordinary).filter(unit => choice.has(unit.job.start.file, nameOf(unit).test));
+  if (!jest && (run.crashes.length > 0 || failed.length > 0 || options.repeat))
+    throw new UserError(`${run.folder} does not say how Jest was started, so nothing can be run again.`);
+  const print = (text: string): unknown => json || process.stdout.write(`${text}\n\n`);
+  const printJson = (found: object): unknown =>
+    json && process.stdout.write(`${JSON.stringify({version: 1, runId, ...found}, null, 2)}\n`);
+
+  if (jest && options.repeat) {
+    const troubled = [
+      ...crashes.flatMap(({job, target}) => [null, ...target].map(test => ({job, test}))),
+      ...failed,
+    ];
+    const units = troubled.length > 0 && !choice.narrows ? troubled : chosenUnits(run, ordinary, choice);
+    const rates = units.length > 0 ? await repeat(units, options.repeat, {jest, rootDir}) : [];
+    if (rates.length === 0) throw new UserError('no test of the latest run matches, so none was run.');
+    print(describeRates(rates));
+    printJson({rates});
+    process.exitCode = rates.some(rate => rate.failed > 0) ? 1 : 0;
     return;
   }
-  const run = readStoredRun(findRun(dir), notice);
-  if (run.crashes.length > 0 && !run.header.jest)
-    throw new UserError(`${run.folder} does not say how Jest was started, so nothing can be run again.`);
-  const cases =
-    run.crashes.length > 0
-      ? casesOf(
-          run,
-          readJobs(run.folder, notice, () => true),
-        )
-      : [];
+
+  let saved = 0;
+  const saveAs = (): string => join(run.folder, `reproduce-${++saved}.json`);
   const diagnoses: Diagnosis[] = [];
-  for (const [index, subject] of cases.entries()) {
-    notice(oneLine(`crash ${index + 1} of ${cases.length}: ${subject.name} in ${subject.crash.file}`));
-    const saveAs = join(run.folder, `reproduce-${index + 1}.json`);
-    const diagnosis = await Experimenter.use(experimenter => examine(subject, experimenter, maxRuns, saveAs));
+  for (const [index, subject] of crashes.entries()) {
+    notice(oneLine(`crash ${index + 1} of ${crashes.length}: ${subject.name} in ${subject.crash.file}`));
+    const diagnosis = await Experimenter.use(experimenter =>
+      examineCrash(subject, experimenter, maxRuns, saveAs()),
+    );
     diagnoses.push(diagnosis);
-    if (!json) process.stdout.write(`${describeDiagnosis(diagnosis)}\n\n`);
+    print(describeDiagnosis(diagnosis));
   }
-  const leak = await diagnoseLeak(run);
-  if (leak && !json) process.stdout.write(`${describeLeak(leak)}\n\n`);
-  if (json)
+  const failures: FailureDiagnosis[] = [];
+  const taken = jest ? failed.slice(0, choice.narrows ? undefined : MOST_FAILURES) : [];
+  for (const [index, failure] of taken.entries()) {
+    const {file, test} = nameOf(failure);
+    notice(oneLine(`failure ${index + 1} of ${taken.length}: ${test === null ? '' : `${test} in `}${file}`));
+    const setting = {jest: jest as JestLaunch, rootDir, jobs: ordinary, maxRuns, saveAs: saveAs()};
+    const diagnosis = await Experimenter.use(experimenter =>
+      examineFailure(failure, {...setting, experimenter}),
+    );
+    failures.push(diagnosis);
+    print(describeFailure(diagnosis));
+  }
+  if (failed.length > taken.length)
+    notice(`${failed.length - taken.length} more failed. Choose among them with a path or -t.`);
+  const leak = choice.narrows ? undefined : await diagnoseLeak(run);
+  if (leak) print(describeLeak(leak));
+  printJson({diagnoses, failures, leak});
+  if (!json && crashes.length + failed.length === 0 && !leak)
     process.stdout.write(
-      `${JSON.stringify({version: 1, runId: run.header.runId, diagnoses, leak}, null, 2)}\n`,
+      `The latest run had no crash and no failed or flaky test${choice.narrows ? ' that matches' : ''}.\n`,
     );
-  else if (cases.length === 0 && !leak) process.stdout.write('The latest run had no crash.\n');
-}
-
-async function examine(
-  subject: Case,
-  experimenter: Experimenter,
-  maxRuns: number,
-  saveAs: string,
-): Promise<Diagnosis> {
-  const {crash} = subject;
-  let runs = 0;
-  const searched = await search(subject.earlier, maxRuns, async (units, withTarget) => {
-    const found = await experimenter.run(experimentFor(subject, units, withTarget));
-    const crashed = found !== undefined && sameCause(found, crash);
-    const before =
-      units.length > 0
-        ? `after ${units.length} of ${plural(subject.earlier.length, 'earlier step')}`
-        : 'alone';
-    const result = crashed ? 'crashed' : found ? `a different crash (${found.reason})` : 'no crash';
-    notice(
-      oneLine(
-        `  run ${++runs} of at most ${maxRuns}, ${withTarget ? before : 'the suspects without it'}: ${result}`,
-      ),
-    );
-    return crashed;
-  });
-
-  const reproduced = searched.crashed > 0;
-  const experiment = experimentFor(subject, searched.causes, searched.verdict !== 'leftover');
-  let command: string | null = null;
-  if (reproduced) {
-    command = plainCommand(subject, searched);
-    if (!command) {
-      writeFileSync(saveAs, JSON.stringify(experiment));
-      command = shellCommand(['npx', 'jest-abort', 'diagnose', '--replay', relative('.', saveAs)]);
-    }
-  }
-  return {
-    file: crash.file ?? '',
-    project: crash.project,
-    test: subject.name,
-    reason: crash.reason,
-    cause: crash.cause,
-    ...searched,
-    causes: searched.causes.map(({job, test}) => ({
-      file: job.start.file,
-      test: test && fullName(test.titlePath),
-    })),
-    runs,
-    command,
-    native: reproduced && isNativeFault(crash.cause) ? await nativeBacktrace(experimenter, experiment) : null,
-  };
-}
-
-function sameCause(found: Crash, original: Crash): boolean {
-  // A crash read from a marker alone has no known cause, so any death may be the same one.
-  return original.cause.kind === 'unknown' || isSameDeath(found, original);
-}
-
-/** An ordinary Jest command, where names alone select the right tests and nothing has to be waited for. */
-function plainCommand(
-  {crash, job, target, jest, rootDir}: Case,
-  {verdict, causes}: SearchResult<Unit>,
-): string | null {
-  if (verdict === 'leftover' || causes.some(unit => unit.job !== job) || causes.length > 10) return null;
-  if (causes.length === 0 && crash.command) return crash.command;
-  if (target.length === 0) return null;
-  const names = [...causes.flatMap(({test}) => test ?? []), ...target].map(test => fullName(test.titlePath));
-  return jestCommand(jest, {path: join(rootDir, job.start.file), names}) ?? null;
 }

@@ -4,7 +4,7 @@ import {constants, tmpdir} from 'node:os';
 import {join} from 'node:path';
 import type {Crash, Experiment} from '#core/formats';
 import {EXPERIMENT_VARIABLE} from '#core/protocol';
-import {findRun, readStoredRun} from '#core/run-folder';
+import {findRun, readJobs, readStoredRun, type StoredJob} from '#core/run-folder';
 import {entryPath, inheritedFlags} from '#core/system';
 import {lastLines, messageOf, UserError} from '#core/text';
 import {jestBinary} from '../jest-binary';
@@ -51,6 +51,14 @@ export class Experimenter {
 
   /** The first crash, if there was one. */
   async run(experiment: Experiment, options: SpawnOptions = {}): Promise<Crash | undefined> {
+    return (await this.observe(experiment, options)).crash;
+  }
+
+  /** Its first crash, and its jobs in order. */
+  async observe(
+    experiment: Experiment,
+    options: SpawnOptions = {},
+  ): Promise<{crash?: Crash; jobs: StoredJob[]}> {
     const {output, dir} = await this.start(experiment, options);
     const run = existsSync(dir) ? readStoredRun(findRun(dir), () => undefined) : undefined;
     const files = new Set(
@@ -59,7 +67,15 @@ export class Experimenter {
     const missing = experiment.steps.find(({file}) => !files.has(join(experiment.rootDir, file)));
     if (missing)
       throw new UserError([`Jest did not run ${missing.file} again.`, ...lastLines(output, 20)].join('\n  '));
-    return run?.crashes[0];
+    const jobs = run
+      ? readJobs(
+          run.folder,
+          () => undefined,
+          start => !start.purpose,
+        )
+      : [];
+    rmSync(dir, {recursive: true, force: true});
+    return {crash: run?.crashes[0], jobs};
   }
 
   async start(
@@ -88,6 +104,7 @@ export class Experimenter {
       NODE_OPTIONS: process.env.NODE_OPTIONS ?? jest.nodeOptions,
       [EXPERIMENT_VARIABLE]: `${dir}.json`,
       JEST_ABORT_DIR: dir,
+      JEST_ABORT_CONTINUE_FROM: undefined,
       JEST_ABORT_ISOLATE: under.length > 0 ? 'none' : 'worker',
     };
     const child = spawn(program, args, {

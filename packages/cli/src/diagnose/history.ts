@@ -30,9 +30,7 @@ export function casesOf({crashes, header: {jest, rootDir}}: StoredRun, jobs: rea
     const died = jobs.find(({start}) => start.job === first.job) ?? withoutJournal(first);
     const owner = last.leftBehind || last.phase === 'idle' ? lateOwnerOf(last, died, jobs) : undefined;
     const job = owner?.job ?? died;
-    const before = jobs
-      .slice(0, Math.max(0, jobs.indexOf(job)))
-      .filter(({journal}) => journal === job.journal);
+    const before = jobsBefore(job, jobs);
     const finished = testsRun(job);
     const target = owner?.tests ?? targetOf(last, job, finished);
     const elapsed = Date.parse(first.crashedAt) - Date.parse((before[0] ?? job).start.at);
@@ -43,7 +41,7 @@ export function casesOf({crashes, header: {jest, rootDir}}: StoredRun, jobs: rea
       job,
       target,
       earlier: [
-        ...before.flatMap(other => [null, ...testsRun(other)].map(test => ({job: other, test}))),
+        ...before.flatMap(unitsOf),
         ...finished.filter(test => !target.includes(test)).map(test => ({job, test})),
       ],
       jest,
@@ -56,12 +54,7 @@ export function casesOf({crashes, header: {jest, rootDir}}: StoredRun, jobs: rea
 export function experimentFor(subject: Case, units: readonly Unit[], withTarget: boolean): Experiment {
   const {job, target, jest, rootDir, lingerMs, lingersAfterFile, crash} = subject;
   const last = withTarget ? [null, ...target].map(test => ({job, test})) : [];
-  const steps = [...groupBy([...units, ...last], unit => unit.job)].map(([{start, records}, chosen]) => ({
-    file: start.file,
-    project: start.project,
-    known: lastRecord(records, 'tests')?.tests ?? null,
-    only: chosen.flatMap(({test}) => test?.id ?? []),
-  }));
+  const steps = stepsFor([...units, ...last]);
   const longHang = crash.cause.kind === 'hang' && crash.durationMs > 2 * LONGEST_HANG_MS;
   return {
     version: 1,
@@ -73,6 +66,26 @@ export function experimentFor(subject: Case, units: readonly Unit[], withTarget:
     hangTimeout: longHang ? LONGEST_HANG_MS : undefined,
   };
 }
+
+export function stepsFor(units: readonly Unit[]): Experiment['steps'] {
+  return [...groupBy(units, unit => unit.job)].map(([{start, records}, chosen]) => ({
+    file: start.file,
+    project: start.project,
+    known: lastRecord(records, 'tests')?.tests ?? null,
+    only: chosen.flatMap(({test}) => test?.id ?? []),
+  }));
+}
+
+/** Those of the same worker process. */
+export const jobsBefore = (job: StoredJob, jobs: readonly StoredJob[]): StoredJob[] =>
+  jobs.slice(0, Math.max(0, jobs.indexOf(job))).filter(({journal}) => journal === job.journal);
+
+export const unitsOf = (job: StoredJob): Unit[] => [null, ...testsRun(job)].map(test => ({job, test}));
+
+export const nameOf = ({job, test}: Unit): {file: string; test: string | null} => ({
+  file: job.start.file,
+  test: test && fullName(test.titlePath),
+});
 
 /** For leftover work that crashed after its own file had ended: the job and the test that started it. */
 function lateOwnerOf(
@@ -87,7 +100,7 @@ function lateOwnerOf(
   return job && {job, tests: testsRun(job).filter(({titlePath}) => fullName(titlePath) === origin.test)};
 }
 
-function testsRun({records}: StoredJob): TestInfo[] {
+export function testsRun({records}: StoredJob): TestInfo[] {
   const byId = new Map(lastRecord(records, 'tests')?.tests.map(test => [test.id, test]));
   const ids = new Set(
     records.flatMap(record => (record.type === 'result' && !record.standIn ? record.id : [])),
@@ -103,7 +116,13 @@ function targetOf({phase, blamed}: Crash, job: StoredJob, finished: readonly Tes
 }
 
 /** A worker that died during start-up wrote no journal. */
-function withoutJournal({file, project, startedAt, pid, workerId}: Crash): StoredJob {
+export function withoutJournal({
+  file,
+  project,
+  startedAt,
+  pid,
+  workerId,
+}: Pick<Crash, 'file' | 'project' | 'startedAt' | 'pid' | 'workerId'>): StoredJob {
   const place = {file: file ?? '', project};
   const memory = {heap: 0, rss: 0};
   return {

@@ -14,7 +14,7 @@ export interface SearchResult<Unit> {
   complete: boolean;
 }
 
-/** Runs the units in order, then the blamed test if `withTarget`. Says whether the crash came back. */
+/** Runs the units in order, then the blamed test if `withTarget`. Says whether the crash, or what else is looked for, came back. */
 export type Trial<Unit> = (units: readonly Unit[], withTarget: boolean) => Promise<boolean>;
 
 /** How many runs must agree for a result to count as certain. */
@@ -27,6 +27,7 @@ export async function search<Unit>(
   earlier: readonly Unit[],
   budget: number,
   trial: Trial<Unit>,
+  {triesAlone = TRIES_FOR_A_RATE, mayBeLeftover = true} = {},
 ): Promise<SearchResult<Unit>> {
   const tallies = new Map<string, {crashed: number; tries: number}>();
   const tally = (set: readonly number[], withTarget = true): {crashed: number; tries: number} => {
@@ -61,18 +62,19 @@ export async function search<Unit>(
   try {
     if (!(await crashes([]))) {
       while (!smallest && tally(all).tries < TRIES_FOR_A_RATE) await crashes(all);
+      while (!smallest && tally([]).tries < triesAlone && triesAlone > TRIES_FOR_A_RATE) await crashes([]);
       if (!smallest) return result(true);
       // Bisecting a crash that comes and goes would name an innocent test.
-      if (all.length > 0 && tally(all).tries === 1) await narrow(all, crashes);
+      if (smallest.length > 0 && tally(all).tries === 1) await narrow(all, crashes);
       await repeat([], tally(all).tries === 1 ? AGREEING : TRIES_FOR_A_RATE);
     }
     const set = smallest ?? [];
     if ((await repeat(set, AGREEING)) < 1) {
-      await repeat([], TRIES_FOR_A_RATE);
+      await repeat([], triesAlone);
       await repeat(smallest ?? [], TRIES_FOR_A_RATE);
       return result(true);
     }
-    return result(true, set.length > 0 && (await crashes(set, false)));
+    return result(true, mayBeLeftover && set.length > 0 && (await crashes(set, false)));
   } catch (error) {
     if (error instanceof OutOfRuns) return result(false);
     throw error;

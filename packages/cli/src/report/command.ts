@@ -1,28 +1,58 @@
+import {statSync} from 'node:fs';
 import {listFindings} from '#core/messages';
-import {NoRun, timingsText} from '#core/run-folder';
+import {NoRun, readTimings, timingsText} from '#core/run-folder';
 import {notice, oneLine, plain, plural} from '#core/text';
 import {
+  addToJobSummary,
   crashTable,
   describeTotals,
+  jobSummary,
   mergeRuns,
+  resultOfRun,
   type Outputs,
   readRuns,
   type Report,
   type RunReport,
   writeAtomically,
+  type WriteOptions,
   writeReports,
 } from '#reporter';
+import {mergeCoverage} from './coverage';
 
-export function report(dirs: readonly string[], {timings, ...outputs}: Outputs & {timings?: string}): void {
+export interface ReportOptions extends Outputs, WriteOptions {
+  timings?: string;
+  coverage?: string;
+  fail?: boolean;
+}
+
+export async function report(
+  dirs: readonly string[],
+  {timings, coverage, fail, junitClassname, ...outputs}: ReportOptions,
+): Promise<void> {
   const runs = dirs.length > 0 ? runsIn(dirs) : readRuns();
   const merged = mergeRuns(runs);
   merged.notes.forEach(note => notice(note));
-  writeReports(merged, outputs);
-  if (timings) writeAtomically(timings, [timingsText(merged.files)]);
+  // Whatever cannot be read costs no report: its error comes last.
+  const problems: unknown[] = [];
+  if (coverage)
+    await mergeCoverage(runs, coverage, reason => merged.failures?.push(reason)).catch((error: unknown) =>
+      problems.push(error),
+    );
+  writeReports(merged, {...outputs, junitClassname});
+  addToJobSummary(room => jobSummary(merged, room));
+  if (timings)
+    writeAtomically(timings, [
+      timingsText(
+        merged.files,
+        statSync(timings, {throwIfNoEntry: false})?.size ? readTimings(timings) : undefined,
+      ),
+    ]);
   // A report may be going to stdout itself.
   (Object.keys(outputs).length > 0 ? process.stderr : process.stdout).write(
     runs.map(describeStart).join('') + summaryOf(merged),
   );
+  if (problems.length > 0) throw problems[0];
+  if (fail && resultOfRun(merged) !== 'passed') process.exitCode = 1;
 }
 
 function describeStart({name, rootDir, shard, start}: RunReport): string {

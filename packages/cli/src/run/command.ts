@@ -3,7 +3,7 @@ import {constants, tmpdir} from 'node:os';
 import {join} from 'node:path';
 import {SUPERVISOR_VARIABLE} from '#core/protocol';
 import {CLEAR, CRASH_LOG, JOINED, newRunId, OWNER_VARIABLE, readStoredRun, RUN_LOG} from '#core/run-folder';
-import {notice, oneLine} from '#core/text';
+import {notice, oneLine, plural} from '#core/text';
 import {crashesOf, readRun} from '#reporter';
 import {summaryOf} from '../report/command';
 import {Child, howEnded} from './child';
@@ -54,18 +54,25 @@ async function supervise(
 
     const found = await Promise.all(
       (child.interruptedBy ? [] : joined).map(folder =>
-        logDeaths(folder, death, processes, known.get(folder) ?? 0),
+        logDeaths(folder, death, processes, {known: known.get(folder) ?? 0, mayStartAgain: round < maxRuns}),
       ),
     );
     for (const {test, file, reason} of found.flatMap(({crashes}) => crashes))
       notice(oneLine(`${test === null ? '' : `"${test}" in `}${file ?? 'Jest'}: ${reason}.`));
+    const {length: cutOff} = found.flatMap(aftermath => aftermath.cutOff);
+    if (cutOff > 0)
+      notice(
+        `Jest's process died (${howEnded(death)}). What was running in ${plural(cutOff, 'worker')} will run again.`,
+      );
     if (child.interruptedBy) {
       await processes.end([...processes.inForeground(), ...joined.flatMap(processesOf)]);
       for (const folder of folders) finishRun(folder, child.interruptedBy);
       return 128 + constants.signals[child.interruptedBy];
     }
     const unfinished = found.some(({unfinished}) => unfinished);
-    crashed ||= unfinished || found.some(({crashes}) => crashes.length > 0);
+    crashed ||= found.some(
+      ({crashes, cutOff, unfinished}) => crashes.length > 0 || (unfinished && cutOff.length === 0),
+    );
 
     if (unfinished && round < maxRuns) {
       folders.forEach(prepareContinuation);
@@ -85,8 +92,10 @@ async function supervise(
       );
     }
     for (const folder of folders) finishRun(folder, stoppedBy);
-    if (crashed) for (const folder of folders) process.stderr.write(`\n${summaryOf(readRun(folder))}`);
-    return crashed || death.exitCode !== 0 || [...folders].some(failedByCrash) ? 1 : 0;
+    for (const folder of folders)
+      if (crashed || round > 1 || existsSync(join(folder, CRASH_LOG)))
+        process.stderr.write(`\n${summaryOf(readRun(folder))}`);
+    return crashed || unfinished || death.exitCode !== 0 || [...folders].some(failedByCrash) ? 1 : 0;
   }
 }
 

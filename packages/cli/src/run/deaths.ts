@@ -1,9 +1,9 @@
 import {rmSync} from 'node:fs';
-import {attribute, type Death, lastRecord} from '#core/causes';
+import {attribute, codeOf, type Death, lastRecord} from '#core/causes';
 import type {Crash, Marker} from '#core/formats';
 import {rerunCommand} from '#core/messages';
 import {continuation, lostMarker, rebuildFiles, unloggedDeaths} from '#core/recovery';
-import {logCrash, readJobs, readStoredRun, type StoredJob, type StoredRun} from '#core/run-folder';
+import {logCrash, logRun, readJobs, readStoredRun, type StoredJob, type StoredRun} from '#core/run-folder';
 import {notice} from '#core/text';
 import {fileKey} from '#core/verdicts';
 import {howEnded, throughShell} from './child';
@@ -12,6 +12,8 @@ import type {CommandProcesses} from './command-processes';
 export interface Aftermath {
   /** The deaths of this start of Jest that its runner did not deal with. */
   crashes: Crash[];
+  /** What was running in a worker when Jest died. It is to run again. */
+  cutOff: Crash[];
   /** Another start has work to do. */
   unfinished: boolean;
 }
@@ -24,10 +26,10 @@ export async function logDeaths(
   folder: string,
   ended: Death,
   processes: CommandProcesses,
-  known: number,
+  {known, mayStartAgain}: {known: number; mayStartAgain: boolean},
 ): Promise<Aftermath> {
   // The runner got to its end, so it has dealt with every death itself.
-  if (isOver(readStoredRun(folder, quiet))) return {crashes: [], unfinished: false};
+  if (isOver(readStoredRun(folder, quiet))) return {crashes: [], cutOff: [], unfinished: false};
   // Workers outlive Jest for a moment, and write until they end. One that spins has to be ended.
   const outlived = await processes.end(processesOf(folder));
   const run = readStoredRun(folder, notice);
@@ -68,22 +70,36 @@ export async function logDeaths(
       rootDir: latest.rootDir,
     });
   }
-  const crashes = found.map(crash => {
-    const {displayName} = jobs.find(({start}) => start.job === crash.job)?.start ?? {};
-    return {...crash, command: rerunCommand(crash, latest, displayName)};
-  });
+  // Only a test that is running at two of Jest's deaths may be their cause.
+  const before = new Set(run.cutOff.map(identityOf));
+  const cutOff = found.filter(
+    crash =>
+      mayStartAgain &&
+      planned.size > 0 &&
+      crash.pid !== latest.pid &&
+      codeOf(crash) === 'cut-off' &&
+      !before.has(identityOf(crash)),
+  );
+  for (const crash of cutOff) logRun(folder, {type: 'cut-off', crash});
+  const crashes = found
+    .filter(crash => !cutOff.includes(crash))
+    .map(crash => {
+      const {displayName} = jobs.find(({start}) => start.job === crash.job)?.start ?? {};
+      return {...crash, command: rerunCommand(crash, latest, displayName)};
+    });
   for (const crash of crashes) logCrash(crash, folder, latest.crashLog);
   for (const {path, pid} of markers) if (!leftBehind.includes(pid)) rmSync(path, {force: true});
 
   // A process that called process.exit has logged its own crash.
   const own = run.crashes.slice(known).filter(crash => planned.size === 0 || crash.pid === latest.pid);
   const all = [...run.crashes, ...crashes];
-  const left = [...rebuildFiles(jobs, {...run, crashes: all}).values()].some(
-    file => continuation(file).plan !== null,
-  );
+  const left = [
+    ...rebuildFiles(jobs, {...run, crashes: all, cutOff: [...run.cutOff, ...cutOff]}).values(),
+  ].some(file => continuation(file).plan !== null);
   const crashed = own.length + crashes.length > 0;
   return {
     crashes: [...own, ...crashes],
+    cutOff,
     unfinished: jestDied || (left && crashed && leftBehind.length === 0),
   };
 }
@@ -108,4 +124,5 @@ function isOver({finished, planned, reported}: StoredRun): boolean {
   return finished.interruptedBy !== undefined || [...planned.keys()].every(key => reported.has(key));
 }
 
+const identityOf = ({file, project, blamed}: Crash): string => JSON.stringify([file, project, blamed.key]);
 const quiet = (): void => undefined;

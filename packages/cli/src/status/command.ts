@@ -23,7 +23,10 @@ export function status(dir?: string): void {
   const logged = (cutOff: boolean): string[] =>
     distinctCrashes(run.crashes)
       .filter(({last}) => (codeOf(last) === 'cut-off') === cutOff)
-      .map(({last}) => `"${last.test ?? fullName(last.blamed.entry)}" in ${last.file}: ${last.reason}`);
+      .map(
+        ({last}) =>
+          `"${last.test ?? fullName(last.blamed.entry)}" in ${last.file}${last.project && ` (${last.project})`}: ${last.reason}`,
+      );
   const lines = [
     `Run ${header.runId}, started ${header.at}, ${state}.`,
     ...failures.flatMap(reason => reason.split('\n')),

@@ -90,6 +90,17 @@ export const findingSchema = z.discriminatedUnion('kind', [
     shared: z.array(change),
   }),
   z.object({...base, ...maker, kind: z.literal('lateError'), message: z.string()}),
+  z.object({
+    ...base,
+    kind: z.literal('flaky'),
+    /** Empty for a failure of the file. */
+    titlePath: z.array(z.string()),
+    /** The first error. */
+    message: z.string(),
+    passedBy: z.enum(['retryFailed', 'retryTimes', 'continueFrom']),
+    /** Under `retryFailed`, where it failed: beside how many other workers, and after which file. */
+    failedIn: z.object({workerId: z.number(), beside: z.number(), after: z.string().optional()}).optional(),
+  }),
 ]);
 
 export type Finding = z.infer<typeof findingSchema>;

@@ -94,6 +94,19 @@ const verdictSchema = z.looseObject({
   location: position.nullish(),
 });
 
+/** What a stored verdict has beside Jest's fields. */
+const testDetail = z.object({
+  line: z.number().optional(),
+  /** For a test that failed in some try: its console output, and the command that runs it again. */
+  output: z.string().optional(),
+  command: z.string().optional(),
+  /** Of the tries before its last. */
+  earlierErrors: z.array(z.string()).optional(),
+});
+
+/** How a file spent its time, in milliseconds. */
+const phaseTimes = z.object({load: z.number(), hooks: z.number(), tests: z.number()});
+
 const snapshotUse = z.object({
   name: z.string(),
   key: z.string(),
@@ -235,6 +248,7 @@ export const journalSchema = z.discriminatedUnion('type', [
     type: z.literal('end'),
     at: z.string(),
     error: z.string().optional(),
+    ms: phaseTimes.optional(),
     /** The job was given up, to be run again in Jest's own process. */
     moved: z.boolean().optional(),
   }),
@@ -343,20 +357,44 @@ export const crashSchema = z.object({
   onlyToTrace: z.boolean().optional(),
 });
 
-const span = z.object({workerId: z.number(), start: z.number(), end: z.number(), died: z.boolean()});
+const span = z.object({
+  workerId: z.number(),
+  start: z.number(),
+  end: z.number(),
+  died: z.boolean(),
+  /** It was a further run, under `retryFailed`. */
+  retry: z.boolean().optional(),
+});
 
 const fileReport = z.object({
   file: z.string(),
   project: z.string(),
   start: z.number(),
   end: z.number(),
-  tests: z.array(verdictSchema),
+  tests: z.array(verdictSchema.extend(testDetail.shape)),
   /** Everything Jest prints for the file's failures. */
   message: z.string(),
   /** A failure of the file rather than of a test. */
   error: z.string().optional(),
   snapshot: snapshotSummary.optional(),
   spans: z.array(span),
+  ms: phaseTimes.optional(),
+  /** For a file with an `error`, how to run it again. */
+  command: z.string().optional(),
+  /** It passed in the run that this one continues, and did not run again. */
+  kept: z.boolean().optional(),
+});
+
+/** What has to be the same for one run to continue another. */
+const fingerprint = z.object({
+  commit: z.string(),
+  /** A digest of each file that differs from the commit. */
+  changes: z.record(z.string(), z.string()),
+  /** A digest of each project's config. */
+  configs: z.record(z.string(), z.string()),
+  namePattern: z.string(),
+  node: z.string(),
+  jest: z.string(),
 });
 
 /** How to start the same Jest again. */
@@ -409,8 +447,11 @@ export const runLogSchema = z.discriminatedUnion('type', [
   z.object({type: z.literal('planned'), files: z.array(z.object({file: z.string(), project: z.string()}))}),
   z.object({type: z.literal('file'), report: fileReport}),
   z.object({type: z.literal('finding'), finding: findingSchema}),
+  z.object({type: z.literal('fingerprint'), fingerprint}),
   // A death that fails nothing, or not yet. It is kept out of the crash log.
   z.object({type: z.literal('death'), standing: z.enum(['doubted', 'overruled']), crash: crashSchema}),
+  // What was running in a worker when Jest's own process died. `jest-abort run` runs it again.
+  z.object({type: z.literal('cut-off'), crash: crashSchema}),
   z.object({type: z.literal('finished'), at: z.string(), interruptedBy: z.string().optional()}),
   // What fails the run and belongs to no test or file.
   z.object({type: z.literal('failure'), reason: z.string()}),
@@ -439,6 +480,23 @@ export const experimentSchema = z.object({
   /** Where to write a heap snapshot after the last file. */
   heapSnapshot: z.string().optional(),
 });
+
+/** Parts are stored once each, under a digest of their JSON: most files load the same sources, and use them alike. */
+export const coverageSchema = z.discriminatedUnion('type', [
+  z.object({
+    type: z.literal('coverage'),
+    version,
+    rootDir: z.string(),
+    cwd: z.string(),
+    provider: z.enum(['babel', 'v8']),
+    reporters: z.array(z.unknown()),
+    threshold: z.record(z.string(), z.unknown()).optional(),
+  }),
+  z.object({type: z.literal('part'), id: z.string(), part: z.unknown()}),
+  z.object({type: z.literal('file'), file: z.string(), project: z.string(), uses: z.array(z.string())}),
+  // The sources in `collectCoverageFrom` that no file of this run loaded.
+  z.object({type: z.literal('untested'), uses: z.array(z.string())}),
+]);
 
 export const plansSchema = z.object({
   version: z.literal(1),
@@ -471,7 +529,11 @@ export type SnapshotSummary = z.infer<typeof snapshotSummary>;
 export type SnapshotUse = z.infer<typeof snapshotUse>;
 export type Span = z.infer<typeof span>;
 export type TestInfo = z.infer<typeof testInfoSchema>;
-export type Verdict = z.infer<typeof verdictSchema>;
+export type TestDetail = z.infer<typeof testDetail>;
+export type Verdict = z.infer<typeof verdictSchema> & TestDetail;
+export type Fingerprint = z.infer<typeof fingerprint>;
+export type PhaseTimes = z.infer<typeof phaseTimes>;
+export type CoverageRecord = z.infer<typeof coverageSchema>;
 export type RecordOf<Type extends JournalRecord['type']> = Extract<JournalRecord, {type: Type}>;
 export type UncountedDeath = Extract<RunRecord, {type: 'death'}>;
 export type RunHeader = Extract<RunRecord, {type: 'run'}>;

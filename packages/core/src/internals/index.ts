@@ -6,3 +6,4 @@ export * from './shape';
 export * from './snapshots';
 export * from './stock-runner';
 export * from './watcher';
+export * from './untested-files';

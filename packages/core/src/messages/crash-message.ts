@@ -42,8 +42,9 @@ export function crashMessage(
 
   const paragraphs = [
     [crash.message === undefined ? `${oneLine(crash.reason)}.` : plain(crash.message)],
+    crash.leftBehind || crash.phase === 'idle' ? whoseWork(crash) : [],
+    describeCulprit(crash, rootDir),
     [
-      ...(crash.leftBehind || crash.phase === 'idle' ? whoseWork(crash) : []),
       whatWasRunning(crash),
       ...stillRunning([...new Set([first, crash].flatMap(({timedOut = []}) => timedOut))]),
       ...(isSameDeath(first, crash) || crash.cause.kind === 'hang'
@@ -56,7 +57,6 @@ export function crashMessage(
         : []),
     ],
     recurrence.survived ? [...leakAcrossFiles(first), ...addonAcrossFiles(first)] : [],
-    describeCulprit(crash, rootDir),
     quoted('Last output:', crash.output.split('\n')),
     history(first, recurrence),
     endedProcesses(first.endedProcesses ?? crash.endedProcesses),

@@ -2,6 +2,7 @@
 import type {Finding, FindingOf} from '../formats/finding-schemas';
 import {clip, oneLine, plural} from '../text/plain';
 import {fileKey, fullName, groupBy} from '../verdicts/identity';
+import {describeFlaky} from './flaky';
 import {describeHandle, whenOf} from './handles';
 import {describeMemory, describeStateChange} from './leaks';
 import {describeTimeout} from './timeouts';
@@ -23,6 +24,7 @@ export const FINDING_TITLES: Record<Finding['kind'], string> = {
   changedState: 'changed state',
   memory: 'memory',
   lateError: 'late error',
+  flaky: 'flaky',
 };
 
 /** One finding by itself, as under a failure. */
@@ -38,6 +40,8 @@ export function describeFinding(finding: Finding): string {
       );
     case 'memory':
       return describeMemory([finding]).join('\n');
+    case 'flaky':
+      return describeFlaky(finding);
     case 'lateError':
       return oneLine(
         `after its end, ${clip(finding.message, 300)}${finding.place ? `, at ${finding.place}` : ''}${whenOf(finding, ', in work started ')}`,
@@ -77,12 +81,16 @@ export function findingNotices(findings: readonly Finding[], forcedExit: boolean
     ...(handles.length > 0 || !forced ? handles : [forced]),
     ...list('warning: these files threw an error when no test was running:', textsOf('lateError')),
     ...textsOf('memory'),
+    ...list(
+      `${plural(findings.filter(({kind}) => kind === 'flaky').length, 'flaky test')}. To look for the cause: npx jest-abort diagnose`,
+      textsOf('flaky').map(text => text.replaceAll('\n', '\n  ')),
+    ),
   ];
 }
 
 function groupKey(finding: Finding): unknown {
   if (finding.kind === 'memory') return finding.near === 'memoryLimit';
-  if (finding.kind === 'timeout' || finding.kind === 'changedState') return finding;
+  if ('titlePath' in finding) return finding;
   // What shared code opens is the same in every file, whichever test got there first.
   const isOwn = finding.place?.startsWith(`${finding.file}:`);
   return describeFinding(isOwn ? finding : {...finding, test: null, during: undefined});
@@ -102,11 +110,12 @@ function textOf(group: readonly Finding[]): string {
   const where = files.slice(0, NAMED_FILES).join(', ') + more;
   if (first.kind === 'timeout') return `${where}: ${subjectOf(first)} timed out. ${describeFinding(first)}`;
   if (first.kind === 'changedState') return `${where}: ${subjectOf(first)} failed. ${describeFinding(first)}`;
+  if (first.kind === 'flaky') return `${where}: ${subjectOf(first)}. ${describeFinding(first)}`;
   const isSameTime = new Set(group.map(finding => whenOf(finding, ''))).size === 1;
   return `${where}: ${describeFinding(isSameTime ? first : {...first, test: null, during: undefined})}`;
 }
 
-function subjectOf(finding: FindingOf<'timeout' | 'changedState'>): string {
+function subjectOf(finding: FindingOf<'timeout' | 'changedState' | 'flaky'>): string {
   const name = finding.titlePath.length > 0 ? `"${oneLine(fullName(finding.titlePath))}"` : 'the file';
   return finding.kind === 'timeout' && finding.phase !== 'test'
     ? `the ${finding.phase} hook of ${name}`

@@ -13,6 +13,8 @@ export interface Selection {
   prefix?: boolean;
 }
 
+/** Of a longer name, only the start goes into a pattern. */
+const LONGEST_NAME = 200;
 /** What cmd or PowerShell would act on even inside double quotes. */
 const UNQUOTABLE = /[$%`!"]/g;
 
@@ -57,7 +59,11 @@ export function jestCommand(
   const windows = platform === 'win32';
   const shell = (words: readonly string[]): string => shellCommand(words, platform);
   const file = relativePath(pathsFrom, path);
-  const choices = names.map(name => escapePattern(name, windows)).join('|');
+  const startOf = (name: string): string =>
+    escapePattern([...name.slice(0, 2 * LONGEST_NAME)].slice(0, LONGEST_NAME).join(''), windows);
+  const choices = names
+    .map(name => (name.length > LONGEST_NAME ? `${startOf(name)}[^]*` : escapePattern(name, windows)))
+    .join('|');
   const pattern =
     names.length > 0 ? `^${names.length > 1 ? `(${choices})` : choices}${prefix ? ' ' : '$'}` : undefined;
   const selection = [
@@ -91,7 +97,7 @@ export function jestCommand(
   return windows ? there : `(${there})`;
 }
 
-function escapePattern(name: string, windows: boolean): string {
+export function escapePattern(name: string, windows: boolean): string {
   const spell = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return name.replace(/[\\^$.*+?()[\]{}|%`!"\p{Cc}\p{Surrogate}]/gu, char => {
     if (/["\p{Cc}\p{Surrogate}]/u.test(char) || (windows && char.search(UNQUOTABLE) === 0))

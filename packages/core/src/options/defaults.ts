@@ -17,6 +17,7 @@ export interface FindingLevels {
   changedState: 'off' | 'warn';
   memory: FindingLevel;
   lateError: FindingLevel;
+  flaky: FindingLevel;
 }
 
 export const DEFAULT_LEVELS: FindingLevels = {
@@ -25,6 +26,7 @@ export const DEFAULT_LEVELS: FindingLevels = {
   changedState: 'warn',
   memory: 'warn',
   lateError: 'fail',
+  flaky: 'warn',
 };
 
 export interface Options {
@@ -49,6 +51,10 @@ export interface Options {
   findings?: Partial<FindingLevels>;
   /** Bytes, or a size such as '8GB'. */
   memoryLimit?: number | string;
+  /** Further runs of a file with an ordinary failure. `retries` is for crashes. */
+  retryFailed?: number;
+  continueFrom?: string;
+  shardThresholds?: 'on' | 'off';
 }
 
 export const DEFAULTS: Options = {
@@ -72,6 +78,9 @@ export const DEFAULTS: Options = {
   commandPrefix: undefined,
   findings: DEFAULT_LEVELS,
   memoryLimit: undefined,
+  retryFailed: 0,
+  continueFrom: undefined,
+  shardThresholds: 'on',
 };
 
 export const levelsOf = ({findings}: Options): FindingLevels => ({...DEFAULT_LEVELS, ...findings});

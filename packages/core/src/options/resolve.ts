@@ -18,7 +18,7 @@ export const optionsSchema = lazy(() => require('./options-schema') as typeof im
 const checked = (given: unknown, source: string): Partial<Options> =>
   areValidScalars(given) ? given : optionsSchema().validate(given, source);
 
-const RUN_PATHS = ['dir', 'crashLog', 'markerFile', 'timings'] as const;
+export const RUN_PATHS = ['dir', 'crashLog', 'markerFile', 'timings', 'continueFrom'] as const;
 
 export function resolveOptions({project, runner, env, rootDir, projectRoot}: OptionSources): Options {
   const options = {...DEFAULTS};

@@ -28,6 +28,9 @@ export const SCALARS = {
   timings: text('a file path'),
   speedUps: oneOf('on', 'off'),
   commandPrefix: text('the start of a command'),
+  retryFailed: whole(0),
+  continueFrom: text('a folder path'),
+  shardThresholds: oneOf('on', 'off'),
   memoryLimit: {type: 'size'},
   findings: {
     type: 'group',
@@ -37,6 +40,7 @@ export const SCALARS = {
       changedState: oneOf('off', 'warn'),
       memory: oneOf('off', 'warn', 'fail'),
       lateError: oneOf('off', 'warn', 'fail'),
+      flaky: oneOf('off', 'warn', 'fail'),
     },
   },
 } satisfies Partial<Record<keyof Options, Kind>>;

@@ -1,7 +1,7 @@
 // The messages between the runner and its workers.
 import type {Config} from '@jest/types';
 import type {Finding, StateChange} from '../formats/finding-schemas';
-import type {Memory, TestInfo} from '../formats/schemas';
+import type {Memory, PhaseTimes, TestDetail, TestInfo} from '../formats/schemas';
 import type {FixtureReply} from './bridge';
 import type {Graph} from './graph';
 import type {Plan} from './plan';
@@ -178,6 +178,7 @@ export interface JobReply<Result> {
   order: string[];
   /** The plan could not be followed in this Jest, so the job ran the whole file, as a first job does. */
   ignoredPlan?: boolean;
+  details: {tests: Record<string, TestDetail>; ms?: PhaseTimes};
   memory: Memory;
   /** The heap without its garbage, if it is so full that this was measured. */
   liveHeap?: number;

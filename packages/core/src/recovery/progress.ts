@@ -170,7 +170,7 @@ export interface JobResult {
   ending:
     | {kind: 'finished'}
     | {kind: 'threw'; message: string}
-    /** It was given up, to start again in Jest's own process. */
+    /** It was given up, to start again in Jest's own process, or after the death of that. */
     | {kind: 'moved'}
     /** A stored run knows the `standing` that the death was given. */
     | {kind: 'died'; crash: Crash; standing?: DeathStatus};

@@ -34,7 +34,9 @@ export function unloggedDeaths(
   deathOf: (pid: number) => Death,
   at: Date,
 ): Crash[] {
-  const logged = new Set([...run.crashes, ...run.uncounted.map(({crash}) => crash)].map(crash => crash.job));
+  const logged = new Set(
+    [...run.crashes, ...run.cutOff, ...run.uncounted.map(({crash}) => crash)].map(crash => crash.job),
+  );
   return jobs.flatMap(job => {
     const {start, records, worker} = job;
     const marker = run.markers.find(({job}) => job === start.job) ?? lostMarker(run, job);
@@ -46,12 +48,17 @@ export function unloggedDeaths(
 
 export function rebuildFiles(
   jobs: readonly StoredJob[],
-  {crashes, uncounted}: Pick<StoredRun, 'crashes' | 'uncounted'>,
+  {
+    crashes,
+    uncounted,
+    cutOff = [],
+  }: Pick<StoredRun, 'crashes' | 'uncounted'> & Partial<Pick<StoredRun, 'cutOff'>>,
 ): Map<string, RebuiltFile> {
   const crashOf = new Map(
     [...uncounted.map(({crash}) => crash), ...crashes].map(crash => [crash.job, crash]),
   );
   const standingOf = new Map(uncounted.map(({crash, standing}) => [crash.job, standing]));
+  const runsAgain = new Set(cutOff.map(({job}) => job));
   const rebuilt = new Map<string, RebuiltFile>();
   for (const [key, ofFile] of groupBy(
     jobs.filter(job => !endOf(job)?.moved && !isSideJob(job.start.purpose)),
@@ -74,9 +81,11 @@ export function rebuildFiles(
       const crash = end ? undefined : crashOf.get(start.job);
       const ending: JobResult['ending'] = crash
         ? {kind: 'died', crash, standing: standingOf.get(start.job) ?? 'crash'}
-        : end?.error === undefined
-          ? {kind: 'finished'}
-          : {kind: 'threw', message: end.error};
+        : runsAgain.has(start.job)
+          ? {kind: 'moved'}
+          : end?.error === undefined
+            ? {kind: 'finished'}
+            : {kind: 'threw', message: end.error};
       ({progress} = recover(
         progress,
         {mode: start.mode, serial: start.serial, purpose: start.purpose, records, ending},

@@ -24,15 +24,18 @@ import {noticeOnce} from '../text/notice';
 
 export const RUN_LOG = 'run.jsonl';
 export const CRASH_LOG = 'crashes.jsonl';
+export const COVERAGE = 'coverage.jsonl';
 export const PLANS = 'plans.json';
 /** Watch mode runs the tests again when any .json file changes, even under node_modules. */
 export const markerSuffix = (watching: boolean): string => (watching ? '.marker' : '.marker.json');
 export const JOURNAL_SUFFIX = '.journal.jsonl';
 
 const RUN_NAME = /^run-[\w-]+$/;
-const OUR_FILE =
-  /^(?:\.gitignore|run\.jsonl|crashes\.jsonl|plans\.json|reproduce-\d+\.json|dump-[\w-]+\.txt|worker-[\w-]+\.(?:marker(?:\.json)?|journal\.jsonl))$/;
+export const OUR_FILE =
+  /^(?:\.gitignore|run\.jsonl|crashes\.jsonl|coverage\.jsonl|plans\.json|reproduce-\d+\.json|dump-[\w-]+\.txt|worker-[\w-]+\.(?:marker(?:\.json)?|journal\.jsonl))$/;
 const KEPT_RUNS = 10;
+/** Of stored coverage, in all kept runs together. */
+const KEPT_COVERAGE_BYTES = 200e6;
 const FOREIGN_RUN_LIFETIME_MS = 7 * 24 * 3600 * 1000;
 
 export const uniqueName = (): string => `${process.pid}-${Math.random().toString(36).slice(2, 8)}`;
@@ -97,7 +100,7 @@ export function removeMarker(path: string): void {
 }
 
 /** One write, so that processes sharing a file never interleave; on a new line even after a torn one. */
-function appendLine(path: string, line: string): void {
+export function appendLine(path: string, line: string): void {
   const fd = openSync(path, 'a+');
   try {
     const {size} = fstatSync(fd);
@@ -158,20 +161,29 @@ interface Pruning {
   watching?: boolean;
 }
 
-/** Removes old runs, but keeps the latest of each package for a week. */
+/** Removes old runs, but keeps the latest of each package and shard for a week. */
 export function pruneRuns(dir: string, {finished, watching}: Pruning = {}): void {
   const runs = attempt(() => listRuns(dir)) ?? [];
   const latest = new Set(
-    new Map(runs.toReversed().map(run => [packageOf(run.folder, run.header), run])).values(),
+    new Map(
+      runs
+        .toReversed()
+        .map(run => [`${packageOf(run.folder, run.header)} ${run.header.shard?.shardIndex}`, run]),
+    ).values(),
   );
-  for (const run of runs.slice(KEPT_RUNS)) {
+  let coverageBytes = 0;
+  for (const [index, run] of runs.entries()) {
     const {folder, header} = run;
     // Another run may be pruning it too.
     attempt(() => {
+      coverageBytes += statSync(join(folder, COVERAGE), {throwIfNoEntry: false})?.size ?? 0;
+      if (index < KEPT_RUNS && coverageBytes <= KEPT_COVERAGE_BYTES) return;
       const recent = Date.now() - statSync(join(folder, RUN_LOG)).mtimeMs < FOREIGN_RUN_LIFETIME_MS;
       const live = header.host === hostname() ? isAlive(header.pid) && !finished?.has(folder) : recent;
       const watched = watching && readdirSync(folder).some(name => name.endsWith('.json'));
-      if (!live && !watched && !(recent && latest.has(run))) removeRun(folder);
+      if (live || watched || (recent && latest.has(run))) return;
+      if (index < KEPT_RUNS) unlinkSync(join(folder, COVERAGE));
+      else removeRun(folder);
     });
   }
 }

@@ -91,7 +91,7 @@ function ignoreInGit(folder: string): void {
   }
 }
 
-function packageName(rootDir: string): string | undefined {
+export function packageName(rootDir: string): string | undefined {
   try {
     const {name} = JSON.parse(readFileSync(join(rootDir, 'package.json'), 'utf8')) as {name?: unknown};
     return typeof name === 'string' ? name : undefined;

@@ -8,6 +8,7 @@ import {readCrashLog, readMarker, readRecords, type Warn} from '../formats/recor
 import type {
   Crash,
   FileReport,
+  Fingerprint,
   JournalRecord,
   Marker,
   RecordOf,
@@ -33,6 +34,10 @@ export interface StoredRun {
   crashes: Crash[];
   findings: Finding[];
   uncounted: UncountedDeath[];
+  /** What was running in workers when Jest's process died, and was then run again. */
+  cutOff: Crash[];
+  /** Only under `continueFrom`. */
+  fingerprint?: Fingerprint;
   markers: Array<Marker & {path: string}>;
   /** Jest's process still exists. */
   alive: boolean;
@@ -50,12 +55,27 @@ export interface StoredJob {
 
 type LogFacts = Pick<
   StoredRun,
-  'planned' | 'reported' | 'uncounted' | 'finished' | 'exit' | 'failures' | 'findings'
+  | 'planned'
+  | 'reported'
+  | 'uncounted'
+  | 'finished'
+  | 'exit'
+  | 'failures'
+  | 'findings'
+  | 'cutOff'
+  | 'fingerprint'
 >;
 
 export function readStoredRun(folder: string, warn: Warn): StoredRun {
   const headers: RunHeader[] = [];
-  const log: LogFacts = {planned: new Map(), reported: new Map(), uncounted: [], failures: [], findings: []};
+  const log: LogFacts = {
+    planned: new Map(),
+    reported: new Map(),
+    uncounted: [],
+    cutOff: [],
+    failures: [],
+    findings: [],
+  };
   for (const record of readRecords(join(folder, RUN_LOG), schemas().runLogSchema, warn)) {
     switch (record.type) {
       case 'run':
@@ -75,6 +95,16 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
       case 'death':
         log.uncounted.push(record);
         log.finished = undefined;
+        break;
+      case 'cut-off':
+        log.cutOff.push(record.crash);
+        break;
+      case 'fingerprint':
+        // Each of Jest's runners has its own projects.
+        log.fingerprint = {
+          ...record.fingerprint,
+          configs: {...log.fingerprint?.configs, ...record.fingerprint.configs},
+        };
         break;
       case 'finished':
         log.finished = record;

@@ -4,6 +4,7 @@ import {readText} from '../formats/text-files';
 import {UserError} from '../text/errors';
 import {groupBy} from '../verdicts/identity';
 import {isNotRun} from '../verdicts/kinds';
+import {firstRuns, timeOfTests} from './file-report';
 
 export function readTimings(path: string): Map<string, number> {
   const parsed = parseStored(readText(path).text, schemas().timingsSchema);
@@ -14,16 +15,23 @@ export function readTimings(path: string): Map<string, number> {
   return new Map(Object.entries(parsed.value.files).map(([file, ms]) => [file.replaceAll('\\', '/'), ms]));
 }
 
-/** A file that ran in several projects gets its mean. One that did not run whole is left out. */
-export function timingsText(files: readonly FileReport[]): string {
-  const busyMs = ({spans, start, end}: FileReport): number =>
-    spans.length > 1 ? spans.reduce((sum, span) => sum + span.end - span.start, 0) : end - start;
+/** `known` with these files' times. A file that ran in several projects gets its mean. One that did not run whole is left out. */
+export function timingsText(
+  files: readonly FileReport[],
+  known: ReadonlyMap<string, number> = new Map(),
+): string {
   const whole = files.filter(file => file.end > file.start && !file.tests.some(isNotRun));
-  const means = [...groupBy(whole, ({file}) => file)]
-    .map(
-      ([file, runs]) =>
-        [file, Math.round(runs.reduce((sum, run) => sum + busyMs(run), 0) / runs.length)] as const,
-    )
-    .sort(([a], [b]) => (a < b ? -1 : 1));
-  return `${JSON.stringify({version: 1, files: Object.fromEntries(means)}, null, 2)}\n`;
+  const means = [...groupBy(whole, ({file}) => file)].map(
+    ([file, runs]) =>
+      [file, Math.round(runs.reduce((sum, run) => sum + busyMs(run), 0) / runs.length)] as const,
+  );
+  const sorted = [...new Map([...known, ...means])].sort(([a], [b]) => (a < b ? -1 : 1));
+  return `${JSON.stringify({version: 1, files: Object.fromEntries(sorted)}, null, 2)}\n`;
+}
+
+/** What the file would take without its crashes, hangs and retries. */
+function busyMs({spans: all, start, end, ms, tests}: FileReport): number {
+  const spans = firstRuns(all);
+  if (spans.some(({died}) => died)) return (ms?.load ?? 0) + timeOfTests(tests);
+  return spans.length > 1 ? spans.reduce((sum, span) => sum + span.end - span.start, 0) : end - start;
 }

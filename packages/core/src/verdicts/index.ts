@@ -3,3 +3,4 @@ export * from './identity';
 export * from './kinds';
 export * from './snapshot-keys';
 export * from './stored';
+export * from './details';

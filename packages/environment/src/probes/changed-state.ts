@@ -83,7 +83,10 @@ export class ChangedState {
       ([, {files, value}]) => typeof value === 'function' && files.length === this.#files.length,
     );
     if (common.length > 0) this.#locate();
-    return common.map(([name, left]) => changeOf(name, left));
+    // Only the latest replacement is located. If that is in a test file, the others were elsewhere.
+    const isInTest = ({maker}: Left): boolean =>
+      this.#files.some(file => maker?.place?.startsWith(`${file}:`));
+    return common.map(([name, left]) => changeOf(name, isInTest(left) ? {...left, maker: {}} : left));
   }
 
   *#current(): Generator<[string, unknown]> {

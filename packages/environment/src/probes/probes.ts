@@ -23,6 +23,9 @@ import {type Step, Timeouts} from './timeouts';
 const MOST_LATE = 100;
 const MOST_HANDLES = 200;
 
+/** A heap snapshot knows only the name that a class has in the source. This is `SANDBOX_MARK`. */
+class JestAbortSandboxMark {}
+
 /** All of a worker's probes. Each observes and returns data, and none may ever fail a test. */
 export class Probes {
   readonly #scene = new Scene();
@@ -64,12 +67,11 @@ export class Probes {
     code.use(sourceMaps);
     if (this.#wants('timeout')) this.#timeouts = new Timeouts(this.#scene, this.#handles, environment);
     if (this.#wants('openHandle') && job) this.#watchLateLogs(environment.global.console, job.file);
+    // On a built-in, which lives as long as the sandbox: Jest empties the global object at a file's end.
     if (job?.heap?.mark)
-      Reflect.set(
-        environment.global,
-        Symbol.for(SANDBOX_MARK),
-        new {[SANDBOX_MARK]: class {}}[SANDBOX_MARK](),
-      );
+      Object.defineProperty(environment.global.Function, Symbol.for(SANDBOX_MARK), {
+        value: new JestAbortSandboxMark(),
+      });
     const {key, watch} = job?.plan.timedOut ?? {};
     this.#watcher =
       key === undefined ? undefined : watch === 'cpu' ? new HotLines(code) : new Awaits(code, key);

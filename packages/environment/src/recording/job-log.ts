@@ -1,6 +1,7 @@
-import type {JournalRecord, Marker} from '#core/formats';
+import type {JournalRecord, Marker, PhaseTimes} from '#core/formats';
 import {type JobSpec, stringify} from '#core/protocol';
 import {sampleMemory} from '#core/system';
+import {DetailCollector, type JobDetails} from '#core/verdicts';
 import type {Probes} from '../probes/probes';
 import type {ExternalCalls} from '../tracing/external-calls';
 import type {RecordWriter} from './record-writer';
@@ -35,6 +36,7 @@ export class JobLog {
   probes: Probes | undefined;
   /** The lines of a job that does not run alone. */
   #kept: string[] | undefined;
+  #details = new DetailCollector();
   #fixedFacts = '';
   #step = 0;
 
@@ -57,6 +59,7 @@ export class JobLog {
       job: id,
     }).slice(1, -1);
     this.#kept = alone ? undefined : [];
+    this.#details = new DetailCollector();
     const {mode, serial, purpose} = plan;
     this.record({
       type: 'job',
@@ -75,9 +78,9 @@ export class JobLog {
   }
 
   /** Returns the job's journal lines, unless it ran alone. */
-  end(error?: string): string[] {
+  end(error?: string, ms?: PhaseTimes): string[] {
     const at = new Date().toISOString();
-    this.record({type: 'end', at, error});
+    this.record({type: 'end', at, error, ms});
     const written: Marker['written'] = [process.stdout.bytesWritten || 0, process.stderr.bytesWritten || 0];
     this.mark({phase: 'idle', test: null, titlePath: [], running: [], timeout: 0, written}, at, true);
     const kept = this.#kept ?? [];
@@ -89,6 +92,14 @@ export class JobLog {
     const line = stringify(record);
     this.writer.append(line);
     this.#kept?.push(line);
+    this.#details.add(record);
+  }
+
+  /** Of the job that has just ended. */
+  takeDetails(): JobDetails {
+    const details = this.#details.details();
+    this.#details = new DetailCollector();
+    return details;
   }
 
   mark(activity: Activity, startedAt: string, progressed: boolean): void {

@@ -20,6 +20,7 @@ import type {JobLog} from './job-log';
 import {MarkerState} from './marker';
 import {removeOptionsGlobal} from './options-global';
 import {OutputMuter} from './output-muter';
+import {PhaseClock} from './phase-clock';
 import {ReportObserver} from './report-observer';
 
 /** V8 finds a line by scanning its function from the start, so locating every test of a huge file is quadratic. */
@@ -28,6 +29,7 @@ const MOST_LINES = 5000;
 /** Records one job. Holds on to the sandbox only between `attach` and `detach`, or --detectLeaks would object. */
 export class Recorder {
   readonly marker: MarkerState;
+  readonly clock = new PhaseClock();
   /** Set when the circus wrapper feeds this recorder, so the environment must not. */
   wrapped = false;
   /** Set once the file has loaded and its tests are known. */
@@ -111,6 +113,7 @@ export class Recorder {
     const {observer, job} = this;
     const attachment = this.#attachment;
     if (!attachment) return;
+    this.clock.handle(event);
     const origin = event.name === 'error' ? originOf(event.error) : undefined;
     if (origin && origin.file !== job.file) this.foreignErrors.push(origin);
     if (!observer) return this.collected ? undefined : this.#handleLoading(event, state, attachment);

@@ -42,6 +42,7 @@ export async function runJob(
     journal,
     order,
     openFiles,
+    details: session.log.takeDetails(),
     ignoredPlan: alone !== job.alone || undefined,
     memory: sampleMemory(),
   };

@@ -3,7 +3,7 @@ import {stringify} from 'csv-stringify/sync';
 import {lineAt, type Verdict} from '#core/formats';
 import {FINDING_TITLES, listFindings} from '#core/messages';
 import {clip, plain} from '#core/text';
-import {crashDetailOf} from '#core/verdicts';
+import {crashDetailOf, isFlaky} from '#core/verdicts';
 import {filesWithRunEntry} from '../runs/file-from';
 import {FILE_ERROR, messageFor, type Report, statusOf} from '../runs/report';
 import type {Entry, Patchable} from './format';
@@ -81,7 +81,7 @@ export function* write(report: Report): Generator<string> {
   }
 }
 
-function rowOf({file, project}: {file: string; project: string}, test: Verdict): Row {
+function rowOf({file, project, kept}: {file: string; project: string; kept?: boolean}, test: Verdict): Row {
   return {
     file,
     project,
@@ -89,7 +89,9 @@ function rowOf({file, project}: {file: string; project: string}, test: Verdict):
     status: statusOf(test),
     duration_ms: String(test.duration ?? ''),
     crash: crashDetailOf(test)?.crash.cause.kind ?? '',
-    message: messageFor(test),
+    message: isFlaky(test)
+      ? `Flaky. ${test.earlierErrors?.[0] ?? ''}`.trim()
+      : messageFor(test) || (kept ? 'Kept from an earlier run.' : ''),
   };
 }
 

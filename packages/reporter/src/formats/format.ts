@@ -6,9 +6,14 @@ export type FormatName = (typeof FORMAT_NAMES)[number];
 /** The file to write or patch, for each format wanted. */
 export type Outputs = Partial<Record<FormatName, string>>;
 
+export interface WriteOptions {
+  /** `'file'` makes each JUnit `classname` the file's path. By default it is the test's name, as in jest-junit. */
+  junitClassname?: 'test' | 'file';
+}
+
 export interface Format {
   /** In pieces, because a large report does not fit in one string. */
-  write(report: Report): Iterable<string>;
+  write(report: Report, options?: WriteOptions): Iterable<string>;
   /** Throws an Error that says why the text is not such a report. */
   open(text: string): Patchable;
 }

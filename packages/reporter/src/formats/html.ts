@@ -2,12 +2,16 @@ import {createHash} from 'node:crypto';
 import {lineAt, parseStored, type Verdict} from '#core/formats';
 import {FINDING_TITLES, listFindings} from '#core/messages';
 import {plain} from '#core/text';
-import {crashDetailOf} from '#core/verdicts';
+import {crashDetailOf, isFlaky} from '#core/verdicts';
 import {MARKUP} from '../html/markup';
 import {type Page, type PageFile, pageSchema, type PageTest} from '../html/page-data';
-import {showPage} from '../html/show-page';
+import {printedFailures} from '../html/printed';
+import {type Parts, showPage} from '../html/show-page';
+import {rowTools} from '../html/show-row';
+import {showSlowest} from '../html/show-slowest';
 import {showTests} from '../html/show-tests';
 import {showTimeline} from '../html/show-timeline';
+import {showTotals} from '../html/show-totals';
 import {STYLE} from '../html/style';
 import {filesWithRunEntry} from '../runs/file-from';
 import {FILE_ERROR, messageFor, type Report, type ReportFile, statusOf, wasCutOff} from '../runs/report';
@@ -15,7 +19,10 @@ import {causeName, culpritName, recurrenceText} from '../summary/crash-table';
 import type {Entry, Patchable} from './format';
 
 const DATA_START = '<script type="application/json" id="jest-abort-data">';
-const SCRIPT = `(${showPage.toString()})(${showTests.toString()}, ${showTimeline.toString()});`;
+const PARTS: Parts = {rowTools, showTotals, showTests, showTimeline, showSlowest};
+const SCRIPT = `(${showPage.toString()})({${Object.entries(PARTS)
+  .map(([name, part]) => `${name}: ${part.toString()}`)
+  .join()}});`;
 
 export function write(report: Report): Iterable<string> {
   const {rootDir, start, end, notes, failures = []} = report;
@@ -32,6 +39,7 @@ export function write(report: Report): Iterable<string> {
     start,
     end,
     notes: [...failures, ...notes].map(plain),
+    whole: report.whole,
     findings: findings.length > 0 ? findings : undefined,
     files,
   });
@@ -55,25 +63,45 @@ function* render({files, ...rest}: Page): Generator<string> {
   yield `]}</script>\n<script>${SCRIPT}</script>\n</body>\n</html>\n`;
 }
 
-function pageFile({file, project, source, spans, tests, error}: ReportFile): PageFile {
+function pageFile(report: ReportFile): PageFile {
+  const {file, project, source, spans, tests, error, ms, kept, command} = report;
+  const printed = report.message ? printedFailures(report) : [];
   const broken: PageTest[] =
-    error === undefined ? [] : [{path: [FILE_ERROR], status: 'failed', message: plain(error)}];
+    error === undefined
+      ? []
+      : [
+          {
+            path: [FILE_ERROR],
+            status: 'failed',
+            message: plain(error),
+            printed: printed.at(-1),
+            command: command && plain(command),
+          },
+        ];
   return {
     file: plain(file),
     project: plain(project),
     source: plain(source ?? ''),
     spans,
-    tests: [...tests.map(pageTest), ...broken],
+    ms,
+    kept,
+    tests: [...tests.map((test, index) => pageTest(test, printed[index])), ...broken],
   };
 }
 
-function pageTest(test: Verdict): PageTest {
+function pageTest(test: Verdict, printed?: string): PageTest {
   const detail = crashDetailOf(test);
+  const command = detail?.crash.command ?? test.command;
   return {
     path: [...test.ancestorTitles, test.title].map(plain),
     status: statusOf(test),
     ms: test.duration ?? undefined,
     message: plain(messageFor(test)) || undefined,
+    printed,
+    command: command && plain(command),
+    // A crash's message has its output.
+    output: detail ? undefined : test.output && plain(test.output),
+    tries: test.earlierErrors?.map(plain) ?? (isFlaky(test) ? [] : undefined),
     cutOff: (detail && wasCutOff(detail)) || undefined,
     crash:
       !detail || wasCutOff(detail)
@@ -82,6 +110,7 @@ function pageTest(test: Verdict): PageTest {
             cause: plain(causeName(detail.crash)),
             recurrence: recurrenceText(detail.recurrence),
             culprit: plain(culpritName(detail.crash) ?? '') || undefined,
+            at: Date.parse(detail.crash.crashedAt) || undefined,
           },
   };
 }
@@ -106,11 +135,13 @@ export function open(text: string): Patchable {
         status: test.status === 'passed' || test.status === 'failed' ? test.status : 'other',
         message: test.message ?? '',
         fail(verdict) {
-          const {status, crash, cutOff, message} = pageTest(verdict);
+          const {status, crash, cutOff, message, command} = pageTest(verdict);
           Object.assign(test, {
             status,
             crash,
             cutOff,
+            command: command ?? test.command,
+            printed: undefined,
             message: [message, test.message].filter(Boolean).join('\n\n'),
           });
         },

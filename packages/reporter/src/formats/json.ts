@@ -7,7 +7,7 @@ import {NO_SNAPSHOTS} from '#core/recovery';
 import {oneLine} from '#core/text';
 import {failureText} from '#core/verdicts';
 import {joinTo} from '../runs/paths';
-import {hasFailed, type Report, totalsOf} from '../runs/report';
+import {flakyCount, hasFailed, type Report, totalsOf} from '../runs/report';
 import type {Entry, Patchable} from './format';
 
 const suiteSchema = z.object({
@@ -40,6 +40,7 @@ export function* write(report: Report): Generator<string> {
         : undefined,
     numFailedTestSuites: suites('failed'),
     numFailedTests: totals.failed,
+    numFlakyTests: flakyCount(files) || undefined,
     numPassedTestSuites: suites('passed', 'focused'),
     numPassedTests: totals.passed,
     numPendingTestSuites: suites('skipped'),
@@ -55,14 +56,18 @@ export function* write(report: Report): Generator<string> {
     success: suites('failed') === 0 && !interrupted && failures.length === 0,
   };
   yield `${JSON.stringify(head).slice(0, -1)},"testResults":[`;
-  for (const [index, {file, tests, start: startTime, end: endTime, message, error}] of files.entries()) {
+  for (const [
+    index,
+    {file, tests, start: startTime, end: endTime, message, error, kept},
+  ] of files.entries()) {
     yield `${index > 0 ? ',' : ''}{"assertionResults":[`;
     for (const [position, test] of tests.entries())
-      yield `${position > 0 ? ',' : ''}${stringify({...test, thrown: undefined})}`;
+      yield `${position > 0 ? ',' : ''}${stringify({...test, thrown: undefined, line: undefined, output: undefined, command: undefined})}`;
     const rest = {
       // Jest has this for the files that it measured nothing in.
       coverage: error !== undefined || statuses[index] === 'skipped' ? {} : undefined,
       endTime,
+      kept,
       message,
       name: joinTo(rootDir, file),
       startTime,

@@ -1,7 +1,7 @@
 import type {Document, Element} from '@xmldom/xmldom';
 import type {FileReport, Verdict} from '#core/formats';
 import {clip, plain} from '#core/text';
-import {fullName} from '#core/verdicts';
+import {crashDetailOf, fullName, isFlaky, titlePathOf} from '#core/verdicts';
 import {messageFor, statusOf, totalsOf} from '../runs/report';
 
 export type Attributes = Record<string, string | number | undefined>;
@@ -36,25 +36,47 @@ export function element(document: Document, name: string, attributes: Attributes
   return created;
 }
 
+const firstLineOf = (text: string): string => clip(plain(text).split('\n', 1)[0] ?? '', 500);
+
 export function problem(document: Document, name: 'failure' | 'error', text: string): Element {
-  return element(document, name, {message: clip(plain(text).split('\n', 1)[0] ?? '', 500)}, text);
+  return element(document, name, {message: firstLineOf(text)}, text);
 }
 
-export function testCase(document: Document, test: Verdict): Element {
+/** With a `classname`, the name needs no more than the test's own. */
+export function testCase(
+  document: Document,
+  test: Verdict,
+  {file, classname}: {file?: string; classname?: string} = {},
+): Element {
   // jest-junit's default, with its leading space for a test outside any describe block.
-  const name = `${fullName(test.ancestorTitles)} ${test.title}`;
-  const created = element(document, 'testcase', {classname: name, name, time: seconds(test.duration)});
+  const name = classname ? fullName(titlePathOf(test)) : `${fullName(test.ancestorTitles)} ${test.title}`;
+  const line = file === undefined ? undefined : (test.line ?? test.location?.line);
+  const created = element(document, 'testcase', {
+    classname: classname ?? name,
+    name,
+    time: seconds(test.duration),
+    file,
+    line,
+  });
   const status = statusOf(test);
   const message = messageFor(test);
   if (status === 'failed') created.appendChild(problem(document, 'failure', message));
   else if (status !== 'passed') created.appendChild(element(document, 'skipped', {}, message));
-  else if (message) created.appendChild(element(document, 'system-err', {}, message));
+  for (const error of isFlaky(test) ? (test.earlierErrors ?? ['']) : []) {
+    const flaky = element(document, 'flakyFailure', {message: firstLineOf(error), type: 'Error'});
+    created.appendChild(flaky).appendChild(element(document, 'stackTrace', {}, error));
+  }
+  const output = test.output ?? crashDetailOf(test)?.crash.output;
+  if (output && (status === 'failed' || isFlaky(test)))
+    created.appendChild(element(document, 'system-out', {}, output));
+  if (status === 'passed' && message) created.appendChild(element(document, 'system-err', {}, message));
   return created;
 }
 
-/** The schema has no attribute for a file, and a suite's name does not say that it is one. */
-export function fileProperty(document: Document, file: string): Element {
+/** A suite's name does not say that it is a file. */
+export function fileProperty(document: Document, file: string, kept = false): Element {
   const properties = element(document, 'properties', {});
   properties.appendChild(element(document, 'property', {name: 'file', value: file}));
+  if (kept) properties.appendChild(element(document, 'property', {name: 'kept', value: 'true'}));
   return properties;
 }

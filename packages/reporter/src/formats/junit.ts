@@ -2,7 +2,8 @@ import {DOMImplementation, XMLSerializer} from '@xmldom/xmldom';
 import {listFindings} from '#core/messages';
 import {fileKey, groupBy} from '#core/verdicts';
 import {filesWithRunEntry} from '../runs/file-from';
-import {FILE_ERROR, type Report} from '../runs/report';
+import {FILE_ERROR, labelOf, type Report} from '../runs/report';
+import type {WriteOptions} from './format';
 import {
   type Attributes,
   countsOf,
@@ -16,7 +17,7 @@ import {
 
 export {open} from './junit-patch';
 
-export function* write(report: Report): Generator<string> {
+export function* write(report: Report, {junitClassname}: WriteOptions = {}): Generator<string> {
   const {start, end} = report;
   const files = filesWithRunEntry(report);
   const document = new DOMImplementation().createDocument(null, '');
@@ -33,13 +34,16 @@ export function* write(report: Report): Generator<string> {
   yield `${opening('testsuites', {name: 'jest tests', tests, failures, errors, time: seconds(end - start)})}\n`;
   for (const file of files) {
     yield `  ${opening('testsuite', {...suiteFacts(file, file.start), ...countsOf([file]), time: seconds(file.end - file.start)})}\n`;
-    yield `    ${serializer.serializeToString(fileProperty(document, file.file))}\n`;
-    for (const test of file.tests) yield `    ${serializer.serializeToString(testCase(document, test))}\n`;
+    yield `    ${serializer.serializeToString(fileProperty(document, file.file, file.kept))}\n`;
+    const place = {file: file.file, classname: junitClassname === 'file' ? labelOf(file) : undefined};
+    for (const test of file.tests)
+      yield `    ${serializer.serializeToString(testCase(document, test, place))}\n`;
     if (file.error !== undefined) {
       const broken = element(document, 'testcase', {
         classname: FILE_ERROR,
         name: file.file,
         time: seconds(0),
+        file: file.file,
       });
       broken.appendChild(problem(document, 'error', file.error));
       yield `    ${serializer.serializeToString(broken)}\n`;

@@ -12,16 +12,22 @@ export const MARKUP = `
 <section id="finding-section" hidden><h2>Findings</h2><div id="findings" class="list"></div></section>
 <section id="timeline-section" hidden>
 <h2>Workers</h2>
-<p class="quiet">Each bar is a file, red if it has a failure. ✕ marks where a worker died. Choose a bar to see its tests; arrow keys move along a row.</p>
+<p class="quiet">Each bar is a file, red if it has a failure. Choose one to see its tests, or a ✕ to see why that worker died. Tab stops at each death, and arrow keys move along a row.</p>
 <div id="timeline"></div>
 </section>
+<section id="slowest-section" hidden><h2>Slowest files</h2><div id="slowest" class="list"></div></section>
 <section>
 <h2>Tests</h2>
 <div class="controls">
-<input id="search" type="search" aria-label="Search tests" placeholder="Search names, files and messages ( / )">
-<select id="filter" aria-label="Show only"></select>
+<label><input id="group" type="checkbox" autocomplete="off"> Group by file</label>
+<label><input id="sort" type="checkbox" autocomplete="off"> Slowest first</label>
+</div>
+<div class="controls">
+<input id="search" type="search" autocomplete="off" aria-label="Search tests" placeholder="Search names, files and messages ( / )">
+<select id="filter" autocomplete="off" aria-label="Show only"></select>
 <span id="count" class="quiet" role="status"></span>
 </div>
+<p id="about" hidden></p>
 <div id="tests" class="list"></div>
 <button id="more" type="button" hidden>Show more</button>
 </section>

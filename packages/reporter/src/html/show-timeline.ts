@@ -1,8 +1,9 @@
 /// <reference lib="dom" />
-import type {Page, PageFile, Tools} from './page-data';
+import type {Page, PageFile, Show, Tools} from './page-data';
 
 /** Runs in the browser: one row for each worker, one bar for each job. */
-export function showTimeline({files}: Page, {make, byId, time}: Tools, search: (text: string) => void): void {
+export function showTimeline({files}: Page, {make, byId, time, labelOf, viewOf}: Tools, show: Show): void {
+  const EARLIER_FILES = 200;
   type Job = PageFile['spans'][number] & {file: PageFile; failed: boolean};
   const lanes = new Map<string, Job[]>();
   // Machines start at different times and their clocks differ, so each is drawn from its own start.
@@ -20,29 +21,50 @@ export function showTimeline({files}: Page, {make, byId, time}: Tools, search: (
   const length = [...lanes.values()].flat().reduce((most, job) => Math.max(most, since(job, job.end)), 1);
   const percent = (ms: number): string => `${(100 * ms) / length}%`;
 
+  /** Opens the crash that is nearest in time, and says what the worker had run since its last death. */
+  const showDeath = (name: string, jobs: readonly Job[], index: number): void => {
+    const {file, end} = jobs[index] as Job;
+    const distance = ({crash}: PageFile['tests'][number]): number => Math.abs((crash?.at ?? end) - end);
+    const [test] = file.tests
+      .filter(({crash, cutOff}) => crash ?? cutOff)
+      .sort((a, b) => distance(a) - distance(b));
+    const before = jobs
+      .slice(jobs.slice(0, index).findLastIndex(({died}) => died) + 1, index)
+      .map(job => labelOf(job.file));
+    const cut = before.length > EARLIER_FILES ? `${before.length - EARLIER_FILES} other files, then ` : '';
+    show(
+      viewOf(file, test),
+      `Before this death, ${name} had run ${cut}${before.slice(-EARLIER_FILES).join(', ') || 'no other file'}.`,
+    );
+  };
+
   for (const name of [...lanes.keys()].sort((a, b) => a.localeCompare(b, undefined, {numeric: true}))) {
     const track = Object.assign(make('div', 'track'), {role: 'toolbar', ariaLabel: name});
     const jobs = lanes.get(name)?.sort((a, b) => a.start - b.start) ?? [];
+    const hasDeath = jobs.some(({died}) => died);
+    track.classList.toggle('deadly', hasDeath);
     const bars = jobs.map((job, index) => {
-      const title = `${job.file.file}, ${time(job.end - job.start)}${job.died ? ', the worker died' : job.failed ? ', has a failure' : ''}`;
+      const title = `${labelOf(job.file)}, ${time(job.end - job.start)}${job.died ? ', the worker died' : job.failed ? ', has a failure' : ''}`;
       const wide = (job.end - job.start) / length > 0.03;
       const bar = make(
         'button',
         job.died ? 'bar bad died' : job.failed ? 'bar bad' : 'bar',
         wide ? (job.file.file.split('/').at(-1) ?? '') : '',
       );
-      // One stop of the Tab key for each row.
+      const onclick = (): void => (job.died ? showDeath(name, jobs, index) : show(viewOf(job.file)));
+      // The Tab key stops at each death, or else once in a row.
       Object.assign(bar, {
         title,
         ariaLabel: title,
-        tabIndex: index === 0 ? 0 : -1,
-        onclick: () => search(job.file.file),
+        tabIndex: job.died || (index === 0 && !hasDeath) ? 0 : -1,
+        onclick,
       });
       Object.assign(bar.style, {left: percent(since(job, job.start)), width: percent(job.end - job.start)});
       track.append(bar);
       if (job.died)
-        track.appendChild(Object.assign(make('span', 'death', '✕'), {ariaHidden: 'true'})).style.left =
-          percent(since(job, job.end));
+        track.appendChild(
+          Object.assign(make('span', 'death', '✕'), {ariaHidden: 'true', title, onclick}),
+        ).style.left = percent(since(job, job.end));
       return bar;
     });
     track.addEventListener('keydown', event => {

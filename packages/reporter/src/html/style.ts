@@ -28,13 +28,24 @@ pre{max-height:32rem;margin:0;padding:.6rem .75rem;overflow:auto;background:var(
 .controls{display:flex;flex-wrap:wrap;gap:.5rem;align-items:center;margin-bottom:.5rem}
 input,select,button{padding:.35rem .6rem;border:1px solid var(--line);border-radius:6px;background:var(--panel);color:inherit;font:inherit}
 button:enabled{cursor:pointer}
-input{flex:1 1 14rem;min-width:0}
+#search{flex:1 1 14rem;min-width:0}
+label{margin-right:.5rem}
+h3{margin:0;padding:.35rem .75rem;font-size:.875rem;overflow-wrap:anywhere}.file{background:var(--panel)}
+a,.link{color:var(--focus)}.link{padding:0;border:0;background:none;text-align:left}
+#about{overflow-wrap:anywhere}
+.command{display:flex;gap:.75rem;align-items:center;padding:.35rem .75rem;font-size:.875rem}.command code{flex:1;min-width:0;font:12.5px ui-monospace,monospace;overflow-wrap:anywhere}
+.command button{padding:.1rem .6rem}
+#totals .part button{border-style:dashed;background:none}
+.slow{display:grid;grid-template-columns:minmax(0,2fr) minmax(0,3fr) 4.5rem;gap:.1rem .75rem;align-items:center;padding:.35rem .75rem;overflow-wrap:anywhere}.slow>:last-child{text-align:right}
+.phases{display:flex;height:.5rem}.phase{display:inline-block;margin-right:.75rem}.phase i{display:inline-block;width:.6em;height:.6em;margin-right:.3em}
+.loading{background:var(--focus)}.hooks{background:var(--warn)}.tests{background:var(--passed)}
 #more{margin-top:.5rem}
 #timeline{display:grid;grid-template-columns:fit-content(25%) minmax(0,1fr);gap:.25rem .75rem;align-items:center;overflow-wrap:break-word}
 .track{position:relative;height:1.6rem;border-radius:4px;background:var(--panel)}
 .bar{position:absolute;height:100%;min-width:2px;padding:0;overflow:hidden;border:0;border-radius:3px;box-shadow:inset -1px 0 var(--bg);background:var(--bar);font-size:.72rem;text-align:left;text-indent:.4rem;text-overflow:ellipsis;white-space:nowrap}
 .bar.died{box-shadow:inset -2px 0 var(--failed)}.bar.bad{background:var(--bad-bar)}.bar:focus-visible{z-index:2}
-.death{position:absolute;z-index:1;top:50%;width:1.1rem;margin:-.55rem 0 0 -1.2rem;border-radius:50%;background:var(--failed);color:var(--bg);font-size:.7rem;line-height:1.1rem;text-align:center;pointer-events:none}
+.death{position:absolute;z-index:1;bottom:100%;width:1.1rem;margin-left:-1.1rem;border-radius:50% 50% 0 50%;background:var(--failed);color:var(--bg);font-size:.7rem;line-height:1.1rem;text-align:center;cursor:pointer}
+.deadly{margin-top:1.1rem}
 .axis{display:flex;justify-content:space-between}
-@media(max-width:40rem){body{padding-inline:.75rem}#totals li{flex:1}#totals button{width:100%;min-width:max-content}.row{grid-template-columns:minmax(0,1fr) auto}.row>:nth-child(n+2){grid-column:1/-1}.row>:nth-child(4){grid-area:1/2}.axis>:nth-child(even){display:none}}
+@media(max-width:40rem){body{padding-inline:.75rem}#totals li{flex:1}#totals button{width:100%;min-width:max-content}.row{grid-template-columns:minmax(0,1fr) auto}.row>:nth-child(n+2){grid-column:1/-1}.row>:nth-child(4){grid-area:1/2}.axis>:nth-child(even){display:none}.slow{grid-template-columns:minmax(0,1fr) auto}.slow>div{grid-area:2/1/3/3}}
 `;

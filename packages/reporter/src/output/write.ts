@@ -15,13 +15,13 @@ import {encode, type Encoding} from '#core/formats';
 import {uniqueName} from '#core/run-folder';
 import {bareMessageOf, messageOf, UserError} from '#core/text';
 import {FORMATS} from '../formats/by-name';
-import {FORMAT_NAMES, type FormatName, type Outputs} from '../formats/format';
+import {FORMAT_NAMES, type FormatName, type Outputs, type WriteOptions} from '../formats/format';
 import type {Report} from '../runs/report';
 
 const BUFFER_CHARACTERS = 256 * 1024;
 
-export function writeReports(report: Report, outputs: Outputs): void {
-  forEachOutput(outputs, (name, path) => writeAtomically(path, FORMATS[name]().write(report)));
+export function writeReports(report: Report, outputs: Outputs & WriteOptions): void {
+  forEachOutput(outputs, (name, path) => writeAtomically(path, FORMATS[name]().write(report, outputs)));
 }
 
 /** One file's failure does not cost the others: its error is thrown at the end. */

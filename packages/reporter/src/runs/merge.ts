@@ -18,7 +18,7 @@ const DISAGREEMENT =
 export function mergeRuns(given: readonly RunReport[]): Report {
   const runs = [...new Map(given.map(run => [run.runId, run])).values()];
   if (runs.length === 0) throw new UserError('there is no run to report on.');
-  const suites = [...groupBy(runs, run => run.name ?? (run.shard ? '' : run.rootDir)).values()];
+  const suites = suitesOf(runs);
   const leads = suites.map(([lead]) => lead as RunReport);
   const rootDir = commonFolder(leads.map(lead => slashed(lead.rootDir)));
   const folders = leads.map(lead => slashed(lead.rootDir).slice(rootDir.length).replace(/^\//, ''));
@@ -67,19 +67,30 @@ export function mergeRuns(given: readonly RunReport[]): Report {
       ...holes,
     ];
   });
+  const keptRuns = suites.flatMap(suite => checkShards(suite).kept);
   return {
     rootDir: suites.length === 1 ? (leads[0]?.rootDir ?? rootDir) : rootDir,
     start: Math.min(...runs.map(run => run.start)),
     end: Math.max(...runs.map(run => run.end)),
-    interrupted: suites.some(suite => checkShards(suite).kept.some(run => run.interrupted)),
+    interrupted: keptRuns.some(run => run.interrupted),
     notes,
+    whole: keptRuns.every(run => run.notes.length === 0),
+    shard: runs.length === 1 ? runs[0]?.shard : undefined,
     failures,
     findings,
     files,
   };
 }
 
-const shardName = (shard: RunReport['shard']): string | undefined =>
+const suitesOf = (runs: readonly RunReport[]): RunReport[][] => [
+  ...groupBy(runs, run => run.name ?? (run.shard ? '' : run.rootDir)).values(),
+];
+
+/** The runs of each package that a merged report is made from: of two tries of a shard, the later. */
+export const runsByPackage = (runs: readonly RunReport[]): RunReport[][] =>
+  suitesOf([...new Map(runs.map(run => [run.runId, run])).values()]).map(suite => checkShards(suite).kept);
+
+export const shardName = (shard: RunReport['shard']): string | undefined =>
   shard && `shard ${shard.shardIndex}/${shard.shardCount}`;
 
 function checkShards(suite: readonly RunReport[]): {

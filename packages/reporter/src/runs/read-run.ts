@@ -7,7 +7,8 @@ import {fileKey, fileNotRun} from '#core/verdicts';
 import {fileFrom} from './file-from';
 import {failuresOf, type Report} from './report';
 
-export interface RunReport extends Report, Pick<RunHeader, 'runId' | 'host' | 'shard' | 'name'> {
+export interface RunReport extends Report, Pick<RunHeader, 'runId' | 'host' | 'name'> {
+  shard?: RunHeader['shard'];
   folder: string;
 }
 

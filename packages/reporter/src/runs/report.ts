@@ -1,7 +1,7 @@
 import {codeOf} from '#core/causes';
 import type {FileReport, Finding, Verdict} from '#core/formats';
 import {plural} from '#core/text';
-import {type CrashDetail, crashDetailOf, isNotRun} from '#core/verdicts';
+import {type CrashDetail, crashDetailOf, isFlaky, isNotRun} from '#core/verdicts';
 
 /** What every format is written from. Times are milliseconds since 1970. */
 export interface Report {
@@ -16,6 +16,9 @@ export interface Report {
   failures?: string[];
   /** What was observed beside the verdicts, such as open handles. */
   findings?: Finding[];
+  /** Set if nothing is missing, whatever the notes say. */
+  whole?: boolean;
+  shard?: {shardIndex: number; shardCount: number};
   files: ReportFile[];
 }
 
@@ -35,6 +38,9 @@ export function statusOf(verdict: Verdict): Status {
   if (status === 'passed' || status === 'failed' || status === 'todo') return status;
   return isNotRun(verdict) ? 'not run' : 'skipped';
 }
+
+export const labelOf = ({file, project}: {file: string; project: string}): string =>
+  project ? `${project}: ${file}` : file;
 
 export const hasFailed = ({tests, error}: FileReport): boolean =>
   error !== undefined || tests.some(test => test.status === 'failed');
@@ -57,13 +63,31 @@ export function totalsOf(files: readonly FileReport[]): Totals {
   return totals;
 }
 
+export const flakyCount = (files: readonly FileReport[]): number =>
+  files.reduce((sum, {tests}) => sum + tests.filter(isFlaky).length, 0);
+
+export function resultOfRun({
+  files,
+  failures = [],
+  interrupted,
+  notes,
+  whole,
+}: Report): 'failed' | 'incomplete' | 'passed' {
+  if (failures.length > 0 || files.some(hasFailed)) return 'failed';
+  return interrupted || (notes.length > 0 && !whole) || files.some(({tests}) => tests.some(isNotRun))
+    ? 'incomplete'
+    : 'passed';
+}
+
 export function describeTotals({files}: Report): string {
+  const flaky = flakyCount(files);
   const counts = Object.entries(totalsOf(files)).flatMap(([status, count]) =>
-    count > 0 ? `${count} ${status}` : [],
+    count > 0 ? `${count} ${status}${status === 'passed' && flaky > 0 ? ` (${flaky} flaky)` : ''}` : [],
   );
+  const kept = files.filter(file => file.kept).length;
   const broken = files.filter(file => file.error !== undefined).length;
   const errors = broken > 0 ? `; ${plural(broken, 'file')} failed to run` : '';
-  return `${counts.join(', ') || 'no tests'} in ${plural(files.length, 'file')}${errors}`;
+  return `${counts.join(', ') || 'no tests'} in ${plural(files.length, 'file')}${kept > 0 ? `, ${kept} of them kept from an earlier run` : ''}${errors}`;
 }
 
 export interface CrashedTest extends CrashDetail {

@@ -1,12 +1,10 @@
 import {codeOf} from '#core/causes';
 import type {Crash} from '#core/formats';
-import {FINDING_TITLES, listFindings} from '#core/messages';
-import {clip, oneLine, plural} from '#core/text';
-import type {Recurrence} from '#core/verdicts';
-import {type CrashedTest, crashesOf, describeTotals, type Report, totalsOf, wasCutOff} from '../runs/report';
+import {oneLine, plural} from '#core/text';
+import {type Recurrence, titlePathOf} from '#core/verdicts';
+import {type CrashedTest, crashesOf, labelOf, type Report, totalsOf, wasCutOff} from '../runs/report';
 
-/** GitHub drops a summary over 1 MB. */
-const SUMMARY_ROWS = 200;
+const NAME_WIDTH = 70;
 const HEADINGS = ['Test', 'Cause', 'Crashed again'];
 
 /** The closing table for a terminal, or nothing for a run without a crash. */
@@ -15,10 +13,7 @@ export function crashTable(report: Report): string {
   if (crashes.length === 0) return '';
   const rows = [HEADINGS, ...crashes.map(cellsOf)];
   const widths = HEADINGS.map((_, column) =>
-    Math.min(
-      70,
-      rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0),
-    ),
+    rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0),
   );
   const lines = rows.flatMap((row, index) => {
     const command = crashes[index - 1]?.crash.command;
@@ -31,51 +26,24 @@ export function crashTable(report: Report): string {
   );
 }
 
-/** As entities, no character of a title can act as Markdown or HTML. */
-const escape = (text: string): string =>
-  clip(text, 500).replace(/[^\p{L}\p{N} ,;=/'"-]/gu, char =>
-    char < '\u0080' ? `&#${char.charCodeAt(0)};` : char,
-  );
-
-export const failureSummary = (failures: readonly string[] = []): string =>
-  failures.map(reason => `\n**The run failed.** ${escape(reason.replaceAll('\n', ' '))}\n`).join('');
-
-/** Markdown for a GitHub Actions job summary. */
-export function jobSummary(report: Report): string {
-  const crashes = crashesOf(report);
-  const rows = crashes.slice(0, SUMMARY_ROWS).map(crashed => {
-    const {command} = crashed.crash;
-    return [...cellsOf(crashed).map(escape), command ? `<code>${escape(oneLine(command))}</code>` : ''];
-  });
-  const table = [[...HEADINGS, 'Run it again'], ['---', '---', '---', '---'], ...rows].map(
-    row => `| ${row.join(' | ')} |\n`,
-  );
-  const more = crashes.length > rows.length ? `\nAnd ${crashes.length - rows.length} more.\n` : '';
-  const heading = crashes.length > 0 ? describeCount(crashes) : 'no crash';
-  return `\n### Jest: ${heading}\n\n${describeTotals(report)}\n\n${rows.length > 0 ? table.join('') : ''}${more}${findingSummary(report)}${failureSummary(report.failures)}`;
-}
-
-function findingSummary({findings = []}: Report): string {
-  const items = listFindings(findings).map(
-    ({kind, text}) => `- **${FINDING_TITLES[kind]}**: ${text.split('\n').map(escape).join('<br>')}\n`,
-  );
-  return items.length > 0 ? `\n#### Findings\n\n${items.join('')}` : '';
-}
-
-function describeCount(crashes: readonly CrashedTest[]): string {
+export function describeCount(crashes: readonly CrashedTest[]): string {
   const cutOff = crashes.filter(wasCutOff).length;
   const counts = Object.entries({crashed: crashes.length - cutOff, 'cut off': cutOff});
   return counts.flatMap(([what, count]) => (count > 0 ? `${plural(count, 'test')} ${what}` : [])).join(', ');
 }
 
 function cellsOf({file, test, crash, recurrence}: CrashedTest): string[] {
-  const name = [
-    file.project ? `${file.project}: ${file.file}` : file.file,
-    ...test.ancestorTitles,
-    test.title,
-  ].join(' › ');
+  const [path, title] = [oneLine(labelOf(file)), oneLine(titlePathOf(test).join(' › '))];
+  // The end of a path says the most, and the start of a title.
+  const room = Math.max(NAME_WIDTH / 2, NAME_WIDTH - title.length - 3);
+  const shown = path.length > room ? `…${[...path].slice(1 - room).join('')}` : path;
+  const whole = `${shown} › ${title}`;
+  const name =
+    whole.length > NAME_WIDTH
+      ? `${[...whole.slice(0, 2 * NAME_WIDTH)].slice(0, NAME_WIDTH - 1).join('')}…`
+      : whole;
   const excused = test.status === 'failed' ? '' : test.status === 'passed' ? ', so it passed' : ', skipped';
-  return [oneLine(name), oneLine(causeName(crash)), recurrenceText(recurrence) + excused];
+  return [name, oneLine(causeName(crash)), recurrenceText(recurrence) + excused];
 }
 
 export function causeName(crash: Crash): string {

@@ -1,8 +1,10 @@
 import {url as inspectorUrl} from 'node:inspector';
+import {inspect} from 'node:util';
 import type {Config} from '@jest/types';
 import {type Options, projectName, projectOptions, recordsTests} from '#core/options';
 import {hasClass, liveParts, type RunMode, toGraph} from '#core/protocol';
 import {noticeOnce} from '#core/text';
+import {groupBy} from '#core/verdicts';
 import {reportsToDatadog} from '../internals/datadog';
 
 export interface Project {
@@ -31,18 +33,15 @@ export function describeProjects(
       'workerThreads is ignored, and workers are processes: a thread that crashes takes all of Jest with it.',
     );
   const mustStay = globalConfig.detectOpenHandles || inspectorUrl() !== undefined;
-  const names = new Set<string>();
   const projects = new Map<Config.ProjectConfig, Project>();
-  for (const config of new Set(configs)) {
+  const nameOf = namesOf([...new Set(configs)], globalConfig);
+  for (const [config, name] of nameOf) {
     const options = projectOptions(config, globalConfig);
     if (!recordsTests(config)) {
       noticeOnce(
         `naming a crashing test needs jest-circus, but testRunner is ${config.testRunner}. Unless that calls jest-circus, a crash fails its whole file. Hangs are not detected.`,
       );
     }
-    let name = projectName(config, globalConfig);
-    while (names.has(name)) name += '+';
-    names.add(name);
     const asked = mustStay || options.isolate === 'none';
     const obstacle = inBand && !asked ? whatCannotCross(config) : undefined;
     if (obstacle) warnUnprotected(obstacle, `the tests${name && ` of ${name}`}`);
@@ -56,6 +55,28 @@ export function describeProjects(
     });
   }
   return projects;
+}
+
+/** Projects that share a name are numbered, in an order that depends on neither the machine nor the order of the tests. */
+function namesOf(
+  configs: readonly Config.ProjectConfig[],
+  globalConfig: Config.GlobalConfig,
+): Map<Config.ProjectConfig, string> {
+  const names = new Map(configs.map(config => [config, projectName(config, globalConfig)]));
+  const textOf = ({
+    testMatch,
+    testRegex,
+    roots,
+    testEnvironment,
+    setupFiles,
+    setupFilesAfterEnv,
+    globals,
+  }: Config.ProjectConfig): string =>
+    inspect([testMatch, testRegex, roots, testEnvironment, setupFiles, setupFilesAfterEnv, globals]);
+  for (const [name, same] of groupBy(configs, config => names.get(config)))
+    for (const [index, config] of same.sort((a, b) => textOf(a).localeCompare(textOf(b), 'en')).entries())
+      if (index > 0) names.set(config, name ? `${name} (${index + 1})` : `project ${index + 1}`);
+  return names;
 }
 
 /** Why a project's tests cannot move from Jest's own process to an in-band worker, or undefined if they can. */

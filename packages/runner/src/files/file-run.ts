@@ -9,7 +9,8 @@ import type {TestFile} from '#core/options';
 import {type JestChange, type LiveValueUse, type Plan, WHOLE_FILE} from '#core/protocol';
 import {countedKeys, limitReached, mergeProgress, type Policy, snapshotNames} from '#core/recovery';
 import {logCrash} from '#core/run-folder';
-import {noticeOnce, relativePath} from '#core/text';
+import {noticeOnce, oneLine, relativePath} from '#core/text';
+import {type JobDetails, mergeDetails} from '#core/verdicts';
 import {type Project, warnUnprotected} from '../config/project';
 import type {Plugins} from '../plugins/plugins';
 import type {Note} from '../results/failure-notes';
@@ -20,6 +21,7 @@ import {type Needs, NO_NEEDS} from '../scheduling/scheduler';
 import {type Share, Split} from '../scheduling/split';
 import type {Assignment, Start} from './assignment';
 import type {CrashBudget} from './crash-budget';
+import type {SnapshotFiles} from './snapshot-files';
 
 export interface FileSetting {
   globalConfig: Config.GlobalConfig;
@@ -28,6 +30,8 @@ export interface FileSetting {
   log: RunLog;
   plugins: Plugins;
   budget: CrashBudget;
+  /** A further run under `retryFailed`. A death in it fails nothing new, and so is no crash. */
+  isRetry?: boolean;
 }
 
 /** Everything that happens to one file, however many jobs it takes. Jest gets one result for it. */
@@ -42,6 +46,13 @@ export class FileRun {
   readonly spans: Span[];
   readonly locations = new Map<string, Position>();
   readonly failedFindings: Finding[] = [];
+  /** What its first worker had run last. Null if nothing. */
+  ranAfter: string | null | undefined;
+  /** A failure may still be overruled, under `retryFailed`. */
+  mayBeRetried = false;
+  /** As they were before it ran, while it may be retried. */
+  snapshotFiles: SnapshotFiles | undefined;
+  #details: JobDetails;
   readonly #notes = new Map<string, Note>();
   readonly #chains: ChainResult[] = [];
   readonly #idleCrashes: Crash[] = [];
@@ -53,9 +64,11 @@ export class FileRun {
 
   constructor(
     private readonly setting: FileSetting,
-    {test, project, rules, start}: Assignment,
+    readonly assignment: Assignment,
     readonly events: FileEvents,
   ) {
+    const {test, project, rules, start} = assignment;
+    this.#details = start?.done?.details ?? {tests: {}};
     this.test = test;
     this.project = project;
     this.start = start;
@@ -101,6 +114,7 @@ export class FileRun {
     const {options} = this.project;
     return {
       ...options,
+      retries: this.setting.isRetry ? 0 : options.retries,
       reloads: options.retries,
       coverage: this.setting.globalConfig.collectCoverage,
       listing:
@@ -152,6 +166,10 @@ export class FileRun {
     );
   }
 
+  addDetails(details: JobDetails): void {
+    this.#details = mergeDetails(this.#details, details);
+  }
+
   get hasFailures(): boolean {
     return this.#failed;
   }
@@ -192,12 +210,18 @@ export class FileRun {
   }
 
   logCrash(crash: Crash): void {
-    logCrash(crash, this.setting.log.folder, this.project.options.crashLog);
+    const {log, isRetry} = this.setting;
+    if (!isRetry) return logCrash(crash, log.folder, this.project.options.crashLog);
+    log.append({type: 'death', standing: 'overruled', crash});
+    const what = crash.test === null ? this.file : `"${crash.test}" in ${this.file}`;
+    noticeOnce(oneLine(`warning: ${what} crashed when retryFailed ran the file again. ${crash.reason}.`));
   }
 
   /** Returns what is known of the file, and drops the chains to free their memory. */
   takeOutcome(): FileOutcome {
     const {test, project, file, policy, spans, locations} = this;
+    const details = this.#details;
+    this.#details = {tests: {}};
     this.#crashes.clear();
     return {
       test,
@@ -210,6 +234,8 @@ export class FileRun {
       idleCrashes: this.#idleCrashes,
       notes: this.notes,
       failedFindings: this.failedFindings,
+      details,
+      restored: this.start?.done,
     };
   }
 }

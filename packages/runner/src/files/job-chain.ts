@@ -19,6 +19,7 @@ import {
 } from '#core/recovery';
 import {uniqueName} from '#core/run-folder';
 import {noticeOnce, oneLine, stackOf} from '#core/text';
+import {detailsOf} from '#core/verdicts';
 import type {Plugins} from '../plugins/plugins';
 import type {ChainResult, StockResult} from '../results/outcome';
 import type {RunLog} from '../run-state/run-log';
@@ -106,6 +107,9 @@ export class JobChain implements ChainResult {
 
   async take(outcome: Exclude<Outcome, {kind: 'died-idle'}>): Promise<void> {
     const plan = this.next ?? WHOLE_FILE;
+    this.file.addDetails(
+      outcome.kind === 'replied' ? outcome.reply.details : detailsOf(outcome.evidence.records),
+    );
     switch (outcome.kind) {
       case 'died':
         return this.#takeDeath(plan, outcome.evidence);

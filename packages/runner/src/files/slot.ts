@@ -39,6 +39,8 @@ export interface SlotParts {
   /** A keeper for workers that run beside the slot's own, and whose findings and deaths count for nothing. */
   sideKeeper: (worker: WorkerInfo) => WorkerKeeper;
   reporting: Pick<Reporting, 'room'>;
+  /** Called before each slot's first job on a file. */
+  prepare?: (file: FileRun) => Promise<void>;
   /** Jest was given --bail. */
   bails: boolean;
   useFixture: (name: string, project: Project, worker: WorkerInfo) => Promise<FixtureReply>;
@@ -71,6 +73,7 @@ export class Slot {
     ) {
       const {file} = task;
       this.parts.gate.set(this.info.id, 'working', [file]);
+      await this.parts.prepare?.(file);
       do await this.#runChain(file);
       while (file.split?.hasMore && !this.parts.control.stopped);
       this.parts.gate.set(this.info.id, 'working', []);
@@ -147,7 +150,7 @@ export class Slot {
    */
   async #traceTimeouts(file: FileRun, chain: JobChain, hasLeftWork: boolean): Promise<void> {
     const {control, plugins, findings} = this.parts;
-    for (const timeout of file.project.options.retries > 0 ? chain.timeouts() : []) {
+    for (const timeout of file.project.options.retries > 0 && !file.mayBeRetried ? chain.timeouts() : []) {
       if (control.stopped || file.policy.halted || !findings.takeTrace()) return;
       const mayGoOn = hasLeftWork || timeoutState(timeout.ms) !== 'waiting';
       if (mayGoOn || plugins.has('workerReady') || plugins.has('workerDown'))
@@ -203,6 +206,8 @@ export class Slot {
     {owner = file, workers = this.workers} = {},
   ): Promise<Outcome> {
     const worker = await workers.workerFor(owner.host);
+    if (file.ranAfter === undefined) file.ranAfter = workers.lastFile;
+    workers.lastFile = file.file;
     // A traced job is expected to die again, so start the next worker already.
     if (plan.purpose === 'trace') workers.prepareSuccessor(file.host);
     let questions = 0;

@@ -8,6 +8,7 @@ import {clip, duration, notice, oneLine} from '#core/text';
 export interface Watched {
   hangTimeout: number;
   rootDir: string;
+  watchMode?: boolean;
   /** True while the worker waits for a lock or a fixture. */
   waiting?(): boolean;
   markerText(): string;
@@ -51,6 +52,7 @@ export function watch(watched: Watched): () => void {
         ? [`It is waiting for the command: ${clip(oneLine(call.name), 300)}`]
         : []),
       ...describeStack('It is', stack, watched.rootDir),
+      ...(watched.watchMode ? ['Press Enter to interrupt this run.'] : []),
     ];
     notice(lines.join('\n  '));
   };

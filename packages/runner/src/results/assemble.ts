@@ -15,30 +15,34 @@ import {
 import {notice, plain, plural, stackOf} from '#core/text';
 import {countsOf, crashDetailOf, isNotRun, type Judged, thrownOf} from '#core/verdicts';
 import {mergeCoverage} from './coverage';
-import {findingEntries} from './finding-entries';
-import type {FileOutcome} from './outcome';
+import type {FileOutcome, StockResult} from './outcome';
 
 type TestResult = JestTestResult.TestResult;
 
-interface Parts extends FileOutcome {
-  globalConfig: Config.GlobalConfig;
-  errors: readonly string[];
+type Parts = FileOutcome & {globalConfig: Config.GlobalConfig};
+type Place = Pick<Parts, 'test' | 'project' | 'spans' | 'globalConfig'>;
+
+/** Adds verdicts, and errors of the file, to what Jest made. */
+export function extend(
+  made: StockResult,
+  verdicts: readonly Judged[],
+  errors: readonly string[],
+  place: Place,
+): TestResult {
+  const base = made.result ?? withErrors(emptyResult(place), [stackOf(made.error)], place);
+  return withErrors(withVerdicts(base, verdicts, place), errors, place);
 }
 
 /** Builds the one result Jest gets for a file that did not run in a single undisturbed job. */
 export function assemble(parts: Parts): {result: TestResult; verdicts: Judged[]} {
   const {file, project, policy, spans, locations, globalConfig, chains, idleCrashes} = parts;
-  const late = [
-    ...idleEntries(idleCrashes, globalConfig.rootDir),
-    ...findingEntries(parts.failedFindings, file, globalConfig.rootDir),
-  ];
+  const late = idleEntries(idleCrashes, globalConfig.rootDir);
   const stockResult = chains[0]?.stockResult;
   if (stockResult) {
-    const base = stockResult.result ?? withErrors(emptyResult(parts), [stackOf(stockResult.error)], parts);
     // A job that ignored its plan may have followed a crash in the file's load.
     const earlier = verdictsOf(chains[0]?.progress ?? NO_PROGRESS, policy, globalConfig.rootDir);
     const verdicts = [...earlier.filter(({id}) => id === null), ...late];
-    return {result: withErrors(withVerdicts(base, verdicts, parts), parts.errors, parts), verdicts};
+    return {result: extend(stockResult, verdicts, [], parts), verdicts};
   }
 
   const progress =
@@ -78,12 +82,12 @@ export function assemble(parts: Parts): {result: TestResult; verdicts: Judged[]}
     snapshot: finished.snapshot,
   };
   return {
-    result: withErrors(withVerdicts(base, verdicts, parts), [...finished.errors, ...parts.errors], parts),
+    result: extend({result: base}, verdicts, finished.errors, parts),
     verdicts,
   };
 }
 
-function emptyResult({test, project}: Parts): TestResult {
+function emptyResult({test, project}: Place): TestResult {
   const {createEmptyTestResult} = requireFromJest<typeof JestTestResult>('@jest/test-result');
   return {
     ...createEmptyTestResult(),
@@ -96,7 +100,7 @@ function emptyResult({test, project}: Parts): TestResult {
 function withVerdicts(
   base: TestResult,
   verdicts: readonly Judged[],
-  {project, test, spans, globalConfig}: Parts,
+  {project, test, spans, globalConfig}: Place,
 ): TestResult {
   const {formatResultsErrors} = requireFromJest<typeof MessageUtil>('jest-message-util');
   const added = verdicts.map(({verdict}) => forJest(verdict));
@@ -136,13 +140,24 @@ function printable(verdict: Verdict): JestTestResult.AssertionResult {
     return {
       ...test,
       failureDetails: [],
+      failureMessages: test.failureMessages.map((message, index) =>
+        index === 0 ? coloured(message) : message,
+      ),
       ancestorTitles: test.ancestorTitles.map(plain),
       title: plain(test.title),
     };
   return {...test, failureDetails: thrownOf(verdict)};
 }
 
-function withErrors(base: TestResult, errors: readonly string[], {project, globalConfig}: Parts): TestResult {
+/** The cause, and the first of the user's lines. Jest's own chalk knows whether colour is on. */
+function coloured(message: string): string {
+  const {red, cyan} = requireFromJest<Record<'red' | 'cyan', (text: string) => string>>('chalk');
+  return message
+    .replace(/^.+/, cause => red(cause))
+    .replace(/(?<=^ {2}\| )at (?!.*node_modules).*/m, line => cyan(line));
+}
+
+function withErrors(base: TestResult, errors: readonly string[], {project, globalConfig}: Place): TestResult {
   if (errors.length === 0) return base;
   const {formatExecError} = requireFromJest<typeof MessageUtil>('jest-message-util');
   const formatted = errors.map(stack => formatExecError({message: '', stack}, project.config, globalConfig));

@@ -1,17 +1,17 @@
 import type {SerializableError, TestCaseResult} from '@jest/test-result';
 import type {Circus, Config} from '@jest/types';
 import type {Test} from 'jest-runner';
-import {describeFinding} from '#core/messages';
 import {type TestCaseEvent, THROWN_BYTES} from '#core/protocol';
-import {attachSpans, reportOf} from '#core/run-folder';
+import {attachFacts} from '#core/run-folder';
 import {notice, oneLine} from '#core/text';
 import {crashDetailOf, type Judged, withPlainDetails} from '#core/verdicts';
 import type {Findings} from '../run-state/findings';
 import type {RunLog} from '../run-state/run-log';
-import {assemble} from './assemble';
-import {addNotes, withNote} from './failure-notes';
-import type {FileOutcome} from './outcome';
+import {extend} from './assemble';
+import {findingEntries} from './finding-entries';
+import type {FileResult} from './outcome';
 import type {Reporting} from './reporting';
+import {storeResult} from './store-result';
 
 export interface ResultSetting {
   globalConfig: Config.GlobalConfig;
@@ -50,39 +50,30 @@ export class FileEvents {
 
   /** `errors` are the run's own, for which Jest has no place but a file's result. */
   emitResult(
-    outcome: FileOutcome,
+    made: FileResult,
     errors: readonly string[],
     {globalConfig, log, findings, beforeResult}: ResultSetting,
   ): void {
-    const {test, file, project, spans, chains, idleCrashes, notes, failedFindings} = outcome;
-    const extras =
-      idleCrashes.length +
-      failedFindings.length +
-      errors.length +
-      (chains[0]?.progress.incidents.length ?? 0);
-    const stockResult = extras === 0 ? chains[0]?.stockResult : undefined;
+    const {test, file} = made;
+    const failing = [...made.notes, ...made.flaky, ...(made.restored?.findings ?? [])].flatMap(observed => {
+      const finding = findings.add(observed);
+      return finding?.level === 'fail' ? finding : [];
+    });
+    const entries = findingEntries([...made.failedFindings, ...failing], file, globalConfig.rootDir);
+    const result =
+      entries.length + errors.length > 0
+        ? extend(made, entries, errors, {...made, globalConfig})
+        : made.result;
+    const error = made.error as SerializableError;
     void this.announce();
-    const assembled = stockResult ? undefined : assemble({...outcome, globalConfig, errors});
-    assembled?.verdicts.forEach(judged => this.#emitLateCase(judged, file));
-    const result = assembled?.result ?? stockResult?.result;
-    const error = stockResult?.error as SerializableError;
-    const shown =
-      notes.length === 0
-        ? []
-        : result
-          ? addNotes(result, notes)
-          : notes.filter(note => note.kind === 'changedState');
-    for (const note of shown) {
-      if (!result && error.stack) error.stack = withNote(error.stack, describeFinding(note));
-      findings.add(note);
-    }
-    log.append({type: 'file', report: reportOf({file, project: project.name, spans}, result, error)});
+    for (const judged of [...made.unsent, ...entries]) this.#emitLateCase(judged, file);
+    const facts = storeResult({...made, result}, log);
     Object.values(this.#emitted).forEach(ids => ids.clear());
+    if (Object.isExtensible(result ?? error)) attachFacts(result ?? error, facts);
     if (!result) return void this.reporting.emit('test-file-failure', [test, error]);
     // Jest would fail to write --json, and so lose every result.
     if (globalConfig.json)
       result.testResults = result.testResults.map(one => withPlainDetails(one, THROWN_BYTES.sent));
-    attachSpans(result, spans);
     const failed = result.leaks ? 0 : result.numFailingTests;
     void this.reporting.emit('test-file-success', [test, result], () => beforeResult(failed));
   }

@@ -1,8 +1,9 @@
 import type {TestResult} from '@jest/test-result';
 import type {Test} from 'jest-runner';
-import type {Crash, Finding, Position, Span} from '#core/formats';
+import type {Crash, Finding, FindingOf, Position, Span} from '#core/formats';
 import type {JobReply} from '#core/protocol';
 import type {Policy, Progress} from '#core/recovery';
+import type {JobDetails, Judged} from '#core/verdicts';
 import type {Project} from '../config/project';
 import type {Note} from './failure-notes';
 
@@ -33,4 +34,21 @@ export interface FileOutcome {
   /** Findings that explain a failure, and findings that are one. */
   notes: readonly Note[];
   failedFindings: readonly Finding[];
+  details: JobDetails;
+  /** Set if an earlier Jest process made the result. */
+  restored: Restored | undefined;
+}
+
+/** `kept` is for a result from the run that this one continues, and `findings` are that run's. */
+export interface Restored {
+  kept?: true;
+  findings: readonly Finding[];
+}
+
+/** A file's result before it goes to Jest. A further run, or an entry for a finding, may still change it. */
+export interface FileResult
+  extends StockResult, Omit<FileOutcome, 'chains' | 'idleCrashes' | 'policy' | 'locations'> {
+  /** The tests whose events reporters may not have had. */
+  unsent: readonly Judged[];
+  flaky: ReadonlyArray<FindingOf<'flaky'>>;
 }

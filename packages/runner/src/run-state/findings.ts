@@ -45,8 +45,9 @@ export class Findings {
     return this.#traced++ < MOST_TRACED;
   }
 
-  /** `forcedExit` says that a worker did not exit by itself. */
-  print(forcedExit: boolean): void {
-    for (const text of findingNotices(this.#all, forcedExit)) notice(text);
+  /** `forcedExit` says that a worker did not exit by itself. Whoever gives --forceExit knows of open handles. */
+  print(forcedExit: boolean, forceExitFlag: boolean): void {
+    const shown = this.#all.filter(({kind}) => kind !== 'openHandle' || !forceExitFlag);
+    for (const text of findingNotices(shown, forcedExit)) notice(text);
   }
 }

@@ -1,6 +1,8 @@
 import {writeFileSync} from 'node:fs';
 import {join} from 'node:path';
+import {CoverageWriter} from '#core/coverage';
 import type {RunRecord} from '#core/formats';
+import {onUntestedFiles} from '#core/internals';
 import type {Options} from '#core/options';
 import type {Configs} from '#core/protocol';
 import {
@@ -28,6 +30,7 @@ export class RunLog {
   readonly folder: string;
   readonly header: JestRun;
   readonly watching: boolean;
+  readonly coverage: CoverageWriter | undefined;
   /** Set once a marker or journal was found damaged; later workers then report over a pipe as well. */
   damaged = false;
 
@@ -48,6 +51,16 @@ export class RunLog {
     this.header = openJestRun(configs, options, own);
     this.runId = this.header.runId;
     this.folder = this.header.folder;
+    const coverage =
+      globalConfig.collectCoverage && !this.watching
+        ? new CoverageWriter(this.folder, globalConfig)
+        : undefined;
+    if (coverage) onUntestedFiles(untested => coverage.addUntested(untested));
+    this.coverage = coverage;
+    // They are stored by now, for `report --coverage`.
+    const thresholds =
+      globalConfig.shard && options.shardThresholds === 'off' ? globalConfig.coverageThreshold : undefined;
+    for (const group of Object.keys(thresholds ?? {})) delete thresholds?.[group];
     dropEarlyRun();
     stopFollowing?.();
     stopFollowing = followEnding(globalConfig, {

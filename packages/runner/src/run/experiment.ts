@@ -33,6 +33,8 @@ export function stepsOf(
       resume: 'off',
       flaky: 'fail',
       maxCrashes: 1,
+      retryFailed: 0,
+      continueFrom: undefined,
       crashLog: undefined,
       markerFile: undefined,
       hangTimeout: hangTimeout ?? project.options.hangTimeout,

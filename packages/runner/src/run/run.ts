@@ -6,8 +6,10 @@ import {hideFromWatcher, isTestedJest} from '#core/internals';
 import {bytesOf, type TestFile} from '#core/options';
 import type {WorkerInfo} from '#core/protocol';
 import {failRun} from '#core/run-folder';
+import {deferred} from '#core/system';
 import {bareMessageOf, notice, oneLine, plural, UserError} from '#core/text';
 import type {Project} from '../config/project';
+import {whatIsLeft} from '../continuing/what-is-left';
 import type {Assignment} from '../files/assignment';
 import {CrashBudget} from '../files/crash-budget';
 import {FileRun, type FileSetting} from '../files/file-run';
@@ -18,6 +20,9 @@ import {MemoryGuard} from '../health/memory-guard';
 import {containerLimit} from '../health/memory-watch';
 import type {Plugins} from '../plugins/plugins';
 import {FileEvents, type ResultSetting} from '../results/file-events';
+import {resultOf} from '../results/file-result';
+import {withFlakyTests} from '../results/flaky';
+import type {FileResult} from '../results/outcome';
 import {type Listeners, Reporting} from '../results/reporting';
 import {RunControl} from '../run-state/control';
 import {Findings} from '../run-state/findings';
@@ -28,7 +33,7 @@ import type {Rules} from '../scheduling/rules';
 import {hasGlobalSetup} from '../workers/in-band';
 import {WorkerKeeper} from '../workers/keeper';
 import {dropEarlySpare, dropSpare} from '../workers/spare';
-import {continued} from './continuation';
+import {Retries} from './retries';
 
 export interface RunRequest {
   tests: Test[];
@@ -57,6 +62,8 @@ export class Run {
   readonly #findings: Findings;
   #fixtures: Fixtures | undefined;
   readonly #files: FileRun[];
+  readonly #setting: FileSetting;
+  readonly #retries: Retries;
   readonly #unreported: Set<FileRun>;
   readonly #keepers: WorkerKeeper[] = [];
   #lastReport: Promise<void> | undefined;
@@ -78,19 +85,28 @@ export class Run {
     this.#reporting = new Reporting(listeners, serial, speedUps, this.#control.fail);
     const log = (this.#log = RunLog.for(watcher, options, {config, globalConfig}));
     this.#findings = new Findings(log, projects);
-    const {supervised, folder, rootDir} = log.header;
     for (const {markerFile, crashLog} of log.watching ? projects.map(project => project.options) : [])
       for (const path of [markerFile, crashLog]) if (path) hideFromWatcher(path);
-    const setting: FileSetting = {
+    this.#setting = {
       globalConfig,
       maySplit: globalConfig.maxWorkers > 1 || plugins.has('workerCount'),
       log,
       plugins,
       budget: new CrashBudget(options.maxCrashes, log.runId),
     };
-    const left = supervised ? continued(folder, rootDir, assignments) : assignments;
-    this.#files = left.map(one => new FileRun(setting, one, new FileEvents(one.test, this.#reporting)));
+    this.#files = whatIsLeft(assignments, log, globalConfig).map(
+      one => new FileRun(this.#setting, one, new FileEvents(one.test, this.#reporting)),
+    );
     this.#unreported = new Set(this.#files);
+    this.#retries = new Retries(
+      {
+        globalConfig,
+        log,
+        runAlone: (file, mayBeRetried) => this.#runAlone(file, mayBeRetried),
+        report: (file, result) => this.#report(file, result),
+      },
+      this.#files,
+    );
   }
 
   async execute(): Promise<void> {
@@ -114,7 +130,10 @@ export class Run {
       failRun(bareMessageOf(ending.error));
       throw ending.error;
     }
-    this.#findings.print(this.#keepers.some(({forcedExit}) => forcedExit));
+    this.#findings.print(
+      this.#keepers.some(({forcedExit}) => forcedExit),
+      globalConfig.forceExit,
+    );
   }
 
   async #runAll(): Promise<void> {
@@ -126,8 +145,11 @@ export class Run {
     const count =
       inWorkers.length > 0 ? await plugins.workerCount(this.#countFor(inWorkers), placesOf(inWorkers)) : 1;
     await plugins.notify('runStart', {runId: this.#log.runId, count, files: placesOf(this.#files)});
-    if (inWorkers.length > 0) await this.#runFiles(inWorkers, count);
-    if (inMainProcess.length > 0) await this.#runFiles(inMainProcess, 1);
+    const first = {prepare: this.#retries.prepare, take: this.#retries.take.bind(this.#retries)};
+    if (inWorkers.length > 0) await this.#runFiles(inWorkers, count, first);
+    if (inMainProcess.length > 0) await this.#runFiles(inMainProcess, 1, first);
+    await this.#retries.runAll();
+    await this.#drained();
     for (const {test} of this.#unreported)
       await this.#reporting.emit('test-file-failure', [
         test,
@@ -135,10 +157,23 @@ export class Run {
       ]);
   }
 
+  /** Reporters hear nothing of this run of the file. */
+  async #runAlone({assignment, test}: FileRun, mayBeRetried: boolean): Promise<FileResult> {
+    const budget = new CrashBudget(Infinity, this.#log.runId);
+    const events = new FileEvents(test, new Reporting(new Map(), true, false, this.#control.fail));
+    const file = new FileRun(
+      {...this.#setting, budget, maySplit: false, isRetry: true},
+      {...assignment, start: undefined},
+      events,
+    );
+    file.mayBeRetried = mayBeRetried;
+    const ended = deferred<FileResult>();
+    await this.#runFiles([file], 1, {take: (_, result) => ended.resolve(result)});
+    return ended.promise;
+  }
+
   /** The last file's result waits for the fixtures' teardown, and carries their errors. */
-  #report(file: FileRun): void {
-    const outcome = file.takeOutcome();
-    if (this.#control.stopped) return;
+  #report(file: FileRun, result: FileResult): void {
     const setting: ResultSetting = {
       globalConfig: this.#globalConfig,
       log: this.#log,
@@ -147,7 +182,7 @@ export class Run {
     };
     const emit = (problems: string[]): void =>
       file.events.emitResult(
-        outcome,
+        withFlakyTests(result, file.assignment.failedBefore),
         problems.map(problem => new UserError(problem).message),
         setting,
       );
@@ -188,7 +223,11 @@ export class Run {
     return this.request.serial ? 1 : Math.min(maxWorkers, files.length);
   }
 
-  async #runFiles(files: readonly FileRun[], count: number): Promise<void> {
+  async #runFiles(
+    files: readonly FileRun[],
+    count: number,
+    {prepare, take}: Pick<SlotParts, 'prepare'> & {take: (file: FileRun, result: FileResult) => void},
+  ): Promise<void> {
     const {globalConfig, context} = this.request;
     const {rules, plugins} = this.setup;
     const [control, log] = [this.#control, this.#log];
@@ -203,7 +242,10 @@ export class Run {
       control,
       plugins,
       log,
-      gate: new ReportGate(file => this.#report(file)),
+      prepare,
+      gate: new ReportGate(file =>
+        control.stopped ? undefined : take(file, resultOf(file.takeOutcome(), globalConfig)),
+      ),
       findings: this.#findings,
       sideKeeper: info => newKeeper(info),
       reporting: this.#reporting,
@@ -219,6 +261,10 @@ export class Run {
       (info, index) => new Slot(parts, keepers[index] as WorkerKeeper, dispatcher, info),
     );
     await Promise.all(slots.map(slot => slot.work()));
+    await this.#drained();
+  }
+
+  async #drained(): Promise<void> {
     await this.#lastReport;
     await this.#reporting.drained();
     // Never resolves: the code that stopped the run also cleans it up.

@@ -45,6 +45,8 @@ export interface KeeperParts {
 export class WorkerKeeper {
   /** One of its workers did not exit by itself. */
   forcedExit = false;
+  /** The file of its present worker's latest job. */
+  lastFile: string | null = null;
   onFinding: ((finding: Finding) => void) | undefined;
   /** Called when a worker ends between jobs, with the evidence if it crashed. */
   onEnded: ((evidence: Evidence | undefined) => Promise<void>) | undefined;
@@ -170,6 +172,7 @@ export class WorkerKeeper {
     this.#key = launchKey(project);
     this.#announced = false;
     this.#heap.reset();
+    this.lastFile = null;
     this.#worker = this.#launch
       ? new WorkerProcess(this.parts.setting, id, this.#launch, this.parts.guard && markerFile, finding =>
           this.onFinding?.(finding),

@@ -204,6 +204,7 @@ export class WorkerProcess implements Worker {
     return watch({
       hangTimeout: recordsTests && !opensInspector(this.launch.execArgv) ? options.hangTimeout : 0,
       waiting: () => job.awaitsReporters || job.waiting(),
+      watchMode: this.setting.log.watching,
       markerText: () => this.#files.markerText(),
       marker: () => this.#marker(),
       rootDir: this.setting.globalConfig.rootDir,

@@ -52,7 +52,14 @@ class FakeJob {
     const journal = alone ? [] : this.records.map(record => JSON.stringify(record));
     return {
       kind: 'replied',
-      reply: {result: {testResults, perfStats: {}}, journal, order: [], openFiles: [], memory: {heap: 0}},
+      reply: {
+        result: {testResults, perfStats: {}},
+        journal,
+        order: [],
+        openFiles: [],
+        details: {tests: {}},
+        memory: {heap: 0},
+      },
     };
   }
 

@@ -9,6 +9,7 @@ const {ReportGate} = require('../../src/files/report-gate');
 const {Slot} = require('../../src/files/slot');
 const {CrashBudget} = require('../../src/files/crash-budget');
 const {FileEvents} = require('../../src/results/file-events');
+const {resultOf} = require('../../src/results/file-result');
 const {FakeJob} = require('./fake-job');
 
 const MOST_TURNS = 20_000;
@@ -166,7 +167,9 @@ async function fakeRun({files: shapes, slots: count, limits, policy, seed, haltA
     const test = {path: `/project/${index}.test.js`, file};
     return new UnloggedFileRun(setting, {test, project, rules: file.rules}, new FileEvents(test, reporting));
   });
-  const gate = new ReportGate(file => file.events.emitResult(file.takeOutcome(), [], setting));
+  const gate = new ReportGate(file =>
+    file.events.emitResult(resultOf(file.takeOutcome(), globalConfig), [], setting),
+  );
   const rules = {maxHolders: lock => limits[lock]};
   const dispatcher = world.overhear(new Dispatcher({rules, plugins, control}, fileRuns, count));
   const slots = Array.from({length: count}, (_, index) => {

@@ -1,0 +1,180 @@
+const {execFileSync} = require('node:child_process');
+const fs = require('node:fs');
+const {installed, log, once, Project, project} = require('../support/project');
+
+const config = {transform: {}, testSequencer: require.resolve('../support/name-sequencer')};
+const env = {JEST_ABORT_DIR: 'state', JEST_ABORT_CONTINUE_FROM: 'state'};
+const file = (name, body = '') => ({
+  [`${name}.test.js`]: `test('${name}', async () => { ${log(`'${name}'`)} ${body} });`,
+});
+const FILES = {...file('a'), ...file('b', once("throw new Error('first time');")), ...file('c')};
+
+const git = ({dir}, ...args) =>
+  execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], {
+    cwd: dir,
+    stdio: 'pipe',
+  });
+
+function repository(files, more) {
+  const made = project({'.gitignore': 'log\nonce\nnode_modules\n', ...files}, {config: {...config, ...more}});
+  for (const args of [['init'], ['add', '.'], ['commit', '-m', 'one']]) git(made, ...args);
+  return made;
+}
+
+/** Adds `ran`, the files that this attempt ran. */
+async function attempt(made, args = [], variables = env) {
+  fs.rmSync(made.path('log'), {force: true});
+  const result = await made.jest(['-i', '--ci', ...args], {env: variables});
+  return {...result, ran: made.lines('log').join('')};
+}
+
+test('a second attempt runs only what failed, and a third nothing', async () => {
+  const made = repository(FILES, {
+    reporters: ['default', ['jest-abort/reporter', {json: 'r.json', junit: 'r.xml'}]],
+  });
+  const first = await attempt(made);
+  expect([first.status, first.ran, first.stderr.includes('jest-abort')]).toEqual([1, 'abc', false]);
+
+  const second = await attempt(made);
+  expect([second.status, second.ran, second.verdicts]).toEqual([
+    0,
+    'b',
+    ['passed: a', 'passed: b', 'passed: c'],
+  ]);
+  expect(second.stderr).toContain(
+    'jest-abort: 2 files passed in the earlier run and are kept. Running 1: 1 failed.',
+  );
+  expect(second.stderr).toMatch(
+    /"b"\. Failed in the earlier run; passed in this one\.\n +\| Error: first time/,
+  );
+  expect(JSON.parse(made.read('r.json')).testResults.map(({kept}) => kept)).toEqual([true, true, undefined]);
+
+  const third = await attempt(made);
+  expect([third.status, third.ran, third.json.numPassedTests]).toEqual([0, '', 3]);
+  expect(made.read('r.xml').match(/<flakyFailure|name="kept"/g)).toHaveLength(4);
+});
+
+test('after a kill, it runs what was cut off or never started', async () => {
+  const made = repository({
+    ...file('a'),
+    ...file('b', once("process.kill(process.ppid, 'SIGKILL'); await new Promise(() => {});")),
+    ...file('c'),
+  });
+  await attempt(made);
+  const second = await attempt(made);
+
+  expect(second.stderr).toContain(
+    '1 file passed in the earlier run and is kept. Running 2: 1 cut off, 1 never started.',
+  );
+  expect([second.status, second.ran, second.stderr.includes('flaky')]).toEqual([0, 'bc', false]);
+});
+
+test.each([
+  ['babel', {}],
+  ['v8', {}],
+  ['babel', {transform: {'\\.ts$': ['ts-jest', {diagnostics: false}]}}],
+  ['v8', {transform: {'\\.ts$': ['ts-jest', {diagnostics: false}]}}],
+])('%s coverage with %j is that of a whole run, from another path', async (coverageProvider, more) => {
+  const lib = more.transform ? 'lib.ts' : 'lib.js';
+  const made = repository(
+    {
+      [lib]:
+        'if (process.env.NEVER) {\n  exports.no = 1;\n}\nexports.one = () => 1;\nexports.two = x =>\n  x ? 2 : 0;\nexports.unused = () => {\n  return 3;\n};\n',
+      ...file('a', "require('./lib').one();"),
+      ...file('b', `require('./lib').two(1); ${once('throw 1;')}`),
+    },
+    {
+      transform: undefined,
+      ...more,
+      coverageProvider,
+      collectCoverage: true,
+      coverageThreshold: {global: {functions: 60}},
+    },
+  );
+  expect((await attempt(made)).stderr).not.toContain('threshold');
+  const moved = new Project(`${made.dir}-on-another-machine`);
+  fs.renameSync(made.dir, moved.dir);
+
+  const continued = await attempt(moved);
+  const whole = await attempt(moved, [], {});
+
+  expect([continued.status, continued.ran]).toEqual([0, 'b']);
+  const counts = ({json}) =>
+    Object.entries(json.coverageMap).map(([path, {s, f, b, statementMap}]) => [path, s, f, b, statementMap]);
+  expect(counts(continued)).toEqual(counts(whole));
+});
+
+describe('nothing is kept', () => {
+  const run = made => made.runFolder('state');
+  const edit = (made, change) =>
+    made.write({[`${run(made)}/run.jsonl`]: change(made.read(`${run(made)}/run.jsonl`))});
+
+  test.each([
+    ['was of commit', made => git(made, 'commit', '--allow-empty', '-m', 'two')],
+    ['had other uncommitted changes, in a.test.js', made => made.write(file('a', '// edited\n'))],
+    ['had other uncommitted changes, in state/helper.js', made => made.write({'state/helper.js': ''})],
+    ['had other uncommitted changes, in dirty.txt', made => made.write({'dirty.txt': 'edited again'})],
+    ['had another config', undefined, ['--testTimeout=9000']],
+    ['had another name pattern', undefined, ['-t', '.']],
+    ['was of another shard', undefined, ['--shard=1/1']],
+    ['keeps nothing under -u', undefined, ['--ci=false', '-u']],
+    ['needs the project to be in git', made => fs.rmSync(made.path('.git'), {recursive: true})],
+    ['had Node v1', made => edit(made, text => text.replace(/"node":"v\d+/, '"node":"v1'))],
+    ['had Jest 1', made => edit(made, text => text.replace(/"jest":"\d+/, '"jest":"1'))],
+    ['was made without continueFrom', made => attempt(made, [], {JEST_ABORT_DIR: 'state'})],
+    ['not complete JSON', made => edit(made, text => text.replace('"tests":[', '\n'))],
+    ['format version 2', made => edit(made, text => text.replace('"version":1', '"version":2'))],
+  ])('and it says: %s', async (why, change, args = []) => {
+    const made = repository(FILES).write({'dirty.txt': 'edited'});
+    await attempt(made);
+    await change?.(made);
+    const second = await attempt(made, args);
+
+    expect(second.stderr.match(/^jest-abort: .*/gm)).toEqual([expect.stringContaining(why)]);
+    expect([second.status, second.ran]).toEqual([0, 'abc']);
+  });
+
+  test('of a run that failed with no failed test', async () => {
+    const made = repository(
+      {...file('a'), 'teardown.js': "module.exports = () => { throw new Error('no'); };"},
+      {globalTeardown: './teardown.js'},
+    );
+    await attempt(made);
+
+    expect(await attempt(made)).toMatchObject({status: 1, ran: 'a'});
+  });
+});
+
+test('a run without the option takes no fingerprint', async () => {
+  const made = repository(FILES);
+  await attempt(made, [], {});
+
+  expect(made.read(`${made.runFolder()}/run.jsonl`)).not.toContain('fingerprint');
+});
+
+test("`run` runs again the healthy tests that Jest's death cut off", async () => {
+  const FS = "require('fs')";
+  const waits = name => once(`${FS}.writeFileSync('${name}-waits', ''); await new Promise(() => {});`, name);
+  const kills = once(
+    `while (!${FS}.existsSync('a-waits')) await new Promise(setImmediate); process.kill(process.ppid, 'SIGKILL'); await new Promise(() => {});`,
+  );
+  const made = project(
+    {...file('a', waits('a')), ...file('b', kills)},
+    {config: {...config, testTimeout: 120_000}},
+  );
+
+  const {status, stderr} = await made.cli([
+    'run',
+    '--',
+    process.execPath,
+    installed('jest/bin/jest.js'),
+    '-w2',
+    '--no-cache',
+  ]);
+
+  expect(stderr).toContain('What was running in 2 workers will run again.');
+  expect([status, (await made.cli(['report'])).stdout.split('\n').at(-2)]).toEqual([
+    0,
+    '2 passed in 2 files',
+  ]);
+});

@@ -1,0 +1,219 @@
+const {log, once, project, SEGFAULT} = require('../support/project');
+
+const FLAKE = once("throw new Error('first time');");
+const config = {transform: {}, testSequencer: require.resolve('../support/name-sequencer')};
+const make = (files, abort, more) =>
+  project(files, {config: {...config, ...more}, abort: {retryFailed: 1, ...abort}});
+
+describe('a test that fails after another file', () => {
+  let made, result;
+  beforeAll(async () => {
+    made = make(
+      {
+        'a.test.js': `test('pollutes', () => { require('os').dirty = true; ${log("'a'")} });`,
+        'b.test.js': `test('steady', () => {});
+test('victim', () => { ${log("'b'")} console.log('looking'); expect(require('os').dirty).toBe(undefined); });`,
+        'c.test.js': `test('last', () => { ${log("'c'")} });`,
+        'results.js': `module.exports = class { onTestResult({path}) { require('fs').appendFileSync('results', require('path').basename(path) + '\\n'); } };`,
+      },
+      {},
+      {
+        reporters: [
+          'default',
+          '<rootDir>/results.js',
+          ['jest-abort/reporter', {junit: 'r.xml', json: 'r.json', csv: 'r.csv'}],
+        ],
+      },
+    );
+    result = await made.jest(['-i']);
+  });
+
+  test('runs again after the other files, and passes', () => {
+    expect(made.lines('log')).toEqual(['a', 'b', 'c', 'b']);
+    expect(result.status).toBe(0);
+    expect(result.json).toMatchObject({numPassedTests: 4, numTotalTests: 4, numFailedTestSuites: 0});
+  });
+
+  test('is one result, with the fields of jest.retryTimes', () => {
+    expect(made.lines('results')).toEqual(['a.test.js', 'c.test.js', 'b.test.js']);
+    expect(result.tests.filter(({file}) => file === 'b.test.js')).toMatchObject([
+      {invocations: 1, retryReasons: []},
+      {invocations: 2, retryReasons: [expect.stringContaining('Received: true')], failureMessages: []},
+    ]);
+  });
+
+  test('is listed at the end with its first error', () => {
+    expect(result.stderr).toMatch(
+      /1 flaky test\..*\n {2}b\.test\.js: "victim"\. Failed in worker 1, after a\.test\.js; passed alone\.\n +\| Error: expect/,
+    );
+  });
+
+  test('is in every report', async () => {
+    expect(made.read('r.xml')).toMatch(
+      /name=" victim".* line="2"><flakyFailure message="Error: expect[^]*<system-out>looking/,
+    );
+    expect(JSON.parse(made.read('r.json'))).toMatchObject({numFlakyTests: 1, findings: [{kind: 'flaky'}]});
+    expect(made.read('r.csv')).toMatch(/victim,passed,\d+,,"Flaky\. Error/);
+    expect(await made.cli(['report', '--fail'])).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining('4 passed (1 flaky)'),
+    });
+  });
+});
+
+test('a test that always fails after its neighbour stays failed, through every try', async () => {
+  const made = make(
+    {
+      'a.test.js': `let dirty; test('pollutes', () => { dirty = true; ${log("'ran'")} }); test('victim', () => expect(dirty).toBe(undefined));`,
+    },
+    {retryFailed: 2},
+  );
+  const result = await made.jest();
+
+  expect(result.tests).toMatchObject([
+    {status: 'passed'},
+    {status: 'failed', invocations: 3, retryReasons: {length: 2}},
+  ]);
+  expect(result.stderr.match(/● victim/g)).toHaveLength(1);
+  expect([result.status, made.lines('log').length]).toEqual([1, 3]);
+});
+
+test('a first pass stands, even if its snapshot does not match the second time', async () => {
+  const made = make({
+    'a.test.js': `const isRetry = require('fs').existsSync(__dirname + '/once');
+test('passes first', () => expect(isRetry).toMatchInlineSnapshot(\`false\`));
+test('passes second', () => { ${FLAKE} });`,
+  });
+  const result = await made.jest(['--ci']);
+
+  expect(result.verdicts).toEqual(['passed: passes first', 'passed: passes second']);
+  expect(result.stderr).not.toContain('●');
+  expect(result.status).toBe(0);
+});
+
+test.each(['babel', 'v8'])('snapshots and %s coverage are those of one clean run', async coverageProvider => {
+  const files = {
+    'lib.js': 'exports.f = () => 1;',
+    'a.test.js': `const {f} = require('./lib');
+test('steady', () => { expect(f()).toMatchSnapshot(); expect(2).toMatchInlineSnapshot(); });
+test('flaky', () => {
+  let value = 'right';
+  ${once("value = 'wrong';")}
+  expect(value).toMatchSnapshot();
+  expect(value).toBe('right');
+});`,
+  };
+  const seen = await Promise.all(
+    [{}, {once: ''}].map(async more => {
+      const made = make(
+        {...files, ...more},
+        {},
+        {coverageProvider, transform: undefined, prettierPath: null},
+      );
+      const {json, status} = await made.jest(['--coverage', '--ci=false']);
+      const {s, f} = json.coverageMap[made.path('lib.js')];
+      return [status, json.snapshot, s, f, made.read('__snapshots__/a.test.js.snap'), made.read('a.test.js')];
+    }),
+  );
+
+  expect(seen[0]).toEqual(seen[1]);
+  expect(seen[0][1].added).toBe(3);
+});
+
+test.each([
+  ['to load', `${FLAKE} test('t', () => {});`],
+  ['in afterAll', `afterAll(() => { ${FLAKE} }); test('t', () => {});`],
+])('a file that fails %s is retried', async (_, text) => {
+  const result = await make({'a.test.js': text}).jest();
+
+  expect([result.status, result.verdicts]).toEqual([0, ['passed: t']]);
+  expect(result.stderr).toMatch(
+    /a\.test\.js: the file\. Failed in worker 1; passed alone\.\n +\| Error: first time/,
+  );
+});
+
+test('a crash keeps its own retries and its verdict', async () => {
+  const made = make(
+    {
+      'a.test.js': `test('crashes', () => { ${log("'a'")} ${SEGFAULT} });`,
+      'b.test.js': `test('crashes once', () => { ${once(SEGFAULT, 'crashed')} }); test('flaky', () => { ${FLAKE} });`,
+    },
+    {retries: 0, resume: 'remaining'},
+  );
+  const result = await made.jest();
+
+  expect(result.verdicts).toEqual(['failed: crashes', 'failed: crashes once', 'passed: flaky']);
+  expect(result.stderr).toMatch(/● crashes once\s+The worker was killed by SIGSEGV/);
+  expect([made.lines('log'), made.crashes().length]).toEqual([['a'], 2]);
+});
+
+test('a crash in the retry takes no pass away', async () => {
+  const made = make({
+    'a.test.js': `const isRetry = require('fs').existsSync(__dirname + '/once');
+test('passes first', () => { if (isRetry) ${SEGFAULT} }); test('flaky', () => { ${FLAKE} });`,
+  });
+  const result = await made.jest();
+
+  expect([result.verdicts, made.crashes()]).toEqual([['passed: passes first', 'passed: flaky'], []]);
+  expect(result.stderr).toContain('"passes first" in a.test.js crashed when retryFailed ran the file again');
+});
+
+test('a timeout that passes on the retry gets no traced run, and one that stays does', async () => {
+  const made = make({
+    'a.test.js': `test('once', async () => { ${log("'ran'")} ${once('await new Promise(() => {});')} }, 300);`,
+    'b.test.js': "test('always', async () => { await new Promise(() => {}); }, 300);",
+  });
+  const result = await made.jest();
+
+  expect(made.lines('log')).toEqual(['ran', 'ran']);
+  expect(result.message('always')).toContain('| at b.test.js:1:');
+});
+
+test.each([
+  [20, 20, 40],
+  [21, 21, 21],
+  [21, 105, 42],
+])('with %d of %d files failing, those run %d times', async (failing, total, runs) => {
+  const text = n => (n < failing ? `test('t', () => { ${log("'ran'")} throw 1; });` : "test('t', () => {});");
+  const made = make(Object.fromEntries(Array.from({length: total}, (_, n) => [`${n}.test.js`, text(n)])));
+  const result = await made.jest(['-w2']);
+
+  expect([made.lines('log').length, result.json.numFailedTests]).toEqual([runs, failing]);
+  expect(result.stderr.includes('which is no flake')).toBe(runs === failing);
+});
+
+test('nothing is retried under --bail, or by default', async () => {
+  for (const [abort, args] of [
+    [{}, ['--bail']],
+    [{retryFailed: undefined}, []],
+  ])
+    expect(
+      (await make({'a.test.js': `test('t', () => { ${FLAKE} });`}, abort).startJest(args).done).status,
+    ).toBe(1);
+});
+
+describe('a pass under jest.retryTimes', () => {
+  const files = {'a.test.js': `jest.retryTimes(2); test('t', () => { ${FLAKE} });`};
+
+  test("is flaky, and Jest's own result is unchanged", async () => {
+    const made = make(files, {retryFailed: 0});
+    const result = await made.jest();
+    await made.cli(['report', '--junit', 'r.xml']);
+
+    expect(result.tests).toMatchObject([{status: 'passed', invocations: 2, retryReasons: []}]);
+    expect(result.stderr).toMatch(
+      /"t"\. Failed, and passed when jest\.retryTimes ran it again\.\n +\| Error: first time/,
+    );
+    expect(made.read('r.xml')).toContain('<flakyFailure message="Error: first time"');
+  });
+
+  test.each([
+    ['fail', 1, ['passed: t', 'failed: (flaky)']],
+    ['off', 0, ['passed: t']],
+  ])("under flaky: '%s' gives status %d", async (flaky, status, verdicts) => {
+    const result = await make(files, {findings: {flaky}}).jest();
+
+    expect([result.status, result.verdicts]).toEqual([status, verdicts]);
+    expect(result.stderr.includes('flaky')).toBe(status === 1);
+  });
+});

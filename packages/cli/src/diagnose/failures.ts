@@ -1,0 +1,89 @@
+// The ordinary failures of a stored run, and how to recognise one of them in another run.
+import {lastRecord} from '#core/causes';
+import type {TestInfo} from '#core/formats';
+import type {StoredJob, StoredRun} from '#core/run-folder';
+import {innermostOwn} from '#core/stacks';
+import {plain} from '#core/text';
+import {crashDetailOf, errorOfTry, fileKey, groupBy, isFlaky, keysOf, testKeys} from '#core/verdicts';
+import type {Unit} from './history';
+
+/** A test that failed in some try, or with a null `test`, a file that failed by itself. */
+export interface Failure extends Unit {
+  error: string;
+}
+
+/** Those that stayed failed come first. */
+export function failuresOf({reported, findings}: StoredRun, jobs: readonly StoredJob[]): Failure[] {
+  const jobsOf = groupBy(jobs, ({start}) => fileKey(start));
+  const flakyFiles = new Set(
+    findings.filter(({kind, test}) => kind === 'flaky' && test === null).map(fileKey),
+  );
+  const found = [...jobsOf].flatMap(([key, ofFile]) => {
+    const report = reported.get(key);
+    const keys = testKeys(report?.tests ?? []);
+    const verdicts = new Map(report?.tests.map((verdict, index) => [keys[index], verdict]));
+    const seen = new Set<string>();
+    // The first job in which it failed, and failing that, in which it ran: it may have failed in an earlier run.
+    return [true, false].flatMap(mustFail =>
+      ofFile.flatMap(job =>
+        [...keyedTests(job), [FILE, null] as const].flatMap(([testKey, test]) => {
+          const verdict = verdicts.get(testKey);
+          const error = mustFail ? errorIn(job, test) : verdict?.earlierErrors?.[0];
+          const stays = !report || (test ? verdict?.status === 'failed' : report.error !== undefined);
+          const counts = test
+            ? !verdict || (!crashDetailOf(verdict) && (stays || isFlaky(verdict)))
+            : stays || flakyFiles.has(key);
+          if (error === undefined || !counts || seen.has(testKey)) return [];
+          seen.add(testKey);
+          return {job, test, error, stays};
+        }),
+      ),
+    );
+  });
+  return found.sort(
+    (a, b) => Number(b.stays) - Number(a.stays) || a.job.start.file.localeCompare(b.job.start.file, 'en'),
+  );
+}
+
+const FILE = 'file';
+
+export const testsOf = ({records}: StoredJob): TestInfo[] => lastRecord(records, 'tests')?.tests ?? [];
+
+function keyedTests(job: StoredJob): Array<readonly [string, TestInfo]> {
+  const tests = testsOf(job);
+  const keys = keysOf(tests.map(({titlePath}) => titlePath));
+  return tests.map((test, index) => [keys[index] ?? '', test]);
+}
+
+const errorsByJob = new WeakMap<StoredJob, Map<string | null, string>>();
+
+/** The first error of each test by its id, also one that `jest.retryTimes` overruled. The file's own is under null. */
+function errorsOf(job: StoredJob): Map<string | null, string> {
+  const errors = errorsByJob.get(job) ?? new Map<string | null, string>();
+  for (const record of errorsByJob.has(job) ? [] : job.records.toReversed()) {
+    if (record.type === 'result' && record.verdict.status === 'failed' && !record.standIn)
+      errors.set(record.id, errorOfTry(record.verdict));
+    else if (record.type === 'error') errors.set(null, record.message);
+    else if (record.type === 'end' && record.error !== undefined) errors.set(null, record.error);
+  }
+  errorsByJob.set(job, errors);
+  return errors;
+}
+
+export const errorIn = (job: StoredJob, test: TestInfo | null): string | undefined =>
+  errorsOf(job).get(test?.id ?? null);
+export const hasFailure = (job: StoredJob): boolean => errorsOf(job).size > 0;
+
+/**
+ * The same words, thrown from the same line. Numbers and ids are left out, since times, ports and random values differ
+ * from run to run. A note that we added does not count.
+ */
+export function isSameError(found: string, original: string): boolean {
+  const wordsOf = (error: string): string =>
+    plain(error)
+      .split(/\n\s*at .*:\d+:\d+|\n\n(?=It was (?:waiting|busy|starved)|.* ran earlier in this worker)/, 1)[0]
+      ?.replace(/\b[\da-f-]*\d[\da-f-]*\b|\d+/gi, '0')
+      .trim() ?? '';
+  const placeOf = (error: string): string | undefined => innermostOwn(error)?.split(/[\\/]/).at(-1);
+  return wordsOf(found) === wordsOf(original) && placeOf(found) === placeOf(original);
+}

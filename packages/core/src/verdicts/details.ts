@@ -1,0 +1,117 @@
+// What reports show of a test beside Jest's verdict, taken from a job's journal records.
+import type {JournalRecord, PhaseTimes, TestDetail, TestInfo, Verdict} from '../formats/schemas';
+import {positionMapper} from '../stacks/source-position';
+import {clip} from '../text/plain';
+import {occurrenceCounter} from './identity';
+import {crashDetailOf} from './kinds';
+
+export interface JobDetails {
+  /** By the key that `testKeys` gives. */
+  tests: Record<string, TestDetail>;
+  ms?: PhaseTimes;
+}
+
+type Titled = Pick<Verdict, 'ancestorTitles' | 'title'>;
+
+/** Of one test's output, and of one earlier error. */
+const MOST_CHARACTERS = 20_000;
+
+export const titlePathOf = ({ancestorTitles, title}: Titled): string[] => [...ancestorTitles, title];
+
+/** A key for each test of a file that is the same in every run, and tells namesakes apart. */
+export const testKeys = (tests: readonly Titled[]): string[] => keysOf(tests.map(titlePathOf));
+
+export function keysOf(titlePaths: readonly string[][]): string[] {
+  const occurrence = occurrenceCounter();
+  return titlePaths.map(titlePath => `${occurrence(titlePath)} ${titlePath.join('\n')}`);
+}
+
+export const errorOfTry = ({failureMessages}: Pick<Verdict, 'failureMessages'>): string =>
+  clip(failureMessages.join('\n\n'), MOST_CHARACTERS);
+
+/** It passed, but not at its first try. A crash that was excused has a warning of its own. */
+export const isFlaky = (test: Verdict): boolean =>
+  test.status === 'passed' &&
+  (test.earlierErrors !== undefined || (Number(test.invocations) > 1 && !crashDetailOf(test)));
+
+export function detailsOf(records: readonly JournalRecord[]): JobDetails {
+  const collector = new DetailCollector();
+  for (const record of records) collector.add(record);
+  return collector.details();
+}
+
+export class DetailCollector {
+  #tests: TestInfo[] = [];
+  #sourceMap: string | null | undefined;
+  #ms: PhaseTimes | undefined;
+  readonly #output = new Map<string, string>();
+  readonly #errors = new Map<string, string[]>();
+
+  add(record: JournalRecord): void {
+    switch (record.type) {
+      case 'tests':
+        this.#tests = record.partial ? [] : record.tests;
+        this.#sourceMap = record.sourceMap;
+        return;
+      case 'console': {
+        const before = this.#output.get(record.id ?? '') ?? '';
+        if (record.id !== null && before.length <= MOST_CHARACTERS)
+          this.#output.set(record.id, `${before}${record.entry.message.slice(0, MOST_CHARACTERS + 1)}\n`);
+        return;
+      }
+      case 'result': {
+        const {id, verdict, provisional} = record;
+        if (provisional) this.#errors.set(id, [...(this.#errors.get(id) ?? []), errorOfTry(verdict)]);
+        else if (verdict.status !== 'failed' && !this.#errors.has(id)) this.#output.delete(id);
+        return;
+      }
+      case 'end':
+        this.#ms = record.ms;
+    }
+  }
+
+  details(): JobDetails {
+    const keys = keysOf(this.#tests.map(({titlePath}) => titlePath));
+    const original = positionMapper(this.#sourceMap);
+    const tests = this.#tests.map(({id, place}, index): [string, TestDetail] => {
+      const output = this.#output.get(id);
+      return [
+        keys[index] ?? '',
+        {
+          line: (place && original(place))?.line,
+          ...(output && {
+            output:
+              output.length > MOST_CHARACTERS
+                ? `${output.slice(0, MOST_CHARACTERS).replace(/[\ud800-\udbff]$/, '')}… [cut]`
+                : output,
+          }),
+          ...(this.#errors.has(id) && {earlierErrors: this.#errors.get(id)}),
+        },
+      ];
+    });
+    return {tests: Object.fromEntries(tests), ms: this.#ms};
+  }
+}
+
+/** What the first job to say so said stands. */
+export function mergeDetails(first: JobDetails, later: JobDetails): JobDetails {
+  const tests = {...first.tests};
+  for (const [key, detail] of Object.entries(later.tests)) tests[key] = {...detail, ...tests[key]};
+  return {tests, ms: first.ms ?? later.ms};
+}
+
+export function withDetails(tests: readonly Verdict[], {tests: details}: JobDetails): Verdict[] {
+  const keys = testKeys(tests);
+  return tests.map((test, index) => ({...test, ...details[keys[index] ?? '']}));
+}
+
+/** Undoes `withDetails`. */
+export function splitDetails(stored: readonly Verdict[]): {tests: Verdict[]; details: JobDetails['tests']} {
+  const keys = testKeys(stored);
+  const details: JobDetails['tests'] = {};
+  const tests = stored.map(({line, output, command, earlierErrors, ...test}, index) => {
+    details[keys[index] ?? ''] = {line, output, command, earlierErrors};
+    return test;
+  });
+  return {tests, details};
+}

@@ -1,0 +1,110 @@
+// What has to be the same for a pass in an earlier run to count in this one.
+import {createHash} from 'node:crypto';
+import {basename, isAbsolute, resolve} from 'node:path';
+import {inspect} from 'node:util';
+import type {Config} from '@jest/types';
+import type {Fingerprint} from '#core/formats';
+import {jestVersion} from '#core/internals';
+import {isOurReporter, RUN_PATHS} from '#core/options';
+import {OUR_FILE} from '#core/run-folder';
+import {plural, relativePath} from '#core/text';
+import type {Project} from '../config/project';
+import {gitState} from './git-state';
+
+/** These differ between machines, or only choose files or shape output. Any other setting counts. */
+const IRRELEVANT = new Set(
+  `cache cacheDirectory cwd id runnerOptions watchman maxWorkers runInBand workerIdleMemoryLimit seed showSeed shard bail
+  nonFlagArgs testPathPattern testPathPatterns runTestsByPath onlyFailures passWithNoTests projects
+  json outputFile useStderr verbose silent colors reporters notify logHeapUsage coverageDirectory
+  abort memoryLimit commandPrefix retryFailed ${RUN_PATHS.join(' ')}`.split(/\s+/),
+);
+
+/** Undefined without git. */
+export function takeFingerprint(
+  projects: readonly Project[],
+  globalConfig: Config.GlobalConfig,
+): Fingerprint | undefined {
+  const state = gitState(globalConfig.rootDir, outputsOf(projects, globalConfig));
+  if (!state || projects.some(({config}) => !isWithin(state.top, config.rootDir))) return undefined;
+  const {top, commit, changes} = state;
+  const configs = projects.map(({name, config, options}): [string, string] => {
+    const parts = [
+      {...globalConfig, testNamePattern: undefined},
+      {...config, testEnvironmentOptions: undefined},
+      config.testEnvironmentOptions,
+      options,
+    ];
+    return [name, digestOf(parts.map(relevantPart), top)];
+  });
+  return {
+    commit,
+    changes,
+    configs: Object.fromEntries(configs),
+    namePattern: globalConfig.testNamePattern ?? '',
+    node: `${process.version} on ${process.platform}-${process.arch}`,
+    jest: jestVersion(),
+  };
+}
+
+/** The first thing that is not the same, to follow "the earlier run". */
+export function differenceOf(before: Fingerprint, now: Fingerprint): string | undefined {
+  if (before.commit !== now.commit)
+    return `was of commit ${before.commit.slice(0, 7)}, and this is ${now.commit.slice(0, 7)}`;
+  const [changed, ...more] = Object.keys({...before.changes, ...now.changes}).filter(
+    path => before.changes[path] !== now.changes[path],
+  );
+  if (changed !== undefined)
+    return `had other uncommitted changes, in ${changed}${more.length > 0 ? ` and ${plural(more.length, 'more file')}` : ''}`;
+  if (before.namePattern !== now.namePattern) return 'had another name pattern';
+  if (before.node !== now.node) return `had Node ${before.node}, and this is ${now.node}`;
+  if (before.jest !== now.jest) return `had Jest ${before.jest}, and this is ${now.jest}`;
+  const isOtherConfig = Object.entries(now.configs).some(
+    ([name, digest]) => (before.configs[name] ?? digest) !== digest,
+  );
+  return isOtherConfig ? 'had another config, or other flags' : undefined;
+}
+
+const relevantPart = (settings: object): unknown[] =>
+  Object.entries(settings)
+    .filter(([name]) => !IRRELEVANT.has(name))
+    .sort(([a], [b]) => (a < b ? -1 : 1));
+
+/** Without the paths of this machine, also where Jest has made them part of a pattern. */
+function digestOf(settings: unknown, top: string): string {
+  const text = inspect(settings, {
+    depth: 20,
+    maxArrayLength: null,
+    maxStringLength: null,
+    breakLength: Infinity,
+    sorted: true,
+  });
+  const root = new RegExp([...top].map(char => (/\w/.test(char) ? char : `\\\\*\\${char}`)).join(''), 'g');
+  const portable = text.replace(root, '').replace(/'[^']*[\\/]node_modules[\\/]+(?=[^']*\.[cm]?js')/g, "'");
+  return createHash('sha256').update(portable).digest('base64url').slice(0, 22);
+}
+
+const isWithin = (dir: string, path: string): boolean =>
+  !/^\.\.(?:\/|$)/.test(relativePath(dir, path)) && !isAbsolute(relativePath(dir, path));
+
+/** The files that Jest and we write. A folder counts only for untracked files, in case it holds sources too. */
+function outputsOf(
+  projects: readonly Project[],
+  globalConfig: Config.GlobalConfig,
+): (path: string, isTracked: boolean) => boolean {
+  const {rootDir, reporters = [], outputFile, collectCoverage, coverageDirectory} = globalConfig;
+  const reports = reporters.flatMap(([path, options]) => (isOurReporter(path) ? Object.values(options) : []));
+  const files = new Set([
+    ...projects.flatMap(({options}) => [options.crashLog, options.markerFile, options.timings]),
+    ...reports.map(path => resolve(rootDir, String(path).replace('<rootDir>', '.'))),
+    outputFile && resolve(outputFile),
+  ]);
+  const stateFolders = projects.flatMap(({options}) => [options.dir, options.continueFrom ?? options.dir]);
+  const generated = [
+    ...(collectCoverage ? [coverageDirectory] : []),
+    ...projects.map(({config}) => config.cacheDirectory),
+  ];
+  return (path, isTracked) =>
+    files.has(path) ||
+    (OUR_FILE.test(basename(path)) && stateFolders.some(dir => isWithin(dir, path)) && !isTracked) ||
+    (!isTracked && generated.some(dir => isWithin(dir, path) && !isWithin(dir, rootDir)));
+}

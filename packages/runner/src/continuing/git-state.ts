@@ -1,0 +1,73 @@
+// The commit that is checked out, and all that differs from it.
+import {execFileSync} from 'node:child_process';
+import {createHash} from 'node:crypto';
+import {closeSync, lstatSync, openSync, readlinkSync, readSync, realpathSync} from 'node:fs';
+import {join} from 'node:path';
+import type {Fingerprint} from '#core/formats';
+import {attempt} from '#core/system';
+
+export type GitState = Pick<Fingerprint, 'commit' | 'changes'> & {top: string};
+
+const git = (cwd: string, ...args: string[]): string =>
+  execFileSync('git', ['--no-optional-locks', ...args], {
+    cwd,
+    encoding: 'utf8',
+    maxBuffer: 2 ** 30,
+    stdio: 'pipe',
+  });
+
+/** Undefined if git cannot tell what is in `dir`. `isOutput` picks the files that a run itself writes. */
+export function gitState(
+  dir: string,
+  isOutput: (path: string, isTracked: boolean) => boolean,
+): GitState | undefined {
+  return attempt(() => {
+    const [top = '', commit = ''] = git(dir, 'rev-parse', '--show-toplevel', 'HEAD').split('\n');
+    const isIgnored = attempt(() => git(dir, 'check-ignore', '.')) !== undefined;
+    return isIgnored
+      ? undefined
+      : {top: realpathSync(top), commit, changes: changesIn(realpathSync(top), isOutput)};
+  });
+}
+
+function changesIn(
+  top: string,
+  isOutput: (path: string, isTracked: boolean) => boolean,
+): Record<string, string> {
+  const lines = git(
+    top,
+    'status',
+    '--porcelain',
+    '-z',
+    '--untracked-files=all',
+    '--no-renames',
+    '--ignore-submodules=none',
+  );
+  const changes = lines.split('\0').flatMap((line): Array<[string, string]> => {
+    const [name, path] = [line.slice(3), join(top, line.slice(3))];
+    if (line === '' || isOutput(path, !line.startsWith('??'))) return [];
+    const stats = lstatSync(path, {throwIfNoEntry: false});
+    if (!stats) return [[name, 'deleted']];
+    if (stats.isSymbolicLink()) return [[name, `link to ${readlinkSync(path)}`]];
+    if (stats.isFile()) return [[name, `${stats.mode & 0o100} ${digestOfFile(path)}`]];
+    // Git names a folder only if it is a repository of its own, or stands where a file was.
+    const isRepository =
+      stats.isDirectory() && realpathSync(git(path, 'rev-parse', '--show-toplevel').trim()) !== top;
+    const inner = isRepository ? Object.entries(changesIn(path, isOutput)) : [];
+    return [
+      [name, isRepository ? git(path, 'rev-parse', 'HEAD').trim() : 'no file'],
+      ...inner.map(([file, digest]): [string, string] => [`${name}/${file}`, digest]),
+    ];
+  });
+  return Object.fromEntries(changes);
+}
+
+function digestOfFile(path: string): string {
+  const [hash, buffer, fd] = [createHash('sha256'), Buffer.allocUnsafe(2 ** 16), openSync(path, 'r')];
+  try {
+    for (let length; (length = readSync(fd, buffer)) > 0;) hash.update(buffer.subarray(0, length));
+    return hash.digest('base64url').slice(0, 22);
+  } finally {
+    closeSync(fd);
+  }
+}
