@@ -1,8 +1,9 @@
 // Time and peak memory of `report` and `postprocess` on large runs: node bench/reports.js [results...]
-const {spawnSync} = require('node:child_process');
+const {execFileSync, spawnSync} = require('node:child_process');
 const fs = require('node:fs');
 const {tmpdir} = require('node:os');
 const {join} = require('node:path');
+const {pathToFileURL} = require('node:url');
 const {writeRun} = require('./large-run');
 
 const BIN = join(__dirname, '../packages/cli/dist/bin.js');
@@ -22,7 +23,22 @@ function measure(dir, args) {
   return {seconds, cpu: (userCPUTime + systemCPUTime) / 1e6, mb: maxRSS / 1024, said: output[1] + stderr};
 }
 
-function bench(dir, results) {
+/** Until the list of tests is drawn. */
+async function secondsToOpen(path) {
+  const executablePath = execFileSync('which', ['chromium'], {encoding: 'utf8'}).trim();
+  const browser = await require('playwright-core').chromium.launch({executablePath});
+  try {
+    const page = await browser.newPage();
+    const started = performance.now();
+    await page.goto(pathToFileURL(path).href, {timeout: 0});
+    await page.locator('#tests .row').first().waitFor();
+    return (performance.now() - started) / 1000;
+  } finally {
+    await browser.close();
+  }
+}
+
+async function bench(dir, results) {
   const outputs = FORMATS.flatMap(name => [`--${name}`, `out.${name}`]);
   const row = (name, args, expected) => {
     const {seconds, cpu, mb, said} = measure(dir, [...args, ...outputs]);
@@ -37,18 +53,24 @@ function bench(dir, results) {
   row('report, from journals alone', ['report', 'run'], allRead);
   writeRun(join(dir, 'run'), results, {finished: true});
   row('report, from a finished run', ['report', 'run'], allRead);
+  const opening = await secondsToOpen(join(dir, 'out.html'));
+  console.log(`| the page opens in Chromium | ${results.toLocaleString('en')} | ${opening.toFixed(1)} | | |`);
   fs.writeFileSync(join(dir, 'log.jsonl'), crashes.map(crash => `${JSON.stringify(crash)}\n`).join(''));
   const allAdded = new RegExp(`(?:: ${crashes.length} crashed tests? added[^]*){${FORMATS.length}}`);
   row('postprocess', ['postprocess', '--crash-log', 'log.jsonl'], allAdded);
 }
 
-const sizes = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [100_000, 1_000_000];
-console.log('| all four formats | results | seconds | CPU seconds | peak MB |\n|---|--:|--:|--:|--:|');
-for (const results of sizes) {
-  const dir = fs.mkdtempSync(join(tmpdir(), 'abort-bench-'));
-  try {
-    bench(dir, results);
-  } finally {
-    fs.rmSync(dir, {recursive: true});
+async function main() {
+  const sizes = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [100_000, 1_000_000];
+  console.log('| all four formats | results | seconds | CPU seconds | peak MB |\n|---|--:|--:|--:|--:|');
+  for (const results of sizes) {
+    const dir = fs.mkdtempSync(join(tmpdir(), 'abort-bench-'));
+    try {
+      await bench(dir, results);
+    } finally {
+      fs.rmSync(dir, {recursive: true});
+    }
   }
 }
+
+void main();

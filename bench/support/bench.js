@@ -30,9 +30,10 @@ class Bench {
       jest === 30 ? packages : [`jest@${jest}`, `jest-environment-jsdom@${jest}`, ...(packages ?? [])],
     );
     const binary = nodeBinary(node);
-    const side = options => {
-      const {dir} = project(files, options);
-      return async (args, {status = 0, probe, cold = false, core} = {}) => {
+    const dirs = {};
+    const side = (options, name = 'other') => {
+      const dir = (dirs[name] = project(files, options).dir);
+      return async (args, {status = 0, probe, cold = false, core, env: variables} = {}) => {
         const command = [join(root, 'node_modules/jest/bin/jest.js'), '--no-watchman', ...args];
         const empty = cold ? fs.mkdtempSync(join(root, 'cold-')) : undefined;
         if (empty) command.push(`--cacheDirectory=${empty}`);
@@ -45,7 +46,7 @@ class Bench {
         const [program, ...rest] = [...(core === undefined ? [] : timedOn(core)), binary, ...command];
         const ended = await start(program, rest, {
           cwd: dir,
-          env,
+          env: {...env, ...variables},
           keep: 10_000,
         }).done;
         const ms = performance.now() - began;
@@ -56,7 +57,8 @@ class Bench {
     };
     return {
       stock: side({config: {...config, preset: undefined}}),
-      ours: side({config, abort}),
+      dirs,
+      ours: side({config, abort}, 'ours'),
       without: saving => side({config: {...config, preset: without(saving, root)}, abort}),
     };
   }

@@ -1,4 +1,8 @@
 // Each benchmark resolves to its line of the table.
+const {execFileSync} = require('node:child_process');
+const {readdirSync, statSync} = require('node:fs');
+const {join} = require('node:path');
+const {Project} = require('../../e2e/support/project');
 const recorderLoop = require('./recorder-loop');
 const workloads = require('./workloads');
 
@@ -64,6 +68,42 @@ const inTest = (loop, count) => async bench => {
     );
   const [theirs, mine] = await bench.rounds([timed(stock), timed(ours)]);
   return `${each(mine)} µs each, against ${each(theirs)} µs`;
+};
+
+/** A second attempt with one failed file, as a share of the first. */
+const continued = (files, options) => async bench => {
+  const {ours, dirs} = await bench.projects(
+    {...files, 'fails.test.js': "test('fails', () => { throw 1; });"},
+    options,
+  );
+  for (const args of [['init'], ['add', '.'], ['commit', '-m', 'one']])
+    execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], {
+      cwd: dirs.ours,
+      stdio: 'pipe',
+    });
+  let count = 0;
+  const twoAttempts = async () => {
+    const state = `node_modules/.cache/${++count}`;
+    const how = {status: 1, env: {JEST_ABORT_DIR: state, JEST_ABORT_CONTINUE_FROM: state}};
+    return [await ours(['-w2'], how), await ours(['-w2'], how)];
+  };
+  const [pairs] = await bench.rounds([twoAttempts], 1);
+  const [[whole, rest]] = pairs;
+  return `${(rest.ms / whole.ms).toFixed(2)} of the full run (${seconds([rest])} against ${seconds([whole])})`;
+};
+
+/** What storing coverage adds to a run with it, and the size of the run's folder. */
+const storedCoverage = (files, options) => async bench => {
+  const {ours, without, dirs} = await bench.projects(files, options);
+  const [on, off] = await bench.sideBySide(
+    [ours, without('stored coverage')].map(run => more => run(['-w2', '--coverage'], more)),
+  );
+  const folder = join(dirs.ours, new Project(dirs.ours).runFolder());
+  const kb = readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0) / 1000;
+  return `${spread(
+    on.map(({ms}, index) => 100 * (ms / off[index].ms - 1)),
+    1,
+  )}% more processor time; a run takes ${kb.toFixed(0)} kB`;
 };
 
 const BELOW = `\n${' '.repeat(27)}`;
@@ -192,6 +232,8 @@ module.exports = {
   recording,
   'probes-suite': probesCost(workloads.suite(100, 50), ['-w2']),
   'probes-components': probesCost(workloads.components(24), ['-w2'], COMPONENTS),
+  'continue-components-x10': continued(workloads.components(240), COMPONENTS),
+  'stored-coverage': storedCoverage(workloads.components(24), COMPONENTS),
   awaits: inTest('await null;', 1e6),
   timers: inTest('clearTimeout(setTimeout(Object, 1000));', 1e6),
   'many-files': growth(count => workloads.suite(count, 5), 1000, 'files', TWO_WORKERS),

@@ -17,6 +17,7 @@ const CUTS = {
   'spare for a traced job': [/if \(plan\.purpose === "trace"\)(?=\s+workers)/, 'if (false)'],
   'later spares': [/this\.#deaths > MANY_DEATHS \|\| isIsolated\(project\)/, 'false'],
   probes: [/new Probes\(/, 'new Proxy({}, {get: () => () => []}, '],
+  'stored coverage': [/globalConfig\.collectCoverage && !this\.watching/, 'false'],
   'plain options': skip('^function areValidScalars'),
   'status timer': skip('^function unrefStatusTimers'),
 };

@@ -16,9 +16,10 @@ export function showSlowest({files}: Page, {make, byId, time, labelOf, viewOf}: 
       return bar;
     });
     const name = Object.assign(make('button', 'link', labelOf(file)), {onclick: () => show(viewOf(file))});
-    const words = phases.flatMap(([phase, part]) =>
-      make('span', 'phase', make('i', phase), `${phase} ${time(part)} `),
-    );
+    const words = phases.flatMap(([phase, part]) => [
+      make('span', 'phase', make('i', phase), `${phase} ${time(part)}`),
+      ' ',
+    ]);
     byId('slowest').append(
       make(
         'div',

@@ -54,11 +54,14 @@ const ALLOWED = {
   properties: [/^$/, /^(?:property )+$/],
   property: [/^(?:name|value)$/, /^$/],
   testcase: [
-    /^(?:name|classname|time)$/,
-    /^(?:skipped )?(?:error )*(?:failure )*(?:system-out )*(?:system-err )*$/,
+    // No schema has `file` and `line`, which GitLab and Trunk read.
+    /^(?:name|classname|time|file|line)$/,
+    /^(?:skipped )?(?:error )*(?:failure )*(?:flakyFailure )*(?:system-out )*(?:system-err )*$/,
   ],
   failure: [/^(?:message|type)$/, /^$/],
   error: [/^(?:message|type)$/, /^$/],
+  flakyFailure: [/^(?:message|type)$/, /^stackTrace $/],
+  stackTrace: [/^$/, /^$/],
   skipped: [/^message$/, /^$/],
   'system-out': [/^$/, /^$/],
   'system-err': [/^$/, /^$/],

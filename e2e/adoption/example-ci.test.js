@@ -1,0 +1,71 @@
+// Runs the commands of each example pipeline: every job in a checkout of its own, and one shard's job twice.
+const {execFileSync} = require('node:child_process');
+const fs = require('node:fs');
+const {join} = require('node:path');
+const {start} = require('../support/process');
+const {installed, node, Project, project} = require('../support/project');
+
+const example = join(__dirname, '../../examples/ci');
+const read = name => fs.readFileSync(join(example, name), 'utf8');
+
+test('docs/ci.md shows the files of the example', () => {
+  for (const name of ['jest.config.js', 'packages/cart/jest.config.js', 'github.yml', 'gitlab.yml'])
+    expect(read('../../docs/ci.md')).toContain(read(name));
+});
+
+test.each(['github.yml', 'gitlab.yml'])('%s shards, continues a retried job, and merges', async name => {
+  const origin = project({}, {name: 'origin'});
+  fs.cpSync(example, origin.dir, {recursive: true});
+  origin.write({
+    'packages/users/needs.test.js': "test('needs a service', () => expect(process.env.SERVICE).toBe('up'));",
+  });
+  for (const args of [['init'], ['add', '.'], ['commit', '-m', 'one']])
+    execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], {
+      cwd: origin.dir,
+      stdio: 'pipe',
+    });
+
+  const pipeline = read(name);
+  const [shardCommand, ...reportCommands] = pipeline.match(/npx .*/g);
+  let jobs = 0;
+  async function job(command, {shard, from = [], SERVICE}) {
+    const checkout = new Project(`${origin.dir}-job-${++jobs}`);
+    fs.cpSync(origin.dir, checkout.dir, {recursive: true});
+    for (const earlier of from)
+      fs.cpSync(earlier.checkout.path('shards'), checkout.path('shards'), {recursive: true});
+    const fill = text =>
+      text.replace(/\$\{\{ matrix\.shard \}\}|\$CI_NODE_INDEX/g, shard).replace('$CI_NODE_TOTAL', '2');
+    const variables = shard
+      ? [...pipeline.matchAll(/(JEST_ABORT_\w+): (.*)/g)].map(([, key, value]) => [key, fill(value)])
+      : [];
+    const local = fill(command)
+      .replaceAll('npx jest-abort', `"${node}" ${installed('jest-abort/packages/cli/dist/bin.js')}`)
+      .replace('npx jest ', `"${node}" ${installed('jest/bin/jest.js')} --no-watchman `);
+    return {
+      checkout,
+      ...(await start('sh', ['-ec', local], {
+        cwd: checkout.dir,
+        env: {...Object.fromEntries(variables), SERVICE},
+      }).done),
+    };
+  }
+  const report = from => job(reportCommands.join('\n'), {from});
+
+  const first = await Promise.all([1, 2].map(shard => job(shardCommand, {shard})));
+  const failed = first.findIndex(({status}) => status !== 0);
+  expect(first.map(({status}) => status).sort()).toEqual([0, 1]);
+  expect((await report(first)).status).toBe(1);
+
+  const retried = await job(shardCommand, {shard: failed + 1, from: [first[failed]], SERVICE: 'up'});
+  expect(retried.stderr).toMatch(/passed in the earlier run and (?:is|are) kept\. Running 1: 1 failed\./);
+
+  const {status, output, checkout} = await report(first.with(failed, retried));
+  expect([status, output]).toEqual([
+    0,
+    expect.stringMatching(/Lines +: 100% \( 2\/2 \)[^]*3 passed \(1 flaky\) in 3 files/),
+  ]);
+  expect(Object.keys(JSON.parse(checkout.read('jest-timings.json')).files)).toHaveLength(3);
+  expect(
+    ['junit.xml', 'report.html', 'coverage/cobertura-coverage.xml'].filter(path => !checkout.exists(path)),
+  ).toEqual([]);
+});

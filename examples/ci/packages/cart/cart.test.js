@@ -1,0 +1,3 @@
+const {total} = require('./src/cart');
+
+test('adds prices', () => expect(total([2, 3])).toBe(5));

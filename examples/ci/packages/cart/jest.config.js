@@ -1,0 +1,1 @@
+module.exports = {displayName: 'cart', preset: 'jest-abort'};

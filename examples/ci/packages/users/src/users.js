@@ -1,0 +1,1 @@
+exports.initials = name => name.replace(/(\S)\S*\s*/g, '$1');
