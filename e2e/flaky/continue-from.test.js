@@ -145,6 +145,28 @@ describe('nothing is kept', () => {
   });
 });
 
+test("a fixture's failed teardown is not forgotten", async () => {
+  const made = repository(
+    {
+      'db.js': "module.exports = {setup: () => 1, teardown() { throw new Error('no'); }};",
+      ...file('a', "await require('jest-abort').fixture('db');"),
+      ...file('b'),
+    },
+    {testEnvironmentOptions: {abort: {fixtures: {db: './db.js'}}}},
+  );
+
+  expect((await attempt(made)).verdicts).toEqual(['passed: a', 'passed: b']);
+  expect(await attempt(made)).toMatchObject({status: 1, ran: 'ab'});
+});
+
+test('two commands that share a folder each continue their own run', async () => {
+  const made = repository(FILES);
+  const ran = [];
+  for (const name of ['a', 'c', 'a', 'c']) ran.push((await attempt(made, [`${name}.test.js`])).ran);
+
+  expect(ran).toEqual(['a', 'c', '', '']);
+});
+
 test('a run without the option takes no fingerprint', async () => {
   const made = repository(FILES);
   await attempt(made, [], {});

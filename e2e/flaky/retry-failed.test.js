@@ -132,6 +132,34 @@ test.each([
   );
 });
 
+test.each([
+  [
+    'an afterAll error',
+    `let passed; afterAll(() => { if (passed) throw new Error('broken'); }); test('t', () => { ${FLAKE} passed = true; });`,
+    'broken',
+  ],
+  ['an open handle', `${FLAKE} test('t', () => void setInterval(() => {}, 1000));`, '(open handle)'],
+  [
+    'a new test that fails',
+    `if (require('fs').existsSync(__dirname + '/once')) test('new', () => { throw 1; }); afterAll(() => { ${FLAKE} }); test('t', () => {});`,
+    'first time',
+  ],
+])('%s that only the retry reaches keeps the run red', async (_, text, said) => {
+  const result = await make({'a.test.js': text}, {findings: {openHandle: 'fail'}}).jest();
+
+  expect([result.status, result.stderr]).toEqual([1, expect.stringContaining(said)]);
+});
+
+test('an edit of the test file during its first try is not undone', async () => {
+  const edit = "require('fs').appendFileSync(__filename, '// ' + 'saved');";
+  const made = make({
+    'a.test.js': `test('t', () => { expect(1).toMatchSnapshot(); ${once(`${edit} throw 1;`)} });`,
+  });
+
+  expect((await made.jest(['--ci=false'])).status).toBe(0);
+  expect(made.read('a.test.js')).toContain('// saved');
+});
+
 test('a crash keeps its own retries and its verdict', async () => {
   const made = make(
     {

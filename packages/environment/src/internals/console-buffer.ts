@@ -63,6 +63,6 @@ export function onLateLog(testConsole: object, callback: () => void): void {
   Object.defineProperty(testConsole, '_log', {
     configurable: true,
     get: () => (frozen ? (callback(), frozen) : original),
-    set: to => (frozen = to),
+    set: (to: unknown) => (frozen = to),
   });
 }

@@ -41,7 +41,7 @@ export class FakeTimers<Maker> {
           configurable: true,
           enumerable: true,
           get,
-          set: to => (method = to),
+          set: (to: unknown) => (method = to),
         });
       }
     };

@@ -21,7 +21,7 @@ import type {Entry, Patchable} from './format';
 const DATA_START = '<script type="application/json" id="jest-abort-data">';
 const PARTS: Parts = {rowTools, showTotals, showTests, showTimeline, showSlowest};
 const SCRIPT = `(${showPage.toString()})({${Object.entries(PARTS)
-  .map(([name, part]) => `${name}: ${part.toString()}`)
+  .map(([name, part]) => `${name}: ${String(part)}`)
   .join()}});`;
 
 export function write(report: Report): Iterable<string> {

@@ -23,7 +23,9 @@ export function rowTools({rootDir}: Page, {make, time, labelOf, viewOf}: Tools):
     command,
     status,
   }: PageTest): Array<[string, string]> => {
-    const last = shortened(printed ?? message ?? '').replace(`\nRun just this: ${command}`, '');
+    const last = shortened(printed ?? message ?? '')
+      .replace(`\nRun just this: ${command}`, '')
+      .replace(/\n{3}(?= *>? *\d+ \|)/, '\n\n');
     const sections: Array<[string, string]> = [
       [tries.length > 0 ? `Try ${tries.length + 1}: ${status}` : '', last],
       ...tries.map((error, index): [string, string] => [`Try ${index + 1}: failed`, shortened(error)]),

@@ -40,7 +40,7 @@ a,.link{color:var(--focus)}.link{padding:0;border:0;background:none;text-align:l
 .phases{display:flex;height:.5rem}.phase{display:inline-block;margin-right:.75rem}.phase i{display:inline-block;width:.6em;height:.6em;margin-right:.3em}
 .loading{background:var(--focus)}.hooks{background:var(--warn)}.tests{background:var(--passed)}
 #more{margin-top:.5rem}
-#timeline{display:grid;grid-template-columns:fit-content(25%) minmax(0,1fr);gap:.25rem .75rem;align-items:center;overflow-wrap:break-word}
+#timeline{display:grid;grid-template-columns:fit-content(25%) minmax(0,1fr);gap:.25rem .75rem;align-items:end;overflow-wrap:break-word}
 .track{position:relative;height:1.6rem;border-radius:4px;background:var(--panel)}
 .bar{position:absolute;height:100%;min-width:2px;padding:0;overflow:hidden;border:0;border-radius:3px;box-shadow:inset -1px 0 var(--bg);background:var(--bar);font-size:.72rem;text-align:left;text-indent:.4rem;text-overflow:ellipsis;white-space:nowrap}
 .bar.died{box-shadow:inset -2px 0 var(--failed)}.bar.bad{background:var(--bad-bar)}.bar:focus-visible{z-index:2}

@@ -41,9 +41,8 @@ export function afterEarlierRun(
     all
   );
   try {
-    const folder = earlierFolder(from, log.header);
-    if (folder === undefined) return all;
-    const run = readStoredRun(folder, refuse);
+    const run = earlierRun(from, log.header, all);
+    if (!run) return all;
     const obstacle = obstacleOf(run, fingerprint, globalConfig);
     return obstacle ? keepNothing(obstacle) : keepPassed(all, run, globalConfig);
   } catch (error) {
@@ -57,8 +56,15 @@ function refuse(damage: string): never {
   throw new UserError(damage.replace(' The line was passed over.', ''));
 }
 
-/** The latest run of this package, and of this shard if there is one. Never an older one: a test may have failed since. */
-function earlierFolder(from: string, {folder: own, name, shard}: JestRun): string | undefined {
+/**
+ * The latest run of this package that had any of these files, and of this shard if there is one.
+ * Never an older one: a test may have failed since.
+ */
+function earlierRun(
+  from: string,
+  {folder: own, name, shard, rootDir}: JestRun,
+  all: readonly Assignment[],
+): StoredRun | undefined {
   let found: FoundRun[];
   try {
     found = findRuns(from);
@@ -70,7 +76,13 @@ function earlierFolder(from: string, {folder: own, name, shard}: JestRun): strin
   const ofPackage = runs.filter(
     ({folder, header}) => folder !== own && (!header || (!header.early && header.name === name)),
   );
-  return (ofPackage.find(({header}) => !header || isSameShard(header.shard, shard)) ?? ofPackage[0])?.folder;
+  const ofShard = ofPackage.filter(({header}) => !header || isSameShard(header.shard, shard));
+  for (const {folder} of ofShard.length > 0 ? ofShard : ofPackage.slice(0, 1)) {
+    const run = readStoredRun(folder, refuse);
+    if (ofShard.length === 0 || all.some(assignment => run.planned.has(keyOf(assignment, rootDir))))
+      return run;
+  }
+  return undefined;
 }
 
 const isSameShard = (a: Config.GlobalConfig['shard'], b: Config.GlobalConfig['shard']): boolean =>
@@ -94,6 +106,8 @@ function obstacleOf(
 
 /** Such as a log after a file's end. A missed threshold does not count, since Jest finds that again. */
 function failedByItself({failures, exit, finished, reported}: StoredRun): boolean {
+  // A fixture's failed teardown is reported with whichever file came last.
+  if ([...reported.values()].some(({error}) => /^jest-abort: /m.test(error ?? ''))) return true;
   if (failures.length > 0)
     return failures.some(reason => !/^Jest: .*(?:threshold|Coverage data)/.test(reason));
   return (

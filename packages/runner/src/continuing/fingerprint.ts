@@ -78,7 +78,8 @@ function digestOf(settings: unknown, top: string): string {
     breakLength: Infinity,
     sorted: true,
   });
-  const root = new RegExp([...top].map(char => (/\w/.test(char) ? char : `\\\\*\\${char}`)).join(''), 'g');
+  const spelled = [...top].map(char => (/\w/.test(char) ? char : `\\\\*\\${char}`)).join('');
+  const root = new RegExp(`(?<![\\w\\\\/-])${spelled}(?![\\w-])`, 'g');
   const portable = text.replace(root, '').replace(/'[^']*[\\/]node_modules[\\/]+(?=[^']*\.[cm]?js')/g, "'");
   return createHash('sha256').update(portable).digest('base64url').slice(0, 22);
 }

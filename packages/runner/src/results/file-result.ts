@@ -22,7 +22,7 @@ export function resultOf(outcome: FileOutcome, globalConfig: Config.GlobalConfig
   for (const note of shown)
     if (!result && error?.stack) error.stack = withNote(error.stack, describeFinding(note));
   const kept = restored?.kept
-    ? (result?.testResults ?? []).map(verdict => ({id: null, verdict: verdict as Verdict}))
+    ? (result?.testResults ?? []).map(verdict => ({id: null, verdict: verdict}))
     : [];
   const unsent = assembled?.verdicts ?? kept;
   return {
@@ -41,8 +41,7 @@ export function resultOf(outcome: FileOutcome, globalConfig: Config.GlobalConfig
   };
 }
 
-export const verdictsIn = ({result}: Pick<FileResult, 'result'>): Verdict[] =>
-  (result?.testResults ?? []) as Verdict[];
+export const verdictsIn = ({result}: Pick<FileResult, 'result'>): Verdict[] => result?.testResults ?? [];
 
 /** The failure of the file itself, such as one to load. */
 export function fileErrorOf({result, error}: Pick<FileResult, 'result' | 'error'>): string | undefined {

@@ -30,25 +30,31 @@ export function mergeTries(
   {globalConfig, failedIn, best}: Merging,
 ): FileResult {
   const spans = [...first.spans, ...next.spans.map(span => ({...span, retry: true}))];
-  if (!next.result) return {...first, spans};
+  const failedFindings = [...first.failedFindings, ...next.failedFindings];
+  if (!next.result) return {...first, spans, failedFindings};
   const found = (titlePath: string[], message: string): FindingOf<'flaky'> =>
     flakyFinding(first, titlePath, message, {passedBy: 'retryFailed', failedIn});
   const [error, nextError] = [fileErrorOf(first), fileErrorOf(next)];
+  const keys = testKeys(verdictsIn(first));
+  const again = new Map(testKeys(verdictsIn(next)).map((key, index) => [key, verdictsIn(next)[index]]));
+  const known = new Set(keys);
+  const hasNewFailure =
+    first.result && [...again].some(([key, test]) => !known.has(key) && test?.status === 'failed');
   const ranThrough =
-    nextError === undefined && !verdictsIn(next).some(test => isNotRun(test) || crashDetailOf(test));
+    !hasNewFailure &&
+    nextError === undefined &&
+    !verdictsIn(next).some(test => isNotRun(test) || crashDetailOf(test));
   const flaky = [...first.flaky, ...(error !== undefined && ranThrough ? [found([], error)] : [])];
   if (!first.result)
     return {
       ...next,
       spans,
       flaky,
-      failedFindings: first.failedFindings,
+      failedFindings,
       unsent: verdictsIn(next).map(asUnsent),
     };
 
   const details = mergeDetails(first.details, next.details);
-  const again = new Map(testKeys(verdictsIn(next)).map((key, index) => [key, verdictsIn(next)[index]]));
-  const keys = testKeys(verdictsIn(first));
   const changed: Verdict[] = [];
   const tests = verdictsIn(first).map((test, index): Verdict => {
     const key = keys[index] ?? '';
@@ -61,9 +67,17 @@ export function mergeTries(
     changed.push(asRetryOf(test, retried));
     return changed.at(-1) as Verdict;
   });
-  const errors = error === undefined || ranThrough ? [] : [nextError ?? error];
+  // A test that passes at last may get far enough to break a hook. That try is then no clean pass.
+  const stands = error === undefined ? flaky.length > first.flaky.length : !ranThrough;
+  const errors = stands ? [nextError ?? error ?? []].flat() : [];
   const base = best.result ?? first.result;
-  const empty: TestResult = {...base, testResults: [], testExecError: undefined, failureMessage: null};
+  const empty: TestResult = {
+    ...base,
+    leaks: base.leaks || first.result.leaks,
+    testResults: [],
+    testExecError: undefined,
+    failureMessage: null,
+  };
   const result = extend({result: empty}, tests.map(asUnsent), errors, {...first, globalConfig});
   const failed = tests.filter(({status}) => status === 'failed');
   // Jest's own text shows more of an error than ours can.
@@ -84,6 +98,7 @@ export function mergeTries(
     details,
     flaky,
     notes,
+    failedFindings,
     unsent: [...first.unsent, ...changed.map(asUnsent)],
   };
 }

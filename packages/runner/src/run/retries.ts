@@ -88,11 +88,13 @@ export class Retries {
     let [merged, best] = [first, {...first, left}];
     for (let tries = file.project.options.retryFailed ?? 0; tries > 0 && failuresIn(merged) > 0; tries--) {
       const isRestored = best.left && file.snapshotFiles && hasWritten(best);
-      if (isRestored) putBack(best.left as SnapshotFiles, file.snapshotFiles as SnapshotFiles);
+      if (isRestored)
+        putBack(file.test.path, best.left as SnapshotFiles, file.snapshotFiles as SnapshotFiles);
       const next = await runAlone(file, tries > 1);
       const now = best.left && readAgain(best.left);
       if (next.result && (!best.result || failuresIn(next) <= failuresIn(best))) best = {...next, left: now};
-      else if (now && (isRestored || hasWritten(next))) putBack(now, best.left as SnapshotFiles);
+      else if (now && (isRestored || hasWritten(next)))
+        putBack(file.test.path, now, best.left as SnapshotFiles);
       merged = mergeTries(merged, next, {globalConfig, failedIn, best});
     }
     return merged;
