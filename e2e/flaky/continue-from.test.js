@@ -149,7 +149,7 @@ test("a fixture's failed teardown is not forgotten", async () => {
   const made = repository(
     {
       'db.js': "module.exports = {setup: () => 1, teardown() { throw new Error('no'); }};",
-      ...file('a', "await require('jest-abort').fixture('db');"),
+      ...file('a', "await require('jest-abort').useFixture('db');"),
       ...file('b'),
     },
     {testEnvironmentOptions: {abort: {fixtures: {db: './db.js'}}}},

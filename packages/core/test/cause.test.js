@@ -95,3 +95,10 @@ test('a death that nobody saw is unknown, unless the process wrote down why', ()
   );
   expect(explainDeath(exited(null), {kind: 'exit', code: 2, stack: ''}, '').cause.exitCode).toBe(2);
 });
+
+test("a child's heap report is known by its pid, also where V8 has cut its lines", () => {
+  const stderr = `current mu[7:0x55ad4d9b0000]      205 ms: Mark-Compact\n${HEAP}`;
+  const kindFor = pid => explainDeath({signal: 'SIGABRT', exitCode: null, pid}, undefined, stderr).cause.kind;
+
+  expect([kindFor(7), kindFor(8)]).toEqual(['oom', 'signal']);
+});

@@ -130,5 +130,6 @@ function isOwnHeapReport(stderr: string, {pid, signal}: Death): boolean {
   return signal === null || /^SIG(?:ABRT|TRAP|ILL)$/.test(signal);
 }
 
+/** V8 keeps those lines in a ring buffer, so one can start in the middle of another. */
 export const heapReportPids = (stderr: string): number[] =>
-  [...stderr.matchAll(/^\[(\d+):(?:0x)?[\dA-Fa-f]+\] +\d+ ms: /gm)].map(([, pid]) => Number(pid));
+  [...stderr.matchAll(/\[(\d+):(?:0x)?[\dA-Fa-f]+\] +\d+ ms: /gm)].map(([, pid]) => Number(pid));
