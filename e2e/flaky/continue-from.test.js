@@ -45,13 +45,16 @@ test('a second attempt runs only what failed, and a third nothing', async () => 
     'jest-abort: 2 files passed in the earlier run and are kept. Running 1: 1 failed.',
   );
   expect(second.stderr).toMatch(
-    /"b"\. Failed in the earlier run; passed in this one\.\n +\| Error: first time/,
+    /"b" is flaky\. Failed in the earlier run; passed in this one\.\n +\| Error: first time/,
   );
   expect(JSON.parse(made.read('r.json')).testResults.map(({kept}) => kept)).toEqual([true, true, undefined]);
 
   const third = await attempt(made);
   expect([third.status, third.ran, third.json.numPassedTests]).toEqual([0, '', 3]);
   expect(made.read('r.xml').match(/<flakyFailure|name="kept"/g)).toHaveLength(4);
+  expect((await made.cli(['diagnose', '--dir', 'state'])).stdout).toContain(
+    '1 flaky test did not run this time',
+  );
 });
 
 test('after a kill, it runs what was cut off or never started', async () => {
@@ -163,6 +166,22 @@ test('two commands that share a folder each continue their own run', async () =>
   const made = repository(FILES);
   const ran = [];
   for (const name of ['a', 'c', 'a', 'c']) ran.push((await attempt(made, [`${name}.test.js`])).ran);
+
+  expect(ran).toEqual(['a', 'c', '', '']);
+});
+
+test("another shard's folder in the same checkout is no change", async () => {
+  const made = repository({...file('a'), ...file('c')});
+  const ran = [];
+  for (const n of [1, 2, 1, 2])
+    ran.push(
+      (
+        await attempt(made, [`--shard=${n}/2`], {
+          JEST_ABORT_DIR: `shards/${n}`,
+          JEST_ABORT_CONTINUE_FROM: `shards/${n}`,
+        })
+      ).ran,
+    );
 
   expect(ran).toEqual(['a', 'c', '', '']);
 });

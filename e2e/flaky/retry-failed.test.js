@@ -44,7 +44,7 @@ test('victim', () => { ${log("'b'")} console.log('looking'); expect(require('os'
 
   test('is listed at the end with its first error', () => {
     expect(result.stderr).toMatch(
-      /1 flaky test\..*\n {2}b\.test\.js: "victim"\. Failed in worker 1, after a\.test\.js; passed alone\.\n +\| Error: expect/,
+      /1 flaky test\..*\n {2}b\.test\.js: "victim" is flaky\. Failed in worker 1, after a\.test\.js; passed alone\.\n +\| Error: expect/,
     );
   });
 
@@ -128,7 +128,7 @@ test.each([
 
   expect([result.status, result.verdicts]).toEqual([0, ['passed: t']]);
   expect(result.stderr).toMatch(
-    /a\.test\.js: the file\. Failed in worker 1; passed alone\.\n +\| Error: first time/,
+    /a\.test\.js: the file is flaky\. Failed in worker 1; passed alone\.\n +\| Error: first time/,
   );
 });
 
@@ -148,6 +148,23 @@ test.each([
   const result = await make({'a.test.js': text}, {findings: {openHandle: 'fail'}}).jest();
 
   expect([result.status, result.stderr]).toEqual([1, expect.stringContaining(said)]);
+});
+
+test("another file's late error is not retried away", async () => {
+  const result = await make({
+    'a.test.js': `const os = require('os');
+test('leaves', () => {
+  const timer = setInterval(() => { if (os.strike) { os.strike(); timer.close(); throw new Error('late'); } }, 5);
+  os.isArmed = true;
+});`,
+    'b.test.js':
+      "test('victim', () => new Promise(resolve => (require('os').isArmed ? (require('os').strike = resolve) : resolve())));",
+  }).jest(['-i']);
+
+  expect([result.status, result.stderr]).toEqual([
+    1,
+    expect.stringContaining('started by the test "leaves"'),
+  ]);
 });
 
 test('an edit of the test file during its first try is not undone', async () => {
@@ -230,7 +247,7 @@ describe('a pass under jest.retryTimes', () => {
 
     expect(result.tests).toMatchObject([{status: 'passed', invocations: 2, retryReasons: []}]);
     expect(result.stderr).toMatch(
-      /"t"\. Failed, and passed when jest\.retryTimes ran it again\.\n +\| Error: first time/,
+      /"t" is flaky\. Failed, and passed when jest\.retryTimes ran it again\.\n +\| Error: first time/,
     );
     expect(made.read('r.xml')).toContain('<flakyFailure message="Error: first time"');
   });

@@ -1,7 +1,8 @@
 import {join} from 'node:path';
 import type {JestLaunch} from '#core/formats';
 import {findRun, readJobs, readStoredRun} from '#core/run-folder';
-import {notice, oneLine, UserError} from '#core/text';
+import {notice, oneLine, plural, UserError} from '#core/text';
+import {fileKey} from '#core/verdicts';
 import {choiceOf, chosenUnits} from './choice';
 import {examineCrash} from './crash';
 import {describeDiagnosis, type Diagnosis} from './diagnosis';
@@ -81,10 +82,20 @@ export async function diagnose(paths: readonly string[], options: DiagnoseOption
   }
   if (failed.length > taken.length)
     notice(`${failed.length - taken.length} more failed. Choose among them with a path or -t.`);
+  const kept = run.findings.filter(
+    finding =>
+      finding.kind === 'flaky' &&
+      run.reported.get(fileKey(finding))?.kept &&
+      choice.has(finding.file, finding.test),
+  );
+  if (kept.length > 0)
+    print(
+      `${plural(kept.length, 'flaky test')} did not run this time, but in the run that this one continues. Give that run's own folder with --dir.`,
+    );
   const leak = choice.narrows ? undefined : await diagnoseLeak(run);
   if (leak) print(describeLeak(leak));
   printJson({diagnoses, failures, leak});
-  if (!json && crashes.length + failed.length === 0 && !leak)
+  if (!json && crashes.length + failed.length + kept.length === 0 && !leak)
     process.stdout.write(
       `The latest run had no crash and no failed or flaky test${choice.narrows ? ' that matches' : ''}.\n`,
     );

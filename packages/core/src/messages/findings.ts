@@ -110,7 +110,7 @@ function textOf(group: readonly Finding[]): string {
   const where = files.slice(0, NAMED_FILES).join(', ') + more;
   if (first.kind === 'timeout') return `${where}: ${subjectOf(first)} timed out. ${describeFinding(first)}`;
   if (first.kind === 'changedState') return `${where}: ${subjectOf(first)} failed. ${describeFinding(first)}`;
-  if (first.kind === 'flaky') return `${where}: ${subjectOf(first)}. ${describeFinding(first)}`;
+  if (first.kind === 'flaky') return `${where}: ${subjectOf(first)} is flaky. ${describeFinding(first)}`;
   const isSameTime = new Set(group.map(finding => whenOf(finding, ''))).size === 1;
   return `${where}: ${describeFinding(isSameTime ? first : {...first, test: null, during: undefined})}`;
 }

@@ -176,6 +176,8 @@ export interface JobReply<Result> {
   journal: string[];
   /** The id of each test in `result.testResults`, unless it ran alone. Empty for one that is not known. */
   order: string[];
+  /** Work that another file left behind threw while this one ran. */
+  hadLateError?: boolean;
   /** The plan could not be followed in this Jest, so the job ran the whole file, as a first job does. */
   ignoredPlan?: boolean;
   details: {tests: Record<string, TestDetail>; ms?: PhaseTimes};

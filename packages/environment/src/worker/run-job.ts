@@ -42,6 +42,7 @@ export async function runJob(
     journal,
     order,
     openFiles,
+    hadLateError: recorder.foreignErrors.length > 0 || undefined,
     details: session.log.takeDetails(),
     ignoredPlan: alone !== job.alone || undefined,
     memory: sampleMemory(),

@@ -79,7 +79,7 @@ export function resultOfRun({
     : 'passed';
 }
 
-export function describeTotals({files}: Report): string {
+export function describeTotals({files, findings = []}: Report): string {
   const flaky = flakyCount(files);
   const counts = Object.entries(totalsOf(files)).flatMap(([status, count]) =>
     count > 0 ? `${count} ${status}${status === 'passed' && flaky > 0 ? ` (${flaky} flaky)` : ''}` : [],
@@ -87,7 +87,9 @@ export function describeTotals({files}: Report): string {
   const kept = files.filter(file => file.kept).length;
   const broken = files.filter(file => file.error !== undefined).length;
   const errors = broken > 0 ? `; ${plural(broken, 'file')} failed to run` : '';
-  return `${counts.join(', ') || 'no tests'} in ${plural(files.length, 'file')}${kept > 0 ? `, ${kept} of them kept from an earlier run` : ''}${errors}`;
+  const flakyFiles = findings.filter(({kind, test}) => kind === 'flaky' && test === null).length;
+  const more = flakyFiles > 0 ? `; ${plural(flakyFiles, 'file')} flaky as a whole` : '';
+  return `${counts.join(', ') || 'no tests'} in ${plural(files.length, 'file')}${kept > 0 ? `, ${kept} of them kept from an earlier run` : ''}${errors}${more}`;
 }
 
 export interface CrashedTest extends CrashDetail {

@@ -1,6 +1,6 @@
 // What has to be the same for a pass in an earlier run to count in this one.
 import {createHash} from 'node:crypto';
-import {basename, isAbsolute, resolve} from 'node:path';
+import {basename, dirname, isAbsolute, resolve} from 'node:path';
 import {inspect} from 'node:util';
 import type {Config} from '@jest/types';
 import type {Fingerprint} from '#core/formats';
@@ -18,6 +18,9 @@ const IRRELEVANT = new Set(
   json outputFile useStderr verbose silent colors reporters notify logHeapUsage coverageDirectory
   abort memoryLimit commandPrefix retryFailed ${RUN_PATHS.join(' ')}`.split(/\s+/),
 );
+
+/** Wherever it is: another shard may have run in this checkout. */
+const RUN_FOLDER = /^run-\d{8}T/;
 
 /** Undefined without git. */
 export function takeFingerprint(
@@ -106,6 +109,8 @@ function outputsOf(
   ];
   return (path, isTracked) =>
     files.has(path) ||
-    (OUR_FILE.test(basename(path)) && stateFolders.some(dir => isWithin(dir, path)) && !isTracked) ||
+    (!isTracked &&
+      OUR_FILE.test(basename(path)) &&
+      (RUN_FOLDER.test(basename(dirname(path))) || stateFolders.includes(dirname(path)))) ||
     (!isTracked && generated.some(dir => isWithin(dir, path) && !isWithin(dir, rootDir)));
 }

@@ -177,6 +177,9 @@ export class JobChain implements ChainResult {
   }
 
   async #takeReply(plan: Plan, reply: JobReply<TestResult>): Promise<void> {
+    // It would pass alone, and the error would then fail nothing.
+    if (reply.hadLateError && levelsOf(this.file.project.options).lateError === 'fail')
+      this.file.mayBeRetried = false;
     // A split file that throws as it first loads fails like any other. Jest drops the error of a result without tests.
     const unloadable =
       this.file.split?.known === null && !reply.result && this.progress.incidents.length === 0;
