@@ -20,7 +20,7 @@ test.each([
 
   expect(run.verdicts).toEqual(['passed: first', 'failed: owner', 'passed: bystander']);
   expect(run.message('owner')).toMatch(
-    /started by the test "owner" in a\.test\.js\.\nIt happened while "bystander"[^]*\| at .*a\.test\.js:3:/,
+    /started by the test "owner" in a\.test\.js\.\n[^]*\| at .*a\.test\.js:3:[^]*It happened while "bystander"/,
   );
 });
 

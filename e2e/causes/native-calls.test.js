@@ -61,7 +61,7 @@ test.each([
     'thread',
     /No call to an addon's exports was in progress\. The last to return was segfaultInThread\(\)\.\n.*addons:\n(?: +\|.*\n)? +\| faults@1\.2\.3/,
   ],
-  ['once', /did not crash again[^]*had loaded these addons:\n(?: +\|.*\n)? +\| faults@1\.2\.3/],
+  ['once', /had loaded these addons:\n(?: +\|.*\n)? +\| faults@1\.2\.3[^]*did not crash again/],
 ])('%s', (name, expected) => {
   expect(run.message(name)).toMatch(expected);
 });
@@ -110,7 +110,7 @@ test("under flaky: 'pass', the try that decides is not watched, and one more is"
   const subject = project(one('always', `${watched} faults.segfault();`), {abort: {flaky: 'pass'}});
 
   expect((await subject.jest()).message('always')).toMatch(
-    /3 of 3 tries[^]*It died during a call to segfault/,
+    /It died during a call to segfault[^]*3 of 3 tries/,
   );
   expect(subject.crashes().map(({call}) => call?.name)).toEqual([undefined, undefined, 'segfault']);
 });

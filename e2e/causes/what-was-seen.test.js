@@ -137,3 +137,31 @@ describe('a timer that throws after its file has ended', () => {
     expect(await diagnosisOf(dir)).toMatchObject({file: 'a.test.js', crashed: 3, tries: 3});
   });
 });
+
+test("the cause and the user's line come first, in colour only where Jest uses colour", async () => {
+  const made = project({'a.test.js': `test('dies', () => { ${SEGFAULT} });`}, {config: IN_ORDER});
+  const run = await made.jest(['--colors']);
+
+  expect(run.message('dies')).toMatch(
+    /^The worker was killed.*\n\nIt died during.*\n.*\n +\| at .*a\.test\.js:1/,
+  );
+  expect(run.stderr).toContain('\u001b[31mThe worker was killed');
+  expect((await made.jest()).stderr).not.toContain('\u001b');
+});
+
+test('two unnamed projects get names, and status gives the project of a crash', async () => {
+  const projects = ['a', 'b'].map(name => ({
+    testMatch: [`**/${name}.test.js`],
+    runner: 'jest-abort/runner',
+    transform: {},
+  }));
+  const made = project(
+    {'a.test.js': "test('lives', () => {});", 'b.test.js': `test('dies', () => { ${SEGFAULT} });`},
+    {config: {preset: undefined, projects}},
+  );
+  await made.jest();
+  await made.cli(['report', '--csv', 'r.csv']);
+
+  expect(made.read('r.csv')).toContain('b.test.js,project 2,dies');
+  expect((await made.cli(['status'])).stdout).toContain('"dies" in b.test.js (project 2): ');
+});

@@ -41,3 +41,16 @@ test("a user's own runner is not ours, though it lies where ours does", async ()
     stdout: expect.stringContaining('a runner of its own'),
   });
 });
+
+test('warns of a package in which jest would read an unprotected config of its own', async () => {
+  const made = project({
+    'jest.config.js':
+      "module.exports = require('jest-abort/config').withAbort({projects: ['<rootDir>/packages/*']});",
+    'packages/bare/package.json': {name: 'bare', scripts: {test: 'jest --ci'}},
+    'packages/own/jest.config.js': 'module.exports = {};',
+    'packages/safe/jest.config.js': "module.exports = {preset: 'jest-abort'};",
+  });
+  const {status, stdout} = await made.cli(['check']);
+
+  expect([status, stdout.match(/(?<=`jest` inside )\S+/g)]).toEqual([0, ['packages/bare', 'packages/own']]);
+});

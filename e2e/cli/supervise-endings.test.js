@@ -146,3 +146,13 @@ test("a marker's pid that now belongs to another process is not signalled", asyn
   bystander.child.stdin.on('error', () => undefined).write('end');
   expect(await bystander.done).toMatchObject({status: 0, signal: null});
 });
+
+test('the table of crashes is printed once, also with our reporter', async () => {
+  const subject = project(
+    {'a.test.js': `test('dies', () => { ${SEGFAULT} });`},
+    {config: {transform: {}, reporters: ['jest-abort/reporter']}, abort: {isolate: 'none'}},
+  );
+  const {stderr} = await subject.cli(['run', '--', ...JEST]);
+
+  expect(stderr.match(/Crashed again/g)).toHaveLength(1);
+});

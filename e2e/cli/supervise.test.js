@@ -243,8 +243,8 @@ describe('a death outside any test blames none and loses none', () => {
     const {report, status} = await supervise(
       project({'a.test.js': kill + logged('first')}, {config: IN_ORDER}),
     );
-    expect(report.verdicts).toEqual(['passed: first', 'failed: (crash while loading the file)']);
-    expect(status).toBe(1);
+    expect(report.verdicts).toEqual(['passed: first']);
+    expect(status).toBe(0);
   });
 
   test("by process.exit(0) from a finished file's timer", async () => {

@@ -101,7 +101,7 @@ test('uses', () => void (faults.next() > 1 && faults.segfault()));`;
     const message = (await project({'a.test.js': source}, {config: IN_ORDER}).jest()).message('uses');
 
     expect(message).toMatch(
-      /after the tests before it, but not without them[^]*during a call to segfault\(\)/,
+      /during a call to segfault\(\)[^]*after the tests before it, but not without them/,
     );
   });
 
@@ -147,7 +147,7 @@ test('busy', async () => {
   const run = await dir.jest();
 
   expect(dir.lines('log')).toHaveLength(2);
-  expect(run.message('busy')).toMatch(/2 of 2 tries[^]*during a call to segfault/);
+  expect(run.message('busy')).toMatch(/during a call to segfault[^]*2 of 2 tries/);
 });
 
 test.each([

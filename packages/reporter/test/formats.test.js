@@ -120,8 +120,8 @@ test('the crash table keeps its columns for a long path and a huge title', () =>
   const rows = crashTable(report([long, file('b.test.js', [crashed(['short'])])])).split('\n');
 
   expect(rows[2]).toMatch(/^ {2}….*packages\/a\.test\.js › t+… {2}SIGSEGV/);
-  expect([rows[2].indexOf('SIGSEGV'), rows[4].indexOf('SIGSEGV')]).toEqual([74, 74]);
-  expect(rows[1].indexOf('Cause')).toBe(74);
+  expect([rows[2].indexOf('SIGSEGV'), rows[4].indexOf('SIGSEGV')]).toEqual([84, 84]);
+  expect(rows[1].indexOf('Cause')).toBe(84);
 });
 
 test("a job summary of thousands of long failures stays within GitHub's limit", () => {

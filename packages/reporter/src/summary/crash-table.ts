@@ -4,7 +4,7 @@ import {oneLine, plural} from '#core/text';
 import {type Recurrence, titlePathOf} from '#core/verdicts';
 import {type CrashedTest, crashesOf, labelOf, type Report, totalsOf, wasCutOff} from '../runs/report';
 
-const NAME_WIDTH = 70;
+const NAME_WIDTH = 80;
 const HEADINGS = ['Test', 'Cause', 'Crashed again'];
 
 /** The closing table for a terminal, or nothing for a run without a crash. */
