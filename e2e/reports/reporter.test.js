@@ -58,7 +58,7 @@ describe('after crashes', () => {
     );
     const rows = subject.lines('summary.md').filter(line => line.startsWith('|'));
     expect(rows.map(row => row.split('|').length)).toEqual([7, 7, 7, 7, 7]);
-    const [, title] = rows[3].split('|');
+    const [, , title] = rows[3].split('|');
     expect(title.replace(/&#\d+;/g, '')).not.toMatch(/[<>[\]`*@#&\p{Cc}]/u);
     const shown = title.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
     expect(shown).toContain('<img src=x> | [link](target) `code` *bold* @name');
