@@ -1,6 +1,6 @@
 // Once built, every `#core/…` leads to one bundle of this file, so a process holds one copy of core.
 export * from './causes';
-export * from './coverage';
+export * from './stored-coverage';
 export * from './formats';
 export * from './internals';
 export * from './messages';

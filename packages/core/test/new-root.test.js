@@ -1,4 +1,4 @@
-const {moveCode, movePath, offsetMover} = require('../src/coverage/new-root');
+const {moveCode, movePath, offsetMover} = require('../src/stored-coverage/new-root');
 
 const roots = {from: '/ci/app', to: '/home/runner/work/app'};
 const codeUnder = root =>

@@ -2,7 +2,7 @@
 import {existsSync} from 'node:fs';
 import {join, resolve} from 'node:path';
 import type * as Reporters from '@jest/reporters';
-import {movePath, readCoverage, type StoredCoverage} from '#core/coverage';
+import {movePath, readCoverage, type StoredCoverage} from '#core/stored-coverage';
 import {requireFromJest} from '#core/internals';
 import {packageName} from '#core/run-folder';
 import {notice, UserError} from '#core/text';

@@ -3,7 +3,7 @@ import {existsSync} from 'node:fs';
 import {join} from 'node:path';
 import type {Config} from '@jest/types';
 import {codeOf} from '#core/causes';
-import {readCoverage} from '#core/coverage';
+import {readCoverage} from '#core/stored-coverage';
 import type {FileReport, Fingerprint, Verdict} from '#core/formats';
 import {rebuildFiles, verdictsOf, withIdleEntries} from '#core/recovery';
 import {

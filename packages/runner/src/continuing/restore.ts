@@ -1,5 +1,5 @@
 import type * as JestTestResult from '@jest/test-result';
-import type {Coverage} from '#core/coverage';
+import type {Coverage} from '#core/stored-coverage';
 import type {FileReport} from '#core/formats';
 import {requireFromJest} from '#core/internals';
 import {relativePath} from '#core/text';

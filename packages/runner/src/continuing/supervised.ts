@@ -1,7 +1,7 @@
 // Continues a run from where the previous Jest process under `jest-abort run` died.
 import {existsSync} from 'node:fs';
 import {join} from 'node:path';
-import {readCoverage} from '#core/coverage';
+import {readCoverage} from '#core/stored-coverage';
 import {continuation, rebuildFiles, withIdleEntries} from '#core/recovery';
 import {type JestRun, PLANS, readJobs, readStoredRun} from '#core/run-folder';
 import {attempt} from '#core/system';

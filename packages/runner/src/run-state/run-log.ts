@@ -1,6 +1,6 @@
 import {writeFileSync} from 'node:fs';
 import {join} from 'node:path';
-import {CoverageWriter} from '#core/coverage';
+import {CoverageWriter} from '#core/stored-coverage';
 import type {RunRecord} from '#core/formats';
 import {onUntestedFiles} from '#core/internals';
 import type {Options} from '#core/options';
