@@ -151,7 +151,8 @@ describe('nothing is kept', () => {
 test("a fixture's failed teardown is not forgotten", async () => {
   const made = repository(
     {
-      'db.js': "module.exports = {setup: () => 1, teardown() { throw new Error('no'); }};",
+      'db.js':
+        "module.exports = require('jest-abort').defineFixture({scope: 'run', setup: () => 1, teardown() { throw new Error('no'); }});",
       ...file('a', "await require('jest-abort').useFixture('db');"),
       ...file('b'),
     },
