@@ -1,7 +1,7 @@
 import type {Document, Element} from '@xmldom/xmldom';
 import type {FileReport, Verdict} from '#core/formats';
 import {clip, plain} from '#core/text';
-import {crashDetailOf, fullName, isFlaky, titlePathOf} from '#core/verdicts';
+import {fullName, isFlaky, titlePathOf} from '#core/verdicts';
 import {messageFor, statusOf, totalsOf} from '../runs/report';
 
 export type Attributes = Record<string, string | number | undefined>;
@@ -66,7 +66,7 @@ export function testCase(
     const flaky = element(document, 'flakyFailure', {message: firstLineOf(error), type: 'Error'});
     created.appendChild(flaky).appendChild(element(document, 'stackTrace', {}, error));
   }
-  const output = test.output ?? crashDetailOf(test)?.crash.output;
+  const {output} = test;
   if (output && (status === 'failed' || isFlaky(test)))
     created.appendChild(element(document, 'system-out', {}, output));
   if (status === 'passed' && message) created.appendChild(element(document, 'system-err', {}, message));
