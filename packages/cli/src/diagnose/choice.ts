@@ -5,8 +5,7 @@ import type {FileReport} from '#core/formats';
 import type {StoredJob, StoredRun} from '#core/run-folder';
 import {messageOf, UserError} from '#core/text';
 import {fileKey, fullName, titlePathOf} from '#core/verdicts';
-import {testsOf} from './failures';
-import {type Unit, withoutJournal} from './history';
+import {testsOf, type Unit, withoutJournal} from './history';
 
 export interface Choice {
   /** False if neither a path nor a name was given. */

@@ -10,8 +10,8 @@ import {notice, plural, relativePath} from '#core/text';
 import {fileKey, fullName, groupBy} from '#core/verdicts';
 import type {Experimenter} from './experimenter';
 import type {FailureDiagnosis} from './failure-diagnosis';
-import {errorIn, type Failure, isSameError, testsOf} from './failures';
-import {jobsBefore, nameOf, stepsFor, testsRun, type Unit, unitsOf} from './history';
+import {errorIn, type Failure, isSameError} from './failures';
+import {jobsBefore, nameOf, stepsFor, testsOf, testsRun, type Unit, unitsOf} from './history';
 import {replayCommand} from './replay';
 import {search, type SearchResult} from './search';
 

@@ -1,11 +1,10 @@
 // The ordinary failures of a stored run, and how to recognise one of them in another run.
-import {lastRecord} from '#core/causes';
 import type {TestInfo} from '#core/formats';
 import type {StoredJob, StoredRun} from '#core/run-folder';
 import {innermostOwn} from '#core/stacks';
 import {plain} from '#core/text';
 import {crashDetailOf, errorOfTry, fileKey, groupBy, isFlaky, keysOf, testKeys} from '#core/verdicts';
-import type {Unit} from './history';
+import {testsOf, type Unit} from './history';
 
 /** A test that failed in some try, or with a null `test`, a file that failed by itself. */
 export interface Failure extends Unit {
@@ -47,8 +46,6 @@ export function failuresOf({reported, findings}: StoredRun, jobs: readonly Store
 
 const FILE = 'file';
 
-export const testsOf = ({records}: StoredJob): TestInfo[] => lastRecord(records, 'tests')?.tests ?? [];
-
 function keyedTests(job: StoredJob): Array<readonly [string, TestInfo]> {
   const tests = testsOf(job);
   const keys = keysOf(tests.map(({titlePath}) => titlePath));
@@ -59,8 +56,10 @@ const errorsByJob = new WeakMap<StoredJob, Map<string | null, string>>();
 
 /** The first error of each test by its id, also one that `jest.retryTimes` overruled. The file's own is under null. */
 function errorsOf(job: StoredJob): Map<string | null, string> {
-  const errors = errorsByJob.get(job) ?? new Map<string | null, string>();
-  for (const record of errorsByJob.has(job) ? [] : job.records.toReversed()) {
+  const known = errorsByJob.get(job);
+  if (known) return known;
+  const errors = new Map<string | null, string>();
+  for (const record of job.records.toReversed()) {
     if (record.type === 'result' && record.verdict.status === 'failed' && !record.standIn)
       errors.set(record.id, errorOfTry(record.verdict));
     else if (record.type === 'error') errors.set(null, record.message);

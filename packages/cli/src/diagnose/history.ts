@@ -100,10 +100,12 @@ function lateOwnerOf(
   return job && {job, tests: testsRun(job).filter(({titlePath}) => fullName(titlePath) === origin.test)};
 }
 
-export function testsRun({records}: StoredJob): TestInfo[] {
-  const byId = new Map(lastRecord(records, 'tests')?.tests.map(test => [test.id, test]));
+export const testsOf = ({records}: StoredJob): TestInfo[] => lastRecord(records, 'tests')?.tests ?? [];
+
+export function testsRun(job: StoredJob): TestInfo[] {
+  const byId = new Map(testsOf(job).map(test => [test.id, test]));
   const ids = new Set(
-    records.flatMap(record => (record.type === 'result' && !record.standIn ? record.id : [])),
+    job.records.flatMap(record => (record.type === 'result' && !record.standIn ? record.id : [])),
   );
   return [...ids].flatMap(id => byId.get(id) ?? []).filter(test => !test.off);
 }
@@ -112,7 +114,7 @@ function targetOf({phase, blamed}: Crash, job: StoredJob, finished: readonly Tes
   // A hook runs only if a test under it does.
   if (phase === 'afterAll') return finished.slice(-1);
   const ids = new Set(blamed.tests.slice(0, phase === 'beforeAll' ? 1 : undefined).map(test => test.id));
-  return lastRecord(job.records, 'tests')?.tests.filter(test => ids.has(test.id)) ?? [];
+  return testsOf(job).filter(test => ids.has(test.id));
 }
 
 /** A worker that died during start-up wrote no journal. */

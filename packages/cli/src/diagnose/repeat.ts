@@ -5,8 +5,8 @@ import {headOf} from '#core/stacks';
 import {notice, oneLine, plural} from '#core/text';
 import {fileKey, fullName} from '#core/verdicts';
 import {Experimenter} from './experimenter';
-import {errorIn, hasFailure, testsOf} from './failures';
-import {stepsFor, testsRun, type Unit} from './history';
+import {errorIn, hasFailure} from './failures';
+import {stepsFor, testsOf, testsRun, type Unit} from './history';
 
 export interface Rate {
   file: string;

@@ -76,13 +76,16 @@ async function writeCoverage(
   const add = (shard: StoredCoverage, uses: readonly string[]): void =>
     reporter.onTestResult({} as Reporters.Test, shard.load(uses, rootDir) as Reporters.TestResult);
   const loaded = new Set<string>();
-  const isNew = (shard: StoredCoverage, use: string): boolean =>
-    loaded.size < loaded.add(shard.pathOf(use, rootDir)).size;
   for (const shard of shards) {
     for (const uses of shard.files.values()) add(shard, uses);
-    for (const use of new Set([...shard.files.values()].flat())) isNew(shard, use);
+    for (const use of new Set([...shard.files.values()].flat())) loaded.add(shard.pathOf(use, rootDir));
   }
-  for (const shard of shards) add(shard, shard.untested?.filter(use => isNew(shard, use)) ?? []);
+  // A source that one shard did not test may have been loaded, or listed already, by another.
+  for (const shard of shards) {
+    const untested = shard.untested?.filter(use => !loaded.has(shard.pathOf(use, rootDir))) ?? [];
+    for (const use of untested) loaded.add(shard.pathOf(use, rootDir));
+    add(shard, untested);
+  }
 
   // Jest takes a threshold's path to be relative to the working directory.
   const [cwd, theirs] = [process.cwd(), movePath(config.cwd, {from: config.rootDir, to: rootDir})];

@@ -2,7 +2,7 @@ import {createHash} from 'node:crypto';
 import {lineAt, parseStored, type Verdict} from '#core/formats';
 import {FINDING_TITLES, listFindings} from '#core/messages';
 import {plain} from '#core/text';
-import {crashDetailOf, isFlaky} from '#core/verdicts';
+import {crashDetailOf, isFlaky, titlePathOf} from '#core/verdicts';
 import {MARKUP} from '../html/markup';
 import {type Page, type PageFile, pageSchema, type PageTest} from '../html/page-data';
 import {printedFailures} from '../html/printed';
@@ -93,7 +93,7 @@ function pageTest(test: Verdict, printed?: string): PageTest {
   const detail = crashDetailOf(test);
   const command = detail?.crash.command ?? test.command;
   return {
-    path: [...test.ancestorTitles, test.title].map(plain),
+    path: titlePathOf(test).map(plain),
     status: statusOf(test),
     ms: test.duration ?? undefined,
     message: plain(messageFor(test)) || undefined,

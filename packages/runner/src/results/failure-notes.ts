@@ -3,6 +3,7 @@ import type {TestResult} from '@jest/test-result';
 import type {Finding, FindingOf} from '#core/formats';
 import {describeFinding} from '#core/messages';
 import {plain} from '#core/text';
+import {titlePathOf} from '#core/verdicts';
 
 export type Note = FindingOf<'timeout' | 'changedState'>;
 
@@ -55,7 +56,7 @@ export function addNotes(result: TestResult, notes: readonly Note[]): Note[] {
 
   for (const test of result.testResults.filter(({status}) => status === 'failed'))
     test.failureMessages = test.failureMessages.map(message => {
-      const titlePath = [...test.ancestorTitles, test.title];
+      const titlePath = titlePathOf(test);
       const note = take(titlePath, message);
       addToBlock(titlePath.join(' › '), note);
       return note ? withNote(message, note) : message;
