@@ -1,5 +1,5 @@
 // Runs the commands of each example pipeline: every job in a checkout of its own, and one shard's job twice.
-const {execFileSync} = require('node:child_process');
+
 const fs = require('node:fs');
 const {join} = require('node:path');
 const {start} = require('../support/process');
@@ -19,11 +19,7 @@ test.each(['github.yml', 'gitlab.yml'])('%s shards, continues a retried job, and
   origin.write({
     'packages/users/needs.test.js': "test('needs a service', () => expect(process.env.SERVICE).toBe('up'));",
   });
-  for (const args of [['init'], ['add', '.'], ['commit', '-m', 'one']])
-    execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], {
-      cwd: origin.dir,
-      stdio: 'pipe',
-    });
+  origin.commit();
 
   const pipeline = read(name);
   const [shardCommand, ...reportCommands] = pipeline.match(/npx .*/g);
@@ -57,7 +53,7 @@ test.each(['github.yml', 'gitlab.yml'])('%s shards, continues a retried job, and
   expect((await report(first)).status).toBe(1);
 
   const retried = await job(shardCommand, {shard: failed + 1, from: [first[failed]], SERVICE: 'up'});
-  expect(retried.stderr).toMatch(/passed in the earlier run and (?:is|are) kept\. Running 1: 1 failed\./);
+  expect(retried.stderr).toMatch(/passed in the earlier run and (?:is|are) kept\. Running 1: 1 had failed\./);
 
   const {status, output, checkout} = await report(first.with(failed, retried));
   expect([status, output]).toEqual([

@@ -1,4 +1,3 @@
-const {execFileSync} = require('node:child_process');
 const fs = require('node:fs');
 const {installed, log, once, Project, project} = require('../support/project');
 
@@ -9,17 +8,8 @@ const file = (name, body = '') => ({
 });
 const FILES = {...file('a'), ...file('b', once("throw new Error('first time');")), ...file('c')};
 
-const git = ({dir}, ...args) =>
-  execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], {
-    cwd: dir,
-    stdio: 'pipe',
-  });
-
-function repository(files, more) {
-  const made = project({'.gitignore': 'log\nonce\nnode_modules\n', ...files}, {config: {...config, ...more}});
-  for (const args of [['init'], ['add', '.'], ['commit', '-m', 'one']]) git(made, ...args);
-  return made;
-}
+const repository = (files, more) =>
+  project({'.gitignore': 'log\nonce\nnode_modules\n', ...files}, {config: {...config, ...more}}).commit();
 
 /** Adds `ran`, the files that this attempt ran. */
 async function attempt(made, args = [], variables = env) {
@@ -42,7 +32,7 @@ test('a second attempt runs only what failed, and a third nothing', async () => 
     ['passed: a', 'passed: b', 'passed: c'],
   ]);
   expect(second.stderr).toContain(
-    'jest-abort: 2 files passed in the earlier run and are kept. Running 1: 1 failed.',
+    'jest-abort: 2 files passed in the earlier run and are kept. Running 1: 1 had failed.',
   );
   expect(second.stderr).toMatch(
     /"b" is flaky\. Failed in the earlier run; passed in this one\.\n +\| Error: first time/,
@@ -113,11 +103,13 @@ describe('nothing is kept', () => {
     made.write({[`${run(made)}/run.jsonl`]: change(made.read(`${run(made)}/run.jsonl`))});
 
   test.each([
-    ['was of commit', made => git(made, 'commit', '--allow-empty', '-m', 'two')],
+    ['was of commit', made => made.git('add', '.').git('commit', '-m', 'two')],
     ['had other uncommitted changes, in a.test.js', made => made.write(file('a', '// edited\n'))],
     ['had other uncommitted changes, in state/helper.js', made => made.write({'state/helper.js': ''})],
     ['had other uncommitted changes, in dirty.txt', made => made.write({'dirty.txt': 'edited again'})],
     ['had another config', undefined, ['--testTimeout=9000']],
+    ['had another config', undefined, ['--randomize']],
+    ['was made by an older jest-abort', made => edit(made, text => text.replace(/"tree":"\w+",/, ''))],
     ['had another name pattern', undefined, ['-t', '.']],
     ['was of another shard', undefined, ['--shard=1/1']],
     ['keeps nothing under -u', undefined, ['--ci=false', '-u']],
@@ -146,6 +138,106 @@ describe('nothing is kept', () => {
 
     expect(await attempt(made)).toMatchObject({status: 1, ran: 'a'});
   });
+});
+
+test.each([
+  ['seed', n => [['--randomize', `--seed=${n}`]]],
+  ['flag of Node', n => [[], {nodeArgs: n === 1 ? ['--expose-gc'] : []}]],
+  ['NODE_OPTIONS', n => [[], {env: {...env, NODE_OPTIONS: n === 1 ? '--expose-gc' : ''}}]],
+])('a pass is kept under the same %s only', async (_, launch) => {
+  const made = repository(file('a'));
+  for (const [args, options] of [1, 1, 2].map(launch)) await made.jest(args, {env, ...options});
+
+  expect(made.lines('log')).toEqual(['a', 'a']);
+});
+
+test('another commit of the same tree keeps its files', async () => {
+  const made = repository(FILES);
+  await attempt(made);
+  made.git('commit', '--amend', '-m', 'remade');
+
+  expect((await attempt(made)).ran).toBe('b');
+});
+
+test("git's own error is printed on the first attempt", async () => {
+  const {stderr} = await attempt(repository(FILES), [], {...env, GIT_TEST_ASSUME_DIFFERENT_OWNER: '1'});
+
+  expect(stderr).toMatch(/^jest-abort: continueFrom needs .*dubious ownership.*safe\.directory/m);
+});
+
+test.each(['', '.unref()'])(
+  'a file that left a timer%s, which throws in the next, is not kept',
+  async unref => {
+    const made = repository({
+      ...file(
+        'a',
+        `const os = require('os'); os.isArmed = true;
+const timer = setInterval(() => { if (os.strike) { os.strike(); timer.close(); throw new Error('late'); } }, 5)${unref};`,
+      ),
+      ...file(
+        'b',
+        "if (require('os').isArmed) await new Promise(resolve => (require('os').strike = resolve));",
+      ),
+    });
+    await attempt(made);
+    const second = await attempt(made);
+
+    expect([second.status, second.ran]).toEqual([1, 'ab']);
+    expect(second.stderr).toContain('Running 2: 1 had failed, 1 had left work running.');
+  },
+);
+
+test("reporters get a kept file's console", async () => {
+  const made = repository(
+    {
+      ...FILES,
+      ...file('a', "console.warn('old');"),
+      'strict.js':
+        "module.exports = class { onTestResult(_, {console}) { this.error ??= console && new Error('warned'); } getLastError() { return this.error; } };",
+    },
+    {reporters: ['default', './strict.js']},
+  );
+  await attempt(made);
+
+  expect(await attempt(made)).toMatchObject({status: 1, ran: 'b', json: {numFailedTests: 0}});
+});
+
+test('a file that --detectLeaks fails both times is not flaky', async () => {
+  const made = repository(file('a', "require('os').kept = () => {};"));
+  await attempt(made, ['--detectLeaks']);
+  const {status, stderr} = await attempt(made, ['--detectLeaks']);
+
+  expect([status, stderr.includes('leaking memory'), stderr.includes('flaky')]).toEqual([1, true, false]);
+});
+
+test.each([
+  ['inline', projects => projects],
+  ['by path', () => ['<rootDir>/one', '<rootDir>/two']],
+])('a run-wide option counts in whichever project, given %s, sets it', async (_, list) => {
+  const projectOf = (name, abort) => ({
+    displayName: name,
+    rootDir: name,
+    runner: 'jest-abort/runner',
+    transform: {},
+    testEnvironmentOptions: {abort},
+  });
+  const projects = [
+    projectOf('one', {maxCrashes: 9}),
+    projectOf('two', {dir: 'state', continueFrom: 'state', maxCrashes: 8}),
+  ];
+  const made = repository({
+    'jest.config.json': {projects: list(projects), verbose: false},
+    'one/jest.config.json': {...projects[0], rootDir: '.'},
+    'two/jest.config.json': {...projects[1], rootDir: '.'},
+    'one/a.test.js': file('a')['a.test.js'],
+    'two/c.test.js': file('c')['c.test.js'],
+  });
+  const first = await attempt(made, ['--selectProjects', 'one'], {});
+  const second = await attempt(made, [], {});
+
+  expect([first.ran, second.ran]).toEqual(['a', 'c']);
+  for (const {stderr} of [first, second])
+    expect(stderr).toContain('maxCrashes holds for a whole run, but projects set it to 8 and 9. Using 8.');
 });
 
 test("a fixture's failed teardown is not forgotten", async () => {

@@ -1,5 +1,7 @@
 const {log, once, project, SEGFAULT} = require('../support/project');
+const {reportOf, supervise} = require('../support/stored');
 
+const SECOND = `const second = require('fs').existsSync(__dirname + '/once'); ${once('')}\n`;
 const FLAKE = once("throw new Error('first time');");
 const config = {transform: {}, testSequencer: require.resolve('../support/name-sequencer')};
 const make = (files, abort, more) =>
@@ -42,6 +44,12 @@ test('victim', () => { ${log("'b'")} console.log('looking'); expect(require('os'
     ]);
   });
 
+  test('is announced as soon as it has failed', () => {
+    expect(result.stderr).toMatch(
+      /jest-abort: b\.test\.js failed: "victim"\. It will run again\.\n[^]*PASS .*c\.test\.js/,
+    );
+  });
+
   test('is listed at the end with its first error', () => {
     expect(result.stderr).toMatch(
       /1 flaky test\..*\n {2}b\.test\.js: "victim" is flaky\. Failed in worker 1, after a\.test\.js; passed alone\.\n +\| Error: expect/,
@@ -72,23 +80,136 @@ test('a test that always fails after its neighbour stays failed, through every t
 
   expect(result.tests).toMatchObject([
     {status: 'passed'},
-    {status: 'failed', invocations: 3, retryReasons: {length: 2}},
+    {status: 'failed', invocations: 3, retryReasons: []},
   ]);
-  expect(result.stderr.match(/● victim/g)).toHaveLength(1);
+  expect(result.stderr.match(/Received: true/g)).toHaveLength(1);
   expect([result.status, made.lines('log').length]).toEqual([1, 3]);
 });
 
-test('a first pass stands, even if its snapshot does not match the second time', async () => {
-  const made = make({
-    'a.test.js': `const isRetry = require('fs').existsSync(__dirname + '/once');
-test('passes first', () => expect(isRetry).toMatchInlineSnapshot(\`false\`));
-test('passes second', () => { ${FLAKE} });`,
-  });
-  const result = await made.jest(['--ci']);
+describe('passes of different tries are not put together', () => {
+  test.each([
+    [
+      'state',
+      "const users = []; test('a', () => { if (!second) throw Error('reset'); users.push(1); }); test('b', () => expect(users).toEqual([]));",
+    ],
+    [
+      'a snapshot',
+      "test('a', () => expect(second).toBe(true)); test('b', () => expect(second).toMatchInlineSnapshot(`false`));",
+    ],
+  ])('where the second test fails by %s', async (_, text) => {
+    const result = await make({'a.test.js': SECOND + text}).jest(['--ci']);
 
-  expect(result.verdicts).toEqual(['passed: passes first', 'passed: passes second']);
-  expect(result.stderr).not.toContain('●');
-  expect(result.status).toBe(0);
+    expect([result.status, result.verdicts]).toEqual([1, ['failed: a', 'passed: b']]);
+    expect(result.stderr).toContain('It passed in try 2, where "b" failed.');
+  });
+
+  test.each([
+    [
+      'change places',
+      `${SECOND}test.each(second ? [[1, 1], [1, 2]] : [[1, 2], [1, 1]])('adds', (a, b) => expect(a).toBe(b));`,
+    ],
+    [
+      'are split',
+      "/** @abort-split test */ test.each([[1, 2], [1, 1]])('adds', (a, b) => expect(a).toBe(b));",
+    ],
+  ])('where rows of one title %s', async (_, text) => {
+    const result = await make({'a.test.js': text}).jest(['-w2', '--randomize', '--seed=1']);
+
+    expect([result.status, result.json.numFailedTests]).toEqual([1, 1]);
+    expect(result.stderr).not.toMatch(/flaky|passed in try/);
+  });
+
+  test("where flaky: 'pass' excuses a crash", async () => {
+    const text = `test('a', () => expect(second).toBe(false)); test('b', () => { if (!second) ${SEGFAULT} });`;
+    const result = await make({'a.test.js': SECOND + text}, {flaky: 'pass', retryFailed: 0}).jest();
+
+    expect([result.status, result.verdicts]).toEqual([1, ['failed: a', 'passed: b']]);
+  });
+});
+
+test.each([
+  ['a segfault in afterAll', `afterAll(() => { if (open) ${SEGFAULT} });`, '(crash in afterAll hook)'],
+  ['an exit in afterAll', 'afterAll(() => { if (open) process.exit(0); });', '(crash in afterAll hook)'],
+  [
+    'a late throw',
+    "afterAll(() => { if (open) setTimeout(() => { throw new Error('late'); }, 200); });",
+    '(crash after the file finished)',
+  ],
+  ['a crash in a test that passed first', `test('B', () => { if (open) ${SEGFAULT} });`, 'B'],
+])('%s counts, though only the retry has it', async (_, text, crashed) => {
+  const made = make({
+    'a.test.js': `${SECOND}let open; test('A', () => { expect(second).toBe(true); open = true; }); ${text}`,
+  });
+  const result = await made.jest();
+
+  expect([result.status, (await made.cli(['report', '--fail'])).status]).toEqual([1, 1]);
+  expect(result.tests.find(({title}) => title === crashed)).toMatchObject({
+    status: 'failed',
+    failureDetails: [{crash: {}}],
+  });
+  expect(made.crashes()).not.toEqual([]);
+});
+
+describe('a retry inherits', () => {
+  const plain = `test('plain', () => { ${log("'plain'")} throw 1; });`;
+
+  test('a hang', async () => {
+    const made = make(
+      {'a.test.js': `test('hangs', () => { ${log("'hang'")} for (;;); }, 100); ${plain}`},
+      {retryFailed: 2, hangTimeout: 500, resume: 'remaining'},
+    );
+
+    expect((await made.jest()).verdicts).toEqual(['failed: hangs', 'failed: plain']);
+    expect(made.lines('log')).toEqual(['hang', 'plain', 'plain', 'plain']);
+  });
+
+  test.each([
+    ['the first try', `test('crashes', () => { ${log("'crash'")} ${SEGFAULT} }); ${plain}`],
+    [
+      'a retry',
+      `${SECOND}test('crashes', () => { if (second) { ${log("'crash'")} ${SEGFAULT} } }); ${plain}`,
+    ],
+  ])('a crash of Jest itself in %s', async (_, text) => {
+    const made = make({'a.test.js': text}, {retryFailed: 2, isolate: 'none'});
+    const {status, starts, report} = await supervise(made);
+
+    expect([status, starts, report.verdicts]).toEqual([1, 2, ['failed: crashes', 'failed: plain']]);
+    expect(made.lines('log').sort()).toEqual(['crash', 'plain', 'plain', 'plain']);
+  });
+});
+
+describe('under -u, an update of the first try stays', () => {
+  const files = body => ({
+    'a.test.js': `${SECOND}test('A', async () => { ${body} expect('new').toMatchSnapshot(); });
+test('B', () => { expect(second).toBe(true); expect('new').toMatchSnapshot(); });`,
+    '__snapshots__/a.test.js.snap':
+      '// Jest Snapshot v1\n\nexports[`A 1`] = `"old"`;\n\nexports[`B 1`] = `"old"`;\n',
+  });
+  const updated = made => made.read('__snapshots__/a.test.js.snap').match(/\w(?= 1`\] = `"new)/g);
+
+  test('when that test fails in the retry', async () => {
+    const made = make(files('expect(second).toBe(false);'));
+    const {status, json} = await made.jest(['-u']);
+
+    expect([status, updated(made), json.snapshot.updated]).toEqual([1, ['A', 'B'], 2]);
+  });
+
+  test('when the retry is interrupted, and the failure that was held back is named', async () => {
+    const made = make(
+      files("if (second) { process.stdout.write('retrying'); await new Promise(() => {}); }"),
+      {},
+      {testTimeout: 120_000},
+    );
+    const running = made.startJest(['-u']);
+    await running.waitFor(/retrying/);
+    running.signalGroup('SIGINT');
+
+    expect((await running.done).stderr).toContain(
+      'These had failed, and were to run again:\n  a.test.js failed: "B"',
+    );
+    expect(updated(made)).toEqual(['A']);
+    expect((await reportOf(made)).verdicts).toContain('failed: B');
+  });
 });
 
 test.each(['babel', 'v8'])('snapshots and %s coverage are those of one clean run', async coverageProvider => {
@@ -97,10 +218,8 @@ test.each(['babel', 'v8'])('snapshots and %s coverage are those of one clean run
     'a.test.js': `const {f} = require('./lib');
 test('steady', () => { expect(f()).toMatchSnapshot(); expect(2).toMatchInlineSnapshot(); });
 test('flaky', () => {
-  let value = 'right';
-  ${once("value = 'wrong';")}
-  expect(value).toMatchSnapshot();
-  expect(value).toBe('right');
+    expect('right').toMatchSnapshot();
+  ${FLAKE}
 });`,
   };
   const seen = await Promise.all(
@@ -167,14 +286,29 @@ test('leaves', () => {
   ]);
 });
 
+test("nor is another file's late rejection, whose stack names no test file", async () => {
+  const result = await make({
+    'lib.js': `const os = require('os');
+os.isArmed = true;
+const check = () => os.strike ? Promise.resolve().then(() => { setTimeout(os.strike, 5); throw new Error('late'); }) : setTimeout(check, 5);
+check();`,
+    'a.test.js': "test('leaves', () => void require('./lib'));",
+    'b.test.js':
+      "test('victim', () => new Promise(resolve => (require('os').isArmed ? (require('os').strike = resolve) : resolve())));",
+  }).jest(['-i']);
+
+  expect([result.status, result.stderr]).toEqual([1, expect.stringMatching(/FAIL \S*b\.test\.js[^]*late/)]);
+});
+
 test('an edit of the test file during its first try is not undone', async () => {
-  const edit = "require('fs').appendFileSync(__filename, '// ' + 'saved');";
+  const edit =
+    "fs.writeFileSync(__filename, fs.readFileSync(__filename, 'utf8').replace('1 + 2 * 3', '(1 + 2) * 3'));";
   const made = make({
-    'a.test.js': `test('t', () => { expect(1).toMatchSnapshot(); ${once(`${edit} throw 1;`)} });`,
+    'a.test.js': `const fs = require('fs'); const n = 1 + 2 * 3; test('t', () => { expect(1).toMatchSnapshot(); ${once(`${edit} throw 1;`)} });`,
   });
 
   expect((await made.jest(['--ci=false'])).status).toBe(0);
-  expect(made.read('a.test.js')).toContain('// saved');
+  expect(made.read('a.test.js')).toContain('const n = (1 + 2) * 3;');
 });
 
 test('a crash keeps its own retries and its verdict', async () => {
@@ -190,17 +324,6 @@ test('a crash keeps its own retries and its verdict', async () => {
   expect(result.verdicts).toEqual(['failed: crashes', 'failed: crashes once', 'passed: flaky']);
   expect(result.stderr).toMatch(/● crashes once\s+The worker was killed by SIGSEGV/);
   expect([made.lines('log'), made.crashes().length]).toEqual([['a'], 2]);
-});
-
-test('a crash in the retry takes no pass away', async () => {
-  const made = make({
-    'a.test.js': `const isRetry = require('fs').existsSync(__dirname + '/once');
-test('passes first', () => { if (isRetry) ${SEGFAULT} }); test('flaky', () => { ${FLAKE} });`,
-  });
-  const result = await made.jest();
-
-  expect([result.verdicts, made.crashes()]).toEqual([['passed: passes first', 'passed: flaky'], []]);
-  expect(result.stderr).toContain('"passes first" in a.test.js crashed when retryFailed ran the file again');
 });
 
 test('a timeout that passes on the retry gets no traced run, and one that stays does', async () => {

@@ -1,6 +1,7 @@
 // `report` as the required check after sharded runs.
 const fs = require('node:fs');
 const {Project, project} = require('../support/project');
+const {JEST} = require('../support/stored');
 
 const SOURCES = extension => ({
   [`src/shared.${extension}`]:
@@ -92,6 +93,77 @@ test('--fail gives 1 for a failure, a run that was cut off and a missing shard',
   expect(await statuses('', ['--shard=1/2'])).toEqual([0, 1]);
 });
 
+test("a threshold's key keeps the slash at its end", async () => {
+  const made = project({
+    'jest.config.js': `module.exports = {preset: 'jest-abort', coverageThreshold: {[__dirname + '/src/api/']: {functions: 60}}};`,
+    'src/api/one.js': 'exports.a = () => 1; exports.b = () => 2;',
+    'src/api-old/two.js': 'exports.a = () => 1; exports.b = () => 2;',
+    'a.test.js':
+      "test('a', () => { require('./src/api/one').a(); const old = require('./src/api-old/two'); old.a(); old.b(); });",
+  });
+  await made.jest(['--coverage', '--shard=1/1'], {env: {JEST_ABORT_SHARD_THRESHOLDS: 'off'}});
+
+  expect((await made.cli(['report', '--coverage', 'merged', '--fail'])).status).toBe(1);
+});
+
+test.each(['babel', 'v8'])(
+  'a generated source that is missing is named, and its %s coverage counts',
+  async coverageProvider => {
+    const config = {...base, coverageProvider, coverageReporters: ['json-summary', 'lcov']};
+    const made = project(SOURCES('js'), {config});
+    await runShards(made);
+    await made.cli([...MERGE, '--coverage', 'whole']);
+    fs.rmSync(made.path('src/only-b.js'));
+    const {status, stderr} = await made.cli([...MERGE, '--coverage', 'merged', '--fail']);
+
+    expect([status, stderr]).toEqual([0, expect.stringMatching(/not here.*: src\/only-b\.js\./)]);
+    expect(made.read('merged/coverage-summary.json')).toBe(made.read('whole/coverage-summary.json'));
+  },
+);
+
+describe('in git', () => {
+  const commit = (made, files) =>
+    void made.write(files).git('add', '.').git('commit', '--allow-empty', '-m', 'more');
+  const repository = () =>
+    project({...SOURCES('js'), '.gitignore': 'shards\nnode_modules\n'}, {config: base}).commit();
+
+  test('shards of different commits fail, and a run of another commit is said to be', async () => {
+    const made = repository();
+    await runShards(made, [1]);
+    commit(made, {'src/shared.js': made.read('src/shared.js') + '// edited'});
+    made.git('pack-refs', '--all');
+    await runShards(made, [2]);
+
+    expect(await made.cli([...MERGE, '--fail'])).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/different commits: \w{7} \(shard 1\/2\) and \w{7} \(shard 2\/2\)/),
+      stderr: expect.stringMatching(
+        /^jest-abort: warning: this reports a run of commit \w{7}, but \w{7} is checked out\.\n$/,
+      ),
+    });
+    await runShards(made, [1]);
+    expect(await made.cli([...MERGE, '--fail'])).toMatchObject({status: 0, stderr: ''});
+  });
+
+  test('a run in which --changedSince selected no test passes', async () => {
+    const made = repository();
+    const {status} = await made.jest(['--coverage', '--changedSince=HEAD']);
+
+    expect([status, (await made.cli(['report', '--coverage', 'merged', '--fail'])).status]).toEqual([0, 0]);
+  });
+});
+
+test('under `run`, a Jest that rejects its flags is not reported as the green run before it', async () => {
+  const made = project(SOURCES('js'), {config: base});
+  await made.jest();
+  await made.cli(['run', '--', ...JEST, '--nonsense']);
+
+  expect(await made.cli(['report', '--fail'])).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining('never reached its tests'),
+  });
+});
+
 test('--coverage of a run without any is an error, and the reports are still written', async () => {
   const made = project(SOURCES('js'), {config: base});
   await made.jest();
@@ -161,11 +233,11 @@ describe('a failure', () => {
   });
 
   test.each(['shard.md', 'merged.md'])('is listed in the job summary %s', name => {
-    const text = made.read(name).replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
+    const text = made.read(name);
 
     expect(text).toContain('### Jest: failed, shard 1/1\n');
     expect(text).toContain(
-      "| failed | fails | a.test.ts:4 | Error: no | | <code>npx jest --runTestsByPath a.test.ts -t '^fails$'</code> |",
+      "- **failed** ` fails ` in ` a.test.ts:4 `\n  - ` Error: no | `\n  - ` npx jest --runTestsByPath a.test.ts -t '^fails$' `\n",
     );
   });
 });

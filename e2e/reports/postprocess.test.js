@@ -92,7 +92,9 @@ test('the closing table and the job summary name each crash', () => {
     /math\.test\.js › math › <big> & "small" › dies +SIGSEGV +yes \(3 of 3 tries\)\n +npx jest /,
   );
   expect(run.stderr).toMatch(/is flaky +SIGSEGV +no, so it passed/);
-  expect(app.read('summary.md')).toMatch(/### Jest: failed, 5 tests crashed[^]*\| crashed \| db › reads \|/);
+  expect(app.read('summary.md')).toMatch(
+    /### Jest: failed, 5 tests crashed[^]*\*\*crashed\*\* ` db › reads `/,
+  );
 });
 
 test('reports that show the crashes already are left as they are', async () => {

@@ -56,12 +56,9 @@ describe('after crashes', () => {
     expect(summary).toMatch(
       /^An earlier step\n\n### Jest: failed, 2 tests crashed\n\n3 failed, 1 passed in 2 files\n/,
     );
-    const rows = subject.lines('summary.md').filter(line => line.startsWith('|'));
-    expect(rows.map(row => row.split('|').length)).toEqual([7, 7, 7, 7, 7]);
-    const [, , title] = rows[3].split('|');
-    expect(title.replace(/&#\d+;/g, '')).not.toMatch(/[<>[\]`*@#&\p{Cc}]/u);
-    const shown = title.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
-    expect(shown).toContain('<img src=x> | [link](target) `code` *bold* @name');
+    const html = require('markdown-it')({html: true}).render(summary);
+    expect(html).toMatch(/<code>[^<]*&lt;img src=x&gt; \| \[link\]\(target\) `code` \*bold\* @name/);
+    expect(html).not.toMatch(/<img|<a /);
   });
 });
 

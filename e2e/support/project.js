@@ -1,3 +1,4 @@
+const {execFileSync} = require('node:child_process');
 const fs = require('node:fs');
 const {dirname, join, relative} = require('node:path');
 const semver = require('semver');
@@ -44,6 +45,19 @@ class Project {
 
   lines(name) {
     return this.exists(name) ? this.read(name).split('\n').filter(Boolean) : [];
+  }
+
+  git(...args) {
+    execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], {
+      cwd: this.dir,
+      stdio: 'pipe',
+    });
+    return this;
+  }
+
+  /** Makes it a repository with one commit. */
+  commit() {
+    return this.git('init').git('add', '.').git('commit', '-m', 'one');
   }
 
   /** The latest run's folder, relative to the project. */

@@ -1,4 +1,5 @@
 // Once built, every `#core/…` leads to one bundle of this file, so a process holds one copy of core.
+export * from './attempts';
 export * from './causes';
 export * from './stored-coverage';
 export * from './formats';

@@ -1,10 +1,19 @@
 import {existsSync, statSync} from 'node:fs';
 import {join, resolve} from 'node:path';
 import type * as Reporters from '@jest/reporters';
-import type {Finding} from '#core/formats';
+import type {FileReport, Finding} from '#core/formats';
 import {hideFromWatcher, requireFromJest} from '#core/internals';
 import {projectName, projectOptions} from '#core/options';
-import {factsOf, followEnding, isWatching, onFinding, PLANS, reportOf, supervisedId} from '#core/run-folder';
+import {
+  followEnding,
+  isWatching,
+  onFinding,
+  onReport,
+  PLANS,
+  reportOf,
+  storable,
+  supervisedId,
+} from '#core/run-folder';
 import {bareMessageOf, messageOf, plain, relativePath} from '#core/text';
 import {
   addToJobSummary,
@@ -36,7 +45,9 @@ class AbortReporter extends BaseReporter {
   #files: ReportFile[] = [];
   readonly #reasons: string[] = [];
   #findings: Finding[] = [];
-  #stopCollecting: (() => void) | undefined;
+  /** From the runner, by Jest's `Test`. */
+  readonly #announced = new WeakMap<object, FileReport>();
+  #stopCollecting: Array<() => void> = [];
   /** The report as last written. */
   #written: Report | undefined;
   #stopFollowing: (() => void) | undefined;
@@ -54,7 +65,10 @@ class AbortReporter extends BaseReporter {
   override onRunStart(): void {
     this.#files = [];
     this.#findings = [];
-    this.#stopCollecting = onFinding(finding => this.#findings.push(finding));
+    this.#stopCollecting = [
+      onFinding(finding => this.#findings.push(finding)),
+      onReport((test, report) => this.#announced.set(test, report)),
+    ];
     // Watch mode makes new reporters for each run.
     for (const stop of completed.splice(0)) stop();
     this.#stopFollowing = followEnding(this.#globalConfig, {
@@ -66,14 +80,16 @@ class AbortReporter extends BaseReporter {
     });
   }
 
-  override onTestResult({path, context}: Reporters.Test, result: Reporters.TestResult): void {
-    const file = relativePath(this.#globalConfig.rootDir, path);
-    const project = projectName(context.config, this.#globalConfig);
-    this.#files.push(reportOf({file, project, ...factsOf(result)}, result));
+  override onTestResult(test: Reporters.Test, result: Reporters.TestResult): void {
+    const file = relativePath(this.#globalConfig.rootDir, test.path);
+    const project = projectName(test.context.config, this.#globalConfig);
+    const report = this.#announced.get(test) ?? storable(reportOf({file, project, spans: []}, result));
+    // Jest words the failure of a file that it rejects, such as an empty one.
+    this.#files.push({...report, message: result.failureMessage || report.message});
   }
 
   override onRunComplete(contexts: Set<Reporters.TestContext>, results: Reporters.AggregatedResult): void {
-    this.#stopCollecting?.();
+    for (const stop of this.#stopCollecting) stop();
     if (this.#stopFollowing) completed.push(this.#stopFollowing);
     if (results.runExecError) this.#reasons.push(plain(bareMessageOf(results.runExecError)).trim());
     try {

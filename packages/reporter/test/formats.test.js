@@ -3,7 +3,7 @@ const {dirname, join} = require('node:path');
 const {notRun} = require('../../core/src/verdicts/kinds');
 const {writeReports} = require('../src');
 const {crashTable} = require('../src/summary/crash-table');
-const {jobSummary} = require('../src/summary/job-summary');
+
 const {writeAtomically} = require('../src/output/write');
 const {HOSTILE, SHOWN, crash, file, report, scratch, verdict} = require('./support/build');
 const {all, junitFaults, read, recounted, rowsOf, testsIn, xmlOf} = require('./support/read-back');
@@ -104,13 +104,10 @@ describe('hostile titles and messages', () => {
     expect(rowsOf(csv)[0].message).toBe(`${'x'.repeat(32_000)}… [8000 more characters cut]`);
   });
 
-  test('cannot act on a terminal or in a job summary', () => {
+  test('cannot act on a terminal', () => {
     const hostile = report([file('a.test.js', [crashed(['\u001b[2J<b>|*x*\n[a](b)'])])]);
     expect(crashTable(hostile)).toContain(
       'a.test.js › <b>|*x*\\n[a](b)  SIGSEGV  yes (2 of 2 tries)\n    npx jest a',
-    );
-    expect(jobSummary(hostile)).toContain(
-      '&#60;b&#62;&#124;&#42;x&#42;&#92;n&#91;a&#93;&#40;b&#41; | a&#46;test&#46;js |',
     );
   });
 });
@@ -122,16 +119,6 @@ test('the crash table keeps its columns for a long path and a huge title', () =>
   expect(rows[2]).toMatch(/^ {2}….*packages\/a\.test\.js › t+… {2}SIGSEGV/);
   expect([rows[2].indexOf('SIGSEGV'), rows[4].indexOf('SIGSEGV')]).toEqual([84, 84]);
   expect(rows[1].indexOf('Cause')).toBe(84);
-});
-
-test("a job summary of thousands of long failures stays within GitHub's limit", () => {
-  const tests = Array.from({length: 3000}, (_, n) =>
-    verdict([`${n}${'<'.repeat(600)}`], 'failed', '>'.repeat(600)),
-  );
-  const summary = jobSummary(report([file('a.test.js', tests)]));
-
-  expect(Buffer.byteLength(summary)).toBeLessThan(2 ** 20);
-  expect(summary.match(/^\| failed/gm).length + Number(/And (\d+) more/.exec(summary)[1])).toBe(3000);
 });
 
 describe('writing', () => {

@@ -1,7 +1,7 @@
 const {blankVerdict} = require('../../core/src/verdicts/kinds');
-const {fileFrom} = require('../src/runs/file-from');
+const {fileFrom} = require('../../core/src/run-folder/file-report');
 const {mergeRuns} = require('../src/runs/merge');
-const {hasFailed} = require('../src/runs/report');
+const {hasFailed} = require('../../core/src/attempts/tries');
 
 let runs = 0;
 

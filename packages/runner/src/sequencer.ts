@@ -1,11 +1,11 @@
 import {createHash} from 'node:crypto';
 import {existsSync} from 'node:fs';
-import {dirname} from 'node:path';
+import {dirname, resolve} from 'node:path';
 import type * as JestSequencer from '@jest/test-sequencer';
 import type {Config} from '@jest/types';
 import type {Test} from 'jest-runner';
 import {requireFromJest} from '#core/internals';
-import {projectOptions} from '#core/options';
+import {DEFAULTS, optionSources, projectOptions, runWideOptions} from '#core/options';
 import {EMPTY_SHARDS_VARIABLE, PARTITION_VARIABLE} from '#core/protocol';
 import {readTimings} from '#core/run-folder';
 import {noticeOnce, relativePath} from '#core/text';
@@ -28,13 +28,13 @@ class AbortSequencer extends StockSequencer {
   override shard(tests: Test[], {shardIndex, shardCount}: JestSequencer.ShardOptions): Test[] {
     const [first] = tests;
     if (!first) return [];
-    const rootDir = this.#rootDir ?? guessRoot(first);
     const configs = [...new Set(tests.map(test => test.context.config))];
+    const rootDir = this.#rootDir ?? guessRoot(first, configs);
     const projects = new Map(
       configs.map(config => [config, {config, options: projectOptions(config, {rootDir})}]),
     );
     const rules = new Rules(projects.values(), rootDir);
-    const path = timingsPath(first, rootDir);
+    const path = timingsPath(configs, rootDir);
     const timings = timingsAt(path);
     if (!existsSync(path))
       noticeOnce(
@@ -64,18 +64,20 @@ class AbortSequencer extends StockSequencer {
   }
 }
 
-const timingsPath = ({context}: Test, rootDir: string): string =>
-  projectOptions(context.config, {rootDir}).timings;
+const timingsPath = (configs: readonly Config.ProjectConfig[], rootDir: string): string =>
+  runWideOptions(configs.map(config => optionSources(config, {rootDir}))).options.timings ??
+  resolve(rootDir, DEFAULTS.timings);
 
 function timingsAt(path: string): Map<string, number> {
   return existsSync(path) ? readTimings(path) : new Map<string, number>();
 }
 
 /** Jest 29 does not give a sequencer the run's root, so look for the folder that the recorded paths start from. */
-function guessRoot(test: Test): string {
+function guessRoot(test: Test, configs: readonly Config.ProjectConfig[]): string {
   const {rootDir, cwd} = test.context.config;
   for (let dir = rootDir; dir !== dirname(dir); dir = dirname(dir)) {
-    if ([...timingsAt(timingsPath(test, dir)).keys()].some(file => existsSync(`${dir}/${file}`))) return dir;
+    if ([...timingsAt(timingsPath(configs, dir)).keys()].some(file => existsSync(`${dir}/${file}`)))
+      return dir;
   }
   return relativePath(cwd, rootDir).startsWith('..') ? rootDir : cwd;
 }

@@ -1,10 +1,10 @@
 // Finds what one crash needs in order to happen.
 import {join} from 'node:path';
-import {isNativeFault, isSameDeath} from '#core/causes';
+import {isNativeFault} from '#core/causes';
 import type {Crash} from '#core/formats';
 import {jestCommand} from '#core/messages';
 import {notice, oneLine, plural} from '#core/text';
-import {fullName} from '#core/verdicts';
+import {fullName, isSameDeath} from '#core/verdicts';
 import {nativeBacktrace} from './backtrace';
 import type {Diagnosis} from './diagnosis';
 import type {Experimenter} from './experimenter';

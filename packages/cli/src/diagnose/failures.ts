@@ -1,9 +1,9 @@
 // The ordinary failures of a stored run, and how to recognise one of them in another run.
-import type {TestInfo} from '#core/formats';
+import type {FileReport, TestInfo} from '#core/formats';
 import type {StoredJob, StoredRun} from '#core/run-folder';
 import {innermostOwn} from '#core/stacks';
 import {plain} from '#core/text';
-import {crashDetailOf, errorOfTry, fileKey, groupBy, isFlaky, keysOf, testKeys} from '#core/verdicts';
+import {blankVerdict, crashDetailOf, errorOfTry, fileKey, groupBy, isFlaky, sameTests} from '#core/verdicts';
 import {testsOf, type Unit} from './history';
 
 /** A test that failed in some try, or with a null `test`, a file that failed by itself. */
@@ -13,43 +13,45 @@ export interface Failure extends Unit {
 
 /** Those that stayed failed come first. */
 export function failuresOf({reported, findings}: StoredRun, jobs: readonly StoredJob[]): Failure[] {
-  const jobsOf = groupBy(jobs, ({start}) => fileKey(start));
   const flakyFiles = new Set(
     findings.filter(({kind, test}) => kind === 'flaky' && test === null).map(fileKey),
   );
-  const found = [...jobsOf].flatMap(([key, ofFile]) => {
-    const report = reported.get(key);
-    const keys = testKeys(report?.tests ?? []);
-    const verdicts = new Map(report?.tests.map((verdict, index) => [keys[index], verdict]));
-    const seen = new Set<string>();
-    // The first job in which it failed, and failing that, in which it ran: it may have failed in an earlier run.
-    return [true, false].flatMap(mustFail =>
-      ofFile.flatMap(job =>
-        [...keyedTests(job), [FILE, null] as const].flatMap(([testKey, test]) => {
-          const verdict = verdicts.get(testKey);
-          const error = mustFail ? errorIn(job, test) : verdict?.earlierErrors?.[0];
-          const stays = !report || (test ? verdict?.status === 'failed' : report.error !== undefined);
-          const counts = test
-            ? !verdict || (!crashDetailOf(verdict) && (stays || isFlaky(verdict)))
-            : stays || flakyFiles.has(key);
-          if (error === undefined || !counts || seen.has(testKey)) return [];
-          seen.add(testKey);
-          return {job, test, error, stays};
-        }),
-      ),
-    );
-  });
+  const found = [...groupBy(jobs, ({start}) => fileKey(start))].flatMap(([key, ofFile]) =>
+    failuresInFile(ofFile, reported.get(key), flakyFiles.has(key)),
+  );
   return found.sort(
     (a, b) => Number(b.stays) - Number(a.stays) || a.job.start.file.localeCompare(b.job.start.file, 'en'),
   );
 }
 
-const FILE = 'file';
-
-function keyedTests(job: StoredJob): Array<readonly [string, TestInfo]> {
-  const tests = testsOf(job);
-  const keys = keysOf(tests.map(({titlePath}) => titlePath));
-  return tests.map((test, index) => [keys[index] ?? '', test]);
+/** Each is taken from the first job in which it failed or, if it failed only in an earlier run, in which it ran. */
+function failuresInFile(
+  jobs: readonly StoredJob[],
+  report: FileReport | undefined,
+  isFlakyFile: boolean,
+): Array<Failure & {stays: boolean}> {
+  const runs = jobs.flatMap(job => {
+    const tests = testsOf(job);
+    const verdicts = sameTests(
+      tests.map(({titlePath}) => blankVerdict(titlePath, 'pending')),
+      report?.tests ?? [],
+    );
+    return [
+      ...tests.map((test, index) => ({job, test, verdict: verdicts[index]})),
+      {job, test: null, verdict: undefined},
+    ];
+  });
+  return [...groupBy(runs, ({test, verdict}) => verdict ?? test?.id).values()].flatMap(same => {
+    const [run] = [...same.filter(({job, test}) => errorIn(job, test) !== undefined), ...same];
+    if (!run) return [];
+    const {job, test, verdict} = run;
+    const error = errorIn(job, test) ?? verdict?.earlierErrors?.[0];
+    const stays = !report || (test ? verdict?.status === 'failed' : report.error !== undefined);
+    const counts = test
+      ? !verdict || (!crashDetailOf(verdict) && (stays || isFlaky(verdict)))
+      : stays || isFlakyFile;
+    return error !== undefined && counts ? {job, test, error, stays} : [];
+  });
 }
 
 const errorsByJob = new WeakMap<StoredJob, Map<string | null, string>>();
@@ -80,7 +82,10 @@ export const hasFailure = (job: StoredJob): boolean => errorsOf(job).size > 0;
 export function isSameError(found: string, original: string): boolean {
   const wordsOf = (error: string): string =>
     plain(error)
-      .split(/\n\s*at .*:\d+:\d+|\n\n(?=It was (?:waiting|busy|starved)|.* ran earlier in this worker)/, 1)[0]
+      .split(
+        /\n\s*at .*:\d+:\d+|\n\n(?=It was (?:waiting|busy|starved)|It passed in try |.* ran earlier in this worker)/,
+        1,
+      )[0]
       ?.replace(/\b[\da-f-]*\d[\da-f-]*\b|\d+/gi, '0')
       .trim() ?? '';
   const placeOf = (error: string): string | undefined => innermostOwn(error)?.split(/[\\/]/).at(-1);

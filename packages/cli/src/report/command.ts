@@ -1,6 +1,6 @@
 import {statSync} from 'node:fs';
 import {listFindings} from '#core/messages';
-import {NoRun, readTimings, timingsText} from '#core/run-folder';
+import {checkedOutCommit, NoRun, readTimings, timingsText} from '#core/run-folder';
 import {notice, oneLine, plain, plural} from '#core/text';
 import {
   addToJobSummary,
@@ -8,10 +8,10 @@ import {
   describeTotals,
   jobSummary,
   mergeRuns,
-  resultOfRun,
   type Outputs,
   readRuns,
   type Report,
+  resultOfRun,
   type RunReport,
   writeAtomically,
   type WriteOptions,
@@ -32,6 +32,7 @@ export async function report(
   const runs = dirs.length > 0 ? runsIn(dirs) : readRuns();
   const merged = mergeRuns(runs);
   merged.notes.forEach(note => notice(note));
+  warnOfOtherCommits(runs);
   // Whatever cannot be read costs no report: its error comes last.
   const problems: unknown[] = [];
   if (coverage)
@@ -53,6 +54,15 @@ export async function report(
   );
   if (problems.length > 0) throw problems[0];
   if (fail && resultOfRun(merged) !== 'passed') process.exitCode = 1;
+}
+
+function warnOfOtherCommits(runs: readonly RunReport[]): void {
+  const here = checkedOutCommit(process.cwd());
+  for (const commit of new Set(runs.map(run => run.commit)))
+    if (here && commit && commit !== here)
+      notice(
+        `warning: this reports a run of commit ${commit.slice(0, 7)}, but ${here.slice(0, 7)} is checked out.`,
+      );
 }
 
 function describeStart({name, rootDir, shard, start}: RunReport): string {

@@ -2,10 +2,10 @@
 import {existsSync} from 'node:fs';
 import {join, resolve} from 'node:path';
 import type * as Reporters from '@jest/reporters';
-import {movePath, readCoverage, type StoredCoverage} from '#core/stored-coverage';
 import {requireFromJest} from '#core/internals';
 import {packageName} from '#core/run-folder';
-import {notice, UserError} from '#core/text';
+import {movePath, readCoverage, type StoredCoverage} from '#core/stored-coverage';
+import {notice, oneLine, relativePath, UserError} from '#core/text';
 import {type RunReport, runsByPackage, shardName, slashed} from '#reporter';
 
 /** With several packages, each gets a folder under `dir`. `onMissed` is told of thresholds that were missed. */
@@ -21,6 +21,7 @@ export async function mergeCoverage(
         .map(run => ({run, stored: readCoverage(run.folder, notice)})),
     )
     .filter(shards => shards.some(({stored}) => stored));
+  if (runs.every(({files}) => files.length === 0)) return notice('no test ran, so there is no coverage.');
   if (packages.length === 0)
     throw new UserError('no run holds coverage. Run Jest with --coverage, under the preset or the runner.');
   for (const shards of packages) {
@@ -87,6 +88,14 @@ async function writeCoverage(
     add(shard, untested);
   }
 
+  const missing = [...loaded].filter(path => !existsSync(path)).map(path => relativePath(rootDir, path));
+  if (missing.length > 0)
+    notice(
+      oneLine(
+        `warning: these sources are not here, so their figures are counted but their lines cannot be shown: ${missing.slice(0, 10).join(', ')}${missing.length > 10 ? ` and ${missing.length - 10} more` : ''}. Generate them first.`,
+      ),
+    );
+
   // Jest takes a threshold's path to be relative to the working directory.
   const [cwd, theirs] = [process.cwd(), movePath(config.cwd, {from: config.rootDir, to: rootDir})];
   const results = {} as Reporters.AggregatedResult;
@@ -112,12 +121,13 @@ function localRoot(shards: readonly StoredCoverage[], name: string | undefined):
       .slice(0, 20)
       .map(use => ({shard, use})),
   );
-  const found = [...below, ...roots].find(
-    root =>
-      existsSync(root) &&
-      packageName(root) === name &&
-      samples.every(({shard, use}) => existsSync(shard.pathOf(use, root))),
-  );
+  const missingUnder = (root: string): string[] =>
+    samples.map(({shard, use}) => shard.pathOf(use, root)).filter(path => !existsSync(path));
+  // A generated source may be missing from a fresh checkout.
+  const [found] = [...below, ...roots]
+    .filter(root => existsSync(root) && packageName(root) === name)
+    .filter(root => missingUnder(root).length < samples.length || samples.length === 0 || name !== undefined)
+    .sort((a, b) => missingUnder(a).length - missingUnder(b).length);
   if (!found)
     throw new UserError(
       `the sources of ${name ?? roots[0]} are not here. Run report --coverage in a checkout of the commit that was tested.`,

@@ -10,6 +10,7 @@ import {Child, howEnded} from './child';
 import {CommandProcesses} from './command-processes';
 import {finishRun, prepareContinuation} from './continue';
 import {logDeaths, processesOf} from './deaths';
+import {storeFailedStart} from './failed-start';
 
 export interface RunOptions {
   maxRuns: number;
@@ -46,6 +47,7 @@ async function supervise(
 ): Promise<number> {
   const folders = new Set<string>();
   let crashed = false;
+  const began = Date.now();
   for (let round = 1; ; round++) {
     const known = new Map([...folders].map(folder => [folder, readStoredRun(folder, notice).crashes.length]));
     const death = await child.run();
@@ -87,6 +89,7 @@ async function supervise(
       notice(`${stoppedBy} was reached. What has not run is reported as not run.`);
     } else if (joined.length === 0) {
       stoppedBy = 'a command that ended before any test';
+      if (round === 1 && death.exitCode !== 0) storeFailedStart(death, began);
       notice(
         `the command ended (${howEnded(death)}) before any test was recorded.${round === 1 ? ` ${NEEDS}` : ''}`,
       );

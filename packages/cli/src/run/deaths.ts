@@ -1,11 +1,11 @@
 import {rmSync} from 'node:fs';
-import {attribute, codeOf, type Death, lastRecord} from '#core/causes';
+import {attribute, type Death, lastRecord} from '#core/causes';
 import type {Crash, Marker} from '#core/formats';
 import {rerunCommand} from '#core/messages';
 import {continuation, lostMarker, rebuildFiles, unloggedDeaths} from '#core/recovery';
 import {logCrash, logRun, readJobs, readStoredRun, type StoredJob, type StoredRun} from '#core/run-folder';
 import {notice} from '#core/text';
-import {fileKey} from '#core/verdicts';
+import {codeOf, fileKey} from '#core/verdicts';
 import {howEnded, throughShell} from './child';
 import type {CommandProcesses} from './command-processes';
 

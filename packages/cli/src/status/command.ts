@@ -1,9 +1,8 @@
-import {codeOf} from '#core/causes';
 import {distinctCrashes} from '#core/formats';
 import {describeActivity} from '#core/messages';
 import {findRun, readStoredRun} from '#core/run-folder';
 import {notice, oneLine} from '#core/text';
-import {fullName} from '#core/verdicts';
+import {codeOf, fullName} from '#core/verdicts';
 import {reportOfRun} from '#reporter';
 
 export function status(dir?: string): void {

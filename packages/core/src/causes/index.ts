@@ -1,6 +1,6 @@
 // From a death to a crash: why it ended, and what is blamed.
 export * from './blame';
-export * from './cause-code';
+
 export * from './clues';
 export * from './evidence';
 export * from './explain-death';

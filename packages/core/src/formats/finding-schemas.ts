@@ -105,6 +105,8 @@ export const findingSchema = z.discriminatedUnion('kind', [
 
 export type Finding = z.infer<typeof findingSchema>;
 export type FindingOf<Kind extends Finding['kind']> = Extract<Finding, {kind: Kind}>;
+/** A finding that explains a failure. */
+export type Note = FindingOf<'timeout' | 'changedState'>;
 export type Handle = z.infer<typeof handle>;
 export type Maker = Pick<Handle, keyof typeof maker>;
 export type StateChange = z.infer<typeof change>;

@@ -102,6 +102,8 @@ const testDetail = z.object({
   command: z.string().optional(),
   /** Of the tries before its last. */
   earlierErrors: z.array(z.string()).optional(),
+  /** What we have added to its `failureMessages`. */
+  notes: z.array(z.string()).optional(),
 });
 
 /** How a file spent its time, in milliseconds. */
@@ -173,6 +175,8 @@ export const journalSchema = z.discriminatedUnion('type', [
     mode: jobMode,
     serial: z.boolean(),
     purpose: jobPurpose.optional(),
+    /** Under `retryFailed`, which retry of the file it belongs to. */
+    retry: z.number().optional(),
     at: z.string(),
     memory,
     node: z.string().optional(),
@@ -357,12 +361,15 @@ export const crashSchema = z.object({
   onlyToTrace: z.boolean().optional(),
 });
 
+const attemptReason = z.enum(['first', 'resume', 'confirm', 'trace', 'experiment', 'retry', 'earlier-run']);
+
 const span = z.object({
   workerId: z.number(),
   start: z.number(),
   end: z.number(),
   died: z.boolean(),
-  /** It was a further run, under `retryFailed`. */
+  reason: attemptReason.optional(),
+  /** It belongs to a further try, under `retryFailed`. */
   retry: z.boolean().optional(),
 });
 
@@ -383,11 +390,21 @@ const fileReport = z.object({
   command: z.string().optional(),
   /** It passed in the run that this one continues, and did not run again. */
   kept: z.boolean().optional(),
+  /** A timer, a handle or a request of its own outlived it. */
+  leftWork: z.boolean().optional(),
+  /** An error struck it that came, or may have come, from work that an earlier file left. */
+  hadLateError: z.boolean().optional(),
+  /** The end of `error` is a failure of the run, such as in a fixture's teardown. */
+  hasRunError: z.boolean().optional(),
+  /** What Jest's reporters got. Stored only where a later run may keep the file. */
+  console: z.array(consoleEntry).optional(),
 });
 
 /** What has to be the same for one run to continue another. */
 const fingerprint = z.object({
   commit: z.string(),
+  /** Absent from a release that did not store all that a kept file needs. */
+  tree: z.string().optional(),
   /** A digest of each file that differs from the commit. */
   changes: z.record(z.string(), z.string()),
   /** A digest of each project's config. */
@@ -443,9 +460,13 @@ export const runLogSchema = z.discriminatedUnion('type', [
       })
       .optional(),
     crashLog: z.string().optional(),
+    /** What git had checked out. */
+    commit: z.string().optional(),
   }),
   z.object({type: z.literal('planned'), files: z.array(z.object({file: z.string(), project: z.string()}))}),
   z.object({type: z.literal('file'), report: fileReport}),
+  // A try that another attempt was to follow. A later `file` line replaces all of a file's tries.
+  z.object({type: z.literal('try'), report: fileReport, findings: z.array(findingSchema)}),
   z.object({type: z.literal('finding'), finding: findingSchema}),
   z.object({type: z.literal('fingerprint'), fingerprint}),
   // A death that fails nothing, or not yet. It is kept out of the crash log.
@@ -510,6 +531,7 @@ export const timingsSchema = z.object({
 });
 
 export type Experiment = z.infer<typeof experimentSchema>;
+export type AttemptReason = z.infer<typeof attemptReason>;
 export type Blamed = z.infer<typeof blamed>;
 export type Cause = z.infer<typeof cause>;
 export type CauseCode = z.infer<typeof causeCode>;

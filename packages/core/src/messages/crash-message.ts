@@ -1,10 +1,10 @@
 import {resolve, win32} from 'node:path';
-import {codeOf, isSameDeath} from '../causes/cause-code';
 import {isNativeFault} from '../causes/clues';
 import {ownerNamed, targetOf} from '../causes/target';
 import type {Crash, Phase} from '../formats/schemas';
 import {innermostOwn, quoted, withoutRoot, withOwnCode} from '../stacks/frames';
 import {duration, oneLine, plain, plural} from '../text/plain';
+import {codeOf, isSameDeath} from '../verdicts/cause-code';
 import type {Recurrence} from '../verdicts/kinds';
 import {describeCulprit} from './culprit';
 import {megabytes, memoryRows} from './memory-rows';

@@ -1,10 +1,10 @@
-import {codeOf} from '../causes/cause-code';
 import {isNativeFault} from '../causes/clues';
 import type {Addon, Crash} from '../formats/schemas';
+import {describeStack, headOf, innermostOwn, quoted, withoutRoot} from '../stacks/frames';
 import {lazy} from '../system/lazy';
 import {clip, oneLine} from '../text/plain';
+import {codeOf} from '../verdicts/cause-code';
 import {megabytes} from './memory-rows';
-import {describeStack, headOf, innermostOwn, quoted, withoutRoot} from '../stacks/frames';
 
 const satisfies = lazy(
   () => require('semver/functions/satisfies') as typeof import('semver/functions/satisfies'),

@@ -3,4 +3,5 @@ export * from './defaults';
 export * from './of-project';
 export * from './plugin-types';
 export * from './resolve';
+export * from './run-wide';
 export * from './scalars';

@@ -6,17 +6,18 @@ import {attempt} from '../system/attempt';
 import {PACKAGES_DIR} from '../system/own-files';
 import {relativePath} from '../text/plain';
 import type {Options} from './defaults';
-import {resolveOptions} from './resolve';
+import {type OptionSources, resolveOptions} from './resolve';
 
-export function projectOptions(config: Config.ProjectConfig, {rootDir}: {rootDir: string}): Options {
-  return resolveOptions({
-    project: config.testEnvironmentOptions.abort,
-    runner: hasOurRunner(config) ? config.runnerOptions : undefined,
-    env: process.env,
-    rootDir,
-    projectRoot: config.rootDir,
-  });
-}
+export const projectOptions = (config: Config.ProjectConfig, run: {rootDir: string}): Options =>
+  resolveOptions(optionSources(config, run));
+
+export const optionSources = (config: Config.ProjectConfig, {rootDir}: {rootDir: string}): OptionSources => ({
+  project: config.testEnvironmentOptions.abort,
+  runner: hasOurRunner(config) ? config.runnerOptions : undefined,
+  env: process.env,
+  rootDir,
+  projectRoot: config.rootDir,
+});
 
 /** The same on every machine, unlike Jest's own project id. */
 export function projectName(config: Config.ProjectConfig, {rootDir}: {rootDir: string}): string {

@@ -20,8 +20,15 @@ const checked = (given: unknown, source: string): Partial<Options> =>
 
 export const RUN_PATHS = ['dir', 'crashLog', 'markerFile', 'timings', 'continueFrom'] as const;
 
-export function resolveOptions({project, runner, env, rootDir, projectRoot}: OptionSources): Options {
-  const options = {...DEFAULTS};
+export function resolveOptions(sources: OptionSources): Options {
+  const [{rootDir}, given] = [sources, givenOptions(sources)];
+  const paths = {dir: resolve(rootDir, DEFAULTS.dir), timings: resolve(rootDir, DEFAULTS.timings)};
+  return {...DEFAULTS, ...paths, ...given, findings: {...DEFAULTS.findings, ...given.findings}};
+}
+
+/** Only those that the user has set. */
+export function givenOptions({project, runner, env, rootDir, projectRoot}: OptionSources): Partial<Options> {
+  const options: Partial<Options> = {};
   for (const [given, source] of [
     [runner, 'the runner options'],
     [project, 'testEnvironmentOptions.abort'],

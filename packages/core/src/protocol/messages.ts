@@ -1,7 +1,7 @@
 // The messages between the runner and its workers.
 import type {Config} from '@jest/types';
 import type {Finding, StateChange} from '../formats/finding-schemas';
-import type {Memory, PhaseTimes, TestDetail, TestInfo} from '../formats/schemas';
+import type {Memory, Origin, PhaseTimes, TestDetail, TestInfo} from '../formats/schemas';
 import type {FixtureReply} from './bridge';
 import type {Graph} from './graph';
 import type {Plan} from './plan';
@@ -118,6 +118,8 @@ export interface JobSpec {
   plan: Plan;
   /** The only job of its file so far: it saves snapshots and sends each test's events to reporters as it goes. */
   alone: boolean;
+  /** Under `retryFailed`, which retry of the file it belongs to. */
+  retry?: number;
   /** How long to wait for work that the tests left behind: after the last of them, or after the file's end. */
   linger?: {ms: number; afterFile: boolean};
   workerCount?: number;
@@ -174,10 +176,12 @@ export interface JobReply<Result> {
   exact?: {error?: Graph; failureDetails?: Graph[]};
   /** The job's journal lines, unless it ran alone. */
   journal: string[];
-  /** The id of each test in `result.testResults`, unless it ran alone. Empty for one that is not known. */
+  /** The id of each test in `result.testResults`. Empty for one that is not known. */
   order: string[];
-  /** Work that another file left behind threw while this one ran. */
-  hadLateError?: boolean;
+  /** Who started the errors that came from an earlier file's work. Null where that is only possible. */
+  lateErrors: Array<Origin | null>;
+  /** A timer, a handle or a request of this file is still pending. */
+  leftWork?: boolean;
   /** The plan could not be followed in this Jest, so the job ran the whole file, as a first job does. */
   ignoredPlan?: boolean;
   details: {tests: Record<string, TestDetail>; ms?: PhaseTimes};

@@ -73,6 +73,7 @@ export function addJournal(
   const logsOf = groupBy(logs, ({id}) => id);
   const finished = new Map(before.finished);
   const partialRuns = new Map(before.partialRuns);
+  const failed = new Map<string, Finished>();
   const ranBefore = blamedIds(
     before.incidents.filter(incident => hasRunThrough(incident) || latestCrash(incident).leftBehind),
   );
@@ -81,12 +82,11 @@ export function addJournal(
   for (const [id, {verdict, snapshots = [], standIn}] of results) {
     const console = logsOf.get(id) ?? [];
     if (traced.has(id) && verdict.status === 'failed') continue;
-    if (!standIn)
-      finished.set(
-        id,
-        weighResults(finished.get(id), {verdict, snapshots, beforeEnd: beforeEnd.get(id), console, faithful}),
-      );
-    else {
+    if (!standIn) {
+      const seen = {verdict, snapshots, beforeEnd: beforeEnd.get(id), console, faithful};
+      finished.set(id, weighResults(finished.get(id), seen));
+      if (verdict.status === 'failed') failed.set(id, seen);
+    } else {
       const left = partialRuns.get(id) ?? {snapshots: [], console: []};
       const around = faithful || !left.around ? snapshots.map(use => ({...use, faithful})) : left.around;
       partialRuns.set(id, {
@@ -114,6 +114,7 @@ export function addJournal(
       ...progress,
       finished,
       partialRuns,
+      lastFailures: whole ? {finished: failed, errors} : before.lastFailures,
       afterAll: {...progress.afterAll, passed},
       errors: weighSeen(
         still(before.errors).filter(error => error.faithful || !passed.has(error.hook ?? '')),

@@ -1,12 +1,12 @@
 // Reads the results of the experiments, which alone may move blame away from what the marker named.
-import {isSameDeath} from '../causes/cause-code';
 import {hasTimedOut} from '../causes/clues';
 import {blamingLead} from '../causes/leads';
 import {targetOf} from '../causes/target';
 import type {Crash, RecordOf} from '../formats/schemas';
+import {isSameDeath} from '../verdicts/cause-code';
 import {fullName} from '../verdicts/identity';
 import {gotPast, hasWaited} from './outcomes';
-import {type JobResult, type Incident, latestCrash, type Progress} from './progress';
+import {type Incident, type JobResult, latestCrash, type Progress} from './progress';
 import {experimentOf} from './transitions';
 
 const inExperiment = ({incidents}: Progress, kind: 'wait' | 'absence'): Incident[] =>

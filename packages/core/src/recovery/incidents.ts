@@ -1,13 +1,13 @@
 // Groups a file's crashes into incidents, by what they are blamed on.
-import {isSameDeath} from '../causes/cause-code';
 import {targetOf} from '../causes/target';
 import type {Crash} from '../formats/schemas';
+import {isSameDeath} from '../verdicts/cause-code';
 import {stopReason} from './limits';
-import {outcomeOf, type Results} from './outcomes';
+import {incidentOutcome, type Results} from './outcomes';
 import {
-  type JobResult,
   type Incident,
   isOpen,
+  type JobResult,
   latestCrash,
   type Policy,
   type Progress,
@@ -34,7 +34,7 @@ export function settleIncidents(
   return progress.incidents.map(incident => {
     const outcome =
       isOpen(incident) || incident.state === 'throw'
-        ? outcomeOf(incident, attempt, results, policy)
+        ? incidentOutcome(incident, attempt, results, policy)
         : undefined;
     if (!outcome) return incident;
     const result = incident.target.type === 'test' ? progress.finished.get(incident.target.id) : undefined;

@@ -3,6 +3,7 @@ export * from './finishing/finish-file';
 export * from './finishing/idle-entries';
 export * from './finishing/save-snapshots';
 export * from './finishing/verdicts';
+export * from './inherit';
 export * from './limits';
 export * from './merge-progress';
 export * from './next-job';

@@ -13,7 +13,7 @@ import {
   type Progress,
 } from './progress';
 import {awaitsTrace, comesLast, isTracedJob, tracesAlone} from './transitions';
-import {hasProvisionalResults, isJudged, mayReplay} from './trust';
+import {hasProvisionalResults, isJudged, mayReplay, owesWholeJob} from './trust';
 
 /** Where a file stands between two jobs. The first that applies, in this order. */
 type Situation =
@@ -22,6 +22,7 @@ type Situation =
   | 'retry-needs-earlier-tests'
   | 'over-limit'
   | 'death-in-doubt'
+  | 'never-whole'
   | 'work-left'
   | 'results-in-doubt'
   | 'never-listed'
@@ -53,6 +54,7 @@ export function nextPlan(progress: Progress, policy: Policy): Plan | null {
       );
     case 'retry-needs-earlier-tests':
     case 'death-in-doubt':
+    case 'never-whole':
     case 'results-in-doubt':
       return planFor(progress, policy, 'replay');
   }
@@ -73,6 +75,7 @@ function situationOf(progress: Progress, open: readonly Incident[], policy: Poli
     isTracedJob(progress, policy) ||
     open.some(({state, hypotheses}) => state === 'experiment' && hypotheses.at(-1) === latest);
   if (replays && latest && !canWait) return 'death-in-doubt';
+  if (open.length === 0 && owesWholeJob(progress, policy)) return 'never-whole';
   if (
     unfinishedIds(progress).length > 0 ||
     progress.incidents.some(incident => awaitsStandIn(incident, policy))

@@ -8,7 +8,7 @@ import {isFaithful, mayReplay} from './trust';
 export type Results = ReadonlyMap<string, RecordOf<'result'>>;
 
 /** Undefined if the job did not reach the test, hook or phase that crashed. */
-export function outcomeOf(
+export function incidentOutcome(
   incident: Incident,
   attempt: JobResult,
   results: Results,

@@ -1,7 +1,7 @@
-import {codeOf} from '../causes/cause-code';
 import {isPhase, targetOf} from '../causes/target';
 import type {Crash, JobMode} from '../formats/schemas';
 import type {Plan, StandIn} from '../protocol/plan';
+import {codeOf} from '../verdicts/cause-code';
 import {groupBy} from '../verdicts/identity';
 import {
   blamedIds,

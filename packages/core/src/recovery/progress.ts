@@ -23,6 +23,8 @@ export interface Progress {
   /** For a share of a split file, the ids of its tests. */
   scope: ReadonlySet<string> | null;
   finished: ReadonlyMap<string, Finished>;
+  /** What failed in the latest faithful job that reached the file's end, even if it had passed before. */
+  lastFailures: Pick<Progress, 'finished' | 'errors'>;
   /** What tests had done when their worker died. */
   partialRuns: ReadonlyMap<string, PartialRun>;
   incidents: readonly Incident[];
@@ -180,6 +182,7 @@ export const NO_PROGRESS: Progress = {
   tests: null,
   scope: null,
   finished: new Map(),
+  lastFailures: {finished: new Map(), errors: []},
   partialRuns: new Map(),
   incidents: [],
   doubted: [],

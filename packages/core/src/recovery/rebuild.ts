@@ -2,21 +2,13 @@
 import {attribute} from '../causes/blame';
 import {markerWithoutTest} from '../causes/evidence';
 import type {Death} from '../causes/explain-death';
-import {isPhase} from '../causes/target';
 import type {Crash, Marker, RecordOf, Span} from '../formats/schemas';
 import {isSideJob, type Plan} from '../protocol/plan';
 import type {StoredJob, StoredRun} from '../run-folder/read';
 import {fileKey, groupBy} from '../verdicts/identity';
+import {closeIncidents, inheritCrashes} from './inherit';
 import {nextPlan} from './next-job';
-import {
-  type Incident,
-  isOpen,
-  type JobResult,
-  NO_PROGRESS,
-  type Policy,
-  type Progress,
-  stands,
-} from './progress';
+import {type JobResult, NO_PROGRESS, type Policy, type Progress} from './progress';
 import {recover} from './recover';
 
 export interface RebuiltFile {
@@ -24,6 +16,8 @@ export interface RebuiltFile {
   project: string;
   progress: Progress;
   policy: Policy;
+  /** Which retry the journals end in, or 0. `progress` and `spans` are of that try. */
+  retry: number;
   spans: Span[];
 }
 
@@ -74,9 +68,11 @@ export function rebuildFiles(
       coverage: false,
     };
     let progress = NO_PROGRESS;
-    const spans: Span[] = [];
+    let [retry, spans]: [number, Span[]] = [0, []];
     for (const job of ofFile) {
       const {start, records, worker} = job;
+      if (start.retry && start.retry > retry)
+        [progress, retry, spans] = [inheritCrashes(progress), start.retry, []];
       const end = endOf(job);
       const crash = end ? undefined : crashOf.get(start.job);
       const ending: JobResult['ending'] = crash
@@ -101,7 +97,7 @@ export function rebuildFiles(
     }
     const {file, project} = (ofFile[0] as StoredJob).start;
     // A job may have been only a share of its file, so what it left out is still to do.
-    rebuilt.set(key, {file, project, progress: {...progress, gone: new Set()}, policy, spans});
+    rebuilt.set(key, {file, project, progress: {...progress, gone: new Set()}, policy, retry, spans});
   }
   return rebuilt;
 }
@@ -111,19 +107,8 @@ export function continuation({progress: rebuilt, policy}: RebuiltFile): {
   progress: Progress;
   plan: Plan | null;
 } {
-  const incidents = rebuilt.incidents.map(incident =>
-    isOpen(incident) && incident.state !== 'serial' && !wasOnlyCutOff(incident)
-      ? {...incident, state: 'throw' as const}
-      : incident,
-  );
-  const abandoned = rebuilt.abandoned || (rebuilt.tests === null && incidents.some(stands));
-  const progress = {...rebuilt, incidents, abandoned};
+  const progress = closeIncidents(rebuilt);
   return {progress, plan: nextPlan(progress, policy)};
-}
-
-/** A file that was loading when Jest died elsewhere gets one more try, or all its tests would be lost. */
-function wasOnlyCutOff({target, crashes}: Incident): boolean {
-  return isPhase(target, 'load') && crashes.length === 1 && crashes[0].cause.kind === 'unknown';
 }
 
 function endOf({records}: StoredJob): RecordOf<'end'> | undefined {

@@ -5,9 +5,9 @@ import {afterExperiment, crashConfirmedByAbsence} from './experiments';
 import {addCrash, contextOf, settleIncidents, shareLead} from './incidents';
 import {nextPlan, unfinishedIds} from './next-job';
 import {planFor} from './plan-job';
-import {type JobResult, blamedIds, isOpen, type Policy, type Progress, type DeathStatus} from './progress';
+import {blamedIds, type DeathStatus, isOpen, type JobResult, type Policy, type Progress} from './progress';
 import {advance, awaitsTrace} from './transitions';
-import {isFaithful} from './trust';
+import {isFaithful, withLastFailures} from './trust';
 import {weighDeath} from './weigh-death';
 
 /** A file that defines new tests on every load would otherwise never run out of work. */
@@ -60,7 +60,14 @@ function recoverFrom(before: Progress, attempt: JobResult, policy: Policy): Reco
     step.progress.loadsWithNewTests >= MAX_LOADS_WITH_NEW_TESTS
       ? {...step.progress, abandoned: true}
       : step.progress;
-  return {crashes: [], dismissed, ...step, progress, next: step.next ?? nextPlan(progress, policy)};
+  const next = step.next ?? nextPlan(progress, policy);
+  return {
+    crashes: [],
+    dismissed,
+    ...step,
+    progress: next ? progress : withLastFailures(progress, policy),
+    next,
+  };
 }
 
 function afterEnding(before: Progress, progress: Progress, attempt: JobResult, policy: Policy): Step {

@@ -3,14 +3,17 @@
 //   - a pass stands, wherever it was seen;
 //   - a failure or a death in a job that was not faithful is provisional until a replay confirms it;
 //   - what only such a job saw never changes or deletes a stored snapshot.
+// That pieces a try together, which is safe only in a file that a crash fails anyway. Any other needs one whole job.
 import type {SnapshotUse} from '../formats/schemas';
 import {fullName} from '../verdicts/identity';
 import {belongsTo} from '../verdicts/snapshot-keys';
 import {
-  type JobResult,
   blamedIds,
   type Finished,
+  isExcused,
   isOpen,
+  type JobResult,
+  latestCrash,
   type Policy,
   type Progress,
   type Seen,
@@ -41,6 +44,27 @@ export function weighResults(kept: Finished | undefined, seen: Finished): Finish
   if (!kept || isProvisional(kept)) return seen;
   // A second pass has the better snapshots and output, if it was faithful and the first was not.
   return !kept.faithful && seen.faithful && seen.verdict.status === kept.verdict.status ? seen : kept;
+}
+
+/** Whether no crash fails the file, or none has yet. */
+export const mayEndGreen = ({incidents}: Progress, policy: Policy): boolean =>
+  incidents.every(incident => isExcused(incident, policy) || (isOpen(incident) && policy.flaky === 'pass'));
+
+/** Whether a file that may end green has yet to run whole. A skip by request leaves that to `resume`. */
+export const owesWholeJob = (progress: Progress, policy: Policy): boolean =>
+  progress.view !== 'whole' &&
+  mayEndGreen(progress, policy) &&
+  (mayReplay(policy) || progress.incidents.every(incident => latestCrash(incident).decision !== 'skip'));
+
+/** In a file that no crash fails, an earlier pass does not overrule a failure in its one whole job. */
+export function withLastFailures(progress: Progress, policy: Policy): Progress {
+  if (!mayEndGreen(progress, policy)) return progress;
+  const {finished, errors} = progress.lastFailures;
+  return {
+    ...progress,
+    finished: new Map([...progress.finished, ...finished]),
+    errors: weighSeen(progress.errors, errors, ({hook, message}) => hook ?? message),
+  };
 }
 
 /** Adds what a job saw outside its tests. Of two with the same key, the first faithful one is kept. */

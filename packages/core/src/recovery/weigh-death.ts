@@ -1,6 +1,6 @@
 import type {Crash} from '../formats/schemas';
-import {type JobResult, isOpen, type Policy, type Progress, type DeathStatus} from './progress';
-import {isFaithful, isJudged, mayReplay} from './trust';
+import {type DeathStatus, isOpen, type JobResult, type Policy, type Progress} from './progress';
+import {isFaithful, isJudged, mayEndGreen, mayReplay} from './trust';
 
 /**
  * Applies the rule in trust.ts to a death.
@@ -30,8 +30,10 @@ export function weighDeath(
     progress.doubted.some(other => other.blamed.key === blamed.key && !other.resumed);
   if (needsEarlierTests && !isFaithful(attempt) && !again && mayReplay(policy)) return 'doubted';
   const judged = ids.length > 0 ? ids.every(isJudged(progress)) : progress.afterAll.passed.has(blamed.key);
-  // A pass without the earlier tests does not overrule a death whose lead may be one of them.
+  // A pass without the earlier tests does not overrule a death that their work may have caused.
+  const mayBeLeftover = crash.lead ?? (crash.pendingWork && !crash.ownerKnown);
   const mayBeVictim =
-    crash.lead && ids.length > 0 && ids.every(id => progress.finished.get(id)?.faithful === false);
-  return judged && !mayBeVictim && blamed.kind !== 'suspects' ? 'overruled' : 'crash';
+    mayBeLeftover && ids.length > 0 && ids.every(id => progress.finished.get(id)?.faithful === false);
+  const isOverruled = judged && !mayBeVictim && blamed.kind !== 'suspects' && !mayEndGreen(progress, policy);
+  return isOverruled ? 'overruled' : 'crash';
 }

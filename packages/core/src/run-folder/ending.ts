@@ -1,6 +1,7 @@
 // What fails a run besides its tests, and the status that Jest exits with. Both come after the last result.
 import type {Config} from '@jest/types';
 import type {Finding} from '../formats/finding-schemas';
+import type {FileReport} from '../formats/schemas';
 import {isJestCli} from '../internals/jest-packages';
 import {isUnfinished} from '../internals/jest-stages';
 import {onReporterError} from '../internals/reporter-errors';
@@ -10,6 +11,7 @@ import {clip, plain} from '../text/plain';
 /** Sent as an event on `process`, because the runner and the reporter may come from two installed copies. */
 const FAILURE = Symbol.for('jest-abort.failure');
 const FINDING = Symbol.for('jest-abort.finding');
+const REPORT = Symbol.for('jest-abort.file-report');
 const events: NodeJS.EventEmitter = process;
 
 export interface EndingListener {
@@ -35,6 +37,16 @@ export const announceFinding = (finding: Finding): void => void events.emit(FIND
 export function onFinding(listener: (finding: Finding) => void): () => void {
   events.on(FINDING, listener);
   return () => void events.off(FINDING, listener);
+}
+
+/** Gives our reporters what the runner knows of a file, just before Jest gives them its result for `test`. */
+export const announceReport = (test: object, report: FileReport): void =>
+  void events.emit(REPORT, test, report);
+
+/** Returns the undo. */
+export function onReport(listener: (test: object, report: FileReport) => void): () => void {
+  events.on(REPORT, listener);
+  return () => void events.off(REPORT, listener);
 }
 
 /** Returns the undo. */

@@ -1,4 +1,5 @@
 // Writing, finding and reading a run's folder.
+export * from './checkout';
 export * from './ending';
 export * from './file-report';
 export * from './files';

@@ -9,6 +9,7 @@ import {
   PARTITION_VARIABLE,
   SUPERVISOR_VARIABLE,
 } from '../protocol/messages';
+import {checkedOutCommit} from './checkout';
 import {isInDefaultPlace, openRun} from './files';
 import {describeLaunch} from './launch';
 import {joinSupervisor, supervisedRunId} from './supervision';
@@ -52,7 +53,7 @@ export function openJestRun(
   const folder = join(options.dir, runId);
   const jest = describeLaunch(globalConfig, config.cwd, options.commandPrefix);
   const header = {runId, rootDir, shard, jest, name: packageName(rootDir)};
-  openRun(folder, {...own, ...header, crashLog: options.crashLog});
+  openRun(folder, {...own, ...header, crashLog: options.crashLog, commit: checkedOutCommit(rootDir)});
   ignoreInGit(folder);
   if (supervised) joinSupervisor(process.env[SUPERVISOR_VARIABLE] ?? '', folder, options);
   if (options.crashLog) touch(options.crashLog);
@@ -64,6 +65,7 @@ export function openEarlyRun(folder: string, facts: Pick<RunHeader, 'runId' | 'r
   openRun(folder, {
     ...facts,
     name: packageName(facts.rootDir),
+    commit: checkedOutCommit(facts.rootDir),
     pid: process.pid,
     early: true,
     tellsExit: true,

@@ -13,6 +13,7 @@ import type {
   Marker,
   RecordOf,
   RunHeader,
+  RunRecord,
   UncountedDeath,
 } from '../formats/schemas';
 import {isAlive} from '../system/process-table';
@@ -27,6 +28,8 @@ export interface StoredRun {
   latest: RunHeader;
   planned: Map<string, {file: string; project: string}>;
   reported: Map<string, FileReport>;
+  /** The tries of each file that is not in `reported`, since another attempt was to follow. */
+  tries: Map<string, Array<Extract<RunRecord, {type: 'try'}>>>;
   finished?: {at: string; interruptedBy?: string};
   /** `failures` and `exit` are those of the latest Jest process. */
   failures: string[];
@@ -57,6 +60,7 @@ type LogFacts = Pick<
   StoredRun,
   | 'planned'
   | 'reported'
+  | 'tries'
   | 'uncounted'
   | 'finished'
   | 'exit'
@@ -71,6 +75,7 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
   const log: LogFacts = {
     planned: new Map(),
     reported: new Map(),
+    tries: new Map(),
     uncounted: [],
     cutOff: [],
     failures: [],
@@ -88,6 +93,10 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
         break;
       case 'file':
         log.reported.set(fileKey(record.report), record.report);
+        log.tries.delete(fileKey(record.report));
+        break;
+      case 'try':
+        log.tries.set(fileKey(record.report), [...(log.tries.get(fileKey(record.report)) ?? []), record]);
         break;
       case 'finding':
         log.findings.push(record.finding);

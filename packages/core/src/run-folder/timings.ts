@@ -4,7 +4,7 @@ import {readText} from '../formats/text-files';
 import {UserError} from '../text/errors';
 import {groupBy} from '../verdicts/identity';
 import {isNotRun} from '../verdicts/kinds';
-import {firstRuns, timeOfTests} from './file-report';
+import {timeOfTests} from './file-report';
 
 export function readTimings(path: string): Map<string, number> {
   const parsed = parseStored(readText(path).text, schemas().timingsSchema);
@@ -31,7 +31,7 @@ export function timingsText(
 
 /** What the file would take without its crashes, hangs and retries. */
 function busyMs({spans: all, start, end, ms, tests}: FileReport): number {
-  const spans = firstRuns(all);
+  const spans = all.filter(({retry}) => !retry);
   if (spans.some(({died}) => died)) return (ms?.load ?? 0) + timeOfTests(tests);
   return spans.length > 1 ? spans.reduce((sum, span) => sum + span.end - span.start, 0) : end - start;
 }

@@ -8,7 +8,9 @@ const INLINE_MAP = /(?<=sourceMappingURL=data:application\/json;[^,]{0,30}base64
 
 export function movePath(path: string, {from, to}: Roots): string {
   const system = from.startsWith('/') ? posix : win32;
-  return system.isAbsolute(path) ? join(to, ...system.relative(from, path).split(system.sep)) : path;
+  // In a threshold's key, the slash at its end keeps `src/api/` from matching `src/api-old`.
+  const end = /[\\/]$/.test(path) ? '/' : '';
+  return system.isAbsolute(path) ? join(to, ...system.relative(from, path).split(system.sep), end) : path;
 }
 
 export function moveSourceMap(map: SourceMap, roots: Roots): SourceMap {

@@ -27,6 +27,21 @@ export function clip(text: string, length: number): string {
   return `${kept}… [${text.length - kept.length} more characters cut]`;
 }
 
+/** As `clip`, but drops each word that this or an earlier `clip` has cut: part of a secret would not be masked. */
+export function wholeWords(text: string, length: number): string {
+  return clip(text, length)
+    .split(/… \[\d+ more characters cut\]/)
+    .map((part, index, parts) =>
+      index < parts.length - 1
+        ? part
+            .split(/(?<=\s)/)
+            .filter(word => /\s$/.test(word))
+            .join('')
+        : part,
+    )
+    .join('…');
+}
+
 export function lastLines(text: string, count: number, cutBefore = false): string[] {
   const lines = text.split('\n').filter(line => line.trim() !== '');
   const kept = lines.slice(-count).map(line => clip(plain(line), 400));

@@ -2,29 +2,16 @@
 import type {JournalRecord, PhaseTimes, TestDetail, TestInfo, Verdict} from '../formats/schemas';
 import {positionMapper} from '../stacks/source-position';
 import {clip} from '../text/plain';
-import {occurrenceCounter} from './identity';
 import {crashDetailOf} from './kinds';
 
 export interface JobDetails {
-  /** By the key that `testKeys` gives. */
-  tests: Record<string, TestDetail>;
+  /** By test id. */
+  tests: Record<string, TestDetail & {thrown?: unknown}>;
   ms?: PhaseTimes;
 }
 
-type Titled = Pick<Verdict, 'ancestorTitles' | 'title'>;
-
 /** Of one test's output, and of one earlier error. */
 const MOST_CHARACTERS = 20_000;
-
-export const titlePathOf = ({ancestorTitles, title}: Titled): string[] => [...ancestorTitles, title];
-
-/** A key for each test of a file that is the same in every run, and tells namesakes apart. */
-export const testKeys = (tests: readonly Titled[]): string[] => keysOf(tests.map(titlePathOf));
-
-export function keysOf(titlePaths: readonly string[][]): string[] {
-  const occurrence = occurrenceCounter();
-  return titlePaths.map(titlePath => `${occurrence(titlePath)} ${titlePath.join('\n')}`);
-}
 
 export const errorOfTry = ({failureMessages}: Pick<Verdict, 'failureMessages'>): string =>
   clip(failureMessages.join('\n\n'), MOST_CHARACTERS);
@@ -46,6 +33,7 @@ export class DetailCollector {
   #ms: PhaseTimes | undefined;
   readonly #output = new Map<string, string>();
   readonly #errors = new Map<string, string[]>();
+  readonly #thrown = new Map<string, unknown>();
 
   add(record: JournalRecord): void {
     switch (record.type) {
@@ -61,6 +49,7 @@ export class DetailCollector {
       }
       case 'result': {
         const {id, verdict, provisional} = record;
+        if (verdict.thrown && !provisional) this.#thrown.set(id, verdict.thrown);
         if (provisional) this.#errors.set(id, [...(this.#errors.get(id) ?? []), errorOfTry(verdict)]);
         else if (verdict.status !== 'failed' && !this.#errors.has(id)) this.#output.delete(id);
         return;
@@ -71,12 +60,11 @@ export class DetailCollector {
   }
 
   details(): JobDetails {
-    const keys = keysOf(this.#tests.map(({titlePath}) => titlePath));
     const original = positionMapper(this.#sourceMap);
-    const tests = this.#tests.map(({id, place}, index): [string, TestDetail] => {
+    const tests = this.#tests.map(({id, place}): [string, TestDetail] => {
       const output = this.#output.get(id);
       return [
-        keys[index] ?? '',
+        id,
         {
           line: (place && original(place))?.line,
           ...(output && {
@@ -86,6 +74,7 @@ export class DetailCollector {
                 : output,
           }),
           ...(this.#errors.has(id) && {earlierErrors: this.#errors.get(id)}),
+          ...(this.#thrown.has(id) && {thrown: this.#thrown.get(id)}),
         },
       ];
     });
@@ -100,18 +89,9 @@ export function mergeDetails(first: JobDetails, later: JobDetails): JobDetails {
   return {tests, ms: first.ms ?? later.ms};
 }
 
-export function withDetails(tests: readonly Verdict[], {tests: details}: JobDetails): Verdict[] {
-  const keys = testKeys(tests);
-  return tests.map((test, index) => ({...test, ...details[keys[index] ?? '']}));
-}
-
-/** Undoes `withDetails`. */
-export function splitDetails(stored: readonly Verdict[]): {tests: Verdict[]; details: JobDetails['tests']} {
-  const keys = testKeys(stored);
-  const details: JobDetails['tests'] = {};
-  const tests = stored.map(({line, output, command, earlierErrors, ...test}, index) => {
-    details[keys[index] ?? ''] = {line, output, command, earlierErrors};
-    return test;
-  });
-  return {tests, details};
+/** Only the fields that Jest knows. */
+export function withoutDetails(verdict: Verdict): Verdict {
+  const bare = {...verdict};
+  for (const name of ['line', 'output', 'command', 'earlierErrors', 'notes', 'thrown']) delete bare[name];
+  return bare;
 }

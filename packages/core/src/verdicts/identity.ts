@@ -1,8 +1,13 @@
-import type {TestInfo} from '../formats/schemas';
+import type {TestInfo, Verdict} from '../formats/schemas';
 
 export type Collected = Omit<TestInfo, 'id'>;
 
 export const fullName = (titlePath: readonly string[]): string => titlePath.join(' ');
+
+export const titlePathOf = ({ancestorTitles, title}: Pick<Verdict, 'ancestorTitles' | 'title'>): string[] => [
+  ...ancestorTitles,
+  title,
+];
 
 /** One file may run in several projects. */
 export const fileKey = ({file, project}: {file: string; project: string}): string => `${project}\0${file}`;
@@ -36,6 +41,17 @@ export function identify(tests: readonly Collected[], known: readonly TestInfo[]
     while (!ids.has(test) && taken.has(id)) id += '+';
     return {id, ...test};
   });
+}
+
+/** For each of `tests`, the same test among the verdicts of another try. */
+export function sameTests(tests: readonly Verdict[], others: readonly Verdict[]): Array<Verdict | undefined> {
+  const collected = (test: Verdict): Collected => ({
+    titlePath: titlePathOf(test),
+    place: test.line === undefined ? null : {line: test.line, column: 0},
+  });
+  return identify(tests.map(collected), identify(others.map(collected), null)).map(
+    ({id}) => others[Number(id)],
+  );
 }
 
 /** Returns a function that says how many times it has seen a title path before. */

@@ -1,4 +1,5 @@
 // How a test is identified, and the verdicts that we make ourselves.
+export * from './cause-code';
 export * from './identity';
 export * from './kinds';
 export * from './snapshot-keys';

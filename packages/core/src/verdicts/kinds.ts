@@ -1,6 +1,7 @@
 // The verdicts that we make ourselves, and how to recognise them. Separate from recovery, which workers do not need.
 import type {Crash, Verdict} from '../formats/schemas';
 import {attempt} from '../system/attempt';
+import {codeOf} from './cause-code';
 import {fullName} from './identity';
 
 /** Goes in a verdict's `failureDetails`, for reporters and for whoever reads `--json`. */
@@ -46,6 +47,12 @@ export function crashDetailOf({failureDetails}: {failureDetails?: unknown[]}): C
       attempt(() => (detail as Partial<CrashDetail> | null)?.crash?.status) === 'crashed',
   );
 }
+
+/** The test did not crash, as far as is known: the run ended while it was running. */
+export const wasCutOff = ({crash}: CrashDetail): boolean => codeOf(crash) === 'cut-off';
+
+/** A failure that is no crash. */
+export const isOrdinaryFailure = (test: Verdict): boolean => test.status === 'failed' && !crashDetailOf(test);
 
 export interface Recurrence {
   crashes: number;

@@ -12,7 +12,7 @@ const pattern = fc.record({turns: fc.array(fc.boolean(), {minLength: 1, maxLengt
 const always = fc.constant({turns: [true], cycle: true});
 
 /** In a `steady` file every load is the same, and only tests and hooks crash, each time they are reached. */
-function files({steady = false} = {}) {
+function files({steady = false, flaky = false} = {}) {
   const unsteady = arbitrary => (steady ? never : arbitrary);
   const fault = fc.record({
     on: steady ? always : fc.oneof(always, pattern),
@@ -29,8 +29,9 @@ function files({steady = false} = {}) {
     title,
     off: sometimes(fc.constantFrom('pending', 'todo'), 5),
     concurrent: flag(3),
-    fails: flag(10),
-    fault: sometimes(fault, 4),
+    fails: flaky ? never : flag(10),
+    fault: sometimes(fault, flaky ? 10 : 4),
+    ...(flaky && {flaky: sometimes(pattern, 3), leavesState: flag(3), needsClean: flag(4)}),
     placeless: flag(6),
     randomTitle: unsteady(flag(8)),
     loads: unsteady(sometimes(pattern, 6)),
@@ -38,11 +39,11 @@ function files({steady = false} = {}) {
   const block = depth =>
     fc.record({
       title,
-      beforeAll: sometimes(fault, 5),
-      afterAll: sometimes(fault, 5),
+      beforeAll: sometimes(fault, flaky ? 15 : 5),
+      afterAll: sometimes(fault, flaky ? 15 : 5),
       children: fc.array(depth === 0 ? test : fc.oneof(test, test, block(depth - 1)), {maxLength: 5}),
     });
-  const rare = unsteady(sometimes(fault, 8));
+  const rare = unsteady(sometimes(fault, flaky ? 30 : 8));
   const faults = fc.record({startup: rare, load: rare, between: rare, teardown: rare, idle: rare});
   return fc.record({root: block(2), faults});
 }
@@ -73,7 +74,13 @@ function build({root, faults}) {
           afterAll: arm(node.afterAll),
           children: node.children.map(walk),
         }
-      : {...node, line: node.placeless ? undefined : ++line, loads: turn(node.loads), fault: arm(node.fault)};
+      : {
+          ...node,
+          line: node.placeless ? undefined : ++line,
+          loads: turn(node.loads),
+          flaky: turn(node.flaky),
+          fault: arm(node.fault),
+        };
   const armed = Object.entries(faults).map(([phase, fault]) => [phase, arm(fault)]);
   return new SimulatedFile(walk(root), Object.fromEntries(armed));
 }

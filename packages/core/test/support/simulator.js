@@ -4,7 +4,10 @@
 // A test is {title, line, off, concurrent, fails, randomTitle, loads, fault}; `loads(n)` says
 // whether the nth load defines it. A fault is {phase, on(n), hang, unreadable, ownerless}; `on(n)` says whether it
 // strikes the nth time it is reached. Both count from 0. Tracing names its `owner`, and hides one that is `shy`.
+// A test is `flaky(n)` on its nth start, and one that `needsClean` fails after one that `leavesState`.
 // A test that `leaves` work behind kills the next `slow` one, or the wait in its place.
+const {nextAttempt, outcomeOf} = require('../../src/attempts');
+const {fileFrom} = require('../../src/run-folder/file-report');
 const {attribute} = require('../../src/causes/blame');
 const {fullName, identify} = require('../../src/verdicts/identity');
 const {WHOLE_FILE} = require('../../src/protocol/plan');
@@ -183,8 +186,9 @@ class Job {
       const fault = node.diesWithoutState && !this.#hasState ? {on: () => true} : node.fault;
       this.#pass(fault, {phase: fault?.phase ?? 'test', ...marker(owner)}, flying);
       if (node.leaves) this.#leftBy = id;
-      this.#hasState ||= node.leavesState;
-      const failed = node.fails || (node.needsState && !this.#hasState);
+      const [isDirty, isFlaky] = [node.needsClean && this.#hasState, node.flaky?.(starts.get(id) - 1)];
+      this.#hasState ||= node.leavesState && !isFlaky;
+      const failed = node.fails || (node.needsState && !this.#hasState) || isDirty || isFlaky;
       this.records.push({type: 'result', id, verdict: blankVerdict(titlePath, failed ? 'failed' : 'passed')});
     });
     if (batch.length > 0) this.#pass(faults.between, {phase: 'between'});
@@ -222,4 +226,29 @@ function runFile(file, options = {}) {
   return {progress, policy, plans, crashes, verdicts: verdictsOf(progress, policy, '/project')};
 }
 
-module.exports = {MAX_CONCURRENCY, runFile, SimulatedFile};
+/** Runs a file through all of its tries, by the one function that says what comes next. */
+function runTries(file, {maxJobs = 1500, ...given}) {
+  const policy = {...POLICY, reloads: given.retries, ...given};
+  const [tries, jobs] = [[], []];
+  for (let start; (start = nextAttempt({tries}, policy));) {
+    let underWay = {progress: start.progress ?? NO_PROGRESS, next: start.plan, timeouts: [], isStart: true};
+    for (let attempt; (attempt = nextAttempt({tries, underWay}, policy));) {
+      const {records, evidence} = file.run(attempt.plan);
+      const ending = evidence ? {kind: 'died', crash: attribute(evidence)} : {kind: 'finished'};
+      const {progress, next, crashes} = recover(
+        underWay.progress,
+        {...attempt.plan, records, ending},
+        policy,
+      );
+      if (jobs.push({...attempt, records, ending, crashes, retry: tries.length}) > maxJobs)
+        throw new Error('The file did not end');
+      underWay = {...underWay, progress, next, isStart: false};
+    }
+    const tests = verdictsOf(underWay.progress, policy, '/project').map(({verdict}) => verdict);
+    const report = fileFrom({file: 'a.test.js', project: '', spans: []}, tests, [], 0);
+    tries.push({...underWay, reason: start.reason, report, findings: []});
+  }
+  return {tries, jobs, ...outcomeOf(tries, {rootDir: '/project'})};
+}
+
+module.exports = {MAX_CONCURRENCY, runFile, runTries, SimulatedFile};

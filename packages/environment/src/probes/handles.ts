@@ -1,4 +1,5 @@
 // Notes who makes each socket, server, timer, child, watcher and thread, and lists those that are still open.
+import {executionAsyncResource} from 'node:async_hooks';
 import {subscribe} from 'node:diagnostics_channel';
 import type {Handle} from '#core/formats';
 import {isUserFile, libraryOf} from '#core/stacks';
@@ -6,7 +7,7 @@ import {PACKAGES_DIR} from '#core/system';
 import {relativePath} from '#core/text';
 import {groupBy} from '#core/verdicts';
 import {activeHandles, holdsProcess, threadHandles} from '../internals/node/handles';
-import {delayOf, dueIn, isActive, onTimer, repeats, type Timer} from '../internals/node/timers';
+import {callbackOf, delayOf, dueIn, isActive, onTimer, repeats, type Timer} from '../internals/node/timers';
 import {onWatcher} from '../internals/node/watchers';
 import {framesFrom} from '../tracing/user-code';
 import {kindOf, partsOf} from './handle-kinds';
@@ -79,6 +80,21 @@ export class Handles {
   /** The files that keep the process from exiting. */
   files(): string[] {
     return [...new Set(this.#open(timer => timer.hasRef()).map(({made}) => made.file))];
+  }
+
+  /** Whether any of the file's code may still run. An unreferenced timer counts, unless it is Node's own. */
+  hasWork(file: string): boolean {
+    const open = this.#open(timer => timer.hasRef() || !(callbackOf(timer) instanceof Function));
+    return (
+      open.some(({made}) => made.file === file) || activeResources().some(name => /Req|Immediate/.test(name))
+    );
+  }
+
+  /** Who made the timer whose callback is running. */
+  makerOfCallback(): Moment | undefined {
+    const running = executionAsyncResource();
+    return this.#timers.find(({timer}) => (timer instanceof WeakRef ? timer.deref() : timer) === running)
+      ?.made;
   }
 
   /** What keeps the process from exiting, apart from timers that fire within `ms`. */

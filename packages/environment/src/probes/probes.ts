@@ -2,7 +2,7 @@ import {writeFileSync} from 'node:fs';
 import {writeHeapSnapshot} from 'node:v8';
 import type {JestEnvironment} from '@jest/environment';
 import type {TestResult} from '@jest/test-result';
-import type {Finding, JournalRecord, StateChange} from '#core/formats';
+import type {Finding, JournalRecord, Origin, StateChange} from '#core/formats';
 import {type JobReply, type JobSpec, SANDBOX_MARK} from '#core/protocol';
 import {attempt} from '#core/system';
 import {stackOf} from '#core/text';
@@ -28,6 +28,8 @@ class JestAbortSandboxMark {}
 
 /** All of a worker's probes. Each observes and returns data, and none may ever fail a test. */
 export class Probes {
+  /** An earlier file has left work in this worker. */
+  hasEarlierWork = false;
   readonly #scene = new Scene();
   readonly #handles = new Handles(this.#scene);
   readonly #state = new ChangedState(this.#scene.code);
@@ -117,8 +119,13 @@ export class Probes {
     if (finding && this.#unconfirmed.delete(id) && fails) this.#report(finding);
   }
 
-  /** The job has ended. Returns the files that have a handle open. */
-  end(result: TestResult | undefined, error: unknown): JobReply<unknown>['openFiles'] {
+  makerOfCallback(): Origin | undefined {
+    const made = attempt(() => this.#handles.makerOfCallback());
+    return made && {file: made.file, test: made.test};
+  }
+
+  /** The job has ended. */
+  end(result: TestResult | undefined, error: unknown): Pick<JobReply<unknown>, 'openFiles' | 'leftWork'> {
     const {job} = this.#scene;
     this.#scene.running = undefined;
     this.#testsEnded = true;
@@ -128,7 +135,10 @@ export class Probes {
     }
     if (job && this.#wants('changedState')) attempt(() => this.#explainFailures(job, result, error));
     if (this.#wants('changedState') || this.#wants('memory')) attempt(() => this.#state.compare(job?.file));
-    return (attempt(() => this.#handles.files()) ?? []).map(file => this.#scene.placeOf(file));
+    const openFiles = (attempt(() => this.#handles.files()) ?? []).map(file => this.#scene.placeOf(file));
+    const leftWork = attempt(() => this.#handles.hasWork(job?.file ?? '')) ?? true;
+    this.hasEarlierWork ||= leftWork;
+    return {openFiles, leftWork};
   }
 
   /** What keeps the process from exiting. Timers that fire within `ms` count only if `orShort` and nothing else does. */

@@ -34,6 +34,8 @@ export class JobLog {
   /** Only in a worker of ours. */
   externalCalls: ExternalCalls | undefined;
   probes: Probes | undefined;
+  /** How many have begun. */
+  jobs = 0;
   /** The lines of a job that does not run alone. */
   #kept: string[] | undefined;
   #details = new DetailCollector();
@@ -47,7 +49,8 @@ export class JobLog {
     this.record({type: 'worker', version: 1, pid: process.pid, workerId: identity.workerId});
   }
 
-  begin({id, file, project, displayName, plan, alone}: JobSpec): void {
+  begin({id, file, project, displayName, plan, alone, retry}: JobSpec): void {
+    this.jobs++;
     const gpuId = process.env.CUDA_VISIBLE_DEVICES || process.env.HIP_VISIBLE_DEVICES || null;
     this.#fixedFacts = JSON.stringify({
       version: 1,
@@ -70,6 +73,7 @@ export class JobLog {
       mode,
       serial,
       purpose,
+      retry,
       at: new Date().toISOString(),
       memory: sampleMemory(),
       node: this.externalCalls && process.version,

@@ -11,7 +11,7 @@ import {
 } from '../internals/circus-tree';
 import {captureConsole} from '../internals/console-buffer';
 import {muteExits} from '../selection/muted-exits';
-import {noteFile, originOf} from '../tracing/error-origins';
+import {isKnownToBeOf, noteFile, originOf} from '../tracing/error-origins';
 import {Tracer} from '../tracing/tracer';
 import {linger} from '../waiting/linger';
 import type {Waits} from '../waiting/waits';
@@ -35,12 +35,12 @@ export class Recorder {
   /** Set once the file has loaded and its tests are known. */
   observer: CircusObserver | undefined;
   collected = false;
-  /** Unless the job runs alone: its tests in the order reported, and the ids of those that it left out. */
+  /** Its tests in the order reported, and the ids of those that it left out. */
   outcome = {order: [] as ReturnType<CircusTree['reportedOrder']>, leftOut: new Set<string>()};
   /** What loading the file threw. */
   thrown: {value: unknown} | undefined;
-  /** Other files' work that threw or rejected while this one ran. */
-  readonly foreignErrors: Origin[] = [];
+  /** As in the job's reply. */
+  readonly lateErrors: Array<Origin | null> = [];
   readonly #tracer: Tracer | undefined;
   readonly #muter: OutputMuter | undefined;
   readonly #lines = new Set<number>();
@@ -114,13 +114,12 @@ export class Recorder {
     const attachment = this.#attachment;
     if (!attachment) return;
     this.clock.handle(event);
-    const origin = event.name === 'error' ? originOf(event.error) : undefined;
-    if (origin && origin.file !== job.file) this.foreignErrors.push(origin);
+    if (event.name === 'error') this.#noteUncaught(event.error);
     if (!observer) return this.collected ? undefined : this.#handleLoading(event, state, attachment);
 
     observer.handle(event);
     const {tree, leftOut} = observer.selection;
-    if (event.name === 'run_finish' && !job.alone)
+    if (event.name === 'run_finish')
       this.outcome = {
         order: tree.reportedOrder(),
         leftOut: new Set([...leftOut].map(test => tree.infoOf(test).id)),
@@ -135,6 +134,14 @@ export class Recorder {
   /** Takes what circus sends Jest about a test. Returns the test's id, or '' if that is not known or not final. */
   reported(kind: 'start' | 'result', reported: ReportedTest): string {
     return (this.observer ?? this.#fallback)?.reported(kind, reported) ?? '';
+  }
+
+  #noteUncaught(error: unknown): void {
+    const {probes, jobs} = this.log;
+    const origin = originOf(error, probes?.makerOfCallback());
+    if (origin && origin.file !== this.job.file) this.lateErrors.push(origin);
+    else if (!isKnownToBeOf(this.job, error) && (probes?.hasEarlierWork ?? jobs > 1))
+      this.lateErrors.push(null);
   }
 
   #handleLoading(event: CircusEvent, state: CircusState, attachment: Attachment): Promise<void> | void {

@@ -1,9 +1,9 @@
 import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
-import type {JournalRecord, Origin, Verdict} from '#core/formats';
+import type {JournalRecord, Verdict} from '#core/formats';
 import {type JobReply, type JobSpec, type SerializedError, stringify} from '#core/protocol';
 import {sampleMemory} from '#core/system';
-import {oneLine, stackOf} from '#core/text';
+import {stackOf} from '#core/text';
 import {forJournal, groupBy} from '#core/verdicts';
 import {swapCircus} from '../internals/circus-swap';
 import type {Recorder} from '../recording/recorder';
@@ -28,12 +28,11 @@ export async function runJob(
   } catch (thrown) {
     error = thrown as SerializedError;
   }
-  if (result?.failureMessage) result.failureMessage += describeForeignErrors(recorder.foreignErrors);
-  const openFiles = session.log.probes?.end(result, error) ?? [];
+  const left = session.log.probes?.end(result, error) ?? {openFiles: []};
   const lines = session.end(result ? undefined : stackOf(error));
   if (job.linger?.afterFile) await linger(job.linger.ms, () => undefined);
   const {alone} = recorder.job;
-  const order = result && !alone ? idsOf(result.testResults, recorder.outcome.order) : [];
+  const order = result ? idsOf(result.testResults, recorder.outcome.order) : [];
   const journal =
     result && !alone ? withFinalVerdicts(lines, result, order, recorder.outcome.leftOut) : lines;
   return {
@@ -41,8 +40,8 @@ export async function runJob(
     error,
     journal,
     order,
-    openFiles,
-    hadLateError: recorder.foreignErrors.length > 0 || undefined,
+    ...left,
+    lateErrors: recorder.lateErrors,
     details: session.log.takeDetails(),
     ignoredPlan: alone !== job.alone || undefined,
     memory: sampleMemory(),
@@ -96,16 +95,4 @@ function withFinalVerdicts(
     ...lines.filter((_, index) => records[index]?.type !== 'result'),
     ...[...results.values()].map(stringify),
   ];
-}
-
-function describeForeignErrors(origins: readonly Origin[]): string {
-  const names = new Set(
-    origins.map(({file, test}) => (test === null ? file : `the test "${test}" in ${file}`)),
-  );
-  return [...names]
-    .map(
-      name =>
-        `\n  jest-abort: an error here came from work that was started by ${oneLine(name)}, and not waited for.\n`,
-    )
-    .join('');
 }

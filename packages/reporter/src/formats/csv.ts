@@ -2,10 +2,11 @@ import {parse} from 'csv-parse/sync';
 import {stringify} from 'csv-stringify/sync';
 import {lineAt, type Verdict} from '#core/formats';
 import {FINDING_TITLES, listFindings} from '#core/messages';
+import {FILE_ERROR} from '#core/run-folder';
 import {clip, plain} from '#core/text';
 import {crashDetailOf, isFlaky} from '#core/verdicts';
 import {filesWithRunEntry} from '../runs/file-from';
-import {FILE_ERROR, messageFor, type Report, statusOf} from '../runs/report';
+import {messageFor, type Report, statusOf} from '../runs/report';
 import type {Entry, Patchable} from './format';
 import {namesFrom} from './names';
 

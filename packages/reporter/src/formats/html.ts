@@ -1,8 +1,9 @@
 import {createHash} from 'node:crypto';
 import {lineAt, parseStored, type Verdict} from '#core/formats';
 import {FINDING_TITLES, listFindings} from '#core/messages';
+import {FILE_ERROR} from '#core/run-folder';
 import {plain} from '#core/text';
-import {crashDetailOf, isFlaky, titlePathOf} from '#core/verdicts';
+import {crashDetailOf, isFlaky, titlePathOf, wasCutOff} from '#core/verdicts';
 import {MARKUP} from '../html/markup';
 import {type Page, type PageFile, pageSchema, type PageTest} from '../html/page-data';
 import {printedFailures} from '../html/printed';
@@ -14,7 +15,7 @@ import {showTimeline} from '../html/show-timeline';
 import {showTotals} from '../html/show-totals';
 import {STYLE} from '../html/style';
 import {filesWithRunEntry} from '../runs/file-from';
-import {FILE_ERROR, messageFor, type Report, type ReportFile, statusOf, wasCutOff} from '../runs/report';
+import {messageFor, type Report, type ReportFile, statusOf} from '../runs/report';
 import {causeName, culpritName, recurrenceText} from '../summary/crash-table';
 import type {Entry, Patchable} from './format';
 

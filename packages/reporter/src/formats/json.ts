@@ -1,13 +1,14 @@
 // The shape of Jest's --json.
 import {z} from 'zod';
+import {hasFailed} from '#core/attempts';
 import {type FileReport, lineAt, type Verdict} from '#core/formats';
 import {describeFinding} from '#core/messages';
 import {stringify} from '#core/protocol';
 import {NO_SNAPSHOTS} from '#core/recovery';
 import {oneLine} from '#core/text';
-import {failureText} from '#core/verdicts';
+import {failureText, withoutDetails} from '#core/verdicts';
 import {joinTo} from '../runs/paths';
-import {flakyCount, hasFailed, type Report, totalsOf} from '../runs/report';
+import {flakyCount, type Report, totalsOf} from '../runs/report';
 import type {Entry, Patchable} from './format';
 
 const suiteSchema = z.object({
@@ -62,7 +63,7 @@ export function* write(report: Report): Generator<string> {
   ] of files.entries()) {
     yield `${index > 0 ? ',' : ''}{"assertionResults":[`;
     for (const [position, test] of tests.entries())
-      yield `${position > 0 ? ',' : ''}${stringify({...test, thrown: undefined, line: undefined, output: undefined, command: undefined})}`;
+      yield `${position > 0 ? ',' : ''}${stringify({...withoutDetails(test), earlierErrors: test.earlierErrors})}`;
     const rest = {
       // Jest has this for the files that it measured nothing in.
       coverage: error !== undefined || statuses[index] === 'skipped' ? {} : undefined,

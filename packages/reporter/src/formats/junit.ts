@@ -1,8 +1,9 @@
 import {DOMImplementation, XMLSerializer} from '@xmldom/xmldom';
 import {listFindings} from '#core/messages';
+import {FILE_ERROR} from '#core/run-folder';
 import {fileKey, groupBy} from '#core/verdicts';
 import {filesWithRunEntry} from '../runs/file-from';
-import {FILE_ERROR, labelOf, type Report} from '../runs/report';
+import {labelOf, type Report} from '../runs/report';
 import type {WriteOptions} from './format';
 import {
   type Attributes,

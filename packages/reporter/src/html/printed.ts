@@ -1,7 +1,7 @@
 import type {FileReport} from '#core/formats';
+import {FILE_ERROR} from '#core/run-folder';
 import {plain} from '#core/text';
 import {titlePathOf} from '#core/verdicts';
-import {FILE_ERROR} from '../runs/report';
 
 /** What Jest printed for each of a file's tests, and last for the file itself. It prints each error under a heading, in order. */
 export function printedFailures({message, tests, error}: FileReport): Array<string | undefined> {

@@ -1,33 +1,8 @@
-import type {FileReport, Verdict} from '#core/formats';
-import {blankVerdict, failureSection, failureText} from '#core/verdicts';
-import {FILE_ERROR, hasFailed, type Report, type ReportFile} from './report';
-
-/** A file's report from verdicts alone, where Jest never built a result. `at` is the time if it never ran. */
-export function fileFrom(
-  {file, project, spans}: Pick<FileReport, 'file' | 'project' | 'spans'>,
-  tests: Verdict[],
-  thrown: readonly string[],
-  at: number,
-): FileReport {
-  // Each start of Jest under `jest-abort run` meets a file's error again.
-  const errors = [...new Set(thrown)];
-  if (tests.length + errors.length === 0) errors.push('Your test suite must contain at least one test.');
-  const message = [
-    ...tests.filter(test => test.status === 'failed').map(failureText),
-    ...errors.map(error => failureSection(FILE_ERROR, error)),
-  ].join('\n');
-  const error = errors.length > 0 ? errors.join('\n') : undefined;
-  return {
-    file,
-    project,
-    spans,
-    start: spans[0]?.start ?? at,
-    end: spans.at(-1)?.end ?? at,
-    tests,
-    message,
-    error,
-  };
-}
+import {hasFailed} from '#core/attempts';
+import type {FileReport} from '#core/formats';
+import {fileFrom} from '#core/run-folder';
+import {blankVerdict} from '#core/verdicts';
+import type {Report, ReportFile} from './report';
 
 /** A failed entry for a problem that is not a test, so that a report never looks greener than its run. */
 export function failedEntry(file: string, title: string, message: string, at: number): FileReport {

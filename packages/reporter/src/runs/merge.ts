@@ -68,6 +68,8 @@ export function mergeRuns(given: readonly RunReport[]): Report {
     ];
   });
   const keptRuns = suites.flatMap(suite => checkShards(suite).kept);
+  const mix = describeMix(keptRuns);
+  if (mix) failures.push(mix);
   return {
     rootDir: suites.length === 1 ? (leads[0]?.rootDir ?? rootDir) : rootDir,
     start: Math.min(...runs.map(run => run.start)),
@@ -80,6 +82,17 @@ export function mergeRuns(given: readonly RunReport[]): Report {
     findings,
     files,
   };
+}
+
+/** Runs of different commits together say nothing of either. */
+function describeMix(runs: readonly RunReport[]): string | undefined {
+  const known = runs.filter(({commit}) => commit);
+  const byCommit = groupBy(known, ({commit}) => commit?.slice(0, 7));
+  const trees = new Set(known.map(({tree}) => tree));
+  if (byCommit.size < 2 || (trees.size === 1 && !trees.has(undefined))) return undefined;
+  const nameOf = ({shard, name, rootDir}: RunReport): string => shardName(shard) ?? name ?? rootDir;
+  const parts = [...byCommit].map(([commit, same]) => `${commit} (${same.map(nameOf).join(', ')})`);
+  return `These runs are of different commits: ${parts.join(' and ')}. Run them all on one commit.`;
 }
 
 const suitesOf = (runs: readonly RunReport[]): RunReport[][] => [

@@ -1,13 +1,15 @@
+import {isNote, outcomeSoFar, unreportedFiles, unreportedJobs} from '#core/attempts';
 import {type Death, targetOf} from '#core/causes';
 import type {Crash, FileReport, Finding, RunHeader, Warn} from '#core/formats';
-import {rebuildFiles, type RebuiltFile, unloggedDeaths, verdictsOf, withIdleEntries} from '#core/recovery';
-import {findRun, readJobs, readStoredRun, type StoredJob, type StoredRun} from '#core/run-folder';
+import {unloggedDeaths, withIdleEntries} from '#core/recovery';
+import {fileFrom, findRun, readStoredRun, type StoredJob, type StoredRun} from '#core/run-folder';
 import {notice} from '#core/text';
-import {fileKey, fileNotRun} from '#core/verdicts';
-import {fileFrom} from './file-from';
+import {fileNotRun} from '#core/verdicts';
 import {failuresOf, type Report} from './report';
 
-export interface RunReport extends Report, Pick<RunHeader, 'runId' | 'host' | 'name'> {
+export interface RunReport extends Report, Pick<RunHeader, 'runId' | 'host' | 'name' | 'commit'> {
+  /** Two commits of one tree have the same files. Known only under `continueFrom`. */
+  tree?: string;
   shard?: RunHeader['shard'];
   folder: string;
 }
@@ -20,7 +22,7 @@ export function readRun(dir: string, warn: Warn = notice): RunReport {
 export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
   const {folder, header, reported, planned, finished} = run;
   const {runId, rootDir, host, shard, name} = header;
-  const jobs = readJobs(folder, warn, start => !reported.has(fileKey(start)));
+  const jobs = unreportedJobs(run, warn);
   const end = lastSignOfLife(run, jobs);
   const stopped = run.live ? 'the run is still going' : `the run was cut off by ${cutOffBy(run)}`;
 
@@ -31,19 +33,15 @@ export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
   const crashed = new Set(run.crashes.filter(({blamed}) => blamed.kind === 'tests').map(identityOf));
   const blamed =
     finished?.interruptedBy === '--bail' ? [] : cutOff.filter(crash => !crashed.has(identityOf(crash)));
-  const rebuilt = rebuildFiles(jobs, {...run, crashes: [...run.crashes, ...blamed]});
-
-  const keys = new Set([...planned.keys(), ...reported.keys(), ...rebuilt.keys()]);
+  const begun = unreportedFiles({...run, crashes: [...run.crashes, ...blamed]}, jobs);
+  const keys = new Set([...planned.keys(), ...reported.keys(), ...begun.keys()]);
   const files = [...keys].map((key): FileReport => {
-    const begun = rebuilt.get(key);
+    const file = begun.get(key);
+    if (file) return outcomeSoFar(file, stopped, rootDir).report;
     const place = planned.get(key) ?? {file: '', project: ''};
-    return (
-      reported.get(key) ??
-      (begun
-        ? unreported(begun, stopped, rootDir)
-        : fileFrom({...place, spans: []}, [fileNotRun(stopped)], [], end))
-    );
+    return reported.get(key) ?? fileFrom({...place, spans: []}, [fileNotRun(stopped)], [], end);
   });
+
   // Without the runner nothing marks the end, but a process that ends well removes its marker.
   const abrupt = planned.size > 0 || cutOff.length > 0 || run.markers.some(({pid}) => pid === run.latest.pid);
   const interrupted = run.live || (finished ? finished.interruptedBy !== undefined : abrupt);
@@ -55,6 +53,8 @@ export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
     shard,
     name,
     rootDir,
+    commit: header.commit,
+    tree: run.fingerprint?.tree,
     start: Date.parse(header.at) || 0,
     end,
     interrupted,
@@ -70,7 +70,7 @@ function unreportedNotes(jobs: readonly StoredJob[]): Finding[] {
   return jobs
     .flatMap(({start, records}) => (start.purpose ? [] : records))
     .flatMap(record => (record.type === 'finding' ? record.finding : []))
-    .filter(({kind}) => kind === 'timeout' || kind === 'changedState');
+    .filter(isNote);
 }
 
 function reasonsOf({latest, failures, exit, alive}: StoredRun, interrupted: boolean): string[] {
@@ -81,21 +81,6 @@ function reasonsOf({latest, failures, exit, alive}: StoredRun, interrupted: bool
       ? 'Jest never reached its tests: it was killed.'
       : 'Jest was killed after its last test, before it could exit.',
   ];
-}
-
-function unreported({progress, policy, ...place}: RebuiltFile, stopped: string, rootDir: string): FileReport {
-  const verdicts = verdictsOf(progress, {...policy, halted: stopped}, rootDir).map(({verdict}) => verdict);
-  const empty = verdicts.length === 0 && progress.errors.length === 0;
-  const tests = empty && !progress.tests ? [fileNotRun(stopped)] : verdicts;
-  return {
-    ...fileFrom(
-      place,
-      tests,
-      progress.errors.map(({message}) => message),
-      0,
-    ),
-    snapshot: progress.saved ?? undefined,
-  };
 }
 
 const identityOf = ({file, project, blamed}: Crash): string => JSON.stringify([file, project, blamed.key]);

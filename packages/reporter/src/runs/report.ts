@@ -1,4 +1,4 @@
-import {codeOf} from '#core/causes';
+import {hasFailed, isGreen} from '#core/attempts';
 import type {FileReport, Finding, Verdict} from '#core/formats';
 import {plural} from '#core/text';
 import {type CrashDetail, crashDetailOf, isFlaky, isNotRun} from '#core/verdicts';
@@ -30,9 +30,6 @@ export interface ReportFile extends FileReport {
 export type Status = 'passed' | 'failed' | 'skipped' | 'todo' | 'not run';
 export type Totals = Record<Status, number>;
 
-/** The title of a whole file's failure, in formats that have only tests. */
-export const FILE_ERROR = 'Test suite failed to run';
-
 export function statusOf(verdict: Verdict): Status {
   const {status} = verdict;
   if (status === 'passed' || status === 'failed' || status === 'todo') return status;
@@ -41,9 +38,6 @@ export function statusOf(verdict: Verdict): Status {
 
 export const labelOf = ({file, project}: {file: string; project: string}): string =>
   project ? `${project}: ${file}` : file;
-
-export const hasFailed = ({tests, error}: FileReport): boolean =>
-  error !== undefined || tests.some(test => test.status === 'failed');
 
 /** The reasons that were given, or else the exit status if nothing in the files explains it. */
 export function failuresOf(
@@ -74,9 +68,7 @@ export function resultOfRun({
   whole,
 }: Report): 'failed' | 'incomplete' | 'passed' {
   if (failures.length > 0 || files.some(hasFailed)) return 'failed';
-  return interrupted || (notes.length > 0 && !whole) || files.some(({tests}) => tests.some(isNotRun))
-    ? 'incomplete'
-    : 'passed';
+  return interrupted || (notes.length > 0 && !whole) || !files.every(isGreen) ? 'incomplete' : 'passed';
 }
 
 export function describeTotals({files, findings = []}: Report): string {
@@ -105,9 +97,6 @@ export function crashesOf({files}: Report): CrashedTest[] {
     }),
   );
 }
-
-/** The test did not crash, as far as is known: the run ended while it was running. */
-export const wasCutOff = ({crash}: CrashDetail): boolean => codeOf(crash) === 'cut-off';
 
 /** A verdict's messages, or for a crash that was excused, what happened. */
 export function messageFor(test: Verdict): string {

@@ -1,8 +1,7 @@
-import {codeOf} from '#core/causes';
 import type {Crash} from '#core/formats';
 import {oneLine, plural} from '#core/text';
-import {type Recurrence, titlePathOf} from '#core/verdicts';
-import {type CrashedTest, crashesOf, labelOf, type Report, totalsOf, wasCutOff} from '../runs/report';
+import {codeOf, type Recurrence, titlePathOf, wasCutOff} from '#core/verdicts';
+import {type CrashedTest, crashesOf, labelOf, type Report, totalsOf} from '../runs/report';
 
 const NAME_WIDTH = 80;
 const HEADINGS = ['Test', 'Cause', 'Crashed again'];

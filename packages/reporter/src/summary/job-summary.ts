@@ -2,21 +2,20 @@
 import {appendFileSync, statSync} from 'node:fs';
 import type {Verdict} from '#core/formats';
 import {FINDING_TITLES, listFindings} from '#core/messages';
+import {FILE_ERROR} from '#core/run-folder';
 import {headOf} from '#core/stacks';
-import {clip, messageOf, notice, oneLine, plain} from '#core/text';
-import {crashDetailOf, isFlaky, titlePathOf} from '#core/verdicts';
+import {messageOf, notice, oneLine, plain, wholeWords} from '#core/text';
+import {crashDetailOf, isFlaky, titlePathOf, wasCutOff} from '#core/verdicts';
 import {shardName} from '../runs/merge';
 import {
   crashesOf,
   describeTotals,
-  FILE_ERROR,
   labelOf,
   messageFor,
   type Report,
   type ReportFile,
   resultOfRun,
   statusOf,
-  wasCutOff,
 } from '../runs/report';
 import {describeCount} from './crash-table';
 
@@ -24,11 +23,7 @@ import {describeCount} from './crash-table';
 const MOST_BYTES = 900_000;
 const MOST_ROWS = 500;
 
-/** As entities, no character of a title can act as Markdown or HTML. */
-const escape = (text: string): string =>
-  clip(text, 500).replace(/[^\p{L}\p{N} ,;=/'"-]/gu, char =>
-    char < '\u0080' ? `&#${char.charCodeAt(0)};` : char,
-  );
+const MOST_CHARACTERS = 500;
 
 /** `markdownFor` is given the bytes that are left. Outside GitHub Actions it is not called. */
 export function addToJobSummary(markdownFor: (room: number) => string): void {
@@ -44,7 +39,7 @@ export function addToJobSummary(markdownFor: (room: number) => string): void {
 export const failureSummary = (failures: readonly string[] = []): string =>
   failures
     .slice(0, 20)
-    .map(reason => `\n**The run failed.** ${escape(reason.replaceAll('\n', ' '))}\n`)
+    .map(reason => `\n**The run failed.** \n\n${fence(reason, '')}`)
     .join('');
 
 export function jobSummary(report: Report, room = MOST_BYTES): string {
@@ -54,30 +49,17 @@ export function jobSummary(report: Report, room = MOST_BYTES): string {
     .join(', ');
   const notes = report.notes
     .slice(0, 20)
-    .map(note => `\n${escape(oneLine(note))}\n`)
+    .map(note => `\n${span(note)}\n`)
     .join('');
   const head = `\n### Jest: ${heading}\n\n${describeTotals(report)}\n${notes}${failureSummary(report.failures)}`;
   const findings = listFindings(report.findings ?? []).map(
-    ({kind, text}) =>
-      `- **${FINDING_TITLES[kind]}**: ${text
-        .split('\n')
-        .map(line => escape(plain(line)))
-        .join('<br>')}\n`,
+    ({kind, text}) => `- **${FINDING_TITLES[kind]}**\n${fence(text, '  ')}`,
   );
   const left = room - Buffer.byteLength(head);
   const tail = fitting('\n#### Findings\n\n', findings, findings.length, left / 4);
   const troubles = troublesOf(report);
   const rows = troubles.slice(0, MOST_ROWS).map(rowOf);
-  return (
-    head +
-    fitting(
-      '\n| | Test | Where | Error | Run it again |\n| --- | --- | --- | --- | --- |\n',
-      rows,
-      troubles.length,
-      left - Buffer.byteLength(tail),
-    ) +
-    tail
-  );
+  return head + fitting('\n#### Tests\n\n', rows, troubles.length, left - Buffer.byteLength(tail)) + tail;
 }
 
 function fitting(heading: string, lines: readonly string[], total: number, room: number): string {
@@ -122,13 +104,28 @@ function rowOf({label, file, test}: Trouble): string {
   const line = test?.line ?? test?.location?.line;
   const error = test ? messageFor(test) || (test.earlierErrors?.[0] ?? '') : (file.error ?? '');
   const command = test ? (crashDetailOf(test)?.crash.command ?? test.command) : file.command;
-  const cells = [
-    label,
-    test ? titlePathOf(test).join(' › ') : FILE_ERROR,
-    labelOf(file) + (line ? `:${line}` : ''),
-    headOf(error).find(text => text.trim() !== '') ?? '',
-  ];
-  // A command that was cut would run something else.
-  const code = command && command.length <= 500 ? `<code>${escape(oneLine(command))}</code>` : '';
-  return `| ${[...cells.map(cell => escape(oneLine(cell))), code].join(' | ')} |\n`;
+  const name = test ? titlePathOf(test).join(' › ') : FILE_ERROR;
+  const details = [
+    headOf(error).find(text => text.trim() !== ''),
+    // A command that was cut would run something else.
+    command && command.length <= MOST_CHARACTERS ? command : undefined,
+  ].flatMap(text => (text ? `  - ${span(text)}\n` : []));
+  // A list, because a table would need each `|` escaped, even in a code span.
+  return `- **${label}** ${span(name)} in ${span(labelOf(file) + (line ? `:${line}` : ''))}\n${details.join('')}`;
 }
+
+// GitHub masks a secret by finding its exact text, so users' text goes in unchanged, as code that it cannot end.
+function span(given: string): string {
+  const text = wholeWords(oneLine(given), MOST_CHARACTERS);
+  const ticks = ticksFor(text, 1);
+  return `${ticks} ${text} ${ticks}`;
+}
+
+function fence(given: string, indent: string): string {
+  const text = wholeWords(plain(given), 10 * MOST_CHARACTERS);
+  const ticks = ticksFor(text, 3);
+  return [ticks, ...text.split('\n'), ticks].map(line => `${indent}${line}\n`).join('');
+}
+
+const ticksFor = (text: string, least: number): string =>
+  '`'.repeat(Math.max(least, ...(text.match(/`+/g) ?? []).map(({length}) => length + 1)));

@@ -2,10 +2,17 @@
 import {existsSync} from 'node:fs';
 import {join} from 'node:path';
 import type {Config} from '@jest/types';
-import {codeOf} from '#core/causes';
-import {readCoverage} from '#core/stored-coverage';
-import type {FileReport, Fingerprint, Verdict} from '#core/formats';
-import {rebuildFiles, verdictsOf, withIdleEntries} from '#core/recovery';
+import {
+  hasFailed,
+  isGreen,
+  mayBeKept,
+  outcomeSoFar,
+  type Try,
+  unreportedFiles,
+  unreportedJobs,
+} from '#core/attempts';
+import type {FileReport, Finding, Fingerprint} from '#core/formats';
+import {withIdleEntries} from '#core/recovery';
 import {
   findRuns,
   type FoundRun,
@@ -13,38 +20,49 @@ import {
   NoRun,
   peekHeader,
   PLANS,
-  readJobs,
   readStoredRun,
   type StoredRun,
 } from '#core/run-folder';
+import {readCoverage} from '#core/stored-coverage';
 import {bareMessageOf, notice, oneLine, plural, UserError} from '#core/text';
-import {crashDetailOf, errorOfTry, fileKey, groupBy, isNotRun, testKeys} from '#core/verdicts';
+import {crashDetailOf, fileKey, groupBy, isNotRun} from '#core/verdicts';
 import type {Assignment} from '../files/assignment';
-import {FILE_KEY} from '../results/flaky';
+import type {Findings} from '../run-state/findings';
 import type {RunLog} from '../run-state/run-log';
 import {differenceOf, takeFingerprint} from './fingerprint';
 import {keyOf, restore} from './restore';
 
-type Left = 'failed' | 'cut off' | 'never started';
+const LEFT = ['had failed', 'had left work running', 'cut off', 'never started'] as const;
+type Left = (typeof LEFT)[number];
 
 export function afterEarlierRun(
   all: readonly Assignment[],
   from: string,
-  log: RunLog,
+  {log, findings}: {log: RunLog; findings: Findings},
   globalConfig: Config.GlobalConfig,
 ): readonly Assignment[] {
-  const fingerprint = takeFingerprint([...new Set(all.map(({project}) => project))], globalConfig);
   const isRestart = existsSync(join(log.folder, PLANS));
-  if (fingerprint && !isRestart) log.append({type: 'fingerprint', fingerprint});
   const keepNothing = (why: string): readonly Assignment[] => (
     notice(oneLine(`${why}, so every file runs.`)),
     all
   );
+  let fingerprint: Fingerprint;
+  try {
+    fingerprint = takeFingerprint([...new Set(all.map(({project}) => project))], globalConfig);
+  } catch (error) {
+    // Said even with no earlier run: by the attempt that needs this one, it is too late to mend.
+    return keepNothing(
+      `continueFrom needs the project to be in git, with a commit (${bareMessageOf(error)})`,
+    );
+  }
+  if (!isRestart) log.append({type: 'fingerprint', fingerprint});
+
   try {
     const run = earlierRun(from, log.header, all);
     if (!run) return all;
     const obstacle = obstacleOf(run, fingerprint, globalConfig);
-    return obstacle ? keepNothing(obstacle) : keepPassed(all, run, globalConfig);
+    if (obstacle) return keepNothing(obstacle);
+    return withEarlierTries(all, run, globalConfig, finding => isRestart || findings.add(finding));
   } catch (error) {
     return keepNothing(
       `warning: the earlier run in ${from} cannot be read (${bareMessageOf(error).replace(/\.$/, '')})`,
@@ -90,11 +108,11 @@ const isSameShard = (a: Config.GlobalConfig['shard'], b: Config.GlobalConfig['sh
 
 function obstacleOf(
   run: StoredRun,
-  now: Fingerprint | undefined,
+  now: Fingerprint,
   {shard, updateSnapshot}: Config.GlobalConfig,
 ): string | undefined {
   if (updateSnapshot === 'all') return 'continueFrom keeps nothing under -u';
-  if (!now) return 'continueFrom needs the project to be in git, with a commit';
+
   const difference = !run.fingerprint
     ? 'was made without continueFrom, or without git'
     : !isSameShard(run.header.shard, shard)
@@ -107,87 +125,75 @@ function obstacleOf(
 /** Such as a log after a file's end. A missed threshold does not count, since Jest finds that again. */
 function failedByItself({failures, exit, finished, reported}: StoredRun): boolean {
   // A fixture's failed teardown is reported with whichever file came last.
-  if ([...reported.values()].some(({error}) => /^jest-abort: /m.test(error ?? ''))) return true;
+  if ([...reported.values()].some(({hasRunError}) => hasRunError)) return true;
   if (failures.length > 0)
     return failures.some(reason => !/^Jest: .*(?:threshold|Coverage data)/.test(reason));
   return (
     Boolean(exit?.status) &&
     finished !== undefined &&
     !finished.interruptedBy &&
-    [...reported.values()].every(hasPassed)
+    [...reported.values()].every(isGreen)
   );
 }
 
-const hasPassed = ({error, tests}: FileReport): boolean =>
-  error === undefined && !tests.some(test => test.status === 'failed' || isNotRun(test));
-
-function keepPassed(
+/** `carry` is given the findings of each file that is kept. */
+function withEarlierTries(
   all: readonly Assignment[],
   run: StoredRun,
   {rootDir, collectCoverage}: Config.GlobalConfig,
+  carry: (finding: Finding) => unknown,
 ): Assignment[] {
-  const reports = new Map(
-    withIdleEntries([...run.reported.values()], run.crashes, run.header.rootDir).map(report => [
-      fileKey(report),
-      report,
-    ]),
+  const reported = withIdleEntries([...run.reported.values()], run.crashes, run.header.rootDir);
+  const reports = new Map(reported.map(report => [fileKey(report), report]));
+  const begun = unreportedFiles(run, unreportedJobs(run, refuse));
+  const soFar = new Map(
+    [...begun].map(([key, file]) => [key, outcomeSoFar(file, 'it was cut off', rootDir).report]),
   );
-  const begun = rebuildFiles(
-    readJobs(run.folder, refuse, start => !reports.has(fileKey(start))),
-    run,
-  );
+  const victims = [...reported, ...soFar.values()].filter(isVictim);
   const coverage = collectCoverage ? readCoverage(run.folder, refuse) : undefined;
   const findings = groupBy(run.findings, fileKey);
-  const kept: Assignment[] = [];
-  const left: Array<{why: Left; assignment: Assignment}> = [];
-  for (const assignment of all) {
+  const left: Left[] = [];
+  const carried: Finding[] = [];
+  const assignments = all.map((assignment): Assignment => {
     const key = keyOf(assignment, rootDir);
-    const [report, rebuilt, uses] = [reports.get(key), begun.get(key), coverage?.files.get(key)];
-    const found = findings.get(key) ?? [];
-    const failsByFinding = found.some(({level}) => level === 'fail');
-    if (report && hasPassed(report) && !failsByFinding) {
-      if (collectCoverage && !uses) throw new UserError(`it holds no coverage for ${report.file}`);
-      const done = {
-        ...restore(report, assignment, uses && coverage?.load(uses, rootDir)),
-        kept: true as const,
-        findings: found,
-      };
-      kept.push({...assignment, rules: undefined, start: {plan: null, done}});
-      continue;
+    const report = reports.get(key) ?? soFar.get(key);
+    if (!report) return (left.push('never started'), assignment);
+    const leftWork = report.leftWork || victims.some(victim => ranBefore(report, victim));
+    const earlier: Try = {
+      reason: 'earlier-run',
+      report: {...report, leftWork},
+      findings: findings.get(key) ?? [],
+    };
+    // Until a file is reported, what it left behind can still fail it.
+    if (!reports.has(key) || !mayBeKept(earlier)) {
+      left.push(whyLeft(earlier, reports.has(key)));
+      return isGreen(report) ? assignment : {...assignment, tries: [restore(earlier, assignment)]};
     }
-    const tests =
-      report?.tests ??
-      (rebuilt ? verdictsOf(rebuilt.progress, rebuilt.policy, rootDir).map(({verdict}) => verdict) : []);
-    const failedBefore = errorsOf(tests, report?.error);
-    const hasRun = rebuilt ?? report?.tests.some(test => !isNotRun(test));
-    left.push({
-      why:
-        report && (failedBefore.size > 0 || failsByFinding) ? 'failed' : hasRun ? 'cut off' : 'never started',
-      assignment: {...assignment, failedBefore},
-    });
-  }
-  notice(
-    describeKept(
-      kept.length,
-      left.map(({why}) => why),
-    ),
-  );
-  return [...kept, ...left.map(({assignment}) => assignment)];
+    const uses = coverage?.files.get(key);
+    if (collectCoverage && !uses) throw new UserError(`it holds no coverage for ${report.file}`);
+    carried.push(...earlier.findings);
+    return {...assignment, tries: [restore(earlier, assignment, uses && coverage?.load(uses, rootDir))]};
+  });
+  carried.forEach(carry);
+  notice(describeKept(all.length - left.length, left));
+  return assignments;
 }
 
-function errorsOf(tests: readonly Verdict[], ofFile: string | undefined): Map<string, string> {
-  const keys = testKeys(tests);
-  const errors = new Map(ofFile === undefined ? [] : [[FILE_KEY, ofFile]]);
-  for (const [index, test] of tests.entries()) {
-    const crash = crashDetailOf(test)?.crash;
-    if (test.status === 'failed' && !(crash && codeOf(crash) === 'cut-off'))
-      errors.set(keys[index] ?? '', errorOfTry(test));
-  }
-  return errors;
+const isVictim = ({hadLateError, tests, file}: FileReport): boolean =>
+  hadLateError || tests.some(test => (crashDetailOf(test)?.crash.origin?.file ?? file) !== file);
+
+/** In the same worker, so its work may be what struck, even work that no probe saw. */
+const ranBefore = ({spans}: FileReport, {spans: later}: FileReport): boolean =>
+  spans.some(({workerId, end}) => later.some(other => other.workerId === workerId && other.start >= end));
+
+function whyLeft({report, findings}: Try, isReported: boolean): Left {
+  if (hasFailed(report) || findings.some(({level}) => level === 'fail')) return 'had failed';
+  if (isReported && isGreen(report)) return 'had left work running';
+  return isReported && report.tests.every(isNotRun) ? 'never started' : 'cut off';
 }
 
 function describeKept(kept: number, left: readonly Left[]): string {
-  const counts = (['failed', 'cut off', 'never started'] as const).flatMap(why => {
+  const counts = LEFT.flatMap(why => {
     const {length} = left.filter(other => other === why);
     return length > 0 ? `${length} ${why}` : [];
   });

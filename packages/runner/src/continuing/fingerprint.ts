@@ -7,7 +7,8 @@ import type {Fingerprint} from '#core/formats';
 import {jestVersion} from '#core/internals';
 import {isOurReporter, RUN_PATHS} from '#core/options';
 import {OUR_FILE} from '#core/run-folder';
-import {plural, relativePath} from '#core/text';
+import {inheritedFlags} from '#core/system';
+import {plural, relativePath, UserError} from '#core/text';
 import type {Project} from '../config/project';
 import {gitState} from './git-state';
 
@@ -15,24 +16,25 @@ import {gitState} from './git-state';
 const IRRELEVANT = new Set(
   `cache cacheDirectory cwd id runnerOptions watchman maxWorkers runInBand workerIdleMemoryLimit seed showSeed shard bail
   nonFlagArgs testPathPattern testPathPatterns runTestsByPath onlyFailures passWithNoTests projects
-  json outputFile useStderr verbose silent colors reporters notify logHeapUsage coverageDirectory
+  json outputFile useStderr colors reporters notify logHeapUsage coverageDirectory
   abort memoryLimit commandPrefix retryFailed ${RUN_PATHS.join(' ')}`.split(/\s+/),
 );
 
 /** Wherever it is: another shard may have run in this checkout. */
 const RUN_FOLDER = /^run-\d{8}T/;
 
-/** Undefined without git. */
+/** Throws git's own error if that cannot tell what is checked out. */
 export function takeFingerprint(
   projects: readonly Project[],
   globalConfig: Config.GlobalConfig,
-): Fingerprint | undefined {
-  const state = gitState(globalConfig.rootDir, outputsOf(projects, globalConfig));
-  if (!state || projects.some(({config}) => !isWithin(state.top, config.rootDir))) return undefined;
-  const {top, commit, changes} = state;
+): Fingerprint {
+  const {top, commit, tree, changes} = gitState(globalConfig.rootDir, outputsOf(projects, globalConfig));
+  const outside = projects.find(({config}) => !isWithin(top, config.rootDir));
+  if (outside) throw new UserError(`${outside.config.rootDir} is outside the repository`);
   const configs = projects.map(({name, config, options}): [string, string] => {
     const parts = [
-      {...globalConfig, testNamePattern: undefined},
+      {...globalConfig, testNamePattern: undefined, order: globalConfig.randomize && globalConfig.seed},
+      {execArgv: inheritedFlags(), nodeOptions: process.env.NODE_OPTIONS},
       {...config, testEnvironmentOptions: undefined},
       config.testEnvironmentOptions,
       options,
@@ -41,6 +43,7 @@ export function takeFingerprint(
   });
   return {
     commit,
+    tree,
     changes,
     configs: Object.fromEntries(configs),
     namePattern: globalConfig.testNamePattern ?? '',
@@ -51,7 +54,8 @@ export function takeFingerprint(
 
 /** The first thing that is not the same, to follow "the earlier run". */
 export function differenceOf(before: Fingerprint, now: Fingerprint): string | undefined {
-  if (before.commit !== now.commit)
+  if (!before.tree) return 'was made by an older jest-abort';
+  if (before.tree !== now.tree)
     return `was of commit ${before.commit.slice(0, 7)}, and this is ${now.commit.slice(0, 7)}`;
   const [changed, ...more] = Object.keys({...before.changes, ...now.changes}).filter(
     path => before.changes[path] !== now.changes[path],
@@ -64,7 +68,7 @@ export function differenceOf(before: Fingerprint, now: Fingerprint): string | un
   const isOtherConfig = Object.entries(now.configs).some(
     ([name, digest]) => (before.configs[name] ?? digest) !== digest,
   );
-  return isOtherConfig ? 'had another config, or other flags' : undefined;
+  return isOtherConfig ? 'had another config, other flags or another seed' : undefined;
 }
 
 const relevantPart = (settings: object): unknown[] =>

@@ -5,29 +5,31 @@ import {closeSync, lstatSync, openSync, readlinkSync, readSync, realpathSync} fr
 import {join} from 'node:path';
 import type {Fingerprint} from '#core/formats';
 import {attempt} from '#core/system';
+import {messageOf, UserError} from '#core/text';
 
-export type GitState = Pick<Fingerprint, 'commit' | 'changes'> & {top: string};
+export type GitState = Pick<Fingerprint, 'commit' | 'tree' | 'changes'> & {top: string};
 
-const git = (cwd: string, ...args: string[]): string =>
-  execFileSync('git', ['--no-optional-locks', ...args], {
-    cwd,
-    encoding: 'utf8',
-    maxBuffer: 2 ** 30,
-    stdio: 'pipe',
-  });
+function git(cwd: string, ...args: string[]): string {
+  try {
+    return execFileSync('git', ['--no-optional-locks', ...args], {
+      cwd,
+      encoding: 'utf8',
+      maxBuffer: 2 ** 30,
+      stdio: 'pipe',
+    });
+  } catch (error) {
+    const said = (error as {stderr?: string}).stderr?.trim().replace(/\s*\n\s*/g, ' ');
+    throw new UserError(`git says: ${said || messageOf(error)}`);
+  }
+}
 
-/** Undefined if git cannot tell what is in `dir`. `isOutput` picks the files that a run itself writes. */
-export function gitState(
-  dir: string,
-  isOutput: (path: string, isTracked: boolean) => boolean,
-): GitState | undefined {
-  return attempt(() => {
-    const [top = '', commit = ''] = git(dir, 'rev-parse', '--show-toplevel', 'HEAD').split('\n');
-    const isIgnored = attempt(() => git(dir, 'check-ignore', '.')) !== undefined;
-    return isIgnored
-      ? undefined
-      : {top: realpathSync(top), commit, changes: changesIn(realpathSync(top), isOutput)};
-  });
+/** Throws if git cannot tell what is in `dir`. `isOutput` picks the files that a run itself writes. */
+export function gitState(dir: string, isOutput: (path: string, isTracked: boolean) => boolean): GitState {
+  const [top = '', commit = '', tree] = git(dir, 'rev-parse', '--show-toplevel', 'HEAD', 'HEAD^{tree}').split(
+    '\n',
+  );
+  if (attempt(() => git(dir, 'check-ignore', '.')) !== undefined) throw new UserError(`git ignores ${dir}`);
+  return {top: realpathSync(top), commit, tree, changes: changesIn(realpathSync(top), isOutput)};
 }
 
 function changesIn(

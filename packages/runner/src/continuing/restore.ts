@@ -1,36 +1,46 @@
-import type * as JestTestResult from '@jest/test-result';
+import type {AssertionResult, TestResult} from '@jest/test-result';
+import {hasFailed, type Try} from '#core/attempts';
+import {NO_PROGRESS} from '#core/recovery';
 import type {Coverage} from '#core/stored-coverage';
-import type {FileReport} from '#core/formats';
-import {requireFromJest} from '#core/internals';
 import {relativePath} from '#core/text';
-import {countsOf, fileKey, type JobDetails, splitDetails} from '#core/verdicts';
+import {countsOf, fileKey, withoutDetails} from '#core/verdicts';
 import type {Assignment} from '../files/assignment';
-import type {StockResult} from '../results/outcome';
+import {emptyResult, errorsOf, type TryResult} from '../results/try-result';
 
 export const keyOf = ({test, project}: Assignment, rootDir: string): string =>
   fileKey({file: relativePath(rootDir, test.path), project: project.name});
 
-/** A stored file's result as Jest made it, so that Jest's summary and reports cover the whole run. */
+/** A stored try as Jest made it, so that Jest's summary and its reporters cover the whole run. */
 export function restore(
-  {tests: stored, error, message, snapshot, start, end, ms}: FileReport,
-  {test, project}: Assignment,
-  coverage: Coverage | undefined,
-): StockResult & {details: JobDetails} {
-  const {tests, details} = splitDetails(stored);
+  {reason, report, findings}: Try,
+  assignment: Assignment,
+  coverage?: Coverage,
+): TryResult {
+  const {tests, error, message, snapshot, start, end} = report;
   const failure = error === undefined ? undefined : {message: '', stack: error};
-  if (tests.length === 0) return {error: failure, details: {tests: {}, ms}};
-  const empty = requireFromJest<typeof JestTestResult>('@jest/test-result').createEmptyTestResult();
-  const result: JestTestResult.TestResult = {
+  const empty = emptyResult(assignment);
+  const result: TestResult = {
     ...empty,
     ...coverage,
-    testFilePath: test.path,
-    displayName: project.config.displayName,
-    testResults: tests as JestTestResult.AssertionResult[],
+    testResults: tests.map(withoutDetails) as AssertionResult[],
     testExecError: failure,
     failureMessage: message || null,
+    console: report.console as TestResult['console'],
     ...countsOf(tests),
     perfStats: {...empty.perfStats, start, end, runtime: end - start},
     snapshot: snapshot ?? empty.snapshot,
   };
-  return {result, details: {tests: details, ms}};
+  const made = tests.length > 0 ? {result} : {error: failure};
+  return {
+    ...made,
+    reason,
+    report,
+    findings,
+    errors: errorsOf(made),
+    progress: NO_PROGRESS,
+    timeouts: [],
+    lateErrors: [],
+    isPrinted: message !== '' || !hasFailed(report),
+    isRestored: true,
+  };
 }

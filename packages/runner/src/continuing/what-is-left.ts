@@ -1,5 +1,6 @@
 import type {Config} from '@jest/types';
 import type {Assignment} from '../files/assignment';
+import type {Findings} from '../run-state/findings';
 import type {RunLog} from '../run-state/run-log';
 import {afterEarlierRun} from './earlier-run';
 import {afterDeathOfJest} from './supervised';
@@ -8,9 +9,10 @@ import {afterDeathOfJest} from './supervised';
 export function whatIsLeft(
   all: readonly Assignment[],
   log: RunLog,
+  findings: Findings,
   globalConfig: Config.GlobalConfig,
 ): readonly Assignment[] {
   const from = log.watching ? undefined : all[0]?.project.options.continueFrom;
-  const left = from ? afterEarlierRun(all, from, log, globalConfig) : all;
+  const left = from ? afterEarlierRun(all, from, {log, findings}, globalConfig) : all;
   return log.header.supervised ? afterDeathOfJest(left, log.header) : left;
 }

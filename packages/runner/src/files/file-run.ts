@@ -1,27 +1,45 @@
 import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import type {Test} from 'jest-runner';
+import {
+  type Attempt,
+  type AttemptPolicy,
+  chosenTry,
+  type FileOutcome,
+  type History,
+  nextAttempt,
+  ofThisRun,
+  outcomeOf,
+  type OutcomeRules,
+} from '#core/attempts';
 import {attribute, blamingLead, type Evidence} from '#core/causes';
-import type {Crash, Finding, Position, Span, TestInfo} from '#core/formats';
+import type {Crash, Finding, Note, Position, Span, TestInfo} from '#core/formats';
 import {describeChange} from '#core/internals';
 import {rerunCommand} from '#core/messages';
-import type {TestFile} from '#core/options';
+import {levelsOf, type TestFile} from '#core/options';
 import {type JestChange, type LiveValueUse, type Plan, WHOLE_FILE} from '#core/protocol';
-import {countedKeys, limitReached, mergeProgress, type Policy, snapshotNames} from '#core/recovery';
+import {countedKeys, limitReached, mergeProgress, NO_PROGRESS, snapshotNames} from '#core/recovery';
 import {logCrash} from '#core/run-folder';
-import {noticeOnce, oneLine, relativePath} from '#core/text';
-import {type JobDetails, mergeDetails} from '#core/verdicts';
+import {noticeOnce, relativePath} from '#core/text';
+import {detailsOf, mergeDetails} from '#core/verdicts';
 import {type Project, warnUnprotected} from '../config/project';
 import type {Plugins} from '../plugins/plugins';
-import type {Note} from '../results/failure-notes';
 import type {FileEvents} from '../results/file-events';
-import type {ChainResult, FileOutcome} from '../results/outcome';
+import {storeTry} from '../results/store-result';
+import {
+  type ChainResult,
+  type FilePlace,
+  resultOfTry,
+  type TryFacts,
+  type TryResult,
+} from '../results/try-result';
+import type {Findings} from '../run-state/findings';
 import type {RunLog} from '../run-state/run-log';
 import {type Needs, NO_NEEDS} from '../scheduling/scheduler';
 import {type Share, Split} from '../scheduling/split';
+import {type Outcome, recordsOf} from '../workers/contract';
 import type {Assignment, Start} from './assignment';
 import type {CrashBudget} from './crash-budget';
-import type {SnapshotFiles} from './snapshot-files';
 
 export interface FileSetting {
   globalConfig: Config.GlobalConfig;
@@ -30,58 +48,140 @@ export interface FileSetting {
   log: RunLog;
   plugins: Plugins;
   budget: CrashBudget;
-  /** A further run under `retryFailed`. A death in it fails nothing new, and so is no crash. */
-  isRetry?: boolean;
+  findings: Pick<Findings, 'mayTrace'>;
+  /** False in watch mode, under --bail, and once too many files have failed. */
+  mayRetry: boolean;
 }
 
-/** Everything that happens to one file, however many jobs it takes. Jest gets one result for it. */
-export class FileRun {
+/** What a try gathers while it is under way. */
+interface OpenTry extends TryFacts {
+  chains: ChainResult[];
+  locations: Map<string, Position>;
+  idleCrashes: Crash[];
+  findings: Finding[];
+  notes: Map<string, Note>;
+}
+
+/** Everything that happens to one file, however many attempts it takes. Jest gets one result for it. */
+export class FileRun implements FilePlace {
   readonly test: Test;
   readonly project: Project;
-  readonly start: Start | undefined;
+  readonly globalConfig: Config.GlobalConfig;
   readonly needs: Needs;
-  /** Set when the file's tests are divided among several loads. */
-  split: Split | undefined;
   readonly file: string;
-  readonly spans: Span[];
-  readonly locations = new Map<string, Position>();
-  readonly failedFindings: Finding[] = [];
+  /** Of the latest try. */
+  start: Start | undefined;
+  /** Set when that try's tests are divided among several loads. */
+  split: Split | undefined;
+  /** The jobs of its first try. */
+  firstSpans: readonly Span[] = [];
   /** What its first worker had run last. Null if nothing. */
   ranAfter: string | null | undefined;
-  /** A failure may still be overruled, under `retryFailed`. */
-  mayBeRetried = false;
-  /** As they were before it ran, while it may be retried. */
-  snapshotFiles: SnapshotFiles | undefined;
-  #details: JobDetails;
-  readonly #notes = new Map<string, Note>();
-  readonly #chains: ChainResult[] = [];
-  readonly #idleCrashes: Crash[] = [];
+  #tries: TryResult[];
+  #open: OpenTry | undefined;
   #movedToJest = false;
   /** The chains that each counted crash has hit. */
-  readonly #crashes = new Map<string, Set<ChainResult>>();
+  readonly #crashes = new Map<string, Set<object>>();
   #collected: Promise<void> | undefined;
   #failed = false;
 
   constructor(
     private readonly setting: FileSetting,
-    readonly assignment: Assignment,
+    private readonly assignment: Assignment,
     readonly events: FileEvents,
   ) {
-    const {test, project, rules, start} = assignment;
-    this.#details = start?.done?.details ?? {tests: {}};
+    const {test, project, rules, start, tries = [], reported} = assignment;
     this.test = test;
     this.project = project;
-    this.start = start;
-    this.spans = start?.spans ?? [];
+    this.globalConfig = setting.globalConfig;
     this.needs = rules ?? NO_NEEDS;
+    this.file = relativePath(setting.globalConfig.rootDir, test.path);
+    this.#tries = tries;
+    if (!reported && (start || this.nextAttempt()?.reason === 'first')) this.#beginTry(start);
+  }
+
+  get isUnderWay(): boolean {
+    return this.#open !== undefined;
+  }
+
+  /** How many of this run's tries have ended. */
+  get retry(): number {
+    return ofThisRun(this.#tries).length;
+  }
+
+  /** Its result, were it to end now. */
+  outcome(failedIn?: OutcomeRules['failedIn']): FileOutcome<TryResult> {
+    const {reported} = this.assignment;
+    if (reported) return {chosen: reported, report: reported.report, findings: []};
+    const {rootDir, updateSnapshot} = this.globalConfig;
+    const flakyFails = levelsOf(this.project.options).flaky === 'fail';
+    return outcomeOf(this.#tries, {
+      rootDir,
+      flakyFails,
+      updatesSnapshots: updateSnapshot === 'all',
+      failedIn,
+    });
+  }
+
+  /** Frees the memory of its results. */
+  forget(): void {
+    this.#tries = [];
+    this.assignment.tries = this.assignment.reported = undefined;
+  }
+
+  /** Given a chain, what that is to run next. Otherwise what follows the tries that have ended. */
+  nextAttempt(chain?: Omit<NonNullable<History['underWay']>, 'hadLateError'>): Attempt | null {
+    if (this.assignment.reported) return null;
+    const underWay = chain && this.#open && {...chain, hadLateError: this.#open.lateErrors.length > 0};
+    return nextAttempt({tries: this.#tries, underWay}, this.policy);
+  }
+
+  /** Call before a slot gets the file for an attempt that follows an ended try. */
+  prepare({reason, plan, progress}: Attempt): void {
+    if (reason !== 'retry') return;
+    this.#beginTry(progress && {plan, progress});
+    // What it inherits has been counted.
+    for (const key of countedKeys(progress ?? NO_PROGRESS, this.policy))
+      this.#crashes.set(key, new Set([this]));
+  }
+
+  #beginTry(start: Start | undefined): void {
+    const {project, setting} = this;
     const splitting = {
-      by: setting.maySplit ? rules?.split : undefined,
+      by: setting.maySplit && this.retry === 0 ? this.assignment.rules?.split : undefined,
       single: project.options.isolate === 'test',
     };
     const divisible =
-      !start && project.mode !== 'main-process' && project.recordsTests && !setting.globalConfig.collectTests;
+      !start && project.mode !== 'main-process' && project.recordsTests && !this.globalConfig.collectTests;
+    this.start = start;
     this.split = divisible && (splitting.by || splitting.single) ? new Split(splitting) : undefined;
-    this.file = relativePath(setting.globalConfig.rootDir, test.path);
+    this.#open = {
+      reason: this.retry > 0 ? 'retry' : 'first',
+      spans: start?.spans ?? [],
+      chains: [],
+      locations: new Map(),
+      idleCrashes: [],
+      findings: [],
+      notes: new Map(),
+      lateErrors: [],
+      details: {tests: {}},
+    };
+    if (this.retry === 0) this.firstSpans = this.#open.spans;
+  }
+
+  /** Call once no worker can add to the try. It is stored if another attempt is to follow. */
+  endTry(): void {
+    const open = this.#open;
+    if (!open) return;
+    const ended = resultOfTry(
+      {...open, findings: [...open.findings, ...open.notes.values()]},
+      this,
+      this.policy,
+    );
+    this.#tries = [...this.#tries, ended];
+    this.#open = undefined;
+    this.#crashes.clear();
+    if (this.nextAttempt()) storeTry(ended, chosenTry(this.#tries) ?? ended, this, this.setting.log);
   }
 
   get place(): TestFile {
@@ -110,11 +210,13 @@ export class FileRun {
     if (change.part === 'tree') this.project.recordsTests = false;
   }
 
-  get policy(): Policy {
+  get policy(): AttemptPolicy {
     const {options} = this.project;
     return {
       ...options,
-      retries: this.setting.isRetry ? 0 : options.retries,
+      retryFailed: this.setting.mayRetry ? (options.retryFailed ?? 0) : 0,
+      lateErrorsFail: levelsOf(options).lateError === 'fail',
+      mayTrace: this.setting.findings.mayTrace,
       reloads: options.retries,
       coverage: this.setting.globalConfig.collectCoverage,
       listing:
@@ -133,7 +235,7 @@ export class FileRun {
     for (const [key, hit] of this.#crashes)
       if (hit.delete(chain) && hit.size === 0) this.#crashes.delete(key);
     for (const key of countedKeys(chain.progress, this.project.options))
-      this.#crashes.set(key, (this.#crashes.get(key) ?? new Set<ChainResult>()).add(chain));
+      this.#crashes.set(key, (this.#crashes.get(key) ?? new Set<object>()).add(chain));
     this.setting.budget.count(this.#crashes.size - before);
     if (this.policy.halted) this.split?.close();
   }
@@ -141,7 +243,9 @@ export class FileRun {
   /** For a load of a split file that will ask which tests to run. */
   passPlan(): Plan {
     const {known = null, shared} = this.split ?? {};
-    const names = shared ? {} : snapshotNames(mergeProgress(this.#chains.map(chain => chain.progress)));
+    const names = shared
+      ? {}
+      : snapshotNames(mergeProgress(this.#open?.chains.map(chain => chain.progress) ?? []));
     return {...WHOLE_FILE, mode: 'replay', known, snapshotNames: names};
   }
 
@@ -150,24 +254,30 @@ export class FileRun {
     this.split?.list(tests);
   }
 
-  get isRandomized(): boolean {
-    return this.setting.globalConfig.randomize ?? false;
-  }
-
   get notes(): Note[] {
-    return [...this.#notes.values()];
+    return [...(this.#open?.notes.values() ?? [])];
   }
 
   /** If a later job finds the same again, that replaces it. */
   addNote(note: Note): void {
-    this.#notes.set(
+    this.#open?.notes.set(
       JSON.stringify(note.kind === 'timeout' ? note.key : [note.titlePath, note.change.what]),
       note,
     );
   }
 
-  addDetails(details: JobDetails): void {
-    this.#details = mergeDetails(this.#details, details);
+  addFailedFinding(finding: Finding): void {
+    this.#open?.findings.push(finding);
+  }
+
+  addJob(span: Span, outcome: Exclude<Outcome, {kind: 'died-idle'}>): void {
+    const open = this.#open;
+    if (!open) return;
+    if (outcome.kind !== 'needs-main-process') open.spans.push(span);
+    const reply = outcome.kind === 'replied' ? outcome.reply : undefined;
+    open.details = mergeDetails(open.details, reply?.details ?? detailsOf(recordsOf(outcome)));
+    open.lateErrors.push(...(reply?.lateErrors ?? []));
+    open.leftWork ||= reply?.leftWork;
   }
 
   get hasFailures(): boolean {
@@ -177,20 +287,20 @@ export class FileRun {
   noteLocations(order: readonly string[], {testResults}: TestResult): void {
     order.forEach((id, index) => {
       const location = testResults[index]?.location;
-      if (location) this.locations.set(id, location);
+      if (location) this.#open?.locations.set(id, location);
     });
   }
 
   addChain(chain: ChainResult, share: Share): void {
-    this.#chains.push(chain);
+    this.#open?.chains.push(chain);
     this.split?.ended(share);
-    this.#failed ||= !chain.stockResult || Boolean(chain.stockResult.result?.numFailingTests);
+    this.#failed ||= !chain.stockReply || Boolean(chain.stockReply.result?.numFailingTests);
   }
 
   async addIdleCrash(evidence: Evidence): Promise<void> {
     const found = this.attribute(evidence);
     const crash = {...found, ...(await this.setting.plugins.crash(found))};
-    this.#idleCrashes.push(crash);
+    this.#open?.idleCrashes.push(crash);
     this.logCrash(crash);
     this.setting.budget.count(1);
   }
@@ -210,32 +320,6 @@ export class FileRun {
   }
 
   logCrash(crash: Crash): void {
-    const {log, isRetry} = this.setting;
-    if (!isRetry) return logCrash(crash, log.folder, this.project.options.crashLog);
-    log.append({type: 'death', standing: 'overruled', crash});
-    const what = crash.test === null ? this.file : `"${crash.test}" in ${this.file}`;
-    noticeOnce(oneLine(`warning: ${what} crashed when retryFailed ran the file again. ${crash.reason}.`));
-  }
-
-  /** Returns what is known of the file, and drops the chains to free their memory. */
-  takeOutcome(): FileOutcome {
-    const {test, project, file, policy, spans, locations} = this;
-    const details = this.#details;
-    this.#details = {tests: {}};
-    this.#crashes.clear();
-    return {
-      test,
-      project,
-      file,
-      policy,
-      spans,
-      locations,
-      chains: this.#chains.splice(0),
-      idleCrashes: this.#idleCrashes,
-      notes: this.notes,
-      failedFindings: this.failedFindings,
-      details,
-      restored: this.start?.done,
-    };
+    logCrash(crash, this.setting.log.folder, this.project.options.crashLog);
   }
 }

@@ -1,10 +1,10 @@
 import type {TestResult} from '@jest/test-result';
+import type {Attempt} from '#core/attempts';
 import {type Evidence, hasTimedOut, markerWithoutTest} from '#core/causes';
 import type {Crash, Finding, FindingOf, JournalRecord} from '#core/formats';
 import {type FindingLevels, levelsOf} from '#core/options';
 import {isSideJob, type JobReply, type JobSpec, type Plan, WHOLE_FILE} from '#core/protocol';
 import {
-  blamedIds,
   isFaithful,
   isOpen,
   type JobResult,
@@ -19,9 +19,8 @@ import {
 } from '#core/recovery';
 import {uniqueName} from '#core/run-folder';
 import {noticeOnce, oneLine, stackOf} from '#core/text';
-import {detailsOf} from '#core/verdicts';
 import type {Plugins} from '../plugins/plugins';
-import type {ChainResult, StockResult} from '../results/outcome';
+import type {ChainResult} from '../results/try-result';
 import type {RunLog} from '../run-state/run-log';
 import type {Share} from '../scheduling/split';
 import {type Outcome, STARTUP_TRIES} from '../workers/contract';
@@ -31,23 +30,33 @@ import type {FileRun} from './file-run';
 export class JobChain implements ChainResult {
   progress: Progress;
   next: Plan | null;
-  stockResult: StockResult | undefined;
+  stockReply: JobReply<TestResult> | undefined;
   fullestReply: JobReply<TestResult> | undefined;
   /** The tests that it took, if the file is split. */
   readonly share: Share = {ids: new Set(), logOffset: 0};
 
   /** After a death: the tests and hooks that are being tried again. */
   #died: string[] | undefined;
+  #isStart: boolean;
 
   constructor(
     private readonly file: FileRun,
     private readonly plugins: Plugins,
     private readonly log: RunLog,
   ) {
-    const {plan = file.split ? file.passPlan() : WHOLE_FILE, progress = NO_PROGRESS, done} = file.start ?? {};
+    const {
+      plan = file.split ? file.passPlan() : WHOLE_FILE,
+      progress = NO_PROGRESS,
+      spans,
+    } = file.start ?? {};
     this.progress = plan?.only && !progress.tests ? {...progress, scope: new Set(plan.only)} : progress;
-    this.stockResult = done;
+    this.#isStart = !spans;
     this.next = file.policy.halted ? null : plan;
+  }
+
+  nextAttempt(): Attempt | null {
+    const {next, progress, timeouts, firstTest} = this;
+    return this.file.nextAttempt({next, progress, timeouts, firstTest, isStart: this.#isStart});
   }
 
   specFor(plan: Plan): JobSpec {
@@ -63,6 +72,7 @@ export class JobChain implements ChainResult {
       displayName: project.config.displayName?.name,
       plan: asks ? {...this.file.passPlan(), serial: plan.serial} : plan,
       alone: plan.mode === 'first',
+      retry: this.file.retry || undefined,
       takes: asks ? (split.options.single ? 'single' : 'many') : undefined,
       listsTests: this.plugins.has('collected'),
       hasFixtures: Object.keys(project.options.fixtures).length > 0,
@@ -78,38 +88,25 @@ export class JobChain implements ChainResult {
     };
   }
 
-  /** The timeouts that fail a test or hook of this chain, and have had no traced try. */
-  timeouts(): Array<FindingOf<'timeout'>> {
+  get timeouts(): Array<FindingOf<'timeout'>> {
     const fails = ({testId, phase}: FindingOf<'timeout'>): boolean =>
-      this.stockResult !== undefined ||
+      this.stockReply !== undefined ||
       (phase === 'afterAll'
         ? this.progress.errors.length > 0
         : hasTimedOut(this.progress.finished.get(testId)?.verdict));
     return this.file.notes
       .filter(note => note.kind === 'timeout')
-      .filter(
-        note => !note.tracedTry && (!this.file.split || this.share.ids.has(note.testId)) && fails(note),
-      );
+      .filter(note => (!this.file.split || this.share.ids.has(note.testId)) && fails(note));
   }
 
-  /** A plan for this chain's tests without those that crashed. */
-  withoutCrashes(): Plan {
-    const {incidents, tests, scope} = this.progress;
-    const skipHooks = incidents.flatMap(({target}) => (target.type === 'hook' ? target.id : []));
-    return {
-      ...WHOLE_FILE,
-      known: tests,
-      only: scope ? [...scope] : undefined,
-      skip: [...blamedIds(incidents)],
-      skipHooks,
-    };
+  get firstTest(): string | undefined {
+    if (this.file.split) return this.share.ids.size === 1 ? [...this.share.ids][0] : undefined;
+    return this.file.globalConfig.randomize ? undefined : '0';
   }
 
   async take(outcome: Exclude<Outcome, {kind: 'died-idle'}>): Promise<void> {
     const plan = this.next ?? WHOLE_FILE;
-    this.file.addDetails(
-      outcome.kind === 'replied' ? outcome.reply.details : detailsOf(outcome.evidence.records),
-    );
+    this.#isStart = false;
     switch (outcome.kind) {
       case 'died':
         return this.#takeDeath(plan, outcome.evidence);
@@ -177,16 +174,13 @@ export class JobChain implements ChainResult {
   }
 
   async #takeReply(plan: Plan, reply: JobReply<TestResult>): Promise<void> {
-    // It would pass alone, and the error would then fail nothing.
-    if (reply.hadLateError && levelsOf(this.file.project.options).lateError === 'fail')
-      this.file.mayBeRetried = false;
     // A split file that throws as it first loads fails like any other. Jest drops the error of a result without tests.
     const unloadable =
       this.file.split?.known === null && !reply.result && this.progress.incidents.length === 0;
     if (plan.mode === 'first' || unloadable || reply.ignoredPlan) {
       if (this.progress.incidents.length > 0)
         this.#recover({...plan, records: [], ending: {kind: 'finished'}});
-      this.stockResult = reply;
+      this.stockReply = reply;
       this.next = null;
       return;
     }

@@ -1,5 +1,6 @@
+import {isNote} from '#core/attempts';
 import {type Evidence, lastRecord} from '#core/causes';
-import type {Finding} from '#core/formats';
+import type {Finding, FindingOf} from '#core/formats';
 import {timeoutState} from '#core/messages';
 import {levelsOf, type TestFile} from '#core/options';
 import {
@@ -11,24 +12,22 @@ import {
   WHOLE_FILE,
   type WorkerInfo,
 } from '#core/protocol';
-import {mayReplay} from '#core/recovery';
 import {fileKey} from '#core/verdicts';
 import type {Project} from '../config/project';
 import {endOrphans} from '../health/orphans';
 import type {Plugins} from '../plugins/plugins';
-import {isNote} from '../results/failure-notes';
 import type {Reporting} from '../results/reporting';
 import type {RunControl} from '../run-state/control';
 import type {Findings} from '../run-state/findings';
 import type {RunLog} from '../run-state/run-log';
 import type {Dispatcher, Task} from '../scheduling/dispatcher';
 import {NO_NEEDS} from '../scheduling/scheduler';
-import type {Outcome} from '../workers/contract';
+import {type Outcome, recordsOf} from '../workers/contract';
 import type {WorkerKeeper} from '../workers/keeper';
 import type {FileRun} from './file-run';
 import {JobChain} from './job-chain';
 import type {ReportGate} from './report-gate';
-import {recordsOf, traceTimeout} from './timeout-try';
+import {readTrace} from './timeout-trace';
 
 export interface SlotParts {
   control: RunControl;
@@ -39,8 +38,6 @@ export interface SlotParts {
   /** A keeper for workers that run beside the slot's own, and whose findings and deaths count for nothing. */
   sideKeeper: (worker: WorkerInfo) => WorkerKeeper;
   reporting: Pick<Reporting, 'room'>;
-  /** Called before each slot's first job on a file. */
-  prepare?: (file: FileRun) => Promise<void>;
   /** Jest was given --bail. */
   bails: boolean;
   useFixture: (name: string, project: Project, worker: WorkerInfo) => Promise<FixtureReply>;
@@ -73,7 +70,7 @@ export class Slot {
     ) {
       const {file} = task;
       this.parts.gate.set(this.info.id, 'working', [file]);
-      await this.parts.prepare?.(file);
+
       do await this.#runChain(file);
       while (file.split?.hasMore && !this.parts.control.stopped);
       this.parts.gate.set(this.info.id, 'working', []);
@@ -89,8 +86,12 @@ export class Slot {
     const {id} = this.info;
     const chain = new JobChain(file, this.parts.plugins, this.parts.log);
     let hasLeftWork = false;
-    while (chain.next && !this.parts.control.stopped) {
-      const plan = chain.next;
+    for (let attempt; !this.parts.control.stopped && (attempt = chain.nextAttempt());) {
+      const {reason, plan, timeout} = attempt;
+      if (timeout) {
+        await this.#traceTimeout(file, chain, plan, timeout, hasLeftWork);
+        continue;
+      }
       if (plan.earlierFile !== undefined && !(await this.#runPrelude(file, chain, plan))) continue;
       // After a death, another slot may have taken the chance to run alone.
       await this.dispatcher.acquire(id, NO_NEEDS);
@@ -103,14 +104,10 @@ export class Slot {
           chain.next = {...plan, earlierFile: undefined};
         continue;
       }
-      if (outcome.kind === 'needs-main-process') {
-        file.moveToJest(outcome.use);
-        await chain.take(outcome);
-        continue;
-      }
-      file.spans.push({workerId: id, start, end: Date.now(), died: outcome.kind === 'died'});
+      if (outcome.kind === 'needs-main-process') file.moveToJest(outcome.use);
+      file.addJob({workerId: id, start, end: Date.now(), died: outcome.kind === 'died', reason}, outcome);
       await chain.take(outcome);
-      if (outcome.kind === 'died') continue;
+      if (outcome.kind !== 'replied') continue;
       this.parts.gate.set(id, 'last-run', [file]);
       this.#holdForHandles(outcome.reply.openFiles);
       hasLeftWork = outcome.reply.openFiles.some(open => open.file === file.file);
@@ -126,7 +123,7 @@ export class Slot {
       )
         this.dispatcher.close(id);
     }
-    await this.#traceTimeouts(file, chain, hasLeftWork);
+
     file.addChain(chain, chain.share);
     this.#ran.set(file.file, file);
   }
@@ -148,28 +145,24 @@ export class Slot {
    * The slot's own worker waits meanwhile, so that later files find what they would under stock Jest. It is replaced
    * first if the file has left work in it, which may hold a port or a lock, or if a plugin expects one worker to an id.
    */
-  async #traceTimeouts(file: FileRun, chain: JobChain, hasLeftWork: boolean): Promise<void> {
-    const {control, plugins, findings} = this.parts;
-    for (const timeout of file.project.options.retries > 0 && !file.mayBeRetried ? chain.timeouts() : []) {
-      if (control.stopped || file.policy.halted || !findings.takeTrace()) return;
-      const mayGoOn = hasLeftWork || timeoutState(timeout.ms) !== 'waiting';
-      if (mayGoOn || plugins.has('workerReady') || plugins.has('workerDown'))
-        await this.workers.end('replace');
-      const workers = this.parts.sideKeeper(this.info);
-      const run = async (plan: Plan): Promise<Outcome | undefined> => {
-        await this.dispatcher.acquire(this.info.id, NO_NEEDS);
-        const outcome = await this.#runJob(file, chain, plan, {workers});
-        await workers.end('kill');
-        const records = recordsOf(outcome);
-        await endOrphans({marker: {job: lastRecord(records, 'job')?.job ?? null}, records});
-        return control.stopped ? undefined : outcome;
-      };
-      const isAlone = file.split ? chain.share.ids.size === 1 : timeout.testId === '0' && !file.isRandomized;
-      Object.assign(
-        timeout,
-        await traceTimeout(timeout, chain.withoutCrashes(), mayReplay(file.policy) && !isAlone, run),
-      );
-    }
+  async #traceTimeout(
+    file: FileRun,
+    chain: JobChain,
+    plan: Plan,
+    timeout: FindingOf<'timeout'>,
+    hasLeftWork: boolean,
+  ): Promise<void> {
+    const {plugins, findings} = this.parts;
+    if (!timeout.tracedTry) findings.countTrace();
+    const mayGoOn = hasLeftWork || timeoutState(timeout.ms) !== 'waiting';
+    if (mayGoOn || plugins.has('workerReady') || plugins.has('workerDown')) await this.workers.end('replace');
+    const workers = this.parts.sideKeeper(this.info);
+    await this.dispatcher.acquire(this.info.id, NO_NEEDS);
+    const outcome = await this.#runJob(file, chain, plan, {workers});
+    await workers.end('kill');
+    const records = recordsOf(outcome);
+    await endOrphans({marker: {job: lastRecord(records, 'job')?.job ?? null}, records});
+    Object.assign(timeout, readTrace(timeout, outcome, plan.mode === 'replay'));
   }
 
   /** A failing finding goes to its file. If that has been reported, it goes to the file that this slot has in hand. */
@@ -181,7 +174,7 @@ export class Slot {
     const [file] = own
       ? [own]
       : [...gate.get(this.info.id, 'last-run'), ...gate.get(this.info.id, 'working')];
-    if (finding?.level === 'fail') file?.failedFindings.push(finding);
+    if (finding?.level === 'fail') file?.addFailedFinding(finding);
   }
 
   /** Only at the worker's end is it known whether a handle stays open. */
@@ -212,7 +205,7 @@ export class Slot {
     if (plan.purpose === 'trace') workers.prepareSuccessor(file.host);
     let questions = 0;
     const onMessage = (message: JobMessage): void => {
-      if (message.type === 'case') return file.events.forward(message);
+      if (message.type === 'case') return file.retry > 0 ? undefined : file.events.forward(message);
       if (message.type === 'unlock') return this.dispatcher.release(this.info.id);
       if (message.type === 'jest-changed') return file.noteJestChange(message);
       if (message.type === 'begun') return workers === this.workers ? void this.#leaveLastFile() : undefined;

@@ -1,28 +1,55 @@
-import type {SerializableError} from '@jest/test-result';
+// Writes a file's tries and its result to the run's folder.
+import type {SerializableError, TestResult} from '@jest/test-result';
 import type * as MessageUtil from 'jest-message-util';
-import type {TestDetail, Verdict} from '#core/formats';
+import type {FileReport, Verdict} from '#core/formats';
 import {requireFromJest} from '#core/internals';
 import {jestCommand} from '#core/messages';
-import {type FileFacts, reportOf} from '#core/run-folder';
+import {storable} from '#core/run-folder';
 import {attempt} from '#core/system';
-import {testKeys} from '#core/verdicts';
+import {stackOf} from '#core/text';
+import {isOrdinaryFailure} from '#core/verdicts';
 import type {RunLog} from '../run-state/run-log';
-import {fileErrorOf, isOrdinaryFailure, verdictsIn} from './file-result';
-import type {FileResult} from './outcome';
+import type {FilePlace, StockResult, TryResult} from './try-result';
 
-/** Writes a file's result to the run's folder. A later one for the same file replaces it. */
-export function storeResult(made: FileResult, log: RunLog): FileFacts {
-  const {file, project, spans, restored, result, error} = made;
-  const place = {file, project: project.name};
-  const facts = {project: project.name, spans, kept: restored?.kept, ...withCommands(made, log)};
-  if (result) log.coverage?.addFile(place, result);
-  const report = reportOf({...place, ...facts}, result, error);
-  log.append({type: 'file', report: result ? report : {...report, message: printed(made) ?? report.message}});
-  return facts;
+/** Returns the report, for our reporters. */
+export function storeResult(
+  outcome: FileReport,
+  {result, error}: StockResult,
+  runErrors: readonly string[],
+  place: FilePlace,
+  log: RunLog,
+): FileReport {
+  const report: FileReport = {
+    ...withCommands(storable(outcome), place, log),
+    message: (result ? result.failureMessage : printed(error, place)) || (outcome.error ?? ''),
+    ...(runErrors.length > 0 && {error: stackOf(result?.testExecError), hasRunError: true}),
+    console: undefined,
+  };
+  if (result) log.coverage?.addFile({file: report.file, project: report.project}, result);
+  log.append({type: 'file', report: withConsole(report, result, log)});
+  return report;
 }
 
+/** In case Jest dies before the file's next attempt has ended. The coverage is that of the `chosen` try so far. */
+export function storeTry(
+  {report, findings, result}: TryResult,
+  chosen: TryResult,
+  place: FilePlace,
+  log: RunLog,
+): void {
+  if (chosen.result) log.coverage?.addFile({file: report.file, project: report.project}, chosen.result);
+  log.append({
+    type: 'try',
+    report: withConsole(withCommands(storable(report), place, log), result, log),
+    findings: [...findings],
+  });
+}
+
+const withConsole = (report: FileReport, result: TestResult | undefined, log: RunLog): FileReport =>
+  log.storesConsole ? {...report, console: result?.console} : report;
+
 /** The error of a file that failed to load, as Jest will print it. */
-function printed({error, project, test}: FileResult): string | undefined {
+function printed(error: unknown, {project, test}: FilePlace): string | undefined {
   const {formatExecError} = requireFromJest<typeof MessageUtil>('jest-message-util');
   return attempt(() =>
     formatExecError(error as SerializableError, project.config, {noStackTrace: false}, test.path),
@@ -30,23 +57,21 @@ function printed({error, project, test}: FileResult): string | undefined {
 }
 
 /** How to run again each test that failed in some try, and the file if that failed itself. */
-function withCommands(made: FileResult, {header: {jest}}: RunLog): Pick<FileFacts, 'details' | 'command'> {
-  const {test, project, details} = made;
+function withCommands(
+  report: FileReport,
+  {test: {path}, project}: FilePlace,
+  {header: {jest}}: RunLog,
+): FileReport {
   const commandFor = (names: string[]): string | undefined =>
-    jest && jestCommand(jest, {path: test.path, project: project.config.displayName?.name, names});
-  const tests = verdictsIn(made);
-  const keys = made.flaky.length > 0 || tests.some(isOrdinaryFailure) ? testKeys(tests) : [];
-  const commands = keys.flatMap((key, index): Array<[string, TestDetail]> => {
-    const [verdict, detail] = [tests[index] as Verdict, details.tests[key]];
-    // An entry that we added has no detail, and no test of that name can be run.
-    const isWanted = detail && (isOrdinaryFailure(verdict) || detail.earlierErrors);
-    return isWanted ? [[key, {...detail, command: commandFor([verdict.fullName])}]] : [];
-  });
+    jest && jestCommand(jest, {path, project: project.config.displayName?.name, names});
+  // An entry that we added has no `line`, and no test of that name can be run.
+  const isWanted = (test: Verdict): boolean =>
+    'line' in test && (isOrdinaryFailure(test) || test.earlierErrors !== undefined);
   return {
-    details:
-      commands.length > 0
-        ? {...details, tests: {...details.tests, ...Object.fromEntries(commands)}}
-        : details,
-    command: fileErrorOf(made) === undefined ? undefined : commandFor([]),
+    ...report,
+    tests: report.tests.map(test =>
+      isWanted(test) ? {...test, command: commandFor([test.fullName])} : test,
+    ),
+    command: report.error === undefined ? undefined : commandFor([]),
   };
 }

@@ -4,7 +4,15 @@ import {existsSync} from 'node:fs';
 import {dirname, join, resolve} from 'node:path';
 import type {Config} from '@jest/types';
 import {hasBegun, isUnfinished} from '#core/internals';
-import {DEFAULTS, hasOurRunner, isOurReporter, projectOptions} from '#core/options';
+import {
+  DEFAULTS,
+  hasOurRunner,
+  isOurReporter,
+  optionSources,
+  type OptionSources,
+  projectOptions,
+  runWideOptions,
+} from '#core/options';
 import type {Configs} from '#core/protocol';
 import {
   isWatching,
@@ -19,6 +27,7 @@ import {
 import {attempt} from '#core/system';
 import {notice} from '#core/text';
 import {willRunTests, willWatch} from '../config/command-line';
+import {inlineSources} from '../config/other-projects';
 import {onTestSearch} from '../internals/test-search';
 
 /** A fixed name, so that the next Jest removes it even if the guess at the state folder was wrong. */
@@ -47,6 +56,7 @@ class EarlyRun {
   #state: 'guessed' | 'placed' | 'needless' | 'dropped' = 'guessed';
   #globalConfig: Config.GlobalConfig | undefined;
   #found = 0;
+  readonly #projects: OptionSources[] = [];
   #eventLoopEmptied = false;
   readonly #stopListening = onExitStatus(status => this.#end(status));
 
@@ -64,15 +74,19 @@ class EarlyRun {
 
   searched({config, globalConfig}: Configs, found: number): void {
     this.#found += found;
-    if (this.#state === 'placed' || this.#state === 'dropped') return;
+    if (this.#state === 'dropped') return;
+    this.#projects.push(optionSources(config, globalConfig));
     const guessed = this.#folder;
     const {rootDir, shard} = globalConfig;
     this.#globalConfig = globalConfig;
     // The runner reports invalid options. The guessed folder then stays.
-    const dir = attempt(() => projectOptions(config, globalConfig).dir);
-    if (!dir) return;
+    const own = attempt(() => projectOptions(config, globalConfig).dir);
+    const all = [...this.#projects, ...inlineSources(globalConfig)];
+    const dir = own && (runWideOptions(all).options.dir ?? own);
+    if (!dir || (this.#state === 'placed' && dir === dirname(guessed))) return;
     const continues = existsSync(join(dir, supervisedId(globalConfig, process.pid) ?? newRunId()));
-    this.#state = hasOurRunner(config) && !isWatching(globalConfig) && !continues ? 'placed' : 'needless';
+    const isOurs = this.#state === 'placed' || hasOurRunner(config);
+    this.#state = isOurs && !isWatching(globalConfig) && !continues ? 'placed' : 'needless';
     if (this.#state === 'placed') {
       const runId = newRunId();
       openEarlyRun((this.#folder = join(dir, runId)), {runId, rootDir, shard});

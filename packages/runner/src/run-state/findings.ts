@@ -41,8 +41,12 @@ export class Findings {
   }
 
   /** Whether one more timeout may have a traced try. */
-  takeTrace(): boolean {
-    return this.#traced++ < MOST_TRACED;
+  get mayTrace(): boolean {
+    return this.#traced < MOST_TRACED;
+  }
+
+  countTrace(): void {
+    this.#traced++;
   }
 
   /** `forcedExit` says that a worker did not exit by itself. Whoever gives --forceExit knows of open handles. */

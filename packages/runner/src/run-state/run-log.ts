@@ -31,6 +31,8 @@ export class RunLog {
   readonly header: JestRun;
   readonly watching: boolean;
   readonly coverage: CoverageWriter | undefined;
+  /** Another Jest process may give this run's results to its reporters. */
+  readonly storesConsole: boolean;
   /** Set once a marker or journal was found damaged; later workers then report over a pipe as well. */
   damaged = false;
 
@@ -50,6 +52,7 @@ export class RunLog {
     this.watching = isWatching(globalConfig);
     this.header = openJestRun(configs, options, own);
     this.runId = this.header.runId;
+    this.storesConsole = this.header.supervised || options.continueFrom !== undefined;
     this.folder = this.header.folder;
     const coverage =
       globalConfig.collectCoverage && !this.watching

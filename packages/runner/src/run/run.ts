@@ -6,7 +6,6 @@ import {hideFromWatcher, isTestedJest} from '#core/internals';
 import {bytesOf, type TestFile} from '#core/options';
 import type {WorkerInfo} from '#core/protocol';
 import {failRun} from '#core/run-folder';
-import {deferred} from '#core/system';
 import {bareMessageOf, notice, oneLine, plural, UserError} from '#core/text';
 import type {Project} from '../config/project';
 import {whatIsLeft} from '../continuing/what-is-left';
@@ -19,10 +18,8 @@ import {Fixtures} from '../fixtures/fixtures';
 import {MemoryGuard} from '../health/memory-guard';
 import {containerLimit} from '../health/memory-watch';
 import type {Plugins} from '../plugins/plugins';
-import {FileEvents, type ResultSetting} from '../results/file-events';
-import {resultOf} from '../results/file-result';
-import {withFlakyTests} from '../results/flaky';
-import type {FileResult} from '../results/outcome';
+import {deliver} from '../results/deliver';
+import {FileEvents} from '../results/file-events';
 import {type Listeners, Reporting} from '../results/reporting';
 import {RunControl} from '../run-state/control';
 import {Findings} from '../run-state/findings';
@@ -33,7 +30,7 @@ import type {Rules} from '../scheduling/rules';
 import {hasGlobalSetup} from '../workers/in-band';
 import {WorkerKeeper} from '../workers/keeper';
 import {dropEarlySpare, dropSpare} from '../workers/spare';
-import {Retries} from './retries';
+import {HeldFiles} from './held-files';
 
 export interface RunRequest {
   tests: Test[];
@@ -45,7 +42,7 @@ export interface RunRequest {
 }
 
 export interface RunSetup {
-  /** Run-wide options come from the first project. */
+  /** Each has the same run-wide options. */
   projects: readonly Project[];
   assignments: readonly Assignment[];
   rules: Rules;
@@ -62,8 +59,7 @@ export class Run {
   readonly #findings: Findings;
   #fixtures: Fixtures | undefined;
   readonly #files: FileRun[];
-  readonly #setting: FileSetting;
-  readonly #retries: Retries;
+  readonly #held: HeldFiles;
   readonly #unreported: Set<FileRun>;
   readonly #keepers: WorkerKeeper[] = [];
   #lastReport: Promise<void> | undefined;
@@ -77,36 +73,32 @@ export class Run {
     const {globalConfig, listeners, serial, watcher} = request;
     const {projects, assignments, plugins} = setup;
     const {options, config} = projects[0] as Project;
+    // `jest-abort run` logs a death of Jest itself here.
+    const [crashLog] = projects.flatMap(project => project.options.crashLog ?? []).sort();
     this.#globalConfig = globalConfig;
     // Made now, so that a wrong path is an error before any test runs.
     if (projects.some(project => Object.keys(project.options.fixtures).length > 0))
       this.#fixtures = this.#newFixtures();
     const speedUps = projects.every(project => project.speedUps) && isTestedJest();
     this.#reporting = new Reporting(listeners, serial, speedUps, this.#control.fail);
-    const log = (this.#log = RunLog.for(watcher, options, {config, globalConfig}));
+    const log = (this.#log = RunLog.for(watcher, {...options, crashLog}, {config, globalConfig}));
     this.#findings = new Findings(log, projects);
     for (const {markerFile, crashLog} of log.watching ? projects.map(project => project.options) : [])
       for (const path of [markerFile, crashLog]) if (path) hideFromWatcher(path);
-    this.#setting = {
+    const setting: FileSetting = {
       globalConfig,
       maySplit: globalConfig.maxWorkers > 1 || plugins.has('workerCount'),
       log,
       plugins,
       budget: new CrashBudget(options.maxCrashes, log.runId),
+      findings: this.#findings,
+      mayRetry: !log.watching && !globalConfig.bail,
     };
-    this.#files = whatIsLeft(assignments, log, globalConfig).map(
-      one => new FileRun(this.#setting, one, new FileEvents(one.test, this.#reporting)),
+    this.#files = whatIsLeft(assignments, log, this.#findings, globalConfig).map(
+      one => new FileRun(setting, one, new FileEvents(one.test, this.#reporting)),
     );
     this.#unreported = new Set(this.#files);
-    this.#retries = new Retries(
-      {
-        globalConfig,
-        log,
-        runAlone: (file, mayBeRetried) => this.#runAlone(file, mayBeRetried),
-        report: (file, result) => this.#report(file, result),
-      },
-      this.#files,
-    );
+    this.#held = new HeldFiles(setting, this.#files, file => this.#report(file));
   }
 
   async execute(): Promise<void> {
@@ -138,17 +130,21 @@ export class Run {
 
   async #runAll(): Promise<void> {
     const {plugins} = this.setup;
-    const inWorkers = this.#files.filter(file => file.project.mode !== 'main-process');
-    const inMainProcess = this.#files.filter(file => file.project.mode === 'main-process');
+    const toRun = this.#files.filter(file => file.isUnderWay);
+    const inWorkers = toRun.filter(file => file.project.mode !== 'main-process');
+    const inMainProcess = toRun.filter(file => file.project.mode === 'main-process');
     const placesOf = (files: readonly FileRun[]): TestFile[] => files.map(({place}) => place);
     this.#interrupts.listen();
     const count =
       inWorkers.length > 0 ? await plugins.workerCount(this.#countFor(inWorkers), placesOf(inWorkers)) : 1;
     await plugins.notify('runStart', {runId: this.#log.runId, count, files: placesOf(this.#files)});
-    const first = {prepare: this.#retries.prepare, take: this.#retries.take.bind(this.#retries)};
-    if (inWorkers.length > 0) await this.#runFiles(inWorkers, count, first);
-    if (inMainProcess.length > 0) await this.#runFiles(inMainProcess, 1, first);
-    await this.#retries.runAll();
+    for (const file of this.#files.filter(({isUnderWay}) => !isUnderWay)) {
+      this.#held.settle(file);
+      await this.#reporting.room();
+    }
+    if (inWorkers.length > 0) await this.#runFiles(inWorkers, count);
+    if (inMainProcess.length > 0) await this.#runFiles(inMainProcess, 1);
+    await this.#held.runAll(file => this.#runFiles([file], 1));
     await this.#drained();
     for (const {test} of this.#unreported)
       await this.#reporting.emit('test-file-failure', [
@@ -157,35 +153,21 @@ export class Run {
       ]);
   }
 
-  /** Reporters hear nothing of this run of the file. */
-  async #runAlone({assignment, test}: FileRun, mayBeRetried: boolean): Promise<FileResult> {
-    const budget = new CrashBudget(Infinity, this.#log.runId);
-    const events = new FileEvents(test, new Reporting(new Map(), true, false, this.#control.fail));
-    const file = new FileRun(
-      {...this.#setting, budget, maySplit: false, isRetry: true},
-      {...assignment, start: undefined},
-      events,
-    );
-    file.mayBeRetried = mayBeRetried;
-    const ended = deferred<FileResult>();
-    await this.#runFiles([file], 1, {take: (_, result) => ended.resolve(result)});
-    return ended.promise;
-  }
-
   /** The last file's result waits for the fixtures' teardown, and carries their errors. */
-  #report(file: FileRun, result: FileResult): void {
-    const setting: ResultSetting = {
-      globalConfig: this.#globalConfig,
-      log: this.#log,
-      findings: this.#findings,
-      beforeResult: failed => this.#beforeResult(failed),
-    };
+  #report(file: FileRun): void {
+    const outcome = file.outcome(file.retry > 1 ? this.#held.placeOf(file) : undefined);
     const emit = (problems: string[]): void =>
-      file.events.emitResult(
-        withFlakyTests(result, file.assignment.failedBefore),
+      deliver(
+        outcome,
         problems.map(problem => new UserError(problem).message),
-        setting,
+        file,
+        {
+          log: this.#log,
+          findings: this.#findings,
+          beforeResult: failed => this.#beforeResult(failed),
+        },
       );
+    file.forget();
     this.#unreported.delete(file);
     if (this.#unreported.size > 0 || !this.#fixtures) return emit([]);
     this.#lastReport = this.#tearDownFixtures().then(emit).catch(this.#control.fail);
@@ -223,11 +205,7 @@ export class Run {
     return this.request.serial ? 1 : Math.min(maxWorkers, files.length);
   }
 
-  async #runFiles(
-    files: readonly FileRun[],
-    count: number,
-    {prepare, take}: Pick<SlotParts, 'prepare'> & {take: (file: FileRun, result: FileResult) => void},
-  ): Promise<void> {
+  async #runFiles(files: readonly FileRun[], count: number): Promise<void> {
     const {globalConfig, context} = this.request;
     const {rules, plugins} = this.setup;
     const [control, log] = [this.#control, this.#log];
@@ -242,10 +220,11 @@ export class Run {
       control,
       plugins,
       log,
-      prepare,
-      gate: new ReportGate(file =>
-        control.stopped ? undefined : take(file, resultOf(file.takeOutcome(), globalConfig)),
-      ),
+      gate: new ReportGate(file => {
+        if (control.stopped) return;
+        file.endTry();
+        this.#held.settle(file);
+      }),
       findings: this.#findings,
       sideKeeper: info => newKeeper(info),
       reporting: this.#reporting,
@@ -273,9 +252,11 @@ export class Run {
 
   async #interrupt(signal: NodeJS.Signals): Promise<void> {
     const activities = this.#keepers.flatMap(keeper => keeper.activity() ?? []);
-    const lines =
-      activities.length > 0 ? activities.map(activity => `  ${activity}\n`).join('') : '  nothing\n';
-    printNow(`interrupted by ${signal}. Running at that moment:\n${lines}`);
+    const list = (lines: string[]): string => lines.map(line => `  ${line}\n`).join('');
+    const held = this.#held.describe();
+    printNow(
+      `interrupted by ${signal}. Running at that moment:\n${list(activities) || '  nothing\n'}${held.length > 0 ? `These had failed, and were to run again:\n${list(held)}` : ''}`,
+    );
     await this.#stop(signal);
   }
 

@@ -1,5 +1,8 @@
 import type {Test} from 'jest-runner';
+import {optionSources, runWideOptions} from '#core/options';
 import {EXPERIMENT_VARIABLE} from '#core/protocol';
+import {noticeOnce} from '#core/text';
+import {inlineSources, sourcesByPath} from '../config/other-projects';
 import {describeProjects, type Project} from '../config/project';
 import type {Assignment} from '../files/assignment';
 import {loadPlugins} from '../plugins/load';
@@ -18,6 +21,14 @@ export async function runTests(request: RunRequest): Promise<void> {
     request.serial,
   );
   const projects = [...byConfig.values()];
+  const configs = [...byConfig.keys()];
+  const runWide = runWideOptions([
+    ...configs.map(config => optionSources(config, globalConfig)),
+    ...inlineSources(globalConfig),
+    ...(globalConfig.projects.length > configs.length ? await sourcesByPath(globalConfig, configs) : []),
+  ]);
+  for (const conflict of runWide.conflicts) noticeOnce(conflict);
+  for (const {options} of projects) Object.assign(options, runWide.options);
   const projectOf = (test: Test): Project => byConfig.get(test.context.config) as Project;
   const rules = new Rules(projects, globalConfig.rootDir);
   let plugins = await loadPlugins(projects, globalConfig.rootDir);

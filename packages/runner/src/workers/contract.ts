@@ -2,7 +2,7 @@ import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import type {Test, TestRunnerContext} from 'jest-runner';
 import type {Evidence} from '#core/causes';
-import type {Finding, StateChange} from '#core/formats';
+import type {Finding, JournalRecord, StateChange} from '#core/formats';
 import type {Answer, JobMessage, JobReply, JobSpec, LiveValueUse} from '#core/protocol';
 import type {Project} from '../config/project';
 import type {RunLog} from '../run-state/run-log';
@@ -27,6 +27,11 @@ export type Outcome =
   | {kind: 'needs-main-process'; evidence: Evidence; use: LiveValueUse}
   /** The worker was dead before it took the job; the death belongs to its previous file. */
   | {kind: 'died-idle'; evidence: Evidence};
+
+export const recordsOf = (outcome: Outcome): readonly JournalRecord[] =>
+  outcome.kind === 'replied'
+    ? outcome.reply.journal.map(line => JSON.parse(line) as JournalRecord)
+    : outcome.evidence.records;
 
 /**
  * How a worker is ended, from gentle to harsh.

@@ -57,6 +57,7 @@ class FakeJob {
         journal,
         order: [],
         openFiles: [],
+        lateErrors: [],
         details: {tests: {}},
         memory: {heap: 0},
       },

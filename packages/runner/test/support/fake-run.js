@@ -9,7 +9,7 @@ const {ReportGate} = require('../../src/files/report-gate');
 const {Slot} = require('../../src/files/slot');
 const {CrashBudget} = require('../../src/files/crash-budget');
 const {FileEvents} = require('../../src/results/file-events');
-const {resultOf} = require('../../src/results/file-result');
+const {deliver} = require('../../src/results/deliver');
 const {FakeJob} = require('./fake-job');
 
 const MOST_TURNS = 20_000;
@@ -160,6 +160,7 @@ async function fakeRun({files: shapes, slots: count, limits, policy, seed, haltA
     log,
     plugins,
     budget: new CrashBudget(haltAfter, 'run'),
+    findings: {},
   };
   const fileRuns = files.map((file, index) => {
     const options = {...DEFAULTS, ...policy, isolate: file.isolate};
@@ -167,9 +168,10 @@ async function fakeRun({files: shapes, slots: count, limits, policy, seed, haltA
     const test = {path: `/project/${index}.test.js`, file};
     return new UnloggedFileRun(setting, {test, project, rules: file.rules}, new FileEvents(test, reporting));
   });
-  const gate = new ReportGate(file =>
-    file.events.emitResult(resultOf(file.takeOutcome(), globalConfig), [], setting),
-  );
+  const gate = new ReportGate(file => {
+    file.endTry();
+    deliver(file.outcome(), [], file, setting);
+  });
   const rules = {maxHolders: lock => limits[lock]};
   const dispatcher = world.overhear(new Dispatcher({rules, plugins, control}, fileRuns, count));
   const slots = Array.from({length: count}, (_, index) => {

@@ -1,6 +1,6 @@
-import {isSameDeath} from '../../causes/cause-code';
 import type {Crash, Verdict} from '../../formats/schemas';
 import {crashMessage} from '../../messages/crash-message';
+import {isSameDeath} from '../../verdicts/cause-code';
 import {
   blankVerdict,
   type CrashDetail,

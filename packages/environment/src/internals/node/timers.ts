@@ -5,6 +5,7 @@ export interface Timer {
   _idleStart: number;
   _repeat: number | null;
   _destroyed: boolean;
+  _onTimeout: unknown;
   hasRef(): boolean;
 }
 
@@ -26,3 +27,4 @@ export const delayOf = (timer: Timer): number => timer._idleTimeout;
 export const repeats = (timer: Timer): boolean => Boolean(timer._repeat);
 export const dueIn = (timer: Timer): number =>
   timer._idleStart + timer._idleTimeout - process.uptime() * 1000;
+export const callbackOf = (timer: Timer): unknown => timer._onTimeout;

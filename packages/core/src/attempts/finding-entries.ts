@@ -1,11 +1,13 @@
 // The failed entries that a finding at the level 'fail' adds to a file's result.
 import {resolve} from 'node:path';
-import type {Finding} from '#core/formats';
-import {FINDING_TITLES, listFindings} from '#core/messages';
-import {blankVerdict, groupBy, type Judged} from '#core/verdicts';
+import type {Finding} from '../formats/finding-schemas';
+import type {Verdict} from '../formats/schemas';
+import {FINDING_TITLES, listFindings} from '../messages/findings';
+import {groupBy} from '../verdicts/identity';
+import {blankVerdict} from '../verdicts/kinds';
 
 /** One for each kind. A finding of a file that had been reported already is named after that file. */
-export function findingEntries(findings: readonly Finding[], file: string, rootDir: string): Judged[] {
+export function findingEntries(findings: readonly Finding[], file: string, rootDir: string): Verdict[] {
   const titleOf = (finding: Finding): string =>
     `(${FINDING_TITLES[finding.kind]}${finding.file === file ? '' : ` in ${finding.file}`})`;
   return [...groupBy(findings, titleOf)].map(([title, group]) => {
@@ -16,6 +18,6 @@ export function findingEntries(findings: readonly Finding[], file: string, rootD
     ];
     // The frame makes Jest show that line.
     const message = `${lines.join('\n')}\n    at Object.<anonymous> (${resolve(rootDir, place)}:1)`;
-    return {id: null, verdict: {...blankVerdict([title], 'failed'), failureMessages: [message]}};
+    return {...blankVerdict([title], 'failed'), failureMessages: [message]};
   });
 }

@@ -1,0 +1,40 @@
+// A try is one run of a file from its start. It takes one attempt, or after a crash several.
+import type {Finding} from '../formats/finding-schemas';
+import type {AttemptReason, FileReport} from '../formats/schemas';
+import {isNotRun} from '../verdicts/kinds';
+
+export interface Try {
+  /** An earlier run's try is listed only if it had the same inputs as this run. */
+  reason: Extract<AttemptReason, 'first' | 'retry' | 'earlier-run'>;
+  report: FileReport;
+  /** Those that may explain one of its failures, and those at the level 'fail'. */
+  findings: readonly Finding[];
+}
+
+export const hasFailed = ({tests, error}: FileReport): boolean =>
+  error !== undefined || tests.some(test => test.status === 'failed');
+
+/** All of it ran, and none of it failed. */
+export const isGreen = (report: FileReport): boolean => !hasFailed(report) && !report.tests.some(isNotRun);
+
+/** Work that a file leaves running can fail a later file, which it would not do if it were kept. */
+export const mayBeKept = ({report, findings}: Pick<Try, 'report' | 'findings'>): boolean =>
+  isGreen(report) && !report.leftWork && !findings.some(({level}) => level === 'fail');
+
+export const ofThisRun = <Given extends Try>(tries: readonly Given[]): Given[] =>
+  tries.filter(({reason}) => reason !== 'earlier-run');
+
+/** The one try whose verdicts, snapshots and coverage are the file's: the first with the fewest failures. */
+export function chosenTry<Given extends Try>(tries: readonly Given[]): Given | undefined {
+  const [first, ...retries] = ofThisRun(tries);
+  if (!first) return tries.findLast(mayBeKept);
+  return retries.reduce((best, one) => (failureCount(one) < failureCount(best) ? one : best), first);
+}
+
+/** A test that did not run counts too, or a try would gain by breaking down early. */
+function failureCount({report: {tests, error}}: Try): number {
+  if (tests.length === 0 || tests.every(isNotRun)) return Infinity;
+  return (
+    tests.filter(test => test.status === 'failed' || isNotRun(test)).length + Number(error !== undefined)
+  );
+}
