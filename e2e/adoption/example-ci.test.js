@@ -22,7 +22,7 @@ test.each(['github.yml', 'gitlab.yml'])('%s shards, continues a retried job, and
   origin.commit();
 
   const pipeline = read(name);
-  const [shardCommand, ...reportCommands] = pipeline.match(/npx .*/g);
+  const [shardCommand, ...reportCommands] = pipeline.match(/npx jest.*/g);
   let jobs = 0;
   async function job(command, {shard, from = [], SERVICE}) {
     const checkout = new Project(`${origin.dir}-job-${++jobs}`);

@@ -11,6 +11,8 @@ const running = new Set();
 const OFFLINE = {NODE_EXTRA_CA_CERTS: undefined};
 // Once its browser data is some months old, Babel warns in whichever worker first loads it.
 const TIMELESS = {BROWSERSLIST_IGNORE_OLD_DATA: '1'};
+// Most of a test's time goes into compiling Jest in new processes. From Node 22, this saves that.
+const compiled = () => process.env.E2E_ROOT && {NODE_COMPILE_CACHE: `${process.env.E2E_ROOT}/compiled`};
 
 /**
  * Starts a program in its own process group. `waitFor` resolves once its output matches;
@@ -20,7 +22,7 @@ function start(program, args, {cwd, env, input, keep = Infinity, online = false}
   const base = Object.fromEntries(Object.entries(process.env).filter(([name]) => !INHERITED.test(name)));
   const child = spawn(program, args, {
     cwd,
-    env: {...base, ...TIMELESS, ...(!online && OFFLINE), ...env},
+    env: {...base, ...TIMELESS, ...compiled(), ...(!online && OFFLINE), ...env},
     detached: true,
   });
   running.add(child);

@@ -18,8 +18,7 @@ jobs:
           path: shards
           key: jest-${{ github.run_id }}-${{ matrix.shard }}-${{ github.run_attempt }}
           restore-keys: jest-${{ github.run_id }}-${{ matrix.shard }}-
-      - run: npx jest --ci --coverage --shard=${{ matrix.shard }}/2
-        timeout-minutes: 30
+      - run: timeout 30m npx jest-abort run -- npx jest --ci --coverage --shard=${{ matrix.shard }}/2
       - if: always()
         uses: actions/cache/save@v4
         with:
@@ -45,6 +44,8 @@ jobs:
           path: shards
           merge-multiple: true
       - run: npx jest-abort report shards/* --fail --coverage coverage --junit junit.xml --html report.html --timings jest-timings.json
+      - if: needs.test.result != 'success'
+        run: echo 'A test job did not succeed.' && exit 1
       - if: always()
         uses: actions/upload-artifact@v4
         with:

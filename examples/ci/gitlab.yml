@@ -11,7 +11,7 @@ test:
     JEST_ABORT_DIR: shards/$CI_NODE_INDEX
     JEST_ABORT_CONTINUE_FROM: shards/$CI_NODE_INDEX
   script:
-    - timeout 30m npx jest --ci --coverage --shard=$CI_NODE_INDEX/$CI_NODE_TOTAL
+    - timeout 30m npx jest-abort run -- npx jest --ci --coverage --shard=$CI_NODE_INDEX/$CI_NODE_TOTAL
   cache:
     key: jest-$CI_PIPELINE_ID-$CI_NODE_INDEX
     paths: [shards]

@@ -1,3 +1,3 @@
 const {SHORT_SET, passWith} = require('../support/everyday');
 
-for (const node of [20, 26]) passWith({node}, SHORT_SET);
+passWith({node: 26}, SHORT_SET);

@@ -1,4 +1,5 @@
 // Runs everyday end-to-end tests on another Jest or Node.
+const {readdirSync} = require('node:fs');
 const {createRequire} = require('node:module');
 const {join} = require('node:path');
 const {start} = require('../../support/process');
@@ -58,4 +59,9 @@ function passWith({jest, node, beside}, names) {
   }, 1_200_000);
 }
 
-module.exports = {SHORT_SET, passWith};
+const filesIn = folder =>
+  readdirSync(join(repository, 'e2e', folder)).flatMap(name =>
+    name.endsWith('.test.js') ? `${folder}/${name.replace('.test.js', '')}` : [],
+  );
+
+module.exports = {filesIn, SHORT_SET, passWith};

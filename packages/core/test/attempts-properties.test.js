@@ -59,10 +59,15 @@ test('without a crash, the verdicts are those of the first try with the fewest f
   });
 });
 
-test('what crashes every time dies in no retry', () => {
+test('what crashes every time dies in one try only', () => {
   check(
     ({jobs}) => {
-      expect(jobs.filter(({retry, ending}) => retry > 0 && ending.kind === 'died')).toEqual([]);
+      const crashes = jobs.flatMap(({crashes, retry}) =>
+        crashes.map(({blamed}) => ({key: blamed.key, retry})),
+      );
+      expect(
+        crashes.filter(({key, retry}) => crashes.some(other => other.key === key && other.retry < retry)),
+      ).toEqual([]);
     },
     files({steady: true, flaky: true}),
   );

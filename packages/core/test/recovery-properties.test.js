@@ -118,8 +118,9 @@ describe('for a file whose tests and hooks crash every time', () => {
           : 0;
       for (const [id, starts] of file.starts) {
         const {fault, concurrent} = file.defined.get(id);
-        // A concurrent test can also go down with its neighbours.
-        const most = (fault ? 2 + policy.retries : 1 + replays) + (concurrent ? MAX_CONCURRENCY : 0);
+        // A concurrent test also goes down with each neighbour: in a resumed worker, and in the replay that confirms it.
+        const most =
+          (fault ? 2 + policy.retries : 1 + replays) + (concurrent ? 2 * (MAX_CONCURRENCY - 1) : 0);
         expect(starts).toBeLessThanOrEqual(most);
       }
     });

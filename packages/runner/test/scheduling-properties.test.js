@@ -90,12 +90,13 @@ test('short of a deadlock, each test gets the verdict it would have had alone, i
   await check(runs(files({steady: true}), {policy}), run => {
     for (const file of run.files) {
       const tests = testsOf(file);
+      const isRefused = test => /deadlock/.test(test?.failureMessages[0]);
       const outcomes = tests.map(test => [
         test.fullName,
-        isNotRun(test) ? 'not run' : crashDetailOf(test) ? 'crashed' : test.status,
+        isNotRun(test) ? 'not run' : crashDetailOf(test) && !isRefused(test) ? 'crashed' : test.status,
       ]);
       const wanted = leaves(file.root).map(({name, off, doomed, fails}, index) => {
-        const refused = /deadlock/.test(tests[index]?.failureMessages[0]);
+        const refused = isRefused(tests[index]);
         return [name, off ?? (refused ? 'failed' : doomed ? 'crashed' : fails ? 'failed' : 'passed')];
       });
       expect(outcomes).toEqual(wanted);

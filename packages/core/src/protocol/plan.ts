@@ -37,6 +37,8 @@ export interface Plan {
 export interface StandIn {
   test?: string;
   hook?: string;
+  /** For a beforeAll hook, its tests. They throw instead if a later load has no hook of that id. */
+  tests?: string[];
   message: string;
   /** The snapshots that it took before it died. */
   snapshotNames: string[];

@@ -89,7 +89,7 @@ function situationOf(progress: Progress, open: readonly Incident[], policy: Poli
 
 /** Whether the incident's next job has to run the earlier tests too. */
 function needsReplay(incident: Incident, {flaky}: Policy, replays: boolean): boolean {
-  const {state, kind, ids, hypotheses} = incident;
+  const {state, kind, target, ids, hypotheses} = incident;
   const latest = latestCrash(incident);
   if (state === 'experiment') {
     // What an import or a hook starts is there in a resumed worker too.
@@ -98,7 +98,8 @@ function needsReplay(incident: Incident, {flaky}: Policy, replays: boolean): boo
   }
   if (state === 'trace') return (replays || flaky === 'pass') && !tracesAlone(incident);
   if (flaky === 'pass' || (ids.length === 0 && latest.decision === 'retry')) return true;
-  return replays && (state !== 'retry' || comesLast(latest));
+  // A resumed job does not reach a hook that has no test left to run.
+  return replays && (state !== 'retry' || comesLast(latest) || (target.type === 'hook' && ids.length === 0));
 }
 
 const isAtStart = ({finished, incidents}: Progress): boolean =>

@@ -186,7 +186,14 @@ function standInsFor(crash: Crash, {partialRuns, outside}: Progress): StandIn[] 
   const message = thrown(crash);
   if (target.type === 'hook') {
     const taken = outside.snapshots.filter(({hook, faithful}) => hook === target.id && faithful);
-    return [{hook: target.id, message, snapshotNames: taken.map(({name}) => name)}];
+    return [
+      {
+        hook: target.id,
+        tests: crash.blamed.tests.map(({id}) => id),
+        message,
+        snapshotNames: taken.map(({name}) => name),
+      },
+    ];
   }
   const ids = target.type === 'test' ? [target.id] : target.type === 'concurrent' ? target.ids : [];
   return ids.map(test => {

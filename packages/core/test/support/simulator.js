@@ -196,7 +196,9 @@ class Job {
 
   #pass(fault, marker, present = []) {
     if ((fault?.shy && this.plan.purpose === 'trace') || !this.file.strikes(fault)) return;
-    for (const {id} of present) this.file.present.add(id);
+    // In an experiment, a death outside any test cannot be told from one by an earlier test's leftover work.
+    const mayBeLeftover = present.length === 0 && this.plan.standIns?.some(({wait}) => wait);
+    for (const {id} of mayBeLeftover ? (this.tests ?? []) : present) this.file.present.add(id);
     this.evidence = evidence({
       marker: fault.unreadable ? {phase: 'unknown'} : marker,
       records: this.records,

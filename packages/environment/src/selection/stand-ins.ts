@@ -23,7 +23,16 @@ export class StandIns {
     private readonly plan: Plan,
     private readonly sink: {useUpSnapshots(names: readonly string[]): void; waited(key: string): void},
   ) {
-    this.#ofTest = groupBy(plan.standIns ?? [], ({test}) => test);
+    const {standIns = []} = plan;
+    const hooks = new Set(
+      standIns.length > 0 ? tree.hooksUnder(tree.root).map(hook => tree.hookId(hook)) : [],
+    );
+    const placed = standIns.flatMap(({tests, ...standIn}) =>
+      tests && !hooks.has(standIn.hook ?? '')
+        ? tests.map(test => ({...standIn, test, hook: undefined}))
+        : standIn,
+    );
+    this.#ofTest = groupBy(placed, ({test}) => test);
     if (this.#ofTest.size === 0) return;
     for (const test of tree.infos.keys()) {
       const body = this.#of(test).find(({hook}) => !hook);

@@ -133,8 +133,10 @@ export class JobChain implements ChainResult {
       ending: {kind: 'died', crash},
     });
     // Under `isolate: 'test'`, take them only once the crash stands: a retry would run them all in one process.
-    if (split?.options.single && this.#previewRecovery(attempt).progress.incidents.slice(-1).some(stands))
-      split.assign(this.share, under);
+    const latest = split?.options.single
+      ? this.#previewRecovery(attempt).progress.incidents.at(-1)
+      : undefined;
+    if (latest?.kind === 'tests' && stands(latest)) split?.assign(this.share, under);
     this.#recover(attempt);
   }
 

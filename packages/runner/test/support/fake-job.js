@@ -127,6 +127,7 @@ class FakeJob {
     if (test.mode) return;
     const {id, titlePath} = this.tree.infos.get(test);
     const {fault, fails} = this.#nodes.get(test);
+    const unreached = test.errors.length > 0;
     try {
       test.fn?.();
     } catch (error) {
@@ -143,6 +144,7 @@ class FakeJob {
       id,
       verdict: {...verdict, failureMessages: test.errors.map(String)},
       standIn: this.standIns.covers(test),
+      unreached,
     });
   }
 
