@@ -10,7 +10,7 @@ const MAY_IMPORT = {
 
 // And so they do inside a package: each folder may import only those before it.
 const FOLDERS = {
-  core: 'text system formats stacks protocol internals options verdicts causes messages run-folder stored-coverage recovery attempts',
+  core: 'text system stacks findings formats protocol internals options verdicts causes messages run-folder stored-coverage recovery attempts',
   environment: 'internals tracing probes selection waiting recording standalone worker',
   runner:
     'internals config run-state plugins fixtures health scheduling workers results files continuing run',

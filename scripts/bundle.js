@@ -13,7 +13,7 @@ const BUNDLED = {core: 'index', environment: 'surface', reporter: 'surface', run
 /** The files that Jest, Node or users load by path. */
 const ENTRIES = {
   api: ['index'],
-  cli: ['bin'],
+  cli: ['bin', 'diagnose/retainers-main'],
   environment: ['circus', 'environment'],
   reporter: ['index', 'reporter'],
   runner: [

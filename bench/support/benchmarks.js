@@ -46,13 +46,13 @@ const typescriptInBand = (config, line) => async bench => {
 
 /** What the probes for findings add, in processor time and in a worker's peak memory. */
 const probesCost = (files, args, options) => async bench => {
-  const {ours, without} = await bench.projects(files, options);
-  const runners = [ours, without('probes')];
-  const [on, off] = await bench.sideBySide(runners.map(run => more => run(args, more)));
-  const [mine, bare] = await bench.rounds(
-    runners.map(run => () => run(args, {probe: 'memory'})),
-    3,
+  const {ours} = await bench.projects(files, options);
+  const findings = Object.fromEntries(
+    ['timeout', 'openHandle', 'lateError', 'changedState', 'memory'].map(kind => [kind, 'off']),
   );
+  const runners = [ours, (await bench.projects(files, {...options, abort: {findings}})).ours];
+  const [on, off] = await bench.sideBySide(runners.map(run => more => run(args, more)));
+  const [mine, bare] = await bench.rounds(runners.map(run => () => run(args, {probe: 'memory'})));
   const more = on.map(({ms}, index) => 100 * (ms / off[index].ms - 1));
   return `${spread(more, 1)}% more processor time; worker ${peak(mine, 'worker')} against ${peak(bare, 'worker')}`;
 };
@@ -231,6 +231,7 @@ module.exports = {
   'memory-components-x10': memory(workloads.components(240), COMPONENTS, 1),
   recording,
   'probes-suite': probesCost(workloads.suite(100, 50), ['-w2']),
+  'probes-suite-node20': probesCost(workloads.suite(100, 50), ['-w2'], {node: 20}),
   'probes-components': probesCost(workloads.components(24), ['-w2'], COMPONENTS),
   'continue-components-x10': continued(workloads.components(240), COMPONENTS),
   'stored-coverage': storedCoverage(workloads.components(24), COMPONENTS),

@@ -16,9 +16,9 @@ const CUTS = {
   'spare at a death': [/^ +onDeath\(\);/m, ';'],
   'spare for a traced job': [/if \(plan\.purpose === "trace"\)(?=\s+workers)/, 'if (false)'],
   'later spares': [/this\.#deaths > MANY_DEATHS \|\| isIsolated\(project\)/, 'false'],
-  probes: [/new Probes\(/, 'new Proxy({}, {get: () => () => []}, '],
+
   'stored coverage': [/globalConfig\.collectCoverage && !this\.watching/, 'false'],
-  'plain options': skip('^function areValidScalars'),
+  'plain options': [/fits\(given, wanted\) \?/, 'false ?'],
   'status timer': skip('^function unrefStatusTimers'),
 };
 

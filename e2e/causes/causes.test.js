@@ -5,7 +5,8 @@ const {project, SEGFAULT} = require('../support/project');
 const REAL_PROCESS = "require('vm').runInThisContext('process')";
 const unguarded = (event, statement) =>
   `${REAL_PROCESS}.removeAllListeners('${event}'); ${statement}; await new Promise(() => {});`;
-const killWith = signal => `process.kill(process.pid, '${signal}'); require('faults').block();`;
+const killWith = signal =>
+  `require('child_process').exec('kill -${signal.slice(3)} ' + process.pid); require('faults').block();`;
 
 const bodies = {
   segfault: `console.log('about to fault'); process.stderr.write('raw é\\n'); ${SEGFAULT}`,

@@ -97,12 +97,31 @@ test('a death while an addon loads names it, and an engines field that excludes 
   );
 });
 
+test('of thousands of functions, those that the test names are followed first, and the rest only for a while', async () => {
+  const result = await project({
+    'many-functions': '',
+    ...one('named', 'faults.segfault();'),
+    ...one('unnamed', "faults['seg' + 'fault']();"),
+  }).jest();
+
+  expect(result.message('named')).toContain('It died during a call to segfault()');
+  expect(result.message('unnamed')).toContain('a function of an addon that there was no time to follow');
+});
+
 test("with no addon, it says so and gives Node's version", async () => {
-  const source = `test('dies', () => { ${once("process.kill(process.pid, 'SIGSEGV');")} });`;
+  const source = `test('dies', () => { ${once("require('child_process').exec('kill -SEGV ' + process.pid); return new Promise(() => {});")} });`;
 
   expect((await project({'a.test.js': source}).jest()).message('dies')).toMatch(
     /loaded no native addon.* Node v\d+\.\d+/,
   );
+});
+
+test('a signal that a test sends its own process is no fault in native code', async () => {
+  const source = "test('dies', () => {\n  process.kill(process.pid, 'SIGSEGV'); for (;;);\n});";
+  const message = (await project({'a.test.js': source}).jest()).message('dies');
+
+  expect(message).toMatch(/killed by SIGSEGV, which it sent to itself[^]*a\.test\.js:2:/);
+  expect(message).not.toMatch(/in native|addon/);
 });
 
 test("under flaky: 'pass', the try that decides is not watched, and one more is", async () => {

@@ -200,7 +200,16 @@ test("under the preset, the run goes on after Jest's own process is killed", asy
   expect(report.verdicts).toEqual(verdicts);
   expect(report.message('kills Jest')).toContain("the death of Jest's process (killed by SIGKILL)");
   expect(summarize(JSON.parse(subject.read('own.json')), subject.dir).verdicts).toEqual(verdicts);
-  expect(subject.lines('log')).toEqual(['first', 'segfaults', 'before', 'kills Jest', 'kills Jest', 'after']);
+  // The test that was cut off might have passed, and a file is green only if one process ran all of it.
+  expect(subject.lines('log')).toEqual([
+    'first',
+    'segfaults',
+    'before',
+    'kills Jest',
+    'before',
+    'kills Jest',
+    'after',
+  ]);
   expect(subject.crashes()).toHaveLength(2);
 });
 

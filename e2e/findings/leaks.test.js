@@ -34,6 +34,25 @@ describe('files that each wrap a function of Node', () => {
   });
 });
 
+test('diagnose does not die of the heap limit in NODE_OPTIONS', async () => {
+  const env = {NODE_OPTIONS: '--max-old-space-size=160'};
+  const made = project(APM, {config});
+  await made.jest(['-i'], {env});
+
+  expect((await made.cli(['diagnose'], {env})).stdout).toMatch(/kept alive by:\n[^]*apm\.js:2/);
+});
+
+test('garbage is no leak', async () => {
+  const drops = "test('passes', () => void Array.from({length: 600_000}, (_, n) => ({n})));";
+  const result = await project(suite(14, drops), {
+    config,
+    abort: {memoryLimit: '250MB', findings: {memory: 'fail'}},
+  }).jest(['-w2']);
+
+  expect(result.stderr).not.toMatch(/keeps about|kept the most/);
+  expect(result.status).toBe(0);
+});
+
 test('the notice stays under workerIdleMemoryLimit', async () => {
   const result = await project(APM, {config: {...config, workerIdleMemoryLimit: '150MB'}}).jest(['-w1']);
 

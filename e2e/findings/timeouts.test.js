@@ -88,6 +88,48 @@ test.each([
   ]);
 });
 
+test.each([
+  ['no transform', {}],
+  ['@swc/jest with an ES2015 target', {'\\.js$': ['@swc/jest', {jsc: {target: 'es2015'}}]}],
+])('with %s, work that the test does not wait for is listed apart', async (_, transform) => {
+  const result = await project(
+    {
+      'a.test.js': `async function heartbeat() {
+  for (;;) await new Promise(resolve => setTimeout(resolve, 50).unref());
+}
+async function charge() {
+  await new Promise(() => {});
+}
+test('pays', async () => {
+  heartbeat();
+  await charge();
+}, 400);`,
+    },
+    {config: {transform}},
+  ).jest();
+
+  expect(result.message('pays')).toMatch(
+    /stuck at:\n.*a\.test\.js:5:.*\nAwaited from:\n.*a\.test\.js:9:.*\nOther work.*\n.*a\.test\.js:2:/,
+  );
+});
+
+test('an idle concurrent test is not called busy for its neighbour', async () => {
+  const result = await project(
+    {
+      'a.test.js': `test.concurrent('idle', async () => {
+  ${NEVER}
+}, 500);
+test.concurrent('busy', async () => { for (const end = Date.now() + 700; Date.now() < end; ) await new Promise(setImmediate); });`,
+    },
+    {config},
+  ).jest();
+
+  expect(result.message('idle')).toMatch(
+    /Whose work that was is not known\.\nRun again with no test beside it, it was .*stuck at:\n.*a\.test\.js:2:/,
+  );
+  expect(result.message('idle')).not.toContain('It was busy');
+});
+
 test('an afterAll hook that waits names the socket that a package opened in an earlier test', async () => {
   const result = await project(
     {

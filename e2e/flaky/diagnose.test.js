@@ -35,6 +35,13 @@ test('is empty', () => expect(list).toEqual([]));`,
     });
   });
 
+  test('one run alone says nothing of order', async () => {
+    const {stdout} = await made.cli(['diagnose', 'z.test.js', '--max-runs', '1']);
+
+    expect(stdout).toContain('Order was not tested.');
+    expect(stdout).not.toContain('did not fail after');
+  });
+
   test.each([
     [
       ['z.test.js'],

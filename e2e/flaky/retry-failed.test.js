@@ -52,7 +52,7 @@ test('victim', () => { ${log("'b'")} console.log('looking'); expect(require('os'
 
   test('is listed at the end with its first error', () => {
     expect(result.stderr).toMatch(
-      /1 flaky test\..*\n {2}b\.test\.js: "victim" is flaky\. Failed in worker 1, after a\.test\.js; passed alone\.\n +\| Error: expect/,
+      /1 flaky test\..*\n {2}b\.test\.js: "victim" is flaky\. Failed in worker 1; passed alone\.\n +\| Error: expect/,
     );
   });
 

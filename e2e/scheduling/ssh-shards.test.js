@@ -3,7 +3,8 @@ const fs = require('node:fs');
 const {join} = require('node:path');
 const {start} = require('../support/process');
 const {installed, node, project, SEGFAULT} = require('../support/project');
-const {findProgram, startSshd} = require('../support/sshd');
+const {findProgram} = require('../support/process');
+const {startSshd} = require('../support/sshd');
 
 const SCRIPT = join(__dirname, '../../examples/ssh-shards/run-shards.sh');
 const HOSTS = ['one.invalid', 'two.invalid'];

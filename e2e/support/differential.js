@@ -27,7 +27,7 @@ const FOREIGN_FRAME = /\n +at (?!.*<root>).*/g;
 const EMPTY_FILE_FRAMES = /(at least one test\.\n)(?:\n +at .*)+/g;
 // We may add words: what a timeout was waiting for, and the list of flaky tests.
 const TIMEOUT_NOTE =
-  /\n\n *It was (?:waiting|busy|starved).*(?:\n *(?:\| |No socket|Still pending|Fake timers|Run again|It did not time).*)*/g;
+  /\n\n *It (?:was (?:waiting|busy|starved)|ran beside other tests).*(?:\n *(?:\| |Awaited from|Other work|To leave that real|No socket|Still pending|Fake timers|Run again|It did not time).*)*/g;
 const FLAKY_LIST = /^jest-abort: \d+ flaky tests?\..*\n(?: {2}.*\n)*/m;
 const COVERAGE_HASH = /"hash":"\w+"/g;
 

@@ -96,6 +96,12 @@ static void define(napi_env env, napi_value exports, const char *name, napi_call
 }
 
 napi_value napi_register_module_v1(napi_env env, napi_value exports) {
+    // As many functions as a large addon has.
+  char name[] = "f0000";
+  for (int n = 0; n < 4000 && access("many-functions", F_OK) == 0; n++) {
+    for (int digit = 4, rest = n; digit > 0; digit--, rest /= 10) name[digit] = '0' + rest % 10;
+    define(env, exports, name, nothing);
+  }
   define(env, exports, "segfault", segfault);
   define(env, exports, "abort", call_abort);
   define(env, exports, "exit", call_exit);

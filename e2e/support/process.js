@@ -1,5 +1,6 @@
 const {spawnSync} = require('node:child_process');
-const {readFileSync} = require('node:fs');
+const {existsSync, readFileSync} = require('node:fs');
+const {delimiter, join} = require('node:path');
 const {stripVTControlCharacters} = require('node:util');
 const spawn = require('cross-spawn');
 
@@ -86,4 +87,10 @@ async function until(condition, limitMs = 60_000) {
   }
 }
 
-module.exports = {start, killLeftovers, isRunning, until};
+/** Servers are often not on an ordinary user's PATH. */
+const findProgram = (name, more = []) =>
+  [...more, ...process.env.PATH.split(delimiter), '/usr/sbin', '/usr/local/sbin']
+    .map(dir => join(dir, name))
+    .find(path => existsSync(path));
+
+module.exports = {findProgram, start, killLeftovers, isRunning, until};

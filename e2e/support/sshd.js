@@ -2,24 +2,12 @@
 const {execFileSync, spawn} = require('node:child_process');
 const {once} = require('node:events');
 const fs = require('node:fs');
-const {createServer} = require('node:net');
+
 const {userInfo} = require('node:os');
-const {delimiter, dirname, join} = require('node:path');
+const {dirname, join} = require('node:path');
+const {freePort} = require('./fixtures');
+const {findProgram} = require('./process');
 const {node} = require('./project');
-
-/** sshd must be started by its absolute path, which is often not on an ordinary user's PATH. */
-const findProgram = name =>
-  [...process.env.PATH.split(delimiter), '/usr/sbin', '/usr/local/sbin']
-    .map(dir => join(dir, name))
-    .find(path => fs.existsSync(path));
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const {port} = server.address();
-  await once(server.close(), 'close');
-  return port;
-}
 
 /** `ssh` is a client command for which each of `hosts` is this server, with the home folder `home(host)`. */
 async function startSshd(hosts) {
@@ -86,4 +74,4 @@ async function startSshd(hosts) {
   };
 }
 
-module.exports = {findProgram, startSshd};
+module.exports = {startSshd};

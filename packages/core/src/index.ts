@@ -2,6 +2,7 @@
 export * from './attempts';
 export * from './causes';
 export * from './stored-coverage';
+export * from './findings';
 export * from './formats';
 export * from './internals';
 export * from './messages';

@@ -1,6 +1,7 @@
-const {describeFinding, listFindings} = require('../src/messages/findings');
-const {timeoutState} = require('../src/messages/timeouts');
-const {bytesOf} = require('../src/options/scalars');
+const {describeFinding, FINDING_KINDS, findingNotices, listFindings} = require('../src/findings');
+const {timeoutState} = require('../src/findings/timeout');
+const {bytesOf} = require('../src/options/value-types');
+const {containerLimit} = require('../src/system/container');
 
 const handle = more => ({
   kind: 'openHandle',
@@ -62,4 +63,27 @@ test.each([
   ['lots', undefined],
 ])('the size %j is %j bytes', (size, bytes) => {
   expect(bytesOf(size)).toBe(bytes);
+});
+
+test('each kind is shown under a failure or at the end of a run', () => {
+  const shownAtEnd = Object.keys(FINDING_KINDS).filter(kind => !FINDING_KINDS[kind].shown.explains);
+
+  expect(shownAtEnd.filter(kind => !FINDING_KINDS[kind].shown.heading)).toEqual([]);
+  expect(findingNotices([handle()])).toEqual([
+    {kind: 'openHandle', text: 'These files left work running:\n  a.test.js: a socket'},
+  ]);
+});
+
+test.each([
+  ['its own', '0::/a/b', {'a/b/memory.max': '500'}, 500],
+  ["a parent's", '0::/a/b', {'a/b/memory.max': 'max', 'a/memory.max': '400'}, 400],
+  ['the least on the way up', '0::/a', {'a/memory.max': '700', 'memory.max': '300'}, 300],
+  ['that of cgroup v1', '4:cpu,memory:/a\n0::/', {'memory/a/memory.limit_in_bytes': '600'}, 600],
+  ['no soft limit', '0::/a', {'a/memory.max': 'max', 'a/memory.high': '200'}, undefined],
+  ['none above the machine', '0::/', {'memory.max': '2000'}, undefined],
+  ['none without cgroups', undefined, {}, undefined],
+])("a container's memory limit is %s", (_, groups, files, limit) => {
+  const read = path => (path === '/proc/self/cgroup' ? groups : files[path.replace('/sys/fs/cgroup/', '')]);
+
+  expect(containerLimit(read, 1000)).toBe(limit);
 });

@@ -1,6 +1,7 @@
 const {resolve} = require('node:path');
 const {resolveOptions} = require('../src/options/resolve');
-const {areValidScalars, SCALARS} = require('../src/options/scalars');
+const {ALL_OPTIONS, OPTIONS} = require('../src/options/table');
+const {fits} = require('../src/options/value-types');
 const {validate} = require('../src/options/options-schema');
 
 const options = sources => resolveOptions({env: {}, rootDir: '/root', projectRoot: '/root/app', ...sources});
@@ -27,6 +28,11 @@ test('a variable overrides the project, which overrides the runner', () => {
     env: {JEST_ABORT_HANG_TIMEOUT: '0', JEST_ABORT_FLAKY: 'pass'},
   };
   expect(options(sources)).toMatchObject({retries: 2, maxCrashes: 3, hangTimeout: 0, flaky: 'pass'});
+});
+
+test('each kind of finding has a variable, which leaves the others as they are', () => {
+  const sources = {project: {findings: {memory: 'off'}}, env: {JEST_ABORT_FINDINGS_OPEN_HANDLE: 'fail'}};
+  expect(options(sources).findings).toEqual({memory: 'off', openHandle: 'fail'});
 });
 
 test.each(['', '  '])('a variable set to %j counts as unset', text => {
@@ -68,8 +74,8 @@ test('an error names where the options came from, and every fault in them', () =
   expect(() => options({env: {JEST_ABORT_RETRIES: 'two'}})).toThrow(/JEST_ABORT_RETRIES:\n.*but got 'two'/);
 });
 
-test('a single value passes without the schema exactly when the schema takes it', () => {
-  const words = Object.values(SCALARS).flatMap(kind => kind.values ?? []);
+test('a value passes without the schema exactly when the schema takes it', () => {
+  const words = Object.values(OPTIONS).flatMap(({accepts}) => accepts.values ?? []);
   const values = [
     ...words,
     '',
@@ -89,17 +95,23 @@ test('a single value passes without the schema exactly when the schema takes it'
     [],
     ['on'],
     {},
+    '8GB',
+    {timeout: 'off'},
+    {timeout: 'fail'},
+    [{files: 'a', lock: [{name: 'b', max: 0}]}],
+    [{files: ['a'], lock: 'b'}],
+    [{}],
   ];
-  const names = [...Object.keys(SCALARS), 'unknown', 'toString'];
+  const names = [...Object.keys(OPTIONS), 'unknown', 'toString'];
   const given = names.flatMap(name => values.map(value => ({[name]: value})));
   const takenBySchema = options => {
     try {
-      return Boolean(validate(options, 'a test'));
+      return Boolean(validate(options, ALL_OPTIONS, 'a test'));
     } catch {
       return false;
     }
   };
 
-  expect(given.filter(one => areValidScalars(one))).toEqual(given.filter(takenBySchema));
-  expect(given.filter(one => areValidScalars(one))).toContainEqual({retries: 0});
+  expect(given.filter(one => fits(one, ALL_OPTIONS))).toEqual(given.filter(takenBySchema));
+  expect(given.filter(one => fits(one, ALL_OPTIONS))).toContainEqual({retries: 0});
 });

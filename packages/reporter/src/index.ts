@@ -5,7 +5,8 @@ import {notice} from '#core/text';
 import * as reporter from '#reporter';
 import type {Outputs, Report, WriteOptions} from '#reporter';
 
-export type {Cause, Crash, Finding, Marker, Phase, Span, Verdict} from '#core/formats';
+export type {Finding} from '#core/findings';
+export type {Cause, Crash, Marker, Phase, Span, Verdict} from '#core/formats';
 export {readMarker, type Warn} from '#core/formats';
 export type {Outputs, Patched, Report, ReportFile, RunReport, WriteOptions} from '#reporter';
 export {mergeRuns, readRun, readRuns} from '#reporter';

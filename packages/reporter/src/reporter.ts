@@ -1,7 +1,8 @@
 import {existsSync, statSync} from 'node:fs';
 import {join, resolve} from 'node:path';
 import type * as Reporters from '@jest/reporters';
-import type {FileReport, Finding} from '#core/formats';
+import type {Finding} from '#core/findings';
+import type {FileReport} from '#core/formats';
 import {hideFromWatcher, requireFromJest} from '#core/internals';
 import {projectName, projectOptions} from '#core/options';
 import {

@@ -8,8 +8,8 @@ import {requireFromJest} from '#core/internals';
 import {DEFAULTS, optionSources, projectOptions, runWideOptions} from '#core/options';
 import {EMPTY_SHARDS_VARIABLE, PARTITION_VARIABLE} from '#core/protocol';
 import {readTimings} from '#core/run-folder';
+import {groupBy} from '#core/system';
 import {noticeOnce, relativePath} from '#core/text';
-import {groupBy} from '#core/verdicts';
 import {partition, Rules} from '#runner';
 
 const StockSequencer: typeof JestSequencer.default =

@@ -15,7 +15,7 @@ function simulate({limit, slots, files, base, step}) {
     const action = guard.afterFile(slot, {file: `f${turn}`, bytes: sizes.get(slot)});
     if (!action) continue;
     guard.reset(slot);
-    if (action.slotLeftIdle) sizes.delete(slot);
+    if (action === 'idle') sizes.delete(slot);
     else sizes.set(slot, 0);
     seen.replaced++;
   }

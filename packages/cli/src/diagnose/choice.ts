@@ -3,8 +3,8 @@ import {existsSync} from 'node:fs';
 import {join, resolve, sep} from 'node:path';
 import type {FileReport} from '#core/formats';
 import type {StoredJob, StoredRun} from '#core/run-folder';
-import {messageOf, UserError} from '#core/text';
-import {fileKey, fullName, titlePathOf} from '#core/verdicts';
+import {fileKey, fullName, messageOf, UserError} from '#core/text';
+import {titlePathOf} from '#core/verdicts';
 import {testsOf, type Unit, withoutJournal} from './history';
 
 export interface Choice {

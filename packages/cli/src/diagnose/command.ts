@@ -1,8 +1,7 @@
 import {join} from 'node:path';
 import type {JestLaunch} from '#core/formats';
 import {findRun, readJobs, readStoredRun} from '#core/run-folder';
-import {notice, oneLine, plural, UserError} from '#core/text';
-import {fileKey} from '#core/verdicts';
+import {fileKey, notice, oneLine, plural, UserError} from '#core/text';
 import {choiceOf, chosenUnits} from './choice';
 import {examineCrash} from './crash';
 import {describeDiagnosis, type Diagnosis} from './diagnosis';

@@ -3,8 +3,8 @@ import {join} from 'node:path';
 import {isNativeFault} from '#core/causes';
 import type {Crash} from '#core/formats';
 import {jestCommand} from '#core/messages';
-import {notice, oneLine, plural} from '#core/text';
-import {fullName, isSameDeath} from '#core/verdicts';
+import {fullName, notice, oneLine, plural} from '#core/text';
+import {isSameDeath} from '#core/verdicts';
 import {nativeBacktrace} from './backtrace';
 import type {Diagnosis} from './diagnosis';
 import type {Experimenter} from './experimenter';
@@ -52,7 +52,7 @@ export async function examineCrash(
     causes: searched.causes.map(nameOf),
     runs,
     command,
-    native: reproduced && isNativeFault(crash.cause) ? await nativeBacktrace(experimenter, experiment) : null,
+    native: reproduced && isNativeFault(crash) ? await nativeBacktrace(experimenter, experiment) : null,
   };
 }
 

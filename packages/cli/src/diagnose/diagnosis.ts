@@ -51,6 +51,7 @@ function conclusion({verdict, crashed, tries, causes}: Diagnosis): string {
     case 'sometimes':
       return `It crashes only sometimes (${rate})${causes.length > 0 ? ', after:' : ', alone.'}`;
     case 'not-reproduced':
+      if (tries === 0) return 'It did not crash alone. Order was not tested.';
       return `It did not crash again (${rate}), alone or after what its worker had run. The cause may lie outside the tests, such as memory pressure or a signal from another process.`;
   }
 }

@@ -54,6 +54,7 @@ function conclusion({verdict, causes, failed, tries, alone}: FailureDiagnosis): 
         ? `fails alone, ${rate}. Order is not the cause.`
         : `${byItself}. It fails ${rate} ${after}, which may be chance.`;
     case 'not-reproduced':
+      if (tries === 0) return `${byItself}. Order was not tested.`;
       return `${byItself}, and did not fail in the same way after what its worker had run. The cause may be load, or something that it shares with other workers, such as a port or a database.`;
   }
 }

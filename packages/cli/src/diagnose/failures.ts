@@ -2,8 +2,9 @@
 import type {FileReport, TestInfo} from '#core/formats';
 import type {StoredJob, StoredRun} from '#core/run-folder';
 import {innermostOwn} from '#core/stacks';
-import {plain} from '#core/text';
-import {blankVerdict, crashDetailOf, errorOfTry, fileKey, groupBy, isFlaky, sameTests} from '#core/verdicts';
+import {groupBy} from '#core/system';
+import {fileKey, plain} from '#core/text';
+import {blankVerdict, crashDetailOf, errorOfTry, isFlaky, sameTests} from '#core/verdicts';
 import {testsOf, type Unit} from './history';
 
 /** A test that failed in some try, or with a null `test`, a file that failed by itself. */

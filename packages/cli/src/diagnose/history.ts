@@ -2,7 +2,8 @@
 import {lastRecord} from '#core/causes';
 import {type Crash, distinctCrashes, type Experiment, type TestInfo} from '#core/formats';
 import type {StoredJob, StoredRun} from '#core/run-folder';
-import {fileKey, fullName, groupBy} from '#core/verdicts';
+import {groupBy} from '#core/system';
+import {fileKey, fullName} from '#core/text';
 
 /** One earlier test, or the loading of an earlier file. */
 export interface Unit {

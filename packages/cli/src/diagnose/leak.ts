@@ -1,13 +1,13 @@
 // Runs the file that kept the most memory, and another after it, and asks a heap snapshot what still holds the first.
+import {execFileSync} from 'node:child_process';
 import {existsSync} from 'node:fs';
 import {readText} from '#core/formats';
-import {megabytes} from '#core/messages';
-import {SANDBOX_MARK} from '#core/protocol';
 import type {StoredRun} from '#core/run-folder';
 import {originalPosition, withoutRoot} from '#core/stacks';
-import {clip, notice, oneLine, UserError} from '#core/text';
+import {entryPath, wholeMemoryFlag} from '#core/system';
+import {clip, megabytes, notice, oneLine, UserError} from '#core/text';
 import {Experimenter} from './experimenter';
-import {type HeapSnapshot, retainingChain} from './retainers';
+import type {retainingChain} from './retainers';
 
 export interface LeakDiagnosis {
   file: string;
@@ -44,10 +44,12 @@ export async function diagnoseLeak({
         `no heap snapshot could be taken. ${crash?.reason ?? 'The files did not run to their end'}.`,
       );
     const maps = new Map(JSON.parse(readText(`${heapSnapshot}.maps`).text) as Array<[string, string]>);
-    const {links, toMark} = retainingChain(
-      JSON.parse(readText(heapSnapshot).text) as HeapSnapshot,
-      SANDBOX_MARK,
+    const read = execFileSync(
+      process.execPath,
+      [wholeMemoryFlag(), entryPath('cli', 'retainers-main'), heapSnapshot],
+      {encoding: 'utf8'},
     );
+    const {links, toMark} = JSON.parse(read) as ReturnType<typeof retainingChain>;
     const chain = links.map(({via, name, place}) => {
       const map = maps.get(place?.path ?? '');
       const line = place && originalPosition(place, map && existsSync(map) ? map : null)?.line;

@@ -2,8 +2,7 @@
 import type {Experiment, TestInfo} from '#core/formats';
 import type {StoredJob} from '#core/run-folder';
 import {headOf} from '#core/stacks';
-import {notice, oneLine, plural} from '#core/text';
-import {fileKey, fullName} from '#core/verdicts';
+import {fileKey, fullName, notice, oneLine, plural} from '#core/text';
 import {Experimenter} from './experimenter';
 import {errorIn, hasFailure} from './failures';
 import {stepsFor, testsOf, testsRun, type Unit} from './history';

@@ -1,5 +1,5 @@
 import {statSync} from 'node:fs';
-import {listFindings} from '#core/messages';
+import {listFindings} from '#core/findings';
 import {checkedOutCommit, NoRun, readTimings, timingsText} from '#core/run-folder';
 import {notice, oneLine, plain, plural} from '#core/text';
 import {

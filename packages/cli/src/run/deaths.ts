@@ -4,8 +4,8 @@ import type {Crash, Marker} from '#core/formats';
 import {rerunCommand} from '#core/messages';
 import {continuation, lostMarker, rebuildFiles, unloggedDeaths} from '#core/recovery';
 import {logCrash, logRun, readJobs, readStoredRun, type StoredJob, type StoredRun} from '#core/run-folder';
-import {notice} from '#core/text';
-import {codeOf, fileKey} from '#core/verdicts';
+import {fileKey, notice} from '#core/text';
+import {codeOf} from '#core/verdicts';
 import {howEnded, throughShell} from './child';
 import type {CommandProcesses} from './command-processes';
 

@@ -1,8 +1,7 @@
 import {dirname, join} from 'node:path';
 import type {Death} from '#core/causes';
 import {findRuns, logRun, newRunId, openEarlyRun, peekHeader} from '#core/run-folder';
-import {attempt} from '#core/system';
-import {groupBy} from '#core/verdicts';
+import {attempt, groupBy} from '#core/system';
 import {howEnded} from './child';
 
 /** Jest can fail before it loads anything of ours, as on an unknown flag. A report would then be of the run before. */

@@ -1,8 +1,8 @@
 import {distinctCrashes} from '#core/formats';
 import {describeActivity} from '#core/messages';
 import {findRun, readStoredRun} from '#core/run-folder';
-import {notice, oneLine} from '#core/text';
-import {codeOf, fullName} from '#core/verdicts';
+import {fullName, notice, oneLine} from '#core/text';
+import {codeOf} from '#core/verdicts';
 import {reportOfRun} from '#reporter';
 
 export function status(dir?: string): void {

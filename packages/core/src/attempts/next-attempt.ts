@@ -1,7 +1,7 @@
-import type {FindingOf} from '../formats/finding-schemas';
+import type {FindingOf} from '../findings/kinds';
+import {timeoutState} from '../findings/timeout';
 import type {AttemptReason} from '../formats/schemas';
-import {timeoutState} from '../messages/timeouts';
-import type {Options} from '../options/defaults';
+import type {Options} from '../options/table';
 import {type Plan, WHOLE_FILE} from '../protocol/plan';
 import {inheritCrashes} from '../recovery/inherit';
 import {stopReason} from '../recovery/limits';
@@ -93,7 +93,7 @@ function nextTrace({progress, timeouts, firstTest}: Unsettled, policy: AttemptPo
   );
   if (!timeout || policy.retries === 0 || policy.halted) return null;
   const {incidents, tests, scope} = progress;
-  const {key, testId, ms, tracedTry} = timeout;
+  const {key, testId, ms, isConcurrent, tracedTry} = timeout;
   const plan: Plan = {
     ...WHOLE_FILE,
     mode: tracedTry ? 'replay' : 'resume',
@@ -102,7 +102,11 @@ function nextTrace({progress, timeouts, firstTest}: Unsettled, policy: AttemptPo
     skip: [...blamedIds(incidents)],
     skipHooks: incidents.flatMap(({target}) => (target.type === 'hook' ? target.id : [])),
     purpose: 'timeout',
-    timedOut: {key, lastTest: testId, watch: timeoutState(ms) === 'waiting' ? 'awaits' : 'cpu'},
+    timedOut: {
+      key,
+      lastTest: testId,
+      watch: isConcurrent || timeoutState(ms) === 'waiting' ? 'awaits' : 'cpu',
+    },
   };
   return {reason: 'trace', plan, timeout};
 }

@@ -1,9 +1,11 @@
 // What a file's other tries say about the chosen one. This changes no verdict.
-import type {FindingOf} from '../formats/finding-schemas';
+import {isSameTitle} from '../findings/kind';
+import type {FindingOf} from '../findings/kinds';
 import type {FileReport, Verdict} from '../formats/schemas';
+import {fullName} from '../text/names';
 import {clip, oneLine} from '../text/plain';
 import {errorOfTry, isFlaky} from '../verdicts/details';
-import {fullName, sameTests, titlePathOf} from '../verdicts/identity';
+import {sameTests, titlePathOf} from '../verdicts/identity';
 import {crashDetailOf, isOrdinaryFailure, wasCutOff} from '../verdicts/kinds';
 import {withTestNote} from './notes';
 import {isGreen, ofThisRun, type Try} from './tries';
@@ -25,7 +27,7 @@ export function compareTries(
       ? {passedBy: 'retryTimes'}
       : failed.reason === 'earlier-run'
         ? {passedBy: 'continueFrom'}
-        : {passedBy: 'retryFailed', failedIn};
+        : {passedBy: 'retryFailed', failedIn: failedIn && {...failedIn, after: changerOf(failed, titlePath)}};
     const test = titlePath.length > 0 ? fullName(titlePath) : null;
     flaky.push({kind: 'flaky', file, project, test, titlePath, message: clip(message, 2000), ...how});
   };
@@ -80,6 +82,11 @@ export function compareTries(
   }
   return {tests: tests.every((test, index) => test === report.tests[index]) ? report.tests : tests, flaky};
 }
+
+const changerOf = ({findings}: Try, titlePath: readonly string[]): string | undefined =>
+  findings.flatMap(note =>
+    note.kind === 'changedState' && isSameTitle(note.titlePath, titlePath) ? note.by : [],
+  )[0];
 
 /** Tests of one title can change places between tries, so one of them has passed only if all have. */
 function passesIn(tests: readonly Verdict[]): (test: Verdict) => boolean {

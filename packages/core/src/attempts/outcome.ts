@@ -1,11 +1,11 @@
 // A file is green only if one whole try of it was. Other tries add their crashes, and words.
-import type {Finding, FindingOf} from '../formats/finding-schemas';
+import {type Finding, type FindingOf, isNote} from '../findings/kinds';
 import type {FileReport, SnapshotSummary, Verdict} from '../formats/schemas';
 import {NO_SNAPSHOTS} from '../recovery/finishing/save-snapshots';
 import {sameTests} from '../verdicts/identity';
 import {crashDetailOf, failedBy} from '../verdicts/kinds';
 import {findingEntries} from './finding-entries';
-import {isNote, withNotes} from './notes';
+import {withNotes} from './notes';
 import {compareTries} from './other-tries';
 import {chosenTry, ofThisRun, type Try} from './tries';
 

@@ -5,7 +5,7 @@ import {verdictsOf} from '../recovery/finishing/verdicts';
 import {rebuildFiles, type RebuiltFile} from '../recovery/rebuild';
 import {failuresText, fileFrom} from '../run-folder/file-report';
 import {readJobs, type StoredJob, type StoredRun} from '../run-folder/read';
-import {fileKey} from '../verdicts/identity';
+import {fileKey} from '../text/names';
 import {fileNotRun} from '../verdicts/kinds';
 import {type FileOutcome, outcomeOf} from './outcome';
 import type {Try} from './tries';

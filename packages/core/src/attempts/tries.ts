@@ -1,5 +1,5 @@
 // A try is one run of a file from its start. It takes one attempt, or after a crash several.
-import type {Finding} from '../formats/finding-schemas';
+import type {Finding} from '../findings/kinds';
 import type {AttemptReason, FileReport} from '../formats/schemas';
 import {isNotRun} from '../verdicts/kinds';
 

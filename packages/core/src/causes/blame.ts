@@ -1,6 +1,6 @@
-import type {Blamed, Crash, JournalRecord, Marker, Phase, Position} from '../formats/schemas';
-import {originalPosition} from '../stacks/source-position';
-import {cluesOf} from './clues';
+import type {Blamed, Crash, JournalRecord, Marker, Phase} from '../formats/schemas';
+import {originalPosition, type Position} from '../stacks/source-position';
+import {cluesOf, OWN_SIGNAL} from './clues';
 import {type Evidence, lastRecord} from './evidence';
 import {explainDeath} from './explain-death';
 import {lastOutput} from './last-output';
@@ -26,7 +26,8 @@ export function attribute(evidence: Evidence): Crash {
   const listed = lastRecord(records, 'tests');
   const blamed = blame(marker, records);
   const fatal = lastRecord(records, 'fatal');
-  const explained = explainDeath(evidence.death, fatal, evidence.stderr?.text ?? '');
+  const isOwnSignal = lastRecord(records, 'call')?.call?.name === OWN_SIGNAL;
+  const explained = explainDeath({...evidence.death, isOwnSignal}, fatal, evidence.stderr?.text ?? '');
   const place: Position | null | undefined =
     marker.hook?.place ?? listed?.tests.find(test => test.id === blamed.key)?.place;
   const sure = blamed.kind !== 'suspects';

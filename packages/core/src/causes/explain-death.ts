@@ -10,6 +10,8 @@ export interface Death {
   hang?: {stuckMs: number; stack?: string};
   /** What ended the whole run, if the process died with it. */
   cutOffBy?: string;
+  /** It was sending itself a signal. */
+  isOwnSignal?: boolean;
 }
 
 export interface Explanation {
@@ -82,6 +84,8 @@ export function explainDeath(
       `The worker hung: it made no progress for ${duration(hang.stuckMs)} and was killed`,
       hang.stack,
     );
+  if (signal && death.isOwnSignal)
+    return explained('signal', `The worker was killed by ${signal}, which it sent to itself`);
   // Windows has no signals: V8's abort is exit code 134 or a status code there.
   const aborted = signal ? signal !== 'SIGKILL' : exitCode === 134 || (exitCode ?? 0) >>> 31 === 1;
   if (aborted && !fatal && isOwnHeapReport(stderr, death)) {

@@ -2,9 +2,10 @@
 // Example: the worker dies during test b, in a timer that test a set, so the lead is a. The timer may be
 // a's leftover, or a shared queue that is running b's work. Only an experiment can tell which.
 import type {Blamed, Crash, Origin, TestInfo} from '../formats/schemas';
-import {fullName, occurrenceCounter} from '../verdicts/identity';
-import {type Evidence, lastRecord} from './evidence';
 import {originalPosition} from '../stacks/source-position';
+import {fullName} from '../text/names';
+import {occurrenceCounter} from '../verdicts/identity';
+import {type Evidence, lastRecord} from './evidence';
 import {keyOf, ownerNamed, type Target} from './target';
 
 type Lead = Pick<Crash, 'lead' | 'origin' | 'ownerKnown' | 'elapsedMs'>;

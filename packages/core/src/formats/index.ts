@@ -6,4 +6,3 @@ export * from './parse';
 export * from './records';
 export type * from './schemas';
 export * from './text-files';
-export type * from './finding-schemas';

@@ -1,9 +1,11 @@
 // What is stored on disk. This loads zod, so import only types from here, and get the rest from `schemas()`.
 import {z} from 'zod';
-import {findingSchema} from './finding-schemas';
+import {handleFields} from '../findings/handles';
+import {findingSchemaFrom} from '../findings/kinds';
 import {PHASES} from './phases';
 
 const version = z.literal(1);
+const findingSchema = findingSchemaFrom(z);
 const titlePath = z.array(z.string());
 const position = z.object({line: z.number(), column: z.number()});
 /** `limit` is the heap size at which the process dies. */
@@ -229,7 +231,13 @@ export const journalSchema = z.discriminatedUnion('type', [
   z.object({type: z.literal('child'), pid: z.number(), started: z.string()}),
   z.object({type: z.literal('addon'), addon}),
   // The call in progress, until the next such line. `unfollowed` names functions called too often to follow.
-  z.object({type: z.literal('call'), call: call.nullable(), unfollowed: z.array(z.string()).optional()}),
+  z.object({
+    type: z.literal('call'),
+    call: call.nullable(),
+    unfollowed: z.array(z.string()).optional(),
+    /** By transformed file, if the call's stack is raw. */
+    sourceMaps: z.record(z.string(), z.string()).optional(),
+  }),
   z.object({type: z.literal('allocations'), sites: z.array(allocation), stack: z.string().optional()}),
   // The latest `expect` to begin. Null once there are too many to record.
   z.object({type: z.literal('expect'), stack: z.string().nullable()}),
@@ -247,6 +255,8 @@ export const journalSchema = z.discriminatedUnion('type', [
     /** As in the marker. */
     owner: z.string().optional(),
     origin: origin.optional(),
+    /** What the same callback had just done. */
+    lateRequire: z.object(handleFields(z)).optional(),
   }),
   z.object({
     type: z.literal('end'),
@@ -328,6 +338,8 @@ export const crashSchema = z.object({
   leftBehind: z.object({during: z.string().nullable()}).optional(),
   /** The `blamed.key` of an earlier line that turned out to be this crash. */
   supersedes: z.string().optional(),
+  /** A require that Jest had just refused, since the file had ended. */
+  lateRequire: z.object(handleFields(z)).optional(),
   /** Tests that had timed out in this job. */
   timedOut: z.array(z.string()).optional(),
   /** The file that holds what Node printed as it died. */
@@ -544,7 +556,7 @@ export type JournalRecord = z.infer<typeof journalSchema>;
 export type Marker = z.infer<typeof markerSchema>;
 export type Memory = z.infer<typeof memory>;
 export type Phase = z.infer<typeof phase>;
-export type Position = z.infer<typeof position>;
+
 export type RunRecord = z.infer<typeof runLogSchema>;
 export type SnapshotFile = z.infer<typeof snapshotFile>;
 export type SnapshotSummary = z.infer<typeof snapshotSummary>;

@@ -1,13 +1,14 @@
 import {resolve, win32} from 'node:path';
 import {isNativeFault} from '../causes/clues';
 import {ownerNamed, targetOf} from '../causes/target';
+import {describeHandle} from '../findings/handles';
 import type {Crash, Phase} from '../formats/schemas';
 import {innermostOwn, quoted, withoutRoot, withOwnCode} from '../stacks/frames';
-import {duration, oneLine, plain, plural} from '../text/plain';
+import {duration, megabytes, oneLine, plain, plural} from '../text/plain';
 import {codeOf, isSameDeath} from '../verdicts/cause-code';
 import type {Recurrence} from '../verdicts/kinds';
 import {describeCulprit} from './culprit';
-import {megabytes, memoryRows} from './memory-rows';
+import {memoryRows} from './memory-rows';
 
 const DOING: Record<Phase, string> = {
   startup: 'the worker was starting, before this file was loaded',
@@ -24,6 +25,9 @@ const DOING: Record<Phase, string> = {
 };
 const SHOWN_FILES = 15;
 const SHOWN_PROCESSES = 5;
+
+/** What Jest prints of a late require. The terminal has shown it already. */
+const LATE_REQUIRE = /^.*You are trying to `\w+` a file after .*(?:\n.*  at .*)*\n?/gm;
 
 /**
  * The failure message: facts only. It ends in a stack frame, which is what makes Jest draw a code frame;
@@ -43,6 +47,12 @@ export function crashMessage(
   const paragraphs = [
     [crash.message === undefined ? `${oneLine(crash.reason)}.` : plain(crash.message)],
     crash.leftBehind || crash.phase === 'idle' ? whoseWork(crash) : [],
+    crash.lateRequire
+      ? [
+          `It followed ${describeHandle(crash.lateRequire)}. Jest answers such a require with nothing.`,
+          'Await that work, or stop it in afterAll.',
+        ]
+      : [],
     describeCulprit(crash, rootDir),
     [
       whatWasRunning(crash),
@@ -57,7 +67,10 @@ export function crashMessage(
         : []),
     ],
     recurrence.survived ? [...leakAcrossFiles(first), ...addonAcrossFiles(first)] : [],
-    quoted('Last output:', crash.output.split('\n')),
+    quoted(
+      'Last output:',
+      (crash.lateRequire ? crash.output.replace(LATE_REQUIRE, '') : crash.output).split('\n'),
+    ),
     history(first, recurrence),
     endedProcesses(first.endedProcesses ?? crash.endedProcesses),
     [
@@ -179,9 +192,9 @@ function leakAcrossFiles({cause, memory, earlierFiles}: Crash): string[] {
   ];
 }
 
-function addonAcrossFiles({cause, addons = []}: Crash): string[] {
+function addonAcrossFiles({cause, call, addons = []}: Crash): string[] {
   const names = addons.flatMap(({inherited, name, path}) => (inherited ? (name ?? path) : []));
-  if (names.length === 0 || !isNativeFault(cause)) return [];
+  if (names.length === 0 || !isNativeFault({cause, call})) return [];
   return [
     oneLine(
       `That worker had loaded ${[...new Set(names)].slice(0, 3).join(', ')} for an earlier file, and a fresh worker passes.`,

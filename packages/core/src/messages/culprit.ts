@@ -1,10 +1,9 @@
-import {isNativeFault} from '../causes/clues';
+import {isNativeFault, OWN_SIGNAL} from '../causes/clues';
 import type {Addon, Crash} from '../formats/schemas';
 import {describeStack, headOf, innermostOwn, quoted, withoutRoot} from '../stacks/frames';
 import {lazy} from '../system/lazy';
-import {clip, oneLine} from '../text/plain';
+import {clip, megabytes, oneLine} from '../text/plain';
 import {codeOf} from '../verdicts/cause-code';
-import {megabytes} from './memory-rows';
 
 const satisfies = lazy(
   () => require('semver/functions/satisfies') as typeof import('semver/functions/satisfies'),
@@ -39,7 +38,7 @@ export function describeCulprit(crash: Crash, rootDir: string): string[] {
     return [
       'No JavaScript stack could be had, as when the worker is blocked in a native call or is waiting for something.',
     ];
-  return [...stuck, ...(isNativeFault(cause) || cause.kind === 'exit' ? suspects(crash, rootDir) : [])];
+  return [...stuck, ...(isNativeFault(crash) || cause.kind === 'exit' ? suspects(crash, rootDir) : [])];
 }
 
 const sameLine = (...stacks: Array<string | undefined>): boolean =>
@@ -53,6 +52,7 @@ function describeCall(
   if (kind === 'command') return [`It was waiting for the command: ${clip(oneLine(name), 300)}`];
   // It is not known which thread crashed, so this does not blame the call.
   const ended = cause.kind === 'hang' ? 'It hung' : 'It died';
+  if (name === OWN_SIGNAL) return ['It called process.kill() with its own pid. No native code was at fault.'];
   if (!addon) return [`${ended} during a call to ${oneLine(name)}().`];
   const where = kind === 'load' ? 'while loading' : `during a call to ${oneLine(name)}(), a function of`;
   return [`${ended} ${where} the addon ${describeAddon(addon, rootDir)}.`, ...wrongNode(addon, node)];
@@ -87,7 +87,9 @@ function suspects({addons, node, followed}: Crash, rootDir: string): string[] {
 
 function notInCall({last, unfollowed}: NonNullable<Crash['followed']>): string {
   if (unfollowed.length > 0)
-    return `It may have been in a function that was called too often to follow: ${oneLine(unfollowed.slice(0, 5).join(', '))}.`;
+    return unfollowed.every(name => name === 'others')
+      ? 'It may have been in a function of an addon that there was no time to follow.'
+      : `It may have been in a function that was called too often to follow: ${oneLine(unfollowed.slice(0, 5).join(', '))}.`;
   return `No call to an addon's exports was in progress.${last ? ` The last to return was ${oneLine(last)}().` : ''}`;
 }
 

@@ -3,5 +3,3 @@ export * from './activity';
 export * from './crash-message';
 export * from './memory-rows';
 export * from './rerun-command';
-export * from './findings';
-export * from './timeouts';

@@ -1,5 +1,5 @@
 import type {Crash, Memory} from '../formats/schemas';
-import {duration, oneLine, plural} from '../text/plain';
+import {duration, megabytes, oneLine, plural} from '../text/plain';
 
 const LATEST = 10;
 const GREEDIEST = 10;
@@ -53,8 +53,6 @@ export function memoryRows({
       : []),
   ];
 }
-
-export const megabytes = (bytes: number): number => Math.round(bytes / 2 ** 20);
 
 function sizes(memory: Partial<Memory> | undefined): string {
   const size = (bytes: number | undefined): string =>

@@ -1,8 +1,8 @@
 import {join} from 'node:path';
 import type {Crash, JestLaunch, RunHeader} from '../formats/schemas';
 import {shellCommand} from '../system/shell';
+import {fullName} from '../text/names';
 import {oneLine, relativePath} from '../text/plain';
-import {fullName} from '../verdicts/identity';
 
 export interface Selection {
   /** Absolute. */

@@ -1,7 +1,7 @@
 // The user's options and plugin hooks.
-export * from './defaults';
 export * from './of-project';
 export * from './plugin-types';
 export * from './resolve';
 export * from './run-wide';
-export * from './scalars';
+export * from './table';
+export * from './value-types';

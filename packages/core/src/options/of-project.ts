@@ -5,8 +5,8 @@ import {isCircus} from '../internals/jest-packages';
 import {attempt} from '../system/attempt';
 import {PACKAGES_DIR} from '../system/own-files';
 import {relativePath} from '../text/plain';
-import type {Options} from './defaults';
 import {type OptionSources, resolveOptions} from './resolve';
+import type {Options} from './table';
 
 export const projectOptions = (config: Config.ProjectConfig, run: {rootDir: string}): Options =>
   resolveOptions(optionSources(config, run));

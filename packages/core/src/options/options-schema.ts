@@ -1,93 +1,67 @@
+// Words what is wrong with an option. This loads zod.
 import {inspect} from 'node:util';
 import {z} from 'zod';
 import {UserError} from '../text/errors';
-import {nearest} from '../text/nearest';
-import type {Options} from './defaults';
-import {bytesOf, type Kind, SCALARS} from './scalars';
+import {suggestion} from '../text/nearest';
+import {fits, type ValueType} from './value-types';
 
-const text = (what: string): z.ZodString => z.string({error: what}).min(1, {error: what});
-const whole = (min: number): z.ZodType<number> => {
-  const error = `a whole number of ${min} or more`;
-  return z.int({error}).min(min, {error});
-};
-const oneOf = <const Values extends string[]>(...values: Values): z.ZodType<Values[number]> =>
-  z.enum(values, {error: `one of ${values.map(value => `'${value}'`).join(', ')}`});
-
-function schemaOf(kind: Kind): z.ZodType {
-  if (kind.type === 'text') return text(kind.what);
-  if (kind.type === 'group') return z.strictObject(shapeOf(kind.kinds), {error: 'an object'}).partial();
-  if (kind.type === 'size')
-    return z.unknown().refine(size => bytesOf(size) !== undefined, {
-      error: "a size of 1 MB or more, in bytes or such as '8GB'",
-    });
-  return kind.type === 'whole' ? whole(kind.min) : oneOf(...kind.values);
+function schemaOf(wanted: ValueType): z.ZodType {
+  const error = wanted.expected;
+  switch (wanted.type) {
+    case 'text':
+    case 'boolean':
+    case 'size':
+    case 'whole':
+      return z.unknown().refine(value => fits(value, wanted), {error});
+    case 'one-of':
+      return z.enum(wanted.values, {error});
+    case 'list':
+      return z.array(schemaOf(wanted.of), {error}).min(wanted.min ?? 0, {error});
+    case 'record':
+      return z.record(z.string(), schemaOf(wanted.of), {error});
+    case 'any-of':
+      return z.union(wanted.types.map(schemaOf), {error});
+    case 'object': {
+      const fields = Object.entries(wanted.fields).map(([name, field]) => [
+        name,
+        wanted.required.includes(name) ? schemaOf(field) : schemaOf(field).optional(),
+      ]);
+      return z.strictObject(Object.fromEntries(fields) as z.ZodRawShape, {error});
+    }
+  }
 }
-
-const shapeOf = <Name extends string>(kinds: Record<Name, Kind>): Record<Name, z.ZodType> =>
-  Object.fromEntries(Object.entries<Kind>(kinds).map(([name, kind]) => [name, schemaOf(kind)])) as never;
-
-const lockShape = {name: text('a name'), max: whole(1).optional()};
-const lock = z.union([text('a name'), z.strictObject(lockShape)]);
-const ruleShape = {
-  files: z.union([text('a glob'), z.array(text('a glob')).min(1)], {error: 'a glob or a list of globs'}),
-  lock: z
-    .union([lock, z.array(lock)], {error: 'a name, {name, max} with max of 1 or more, or a list of those'})
-    .optional(),
-  exclusive: z.boolean({error: 'true or false'}).optional(),
-  group: text('a name').optional(),
-  split: oneOf('test', 'describe').optional(),
-};
-const shape = {
-  ...shapeOf(SCALARS),
-  execArgv: z.array(text('a Node flag'), {error: 'a list of Node flags'}),
-  schedule: z.array(z.strictObject(ruleShape, {error: 'a rule such as {files, lock}'}), {
-    error: 'a list of rules',
-  }),
-  fixtures: z.record(z.string(), text('a module path'), {error: 'an object of module paths by name'}),
-} satisfies Record<keyof Options, z.ZodType>;
-const schema = z.strictObject(shape, {error: 'an object'}).partial();
-
-export function validate(given: unknown, source: string): Partial<Options> {
-  const namesAt = (path: string[]): string[] =>
-    Object.keys(
-      path.length === 0
-        ? shape
-        : path[0] === 'findings'
-          ? SCALARS.findings.kinds
-          : path.includes('lock')
-            ? lockShape
-            : ruleShape,
-    );
-  return Object.fromEntries(
-    Object.entries(checkOptions(schema, given, source, namesAt)).filter(([, value]) => value !== undefined),
-  );
-}
-
-export function checkScalars(given: unknown, kinds: Record<string, Kind>, source: string): object {
-  const wanted = z.strictObject(shapeOf(kinds), {error: 'an object'}).partial();
-  return checkOptions(wanted, given, source, () => Object.keys(kinds));
-}
-
-type NamesAt = (path: string[]) => readonly string[];
 
 /** Throws an error that names each wrong option, what was expected and the nearest valid name. */
-function checkOptions<T>(wanted: z.ZodType<T>, given: unknown, source: string, namesAt: NamesAt): T {
-  const parsed = wanted.safeParse(given, {reportInput: true});
-  if (parsed.success) return parsed.data;
-  const lines = parsed.error.issues.flatMap(issue => describe(issue, namesAt));
+export function validate<Value extends object>(
+  given: unknown,
+  wanted: ValueType<Value>,
+  source: string,
+): Value {
+  const parsed = schemaOf(wanted).safeParse(given, {reportInput: true});
+  if (parsed.success)
+    return Object.fromEntries(
+      Object.entries(parsed.data as object).filter(([, value]) => value !== undefined),
+    ) as Value;
+  const lines = parsed.error.issues.flatMap(issue => describe(issue, wanted));
   throw new UserError([`invalid options in ${source}:`, ...lines].join('\n  '));
 }
 
-function describe(issue: z.core.$ZodIssue, namesAt: NamesAt): string[] {
+function namesAt(wanted: ValueType | undefined, path: readonly string[]): string[] {
+  if (wanted?.type === 'any-of') return wanted.types.flatMap(type => namesAt(type, path));
+  if (wanted?.type === 'list') return path.length > 0 ? namesAt(wanted.of, path.slice(1)) : [];
+  if (wanted?.type !== 'object') return [];
+  return path.length > 0 ? namesAt(wanted.fields[path[0] ?? ''], path.slice(1)) : Object.keys(wanted.fields);
+}
+
+function describe(issue: z.core.$ZodIssue, wanted: ValueType): string[] {
   const path = issue.path.map(String);
-  if (issue.code === 'unrecognized_keys') {
+  if (issue.code === 'unrecognized_keys')
     return issue.keys.map(
-      key => `Unknown option "${[...path, key].join('.')}". Did you mean "${nearest(key, namesAt(path))}"?`,
+      key => `Unknown option "${[...path, key].join('.')}".${suggestion(key, namesAt(wanted, path), '"')}`,
     );
-  }
   const hint =
     issue.code === 'invalid_value' && typeof issue.input === 'string'
-      ? ` Did you mean '${nearest(issue.input, issue.values.map(String))}'?`
+      ? suggestion(issue.input, issue.values.map(String), "'")
       : '';
   return [
     `${path.length > 0 ? `Option "${path.join('.')}"` : 'The options'} must be ${issue.message}, but got ${inspect(issue.input)}.${hint}`,

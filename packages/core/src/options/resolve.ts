@@ -1,7 +1,7 @@
 import {resolve} from 'node:path';
 import {lazy} from '../system/lazy';
-import {DEFAULTS, type Options} from './defaults';
-import {areValidScalars} from './scalars';
+import {ALL_OPTIONS, DEFAULTS, OPTION_NAMES, type Options, OPTIONS} from './table';
+import {fits, type ValueType} from './value-types';
 
 export interface OptionSources {
   /** `testEnvironmentOptions.abort` */
@@ -13,55 +13,72 @@ export interface OptionSources {
   projectRoot: string;
 }
 
-// zod is slow to load, so it is loaded only to write an error message, or to check lists and objects.
-export const optionsSchema = lazy(() => require('./options-schema') as typeof import('./options-schema'));
-const checked = (given: unknown, source: string): Partial<Options> =>
-  areValidScalars(given) ? given : optionsSchema().validate(given, source);
+const optionsSchema = lazy(() => require('./options-schema') as typeof import('./options-schema'));
 
-export const RUN_PATHS = ['dir', 'crashLog', 'markerFile', 'timings', 'continueFrom'] as const;
+/** zod is loaded only to word an error. */
+export const checkedOptions = <Value extends object>(
+  given: unknown,
+  wanted: ValueType<Value>,
+  source: string,
+): Value => (fits(given, wanted) ? given : optionsSchema().validate(given, wanted, source));
 
-export function resolveOptions(sources: OptionSources): Options {
-  const [{rootDir}, given] = [sources, givenOptions(sources)];
-  const paths = {dir: resolve(rootDir, DEFAULTS.dir), timings: resolve(rootDir, DEFAULTS.timings)};
-  return {...DEFAULTS, ...paths, ...given, findings: {...DEFAULTS.findings, ...given.findings}};
-}
+export const resolveOptions = (sources: OptionSources): Options => ({
+  ...withPaths(DEFAULTS, sources.rootDir, sources.projectRoot),
+  ...givenOptions(sources),
+});
 
 /** Only those that the user has set. */
 export function givenOptions({project, runner, env, rootDir, projectRoot}: OptionSources): Partial<Options> {
-  const options: Partial<Options> = {};
-  for (const [given, source] of [
-    [runner, 'the runner options'],
-    [project, 'testEnvironmentOptions.abort'],
-  ] as const) {
-    if (given === undefined || isEmptyObject(given)) continue;
-    const {findings = {}, ...rest} = checked(given, source);
-    const levels = Object.entries(findings).filter(([, level]) => level !== undefined);
-    Object.assign(options, rest, {findings: {...options.findings, ...Object.fromEntries(levels)}});
-  }
-  for (const name of RUN_PATHS) {
-    const path = options[name];
-    if (path)
-      options[name] = resolve(
-        rootDir,
-        path.replace('<rootDir>', () => projectRoot),
-      );
-  }
+  const inConfig = (given: unknown, source: string): Partial<Options> =>
+    given === undefined ? {} : withPaths(checkedOptions(given, ALL_OPTIONS, source), rootDir, projectRoot);
+  const options = merged(
+    inConfig(runner, 'the runner options'),
+    inConfig(project, 'testEnvironmentOptions.abort'),
+  );
   // A bare name is looked up on the PATH.
   if (options.execPath && /[\\/]/.test(options.execPath))
     options.execPath = resolve(projectRoot, options.execPath.replace('<rootDir>', '.'));
-  for (const [name, fallback] of Object.entries(DEFAULTS)) {
-    const variable = `JEST_ABORT_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`;
-    const text = env[variable]?.trim();
-    if (!text || typeof fallback === 'object') continue;
-    const isNumber = typeof fallback === 'number' && !Number.isNaN(Number(text));
-    const value = isNumber ? Number(text) : RUN_PATHS.some(path => path === name) ? resolve(text) : text;
-    Object.assign(options, checked({[name]: value}, variable));
-  }
-  return options;
+  return inVariables(ALL_OPTIONS, 'JEST_ABORT', env)
+    .map(({variable, value}) => withPaths(checkedOptions(value, ALL_OPTIONS, variable), '.', projectRoot))
+    .reduce(merged, options);
 }
 
-function isEmptyObject(value: unknown): boolean {
-  return (
-    typeof value === 'object' && value !== null && !Array.isArray(value) && Object.keys(value).length === 0
+function merged(before: Partial<Options>, after: Partial<Options>): Partial<Options> {
+  const levels = Object.entries({...before.findings, ...after.findings}).filter(
+    ([, level]) => level !== undefined,
   );
+  return {
+    ...before,
+    ...after,
+    ...(levels.length > 0 ? {findings: Object.fromEntries(levels)} : {findings: {}}),
+  };
+}
+
+function withPaths<Given extends Partial<Options>>(given: Given, from: string, projectRoot: string): Given {
+  const paths = OPTION_NAMES.filter(name => OPTIONS[name].isPath && given[name]).map(name => [
+    name,
+    resolve(
+      from,
+      (given[name] as string).replace('<rootDir>', () => projectRoot),
+    ),
+  ]);
+  return {...given, ...(Object.fromEntries(paths) as object)};
+}
+
+/** Each variable that is set, as options. `JEST_ABORT_FINDINGS_OPEN_HANDLE` is `findings.openHandle`. */
+function inVariables(
+  wanted: ValueType,
+  variable: string,
+  env: NodeJS.ProcessEnv,
+): Array<{variable: string; value: unknown}> {
+  if (wanted.type === 'object')
+    return Object.entries(wanted.fields).flatMap(([name, field]) =>
+      inVariables(field, `${variable}_${name.replace(/[A-Z]/g, '_$&').toUpperCase()}`, env).map(found => ({
+        ...found,
+        value: {[name]: found.value},
+      })),
+    );
+  const text = env[variable]?.trim();
+  if (!text || wanted.type === 'list' || wanted.type === 'record') return [];
+  return [{variable, value: wanted.type === 'whole' && !Number.isNaN(Number(text)) ? Number(text) : text}];
 }

@@ -1,17 +1,7 @@
 // The options of which a run has one value, however many projects it has.
 import {attempt} from '../system/attempt';
-import type {Options} from './defaults';
 import {givenOptions, type OptionSources} from './resolve';
-
-const RUN_WIDE = [
-  'dir',
-  'continueFrom',
-  'shardThresholds',
-  'maxCrashes',
-  'memoryLimit',
-  'timings',
-  'commandPrefix',
-] as const;
+import {OPTION_NAMES, type Options, OPTIONS} from './table';
 
 export interface RunWide {
   options: Partial<Options>;
@@ -24,8 +14,10 @@ export function runWideOptions(projects: readonly OptionSources[]): RunWide {
   // A project with invalid options reports that itself, if it runs.
   const given = projects.map(sources => attempt(() => givenOptions(sources)) ?? {});
   const found: RunWide = {options: {}, conflicts: []};
-  for (const name of RUN_WIDE) {
-    const values = [...new Set(given.flatMap(options => options[name] ?? []))].sort();
+  for (const name of OPTION_NAMES.filter(name => OPTIONS[name].isRunWide)) {
+    const values = [
+      ...new Set(given.flatMap(options => (options[name] as string | number | undefined) ?? [])),
+    ].sort();
     if (values.length > 0) Object.assign(found.options, {[name]: values[0]});
     if (values.length > 1)
       found.conflicts.push(

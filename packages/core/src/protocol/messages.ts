@@ -1,6 +1,7 @@
 // The messages between the runner and its workers.
 import type {Config} from '@jest/types';
-import type {Finding, StateChange} from '../formats/finding-schemas';
+import type {StateChange} from '../findings/changed-state';
+import type {Finding} from '../findings/kinds';
 import type {Memory, Origin, PhaseTimes, TestDetail, TestInfo} from '../formats/schemas';
 import type {FixtureReply} from './bridge';
 import type {Graph} from './graph';
@@ -104,7 +105,7 @@ export type RunnerMessage =
   | {type: 'answer'; answer: Answer}
   /** Exit at once if `now`, or else when nothing is left to do. */
   | {type: 'end'; now: boolean; patienceMs?: number}
-  /** Asks for `shared-changes`. */
+  /** Asks for `live-memory`. */
   | {type: 'explain-leak'};
 
 export interface JobSpec {
@@ -132,6 +133,8 @@ export interface JobSpec {
   speedUps?: boolean;
   /** The kinds of finding to look for. A late error is looked for only where it is not to be a crash. */
   probes?: Array<Finding['kind']>;
+  /** A later run may keep its result, so the work that it leaves running has to be seen. */
+  mayBeKept?: boolean;
   /** For `diagnose`: mark the file's sandbox, or write a heap snapshot after the file. */
   heap?: {mark?: boolean; snapshot?: string};
   /** Tests that have run before. What they and the file's imports print is not passed on again. */
@@ -188,6 +191,8 @@ export interface JobReply<Result> {
   memory: Memory;
   /** The heap without its garbage, if it is so full that this was measured. */
   liveHeap?: number;
+  /** The heap and its Buffers, garbage included. */
+  managedMemory?: number;
   /** The worker's files that have a handle open. */
   openFiles: Array<{file: string; project: string}>;
   /** What tests set `process.exitCode` to. */
@@ -236,11 +241,17 @@ export type WorkerMessage<Result> =
   | {type: 'finding'; finding: Finding}
   /** After `end`: what keeps the process from exiting. A later list replaces an earlier one. */
   | {type: 'open-handles'; findings: Finding[]}
-  | {type: 'shared-changes'; changes: StateChange[]}
+  | ({type: 'live-memory'} & LiveMemory)
   /** The job used something that only Jest's own process has, and the worker is ending. */
   | ({type: 'needs-main-process'} & LiveValueUse)
   /** The process is exiting without a crash, by itself or on request. */
   | {type: 'exiting'};
+
+/** A worker's `managedMemory` after a collection, and what each of its files has left changed. */
+export interface LiveMemory {
+  bytes: number;
+  shared: StateChange[];
+}
 
 /** What the monitor thread reports about a worker that seems stuck. */
 export interface StackSample {

@@ -1,11 +1,12 @@
 import type {RecordOf, TestInfo} from '../formats/schemas';
-import {groupBy, occurrenceCounter} from '../verdicts/identity';
+import {groupBy} from '../system/group-by';
+import {occurrenceCounter} from '../verdicts/identity';
 import {
-  type JobResult,
   blamedIds,
   type Finished,
   hasRunThrough,
   isOpen,
+  type JobResult,
   latestCrash,
   type Logged,
   type Progress,

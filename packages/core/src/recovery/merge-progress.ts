@@ -1,4 +1,4 @@
-import {groupBy} from '../verdicts/identity';
+import {groupBy} from '../system/group-by';
 import {type Incident, isExcused, NO_PROGRESS, type Progress} from './progress';
 
 /** Joins the shares of a split file. Each of them ran the file's imports and some of its hooks. */

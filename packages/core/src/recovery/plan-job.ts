@@ -1,8 +1,8 @@
 import {isPhase, targetOf} from '../causes/target';
 import type {Crash, JobMode} from '../formats/schemas';
 import type {Plan, StandIn} from '../protocol/plan';
+import {groupBy} from '../system/group-by';
 import {codeOf} from '../verdicts/cause-code';
-import {groupBy} from '../verdicts/identity';
 import {
   blamedIds,
   type Incident,

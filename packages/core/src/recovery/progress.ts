@@ -12,7 +12,7 @@ import type {
   UncountedDeath,
   Verdict,
 } from '../formats/schemas';
-import type {Options} from '../options/defaults';
+import type {Options} from '../options/table';
 import type {StandIn} from '../protocol/plan';
 
 /** Everything known about one file (or one worker's share of it) after some jobs. */

@@ -3,6 +3,7 @@
 import {isNativeFault} from '../causes/clues';
 import {isPhase, keyOf, targetOf} from '../causes/target';
 import type {Crash} from '../formats/schemas';
+import {fullName} from '../text/names';
 import {
   hasRunThrough,
   hasSeen,
@@ -14,7 +15,6 @@ import {
   type Progress,
   type State,
 } from './progress';
-import {fullName} from '../verdicts/identity';
 import {mayReplay} from './trust';
 
 /** However often a plugin returns 'retry', one test or hook is tried this many times at most. */
@@ -112,7 +112,7 @@ export const comesLast = ({phase}: Crash): boolean => phase === 'afterAll' || ph
 
 /** Whether tracing calls or the heap can add to what is known. An exit with no stack came from native code. */
 export const isWorthWatching = ({cause, call, stack}: Crash): boolean =>
-  !call && (cause.kind === 'oom' || isNativeFault(cause) || (cause.kind === 'exit' && !stack));
+  !call && (cause.kind === 'oom' || isNativeFault({cause}) || (cause.kind === 'exit' && !stack));
 
 /** A job is traced only if every open incident wants that, and not straight after one that left a death in doubt. */
 export function isTracedJob({incidents, lastTraceDoubted}: Progress, policy: Policy): boolean {

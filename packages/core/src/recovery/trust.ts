@@ -5,7 +5,7 @@
 //   - what only such a job saw never changes or deletes a stored snapshot.
 // That pieces a try together, which is safe only in a file that a crash fails anyway. Any other needs one whole job.
 import type {SnapshotUse} from '../formats/schemas';
-import {fullName} from '../verdicts/identity';
+import {fullName} from '../text/names';
 import {belongsTo} from '../verdicts/snapshot-keys';
 import {
   blamedIds,

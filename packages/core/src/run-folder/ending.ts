@@ -1,6 +1,6 @@
 // What fails a run besides its tests, and the status that Jest exits with. Both come after the last result.
 import type {Config} from '@jest/types';
-import type {Finding} from '../formats/finding-schemas';
+import type {Finding} from '../findings/kinds';
 import type {FileReport} from '../formats/schemas';
 import {isJestCli} from '../internals/jest-packages';
 import {isUnfinished} from '../internals/jest-stages';

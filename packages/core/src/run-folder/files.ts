@@ -14,13 +14,13 @@ import {
 import {hostname} from 'node:os';
 import {dirname, join, normalize} from 'node:path';
 import type {Crash, RunHeader, RunRecord} from '../formats/schemas';
-import {DEFAULTS} from '../options/defaults';
+import {DEFAULTS} from '../options/table';
 import {stringify} from '../protocol/json';
 import {attempt} from '../system/attempt';
 import {isAlive, startTime} from '../system/process-table';
-import {ciJob} from './ci-job';
 import {messageOf} from '../text/errors';
 import {noticeOnce} from '../text/notice';
+import {ciJob} from './ci-job';
 
 export const RUN_LOG = 'run.jsonl';
 export const CRASH_LOG = 'crashes.jsonl';

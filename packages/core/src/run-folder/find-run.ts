@@ -1,12 +1,12 @@
 // Finds the run that a command is about.
 import {closeSync, existsSync, fstatSync, openSync, readdirSync, readSync, statSync} from 'node:fs';
 import {join, resolve} from 'node:path';
-import {DEFAULTS} from '../options/defaults';
-import {isOfAnotherJob} from './ci-job';
-import {packageOf, peekHeader, RUN_LOG} from './files';
+import {readLines} from '../formats/text-files';
+import {DEFAULTS} from '../options/table';
 import {attempt} from '../system/attempt';
 import {UserError} from '../text/errors';
-import {readLines} from '../formats/text-files';
+import {isOfAnotherJob} from './ci-job';
+import {packageOf, peekHeader, RUN_LOG} from './files';
 
 /** Deep enough for apps/web/src in a workspace, and shallow enough to be quick in a large one. */
 const DEEPEST = 5;

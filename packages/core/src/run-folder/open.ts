@@ -2,7 +2,7 @@ import {appendFileSync, mkdirSync, readFileSync, writeFileSync} from 'node:fs';
 import {dirname, join} from 'node:path';
 import type {Config} from '@jest/types';
 import type {RunHeader} from '../formats/schemas';
-import type {Options} from '../options/defaults';
+import type {Options} from '../options/table';
 import {
   type Configs,
   EMPTY_SHARDS_VARIABLE,

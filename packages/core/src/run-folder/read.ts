@@ -2,7 +2,7 @@
 import {existsSync, readdirSync} from 'node:fs';
 import {hostname} from 'node:os';
 import {join} from 'node:path';
-import type {Finding} from '../formats/finding-schemas';
+import type {Finding} from '../findings/kinds';
 import {schemas} from '../formats/parse';
 import {readCrashLog, readMarker, readRecords, type Warn} from '../formats/records';
 import type {
@@ -18,7 +18,7 @@ import type {
 } from '../formats/schemas';
 import {isAlive} from '../system/process-table';
 import {bareMessageOf, messageOf, UserError} from '../text/errors';
-import {fileKey} from '../verdicts/identity';
+import {fileKey} from '../text/names';
 import {CRASH_LOG, JOURNAL_SUFFIX, markerSuffix, RUN_LOG} from './files';
 
 export interface StoredRun {

@@ -3,7 +3,7 @@ import {createHash} from 'node:crypto';
 import {appendFileSync, existsSync, truncateSync, writeFileSync} from 'node:fs';
 import {basename, join} from 'node:path';
 import type {Config} from '@jest/types';
-import type {Options} from '../options/defaults';
+import type {Options} from '../options/table';
 
 /** Lists the run folders in use, one JSON string to a line. */
 export const JOINED = 'joined';

@@ -1,8 +1,8 @@
 import {parseStored, schemas} from '../formats/parse';
 import type {FileReport} from '../formats/schemas';
 import {readText} from '../formats/text-files';
+import {groupBy} from '../system/group-by';
 import {UserError} from '../text/errors';
-import {groupBy} from '../verdicts/identity';
 import {isNotRun} from '../verdicts/kinds';
 import {timeOfTests} from './file-report';
 

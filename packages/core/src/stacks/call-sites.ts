@@ -1,6 +1,6 @@
-import type {Position} from '../formats/schemas';
 import {attempt} from '../system/attempt';
 import {PACKAGES_DIR} from '../system/own-files';
+import type {Position} from './source-position';
 
 const rawFrames = (_error: Error, frames: NodeJS.CallSite[]): NodeJS.CallSite[] => frames;
 
@@ -56,20 +56,24 @@ export const isUserFile = (file: string | null | undefined): boolean =>
 const isOwn = (site: NodeJS.CallSite): boolean => isUserFile(site.getFileName());
 const isOurs = (site: NodeJS.CallSite): boolean => site.getFileName()?.startsWith(PACKAGES_DIR) ?? false;
 
-/** The current stack, through the source maps that Jest installed. A library's deep recursion is cut short. */
-export function stackAbove(running: object): string {
+/** The current stack's frames. A library's deep recursion is cut short. */
+export function sitesAbove(running: object): NodeJS.CallSite[] {
   const top = framesAbove(running, DEPTH.kept);
   const below =
     top.length < DEPTH.kept || top.some(isOwn) ? [] : framesAbove(running, DEPTH.searched).filter(isOwn);
   // Our own frames are never shown, and mapping one would load our source map.
-  return formatFrames([...top, ...below.slice(0, DEPTH.own)].filter(site => !isOurs(site)));
+  return [...top, ...below.slice(0, DEPTH.own)].filter(site => !isOurs(site));
 }
+
+/** Through the source maps that Jest installed. That reads files through `fs`, so it is not for a green run. */
+export const stackAbove = (running: object): string => formatFrames(sitesAbove(running));
+
+export const rawStack = (sites: readonly NodeJS.CallSite[]): string =>
+  ['Error', ...sites.map((site: {toString(): string}) => `    at ${site.toString()}`)].join('\n');
 
 export function formatFrames(sites: NodeJS.CallSite[]): string {
   const {prepareStackTrace} = Error as Partial<ErrorConstructor>;
   const mapped: unknown = attempt((): unknown => prepareStackTrace?.(new Error(), sites));
   // A library may have made stacks into something else altogether.
-  return typeof mapped === 'string' && /\n\s+at /.test(mapped)
-    ? mapped
-    : ['Error', ...sites.map((site: {toString(): string}) => `    at ${site.toString()}`)].join('\n');
+  return typeof mapped === 'string' && /\n\s+at /.test(mapped) ? mapped : rawStack(sites);
 }

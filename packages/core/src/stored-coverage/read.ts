@@ -6,7 +6,7 @@ import {readRecords, type Warn} from '../formats/records';
 import type {CoverageRecord} from '../formats/schemas';
 import {COVERAGE} from '../run-folder/files';
 import {UserError} from '../text/errors';
-import {fileKey} from '../verdicts/identity';
+import {fileKey} from '../text/names';
 import {moveCode, movePath, moveSourceMap, offsetMover, type Roots} from './new-root';
 import {type Counts, type Coverage, digest, type IstanbulSource, type Script, type V8Source} from './parts';
 

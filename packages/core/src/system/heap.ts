@@ -16,6 +16,12 @@ export const sampleMemory = (): Record<'heap' | 'rss' | 'limit', number> => ({
   limit: HEAP_LIMIT,
 });
 
+/** What a collection can free: the heap, and the Buffers that it holds. */
+export function managedMemory(): number {
+  const {used_heap_size: heap, external_memory: external} = getHeapStatistics();
+  return heap + external;
+}
+
 let lastLive = 0;
 
 /** The heap is filling, and has grown since it was last measured. So only a leak causes many forced GCs. */
@@ -38,6 +44,9 @@ export async function measureLiveHeap(): Promise<number | undefined> {
   }
   return (lastLive = heapUsed());
 }
+
+/** Given after the user's own flag, it lifts that limit. */
+export const wholeMemoryFlag = (): string => `--max-old-space-size=${Math.floor(totalmem() / MB)}`;
 
 function heapLimit(): number {
   const flags = [process.env.NODE_OPTIONS, ...process.execArgv].join(' ');

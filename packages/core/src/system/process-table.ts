@@ -1,7 +1,8 @@
 // The system's list of processes. Empty on Windows, where Node's children end with their parent.
 import {spawnSync} from 'node:child_process';
-import {readdirSync, readFileSync} from 'node:fs';
+import {readdirSync} from 'node:fs';
 import {attempt} from './attempt';
+import {disk} from './disk';
 
 export interface ProcessEntry {
   pid: number;
@@ -16,12 +17,9 @@ export interface ProcessEntry {
   command(): string;
 }
 
-// Captured at load time, before a test can mock it.
-const readFile = readFileSync;
-
 /** For /proc and /sys, whose files come and go, and which only Linux has. */
 export const readSystemFile = (path: string): string | undefined =>
-  process.platform === 'linux' ? attempt(() => readFile(path, 'utf8')) : undefined;
+  process.platform === 'linux' ? attempt(() => disk.read(path)) : undefined;
 
 /** Running processes: all of them, or at least those asked for. */
 export function listProcesses(pids?: readonly number[]): ProcessEntry[] {

@@ -56,6 +56,11 @@ export function duration(ms: number): string {
   return ms < 1000 ? `${Math.max(0, Math.round(ms))} ms` : `${(ms / 1000).toFixed(1)} s`;
 }
 
+export const seconds = (ms: number): string =>
+  ms < 1000 ? `${Math.round(ms)} ms` : `${Number((ms / 1000).toFixed(2))} s`;
+
+export const megabytes = (bytes: number): number => Math.round(bytes / 2 ** 20);
+
 export function relativePath(rootDir: string, path: string): string {
   return relative(rootDir, path).split(sep).join('/');
 }

@@ -1,16 +1,12 @@
 import type {TestInfo, Verdict} from '../formats/schemas';
+import {groupBy} from '../system/group-by';
 
 export type Collected = Omit<TestInfo, 'id'>;
-
-export const fullName = (titlePath: readonly string[]): string => titlePath.join(' ');
 
 export const titlePathOf = ({ancestorTitles, title}: Pick<Verdict, 'ancestorTitles' | 'title'>): string[] => [
   ...ancestorTitles,
   title,
 ];
-
-/** One file may run in several projects. */
-export const fileKey = ({file, project}: {file: string; project: string}): string => `${project}\0${file}`;
 
 const byTitle = (test: Collected): string => JSON.stringify(test.titlePath);
 const byPlace = ({place}: Collected): string | null => place && `${place.line}:${place.column}`;
@@ -63,15 +59,4 @@ export function occurrenceCounter(): (titlePath: readonly string[]) => number {
     seen.set(key, count + 1);
     return count;
   };
-}
-
-export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
 }

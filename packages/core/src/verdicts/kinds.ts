@@ -1,8 +1,8 @@
 // The verdicts that we make ourselves, and how to recognise them. Separate from recovery, which workers do not need.
 import type {Crash, Verdict} from '../formats/schemas';
 import {attempt} from '../system/attempt';
+import {fullName} from '../text/names';
 import {codeOf} from './cause-code';
-import {fullName} from './identity';
 
 /** Goes in a verdict's `failureDetails`, for reporters and for whoever reads `--json`. */
 export interface CrashDetail {

@@ -9,7 +9,8 @@
 const {nextAttempt, outcomeOf} = require('../../src/attempts');
 const {fileFrom} = require('../../src/run-folder/file-report');
 const {attribute} = require('../../src/causes/blame');
-const {fullName, identify} = require('../../src/verdicts/identity');
+const {fullName} = require('../../src/text/names');
+const {identify} = require('../../src/verdicts/identity');
 const {WHOLE_FILE} = require('../../src/protocol/plan');
 const {NO_PROGRESS} = require('../../src/recovery/progress');
 const {recover} = require('../../src/recovery/recover');

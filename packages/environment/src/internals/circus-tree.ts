@@ -2,9 +2,11 @@
 // and reads them through this file. `missingInTree` lists the fields that this file needs and Jest lacks.
 import {inspect} from 'node:util';
 import type {Circus} from '@jest/types';
-import type {Position, TestInfo, Verdict} from '#core/formats';
+import type {TestInfo, Verdict} from '#core/formats';
 import {missingFields} from '#core/internals';
-import {blankVerdict, type Collected, fullName, identify} from '#core/verdicts';
+import type {Position} from '#core/stacks';
+import {fullName} from '#core/text';
+import {blankVerdict, type Collected, identify} from '#core/verdicts';
 
 export type Test = Pick<Circus.TestEntry, 'type'>;
 export type Hook = Pick<Circus.Hook, 'type'>;
@@ -152,7 +154,8 @@ export class CircusTree {
 
   /** In the order that Jest reports them, which --randomize changes, and by the titles that they have now. */
   reportedOrder(block: Block = this.root, path: string[] = []): Array<{id: string; titlePath: string[]}> {
-    return (block as Circus.DescribeBlock).children.flatMap(child =>
+    // A copy, since an array of the sandbox's would keep the sandbox alive.
+    return [...(block as Circus.DescribeBlock).children].flatMap(child =>
       child.type === 'test'
         ? {id: this.infos.get(child)?.id ?? '', titlePath: [...path, child.name]}
         : this.reportedOrder(child, [...path, child.name]),

@@ -1,29 +1,42 @@
-// Relies on the private fields of Jest's two kinds of fake timers, and on the `timers` of @sinonjs/fake-timers' clock.
+// Relies on the private fields of Jest's two kinds of fake timers, and on the `timers` and `jobs` of @sinonjs/fake-timers' clock.
+import type {Handle} from '#core/findings';
+
 interface FakeTimer {
-  id?: number;
-  type: string;
+  type?: string;
   delay?: number;
   interval?: number | null;
 }
 
-type Timers = Map<unknown, FakeTimer> | Record<string, FakeTimer>;
-type Clock = {timers?: Timers};
+type TimerList = Map<unknown, FakeTimer> | Record<string, FakeTimer>;
+type Clock = {timers?: TimerList; jobs?: FakeTimer[]};
+
 interface Environment {
   fakeTimersModern?: {_fakingTime?: boolean; _clock?: Clock} | null;
-  fakeTimers?: {_fakingTime?: boolean; _timers?: Timers} | null;
+  fakeTimers?: {
+    _fakingTime?: boolean;
+    _timers?: TimerList;
+    _ticks?: FakeTimer[];
+    _immediates?: FakeTimer[];
+  } | null;
 }
 
-const listOf = (timers: Timers | undefined): FakeTimer[] =>
+const METHODS = ['setTimeout', 'setInterval', 'setImmediate', 'nextTick', 'queueMicrotask'];
+const TYPES: Record<string, Handle['type']> = {
+  timeout: 'timer',
+  interval: 'interval',
+  immediate: 'immediate',
+};
+
+const listOf = (timers: TimerList | undefined): FakeTimer[] =>
   (timers && 'values' in timers && typeof timers.values === 'function'
     ? [...timers.values()]
     : Object.values(timers ?? {})) as FakeTimer[];
-const isTimer = ({type}: FakeTimer): boolean => /^(?:timeout|interval)$/i.test(type);
 
-/** Notes who sets each fake timer, without being on the stack when the clock makes it. */
+/** Notes who sets each fake timer, without being on the stack when the clock makes it, and without holding it. */
 export class FakeTimers<Maker> {
-  readonly #makers = new WeakMap<FakeTimer, Maker>();
-  /** The maker of the next timer, which will have an id above `after`. */
-  #next: {maker: Maker; after: number; clock: Clock} | undefined;
+  readonly #made = new WeakMap<FakeTimer, {maker?: Maker; method?: string}>();
+  /** The call that is about to add something to the clock. */
+  #next: {maker: Maker; method: string} | undefined;
 
   /** `whoSets` may answer nothing, to save time. */
   constructor(
@@ -33,10 +46,10 @@ export class FakeTimers<Maker> {
     const modern = environment.fakeTimersModern;
     let clock = modern?._clock;
     const install = (installed: Clock | undefined): void => {
-      clock = installed;
-      for (const name of installed ? ['setTimeout', 'setInterval'] : []) {
+      [clock, this.#next] = [installed, undefined];
+      for (const name of METHODS.filter(one => installed && one in installed)) {
         let method: unknown = Reflect.get(installed as Clock, name);
-        const get = (): unknown => (this.#expect(installed as Clock, whoSets()), method);
+        const get = (): unknown => (this.#expect(name, whoSets()), method);
         Object.defineProperty(installed, name, {
           configurable: true,
           enumerable: true,
@@ -55,26 +68,44 @@ export class FakeTimers<Maker> {
   }
 
   /** Undefined if fake timers are off. */
-  pending(): Array<{ms?: number; repeats: boolean; maker?: Maker}> | undefined {
+  pending(): Array<{type: Handle['type']; ms?: number; maker?: Maker}> | undefined {
     const {fakeTimersModern: modern, fakeTimers: legacy} = this.environment;
     if (!modern?._fakingTime && !legacy?._fakingTime) return undefined;
-    this.#expect({}, undefined);
-    return listOf(modern?._fakingTime ? modern._clock?.timers : legacy?._timers).map(timer => ({
-      ms: timer.delay ?? timer.interval ?? undefined,
-      repeats: /^interval$/i.test(timer.type),
-      maker: this.#makers.get(timer),
-    }));
+    this.#expect('', undefined);
+    const all = modern?._fakingTime
+      ? this.#all()
+      : [
+          ...(legacy?._ticks ?? []),
+          ...(legacy?._immediates ?? []).map(() => ({type: 'immediate'})),
+          ...listOf(legacy?._timers),
+        ];
+    return all.map((timer: FakeTimer) => {
+      const {maker, method} = this.#made.get(timer) ?? {};
+      const type = timer.type
+        ? (TYPES[timer.type.toLowerCase()] ?? 'timer')
+        : method === 'queueMicrotask'
+          ? 'microtask'
+          : 'nextTick';
+      return {
+        type,
+        maker,
+        ms: type === 'timer' || type === 'interval' ? (timer.delay ?? timer.interval ?? 0) : undefined,
+      };
+    });
   }
 
-  #expect(clock: Clock, maker: Maker | undefined): void {
+  #all(): FakeTimer[] {
+    const clock = this.environment.fakeTimersModern?._clock;
+    return [...(clock?.jobs ?? []), ...listOf(clock?.timers)];
+  }
+
+  /** Gives what the last call added its maker, and waits for what this one adds. */
+  #expect(method: string, maker: Maker | undefined): void {
     const last = this.#next;
-    const made =
-      last && listOf(last.clock.timers).find(timer => isTimer(timer) && (timer.id ?? 0) > last.after);
-    if (made) this.#makers.set(made, last.maker);
-    this.#next = maker && {
-      maker,
-      clock,
-      after: listOf(clock.timers).reduce((most, {id = 0}) => Math.max(most, id), 0),
-    };
+    const added = last || maker ? this.#all().filter(timer => !this.#made.has(timer)) : [];
+    // The clock's queueMicrotask calls its nextTick.
+    if (last?.method === 'queueMicrotask' && method === 'nextTick' && added.length === 0) return;
+    for (const timer of added) this.#made.set(timer, (added.length === 1 && last) || {});
+    this.#next = maker && {maker, method};
   }
 }

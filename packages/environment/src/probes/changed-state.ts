@@ -1,168 +1,138 @@
-// Compares, between files, what outlives Jest's sandbox: the working directory, the umask and Node's own modules.
-import {readFileSync} from 'node:fs';
-import {isBuiltin} from 'node:module';
-import type {StateChange} from '#core/formats';
-import {framesOf, innermostOwn, libraryOf, withoutRoot} from '#core/stacks';
-import {attempt} from '#core/system';
-import {groupBy} from '#core/verdicts';
-import {locateFunctions} from '../internals/node/function-location';
-import type {UserCode} from '../tracing/user-code';
+// Sees whether a failing test met what an earlier file left changed. Harmless patches are common, so the change alone says nothing.
+// All of this is on only in a worker where something has been left.
+import {types} from 'node:util';
+import type {FindingOf, StateChange} from '#core/findings';
+import {framesOf, isUserFile, libraryOf} from '#core/stacks';
+import {groupBy, intercept, PACKAGES_DIR} from '#core/system';
+import {stackOf} from '#core/text';
+import {type Access, onFileAccess} from '../internals/node/file-access';
+import {framesFrom} from '../tracing/user-code';
+import type {LeftState} from './left-state';
+import type {Scene} from './scene';
 
-interface Left {
-  /** The files that changed it, the latest last. */
-  files: string[];
-  /** The replacement, or the new value. */
-  value: unknown;
-  /** Undefined if the module was first seen with the replacement in place. */
-  original: unknown;
-  maker?: Pick<StateChange, 'place' | 'package'> & {path?: string};
+interface Failure {
+  titlePaths: string[][];
+  /** The names of what it met. */
+  met: string[];
+  /** The earlier file whose code made the error, and the error's innermost package. */
+  thrownBy?: {file: string; package: string | undefined};
 }
 
-/** Jest gives each sandbox its own copy of these, or loading them again would warn. */
-const NOT_SHARED = /^(?:internal\/|_)|^(?:process|module|console|constants|punycode|sys)$/;
+/** A call from one of these is Jest's own, as when it loads a module. */
+const JESTS = /^(?:jest-.*|@jest\/.*|source-map-support)$/;
+const STACKS = {each: 50, frames: 30};
+const MOST_FAILURES = 100;
 const MOST_NOTES = 3;
 
-// Taken now, before a test can mock them.
-const read = readFileSync;
-const umask = process.umask.bind(process);
-
 export class ChangedState {
-  readonly #modules = new Map<string, object>();
-  readonly #values = new Map<string, unknown>();
-  readonly #left = new Map<string, Left>();
-  readonly #files: string[] = [];
-  #listed = 0;
+  /** The file of each sandbox, by its Object.prototype. */
+  readonly #realms = new WeakMap<object, string>();
+  /** By the id of a test or hook. What the file's load meets is under undefined. */
+  readonly #met = new Map<string | undefined, Set<string>>();
+  #failures: Failure[] = [];
+  #stacksLeft = 0;
+  #watchesProcess = false;
 
-  constructor(private readonly code: UserCode) {}
+  constructor(
+    private readonly scene: Scene,
+    private readonly state: LeftState,
+  ) {}
 
-  /** Call before the worker's first file, with nothing, and after each file. */
-  compare(file?: string): void {
-    if (file !== undefined) this.#files.push(file);
-    for (const [name, value] of this.#current()) {
-      const before = this.#values.get(name);
-      if (value === before) continue;
-      this.#values.set(name, value);
-      const left = this.#left.get(name);
-      if (file === undefined || (before === undefined && !isFromSandbox(value))) continue;
-      // Jest and graceful-fs patch some for themselves, from outside the sandbox.
-      const isTheirs = typeof value === 'function' && !isFromSandbox(value);
-      if (isTheirs || value === left?.original) this.#left.delete(name);
-      else
-        this.#left.set(name, {
-          files: [...(left?.files ?? []), file],
-          value,
-          original: left ? left.original : before,
-        });
-    }
-  }
-
-  /** The changes of earlier files that a failure bears on. Call before `compare`. */
-  behind(failure: string): Array<{by: string; change: StateChange}> {
-    if (this.#left.size === 0) return [];
-    this.#locate();
-    const line = this.#failingLine(failure);
-    const head = withoutRoot(failure.replace(/^\s+at .*/gm, ''), this.code.rootDir);
-    const found = [...this.#left].filter(([name, left]) => bearsOn(name, left, {failure, head, line}));
-    // A library replaces many exports at once. The one that the failure names speaks for them.
-    const named = ([name]: [string, Left]): number =>
-      Number(mentions(line, name)) * 2 + Number(mentions(failure, name));
-    const byMaker = groupBy(
-      found.sort((a, b) => named(b) - named(a)),
-      ([name, {maker}]) => maker?.package ?? maker?.path ?? name,
-    );
-    return [...byMaker.values()]
-      .slice(0, MOST_NOTES)
-      .flatMap(same =>
-        same.slice(0, 1).map(([name, left]) => ({by: left.files.at(-1) ?? '', change: changeOf(name, left)})),
+  /** Call before each file. */
+  begin(): void {
+    this.#met.clear();
+    this.#failures = [];
+    this.renew();
+    this.state.watchCalls(this.#noteUse);
+    if (this.#watchesProcess || !(this.state.left.has('cwd') || this.state.left.has('umask'))) return;
+    this.#watchesProcess = true;
+    for (const name of ['cwd', 'umask'] as const) {
+      const trap = (fn: () => unknown, self: unknown, args: []): unknown => (
+        this.#noteUse(name, trap),
+        Reflect.apply(fn, self, args)
       );
-  }
-
-  /** What each of the worker's files has left replaced. */
-  shared(): StateChange[] {
-    const common = [...this.#left].filter(
-      ([, {files, value}]) => typeof value === 'function' && files.length === this.#files.length,
-    );
-    if (common.length > 0) this.#locate();
-    // Only the latest replacement is located. If that is in a test file, the others were elsewhere.
-    const isInTest = ({maker}: Left): boolean =>
-      this.#files.some(file => maker?.place?.startsWith(`${file}:`));
-    return common.map(([name, left]) => changeOf(name, isInTest(left) ? {...left, maker: {}} : left));
-  }
-
-  *#current(): Generator<[string, unknown]> {
-    const loaded = (process as {moduleLoadList?: string[]}).moduleLoadList ?? [];
-    for (const entry of loaded.slice(this.#listed, (this.#listed = loaded.length))) {
-      const name = entry.replace(/^NativeModule /, '');
-      if (isBuiltin(name) && !NOT_SHARED.test(name))
-        this.#modules.set(name, require(`node:${name}`) as object);
+      // eslint-disable-next-line @typescript-eslint/unbound-method -- a proxy passes `this` on
+      process[name] = intercept(process[name], trap) as never;
     }
-    yield ['cwd', attempt(() => process.cwd())];
-    yield ['umask', `0o${umask().toString(8).padStart(3, '0')}`];
-    for (const [name, exports] of this.#modules)
-      for (const key of Object.keys(exports)) {
-        // A getter is not called: it may load more, or warn.
-        const value: unknown = Object.getOwnPropertyDescriptor(exports, key)?.value;
-        if (typeof value === 'function') yield [`${name}.${key}`, value];
-      }
+    const onPath = (path: string, access: Access): void => {
+      if (!/^(?:[A-Za-z]:)?[\\/]|^file:/.test(path)) this.#noteUse('cwd', onPath);
+      if (access === 'create') this.#noteUse('umask', onPath);
+    };
+    onFileAccess(onPath);
   }
 
-  #locate(): void {
-    const unknown = [...this.#left.values()].filter(
-      ({maker, value}) => !maker && typeof value === 'function',
+  attach(sandbox: typeof globalThis, file: string): void {
+    this.#realms.set(sandbox.Object.prototype, file);
+  }
+
+  /** A test or hook begins. */
+  renew(): void {
+    this.#stacksLeft = STACKS.each;
+  }
+
+  /** The test or hook with this id has failed these tests. With no id, the file has failed to load. */
+  noteFailure(id: string | undefined, titlePaths: string[][], error: unknown): void {
+    if (this.state.left.size === 0 || this.#failures.length >= MOST_FAILURES) return;
+    const thrownBy = this.#earlierFileBehind(error);
+    const met = [...(this.#met.get(id) ?? [])].filter(name => thrownBy || !this.state.isChangedAgain(name));
+    this.#failures.push({titlePaths, met, thrownBy});
+  }
+
+  /** Call after the file, and before the state is compared again. */
+  notes(): Array<Pick<FindingOf<'changedState'>, 'titlePath' | 'by' | 'change'>> {
+    const {left} = this.state;
+    const namesOf = ({met, thrownBy}: Failure): string[] => {
+      if (!thrownBy) return met;
+      const its = [...met, ...left.keys()].filter(
+        name => name.includes('.') && left.get(name)?.files.includes(thrownBy.file),
+      );
+      return its.slice(0, 1);
+    };
+    const changes = new Map(
+      this.state.describe([...new Set(this.#failures.flatMap(namesOf))]).map(change => [change.what, change]),
     );
-    const frames = unknown.length > 0 ? locateFunctions(unknown.map(({value}) => value)) : [];
-    unknown.forEach((left, index) => {
-      const frame = frames[index];
-      const isMock = '_isMockFunction' in (left.value as object);
-      left.maker = isMock
-        ? {package: 'a Jest mock'}
-        : frame
-          ? {path: frame.path, ...this.code.makerOf([frame])}
-          : {};
+    return this.#failures.flatMap(failure => {
+      const {titlePaths, thrownBy} = failure;
+      const found = namesOf(failure).flatMap(name => changes.get(name) ?? []);
+      // A library replaces many exports at once. The first that was called speaks for them.
+      const firsts = [
+        ...groupBy(
+          found,
+          change => change.package ?? change.place?.replace(/:\d+$/, '') ?? change.what,
+        ).values(),
+      ];
+      return firsts.slice(0, MOST_NOTES).flatMap(([first]) => {
+        const change = {...(first as StateChange), ...(thrownBy?.package && {package: thrownBy.package})};
+        const by = thrownBy?.file ?? left.get(change.what)?.files.at(-1) ?? '';
+        return titlePaths.slice(0, MOST_FAILURES).map(titlePath => ({titlePath, by, change}));
+      });
     });
   }
 
-  #failingLine(failure: string): string {
-    const [, path = '', line] = /^(.*):(\d+):\d+$/.exec(innermostOwn(failure) ?? '') ?? [];
-    return attempt(() => read(path, 'utf8').split('\n')[Number(line) - 1]) ?? '';
-  }
-}
-
-const isFromSandbox = (value: unknown): boolean =>
-  typeof value === 'function' && (!(value instanceof Function) || '_isMockFunction' in value);
-
-function changeOf(what: string, {value, maker}: Left): StateChange {
-  return {
-    what,
-    to: typeof value === 'string' ? value : undefined,
-    place: maker?.place,
-    package: maker?.package,
-  };
-}
-
-/** Whether the text has `http.get`, or `require('http').get`, for the name `http.get`. */
-function mentions(text: string, name: string): boolean {
-  const [module = '', key = ''] = name.replaceAll('$', '\\$').split('.');
-  return new RegExp(`\\b${module.split('/').at(-1)}(?:_\\d\\.default|['"]\\))?\\.${key}\\b`).test(text);
-}
-
-/** Harmless patches are common, so a change is shown only where the failure points at it. */
-function bearsOn(
-  name: string,
-  {value, maker}: Left,
-  {failure, head, line}: Record<'failure' | 'head' | 'line', string>,
-): boolean {
-  if (name === 'umask') return /umask|\bmode\b|EACCES|EPERM/.test(head + line);
-  if (name === 'cwd')
-    return (
-      head.includes(String(value)) ||
-      /ENOENT.* '(?![\\/]|\w:)/.test(head) ||
-      /\bcwd\b|\b(?:resolve|\w+Sync)\(\s*['"`](?![\\/])/.test(line)
+  readonly #noteUse = (name: string, running: object): void => {
+    const id = this.scene.running?.test?.info.id ?? this.scene.running?.hookId;
+    const met = this.#met.get(id) ?? new Set();
+    if (!this.state.left.has(name) || met.has(name) || this.#stacksLeft-- <= 0) return;
+    const caller = framesFrom(running, STACKS.frames).find(
+      ({path}) => isUserFile(path) || (!path.startsWith(PACKAGES_DIR) && JESTS.test(libraryOf(path) ?? '')),
     );
-  const passesThrough = framesOf(failure).some(frame =>
-    maker?.package
-      ? libraryOf(frame) === maker.package
-      : maker?.path !== undefined && frame.includes(`${maker.path}:`),
-  );
-  return passesThrough || mentions(line, name);
+    if (isUserFile(caller?.path)) this.#met.set(id, met.add(name));
+  };
+
+  /** An error belongs to the sandbox whose code made it. */
+  #earlierFileBehind(thrown: unknown): Failure['thrownBy'] {
+    for (
+      let [error, depth] = [thrown, 0];
+      typeof error === 'object' && error && !types.isProxy(error) && depth < 5;
+      depth++
+    ) {
+      let root: object = error;
+      for (let above; (above = Object.getPrototypeOf(root) as object | null);) root = above;
+      const file = this.#realms.get(root);
+      if (file !== undefined && file !== this.scene.job?.file)
+        return {file, package: framesOf(stackOf(error)).map(libraryOf)[0]};
+      error = Object.getOwnPropertyDescriptor(error, 'cause')?.value;
+    }
+    return undefined;
+  }
 }

@@ -1,7 +1,6 @@
 // The clocks that tell a busy test from one that waits or is starved. All in milliseconds.
-import {openSync, readSync} from 'node:fs';
 import {performance} from 'node:perf_hooks';
-import {attempt} from '#core/system';
+import {readSystemFile} from '#core/system';
 
 export interface Clocks {
   at: number;
@@ -15,26 +14,13 @@ export interface Clocks {
 export const now = performance.now.bind(performance);
 const {nodeTiming} = performance;
 const cpuUsage = process.cpuUsage.bind(process);
-const read = readSync;
-const buffer = Buffer.alloc(128);
-let schedstat: number | undefined;
 
 /** How long the event loop has had nothing to do. */
 export const idleTime = (): number => nodeTiming.idleTime;
 
-/** Call before any test can mock `fs`. */
-export function openClocks(): void {
-  schedstat = attempt(() => openSync('/proc/self/schedstat', 'r'));
-}
-
 export function readClocks(): Clocks {
   const {user, system} = cpuUsage();
-  const fd = schedstat;
-  const length = fd === undefined ? 0 : attempt(() => read(fd, buffer, 0, buffer.length, 0));
-  const [running, waiting = 0] = buffer
-    .toString('latin1', 0, length ?? 0)
-    .split(' ')
-    .map(Number);
+  const [running, waiting = 0] = (readSystemFile('/proc/self/schedstat') ?? '').split(' ').map(Number);
   return {
     at: now(),
     cpu: (user + system) / 1000,

@@ -1,9 +1,9 @@
 // What one of Node's active handles is, in the terms that its user knows.
 import {ChildProcess} from 'node:child_process';
 import {type AddressInfo, Server, Socket} from 'node:net';
-import {basename} from 'node:path';
-import type {Handle} from '#core/formats';
+import type {Handle} from '#core/findings';
 import {attempt, shellCommand} from '#core/system';
+import {addressOf} from '../internals/node/sockets';
 
 /** `watched` is the path, for a watcher. */
 export function kindOf(handle: object, watched: string | undefined): Pick<Handle, 'type' | 'detail'> {
@@ -11,24 +11,27 @@ export function kindOf(handle: object, watched: string | undefined): Pick<Handle
   if (handle instanceof ChildProcess)
     return {
       type: 'child',
-      detail: `(${shellCommand(handle.spawnargs.with(0, basename(handle.spawnargs[0] ?? '')))})`,
+      detail: `(${shellCommand(handle.spawnargs.with(0, handle.spawnargs[0]?.replace(/.*[\\/]/, '') ?? ''))})`,
     };
-  if (handle instanceof Server) return {type: 'server', detail: addressOf('on', handle.address())};
-  if (handle instanceof Socket) {
-    const {remoteAddress: address, remotePort: port, connecting} = handle;
+  if (handle instanceof Server)
+    return {
+      type: 'server',
+      detail: at('on', addressOf(handle, 'getsockname') ?? (handle as {_pipeName?: string})._pipeName),
+    };
+  if (handle instanceof Socket)
     return {
       type: 'socket',
-      detail: connecting
-        ? 'that is still connecting'
-        : addressOf('to', address && port ? {address, port} : null),
+      detail: handle.connecting ? 'that is still connecting' : at('to', addressOf(handle, 'getpeername')),
     };
-  }
   const name = handle.constructor?.name || 'unnamed';
   // dgram's, which is not loaded just for this.
   if (name === 'Socket')
     return {
       type: 'socket',
-      detail: addressOf('for UDP on', attempt(() => (handle as Server).address()) ?? null),
+      detail: at(
+        'for UDP on',
+        attempt(() => (handle as Server).address() ?? undefined),
+      ),
     };
   return {type: 'other', detail: `(${name})`};
 }
@@ -37,12 +40,12 @@ export function kindOf(handle: object, watched: string | undefined): Pick<Handle
 export const partsOf = (handle: object): unknown[] =>
   handle instanceof ChildProcess ? [...handle.stdio, handle.channel] : [];
 
-function addressOf(
+function at(
   word: string,
-  at: Pick<AddressInfo, 'address' | 'port'> | string | null,
+  where: Pick<AddressInfo, 'address' | 'port'> | string | undefined,
 ): string | undefined {
-  if (at === null) return undefined;
-  if (typeof at === 'string') return `${word} ${at}`;
-  if (at.address === '::' || at.address === '0.0.0.0') return `${word} port ${at.port}`;
-  return `${word} ${at.address.includes(':') ? `[${at.address}]` : at.address}:${at.port}`;
+  if (typeof where !== 'object') return where && `${word} ${where}`;
+  const {address, port} = where;
+  if (address === '::' || address === '0.0.0.0') return `${word} port ${port}`;
+  return `${word} ${address.includes(':') ? `[${address}]` : address}:${port}`;
 }

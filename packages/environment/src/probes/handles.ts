@@ -1,22 +1,26 @@
-// Notes who makes each socket, server, timer, child, watcher and thread, and lists those that are still open.
+// Notes who makes and uses each socket, server, timer, child, watcher and thread, and lists those that are still open.
+// It holds none of them: what it knows is in weak maps, and Node has the lists.
 import {executionAsyncResource} from 'node:async_hooks';
 import {subscribe} from 'node:diagnostics_channel';
-import type {Handle} from '#core/formats';
+import type {Handle, Maker} from '#core/findings';
 import {isUserFile, libraryOf} from '#core/stacks';
-import {PACKAGES_DIR} from '#core/system';
-import {relativePath} from '#core/text';
-import {groupBy} from '#core/verdicts';
+import {groupBy, PACKAGES_DIR} from '#core/system';
 import {activeHandles, holdsProcess, threadHandles} from '../internals/node/handles';
-import {callbackOf, delayOf, dueIn, isActive, onTimer, repeats, type Timer} from '../internals/node/timers';
+import {onPortRef, onTcpCall, ownerOf, TCP_WRITES} from '../internals/node/sockets';
+import {callbackOf, delayOf, dueIn, repeats, type Timer, Timers} from '../internals/node/timers';
 import {onWatcher} from '../internals/node/watchers';
-import {framesFrom} from '../tracing/user-code';
+import {type Frame, framesFrom} from '../tracing/user-code';
 import {kindOf, partsOf} from './handle-kinds';
+import {ImportWork} from './import-work';
 import type {Moment, Scene} from './scene';
 
 export type OpenHandle = Handle & {file: string};
 
-interface Open extends Pick<Handle, 'type' | 'detail' | 'ms'> {
+interface Open {
   made: Moment;
+  /** Set if another test or file used it last. */
+  used?: Moment;
+  kind: () => Pick<Handle, 'type' | 'detail' | 'ms'>;
 }
 
 const CHANNELS = {
@@ -28,73 +32,75 @@ const CHANNELS = {
 };
 /** A stack takes some 10 µs, so each test or hook gets this many for its timers, and short ones get none. */
 const TIMER_STACKS = {each: 20, fromMs: 500};
-const FRAMES = 30;
+const WRITE_STACKS = 10;
+/** A handle may be made at the bottom of a chain of imports. */
+const FRAMES = {ofTimer: 30, ofHandle: 80};
 /** Handles past this many are counted without their stacks. */
 const MOST_DESCRIBED = 500;
 
 export class Handles {
-  readonly #own = new WeakSet<object>();
+  readonly onImport = new ImportWork();
   readonly #made = new WeakMap<object, Moment & {path?: string}>();
-  #timers: Array<{timer: Timer | WeakRef<Timer>; made: Moment}> = [];
+  readonly #used = new WeakMap<object, Moment>();
+  readonly #timers: Timers;
   #threads: Array<WeakRef<object>> = [];
-  #sweepAt = 256;
+  #writeStacksLeft = WRITE_STACKS;
+
   #stacksLeft = TIMER_STACKS.each;
   #circusTimer = -1;
 
-  constructor(private readonly scene: Scene) {
-    const note = (handle: object, path?: string): void =>
-      void this.#made.set(handle, {...scene.now(), frames: framesFrom(note, FRAMES), path});
+  /** `own` has the handles of the worker itself. */
+  constructor(
+    private readonly scene: Scene,
+    private readonly own: WeakSet<object>,
+  ) {
     for (const [channel, field] of Object.entries(CHANNELS))
       subscribe(channel, message => {
         const handle = (message as Record<string, object>)[field] as object;
-        note(handle);
+        this.#note(handle);
         if (field === 'worker') this.#threads.push(new WeakRef(handle));
       });
-    onWatcher(note);
-    onTimer(this.#noteTimer);
-  }
-
-  ignoreOpen(): void {
-    for (const handle of activeHandles()) this.#own.add(handle);
+    onWatcher(this.#note);
+    onPortRef(this.#note);
+    // Node 20 has no channel for these. A socket asks for its id in `connect`, some ticks before it does connect.
+    onTcpCall(['getAsyncId', 'listen'], this.#note);
+    // Most pools call it as they hand out a socket.
+    onTcpCall(['ref'], socket => this.#noteUse(socket, this.takeMoment()?.frames));
+    onTcpCall(TCP_WRITES, this.#noteWrite);
+    this.#timers = new Timers(this.#noteTimer);
   }
 
   /** A test or hook begins. The next timer of this length is circus's, for its timeout. */
   renew(timeout: number): void {
     this.#stacksLeft = TIMER_STACKS.each;
+    this.#writeStacksLeft = WRITE_STACKS;
     this.#circusTimer = timeout;
   }
 
-  /** For a fake timer. */
+  /** With a stack, while this test or hook has any left. */
   takeMoment(): Moment | undefined {
-    return this.#stacksLeft-- > 0 ? {...this.scene.now(), frames: framesFrom(framesFrom, FRAMES)} : undefined;
-  }
-
-  /** A file's tests have ended. Its timers must not keep its sandbox alive through this list. */
-  release(): void {
-    this.#sweep();
-    for (const entry of this.#timers)
-      if (!(entry.timer instanceof WeakRef)) entry.timer = new WeakRef(entry.timer);
-    this.renew(-1);
+    return this.#stacksLeft-- > 0
+      ? {...this.scene.now(), frames: framesFrom(framesFrom, FRAMES.ofTimer)}
+      : undefined;
   }
 
   /** The files that keep the process from exiting. */
   files(): string[] {
-    return [...new Set(this.#open(timer => timer.hasRef()).map(({made}) => made.file))];
+    return [...new Set(this.#open(timer => timer.hasRef()).map(fileOf))];
   }
 
   /** Whether any of the file's code may still run. An unreferenced timer counts, unless it is Node's own. */
   hasWork(file: string): boolean {
     const open = this.#open(timer => timer.hasRef() || !(callbackOf(timer) instanceof Function));
     return (
-      open.some(({made}) => made.file === file) || activeResources().some(name => /Req|Immediate/.test(name))
+      open.some(one => one.made.file === file || fileOf(one) === file) ||
+      activeResources().some(name => /Req|Immediate/.test(name))
     );
   }
 
-  /** Who made the timer whose callback is running. */
+  /** Who made the timer or the socket whose callback is running. */
   makerOfCallback(): Moment | undefined {
-    const running = executionAsyncResource();
-    return this.#timers.find(({timer}) => (timer instanceof WeakRef ? timer.deref() : timer) === running)
-      ?.made;
+    return this.#made.get(ownerOf(executionAsyncResource()));
   }
 
   /** What keeps the process from exiting, apart from timers that fire within `ms`. */
@@ -108,31 +114,54 @@ export class Handles {
       timer.hasRef() || isUserFile(frames?.find(({path}) => !path.startsWith('node:'))?.path);
     const requests = activeResources().filter(name => name.includes('Req'));
     return this.#describe([
-      ...this.#open(isPending).filter(({made}) => made.file === file),
+      ...this.#open(isPending).filter(open => fileOf(open) === file),
       ...requests.map((name): Open => ({
-        type: 'other',
-        detail: `of Node's (${name})`,
+        kind: () => ({type: 'other', detail: `of Node's (${name})`}),
         made: {file, test: null},
       })),
     ]);
   }
+
+  readonly #note = (handle: object, path?: string): void => {
+    if (this.#made.has(handle) && path === undefined) return;
+    const [now, frames] = [this.scene.now(), framesFrom(this.#note, FRAMES.ofHandle)];
+    const earlier = frames.some(frame => isUserFile(frame.path)) ? undefined : this.onImport.behind(frames);
+    this.#made.set(
+      handle,
+      earlier
+        ? {file: now.file, test: null, during: 'import', frames: [...frames, ...earlier], path}
+        : {...now, frames, path},
+    );
+  };
+
+  /** A pool's callbacks run in the context of whoever opened the socket, so this goes by what is running. */
+  #noteUse(socket: object, frames: Frame[] | undefined): void {
+    if (this.scene.running) this.#used.set(socket, {...this.scene.step(), frames});
+  }
+
+  /** A library also writes by itself, as in a handshake. So a write counts only with the user's code on the stack. */
+  readonly #noteWrite = (socket: object): void => {
+    const made = this.#made.get(socket);
+    // Talking on a connection that an import or a hook has opened is no taking over.
+    if (this.#writeStacksLeft <= 0 || !made?.test || made.file !== this.scene.job?.file) return;
+    this.#writeStacksLeft--;
+    const frames = framesFrom(this.#noteWrite, FRAMES.ofTimer);
+    if (frames.some(({path}) => isUserFile(path))) this.#noteUse(socket, frames);
+  };
 
   readonly #noteTimer = (timer: Timer): void => {
     const ms = delayOf(timer);
     if (ms === this.#circusTimer && !repeats(timer)) return void (this.#circusTimer = -1);
     const made = this.scene.now();
     const isLasting = ms >= TIMER_STACKS.fromMs || repeats(timer) || !this.scene.running;
-    if (isLasting && this.#stacksLeft-- > 0) made.frames = framesFrom(this.#noteTimer, FRAMES).slice(1);
-    if (this.#timers.push({timer, made}) >= this.#sweepAt) this.#sweep();
+    if (isLasting && this.#stacksLeft-- > 0)
+      made.frames = framesFrom(this.#noteTimer, FRAMES.ofTimer).slice(2);
+    this.#made.set(timer, made);
   };
 
-  #sweep(): void {
-    this.#timers = this.#timers.filter(({timer}) => activeTimer(timer));
-    this.#sweepAt = 2 * this.#timers.length + 256;
-  }
-
   #open(wanted: (timer: Timer, made: Moment) => boolean): Open[] {
-    const handles = activeHandles().filter(handle => !this.#own.has(handle) && holdsProcess(handle));
+    const handles = activeHandles().filter(handle => !this.own.has(handle) && holdsProcess(handle));
+    this.#threads = this.#threads.filter(thread => thread.deref());
     const threads = this.#threads
       .flatMap(thread => thread.deref() ?? [])
       .filter(thread => threadHandles(thread).holdsProcess);
@@ -148,29 +177,34 @@ export class Handles {
       // Node announces no handle of some kinds. Those belong to the file that they first outlived.
       const made = this.#made.get(handle) ?? {file: this.scene.job?.file ?? '', test: null};
       this.#made.set(handle, made);
+      const used = this.#used.get(handle);
+      const isTakenOver = used && !isSameMoment(used, made);
       return {
-        ...(threads.includes(handle)
-          ? {type: 'thread'}
-          : kindOf(handle, made.path && relativePath(this.scene.code.rootDir, made.path))),
         made,
+        used: isTakenOver ? used : undefined,
+        kind: () =>
+          threads.includes(handle)
+            ? {type: 'thread'}
+            : kindOf(handle, made.path && this.scene.code.relative(made.path)),
       };
     });
-    for (const {timer: held, made} of this.#timers) {
-      const timer = activeTimer(held);
-      if (timer && !isJests(made) && wanted(timer, made))
-        found.push({type: repeats(timer) ? 'interval' : 'timer', ms: delayOf(timer), made});
+    for (const timer of this.#timers.pending()) {
+      const made = this.#made.get(timer);
+      if (made && !isJests(made) && wanted(timer, made))
+        found.push({made, kind: () => ({type: repeats(timer) ? 'interval' : 'timer', ms: delayOf(timer)})});
     }
     return found;
   }
 
   #describe(open: readonly Open[]): OpenHandle[] {
     return countAlike(
-      open.map(({made, ...kind}, index) => ({
-        ...kind,
-        file: made.file,
-        ...this.scene.makerOf(index < MOST_DESCRIBED ? made : {...made, frames: []}),
-        count: 1,
-      })),
+      open.map((one, index) => {
+        const {made, used, kind} = one;
+        const makerOf = (moment: Moment): Maker =>
+          this.scene.makerOf(index < MOST_DESCRIBED ? moment : {...moment, frames: []});
+        const usedBy = used && {...makerOf(used), openedIn: made.file === used.file ? undefined : made.file};
+        return {...kind(), file: fileOf(one), ...makerOf(made), usedBy, count: 1};
+      }),
     );
   }
 }
@@ -182,12 +216,11 @@ export function countAlike<Item extends {count: number}>(items: readonly Item[])
   }));
 }
 
-const activeResources = process.getActiveResourcesInfo.bind(process);
+export const activeResources = process.getActiveResourcesInfo.bind(process);
 
-function activeTimer(held: Timer | WeakRef<Timer>): Timer | undefined {
-  const timer = held instanceof WeakRef ? held.deref() : held;
-  return timer && isActive(timer) ? timer : undefined;
-}
+const fileOf = ({made, used}: Open): string => (used ?? made).file;
+const isSameMoment = (a: Moment, b: Moment): boolean =>
+  a.file === b.file && a.test === b.test && a.during === b.during;
 
 /** Circus's own timeouts, and our waits. */
 function isJests({frames}: Moment): boolean {

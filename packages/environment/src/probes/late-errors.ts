@@ -1,5 +1,6 @@
 // Under `lateError: 'warn'` or `'off'`, keeps the worker alive through an error in work that outlived its file.
-import type {Finding} from '#core/formats';
+import type {Finding} from '#core/findings';
+import type {Origin} from '#core/formats';
 import {headOf, innermostOwn, withoutRoot} from '#core/stacks';
 import {stackOf} from '#core/text';
 import {originOf} from '../tracing/error-origins';
@@ -9,13 +10,14 @@ import type {Scene} from './scene';
 export function catchLateErrors(
   scene: Scene,
   isOver: () => boolean,
+  makerOfCallback: () => Origin | undefined,
   report: (finding: Finding) => void,
 ): void {
   process.prependListener('uncaughtExceptionMonitor', (error: unknown) => {
     const {job} = scene;
     if (!job?.probes?.includes('lateError') || process.listenerCount('uncaughtException') > 0) return;
     const now = scene.now();
-    const origin = originOf(error) ?? {file: now.file, test: null};
+    const origin = originOf(error, makerOfCallback()) ?? {file: now.file, test: null};
     if (origin.file === job.file && !isOver()) return;
     // Node emits the event itself straight after this one, and dies only if nobody listens.
     process.once('uncaughtException', () => undefined);

@@ -1,21 +1,20 @@
 import {writeFileSync} from 'node:fs';
 import {writeHeapSnapshot} from 'node:v8';
 import type {JestEnvironment} from '@jest/environment';
-import type {TestResult} from '@jest/test-result';
-import type {Finding, JournalRecord, Origin, StateChange} from '#core/formats';
+import type {Finding, Handle, StateChange} from '#core/findings';
+import type {JournalRecord, Origin} from '#core/formats';
 import {type JobReply, type JobSpec, SANDBOX_MARK} from '#core/protocol';
 import {attempt} from '#core/system';
-import {stackOf} from '#core/text';
-import {fullName} from '#core/verdicts';
-import {onLateLog} from '../internals/console-buffer';
-import {Awaits} from '../tracing/awaits';
-import {HotLines} from '../tracing/hot-lines';
-import {currentFile, currentOwner} from '../tracing/owners';
-import {framesFrom, type UserCode} from '../tracing/user-code';
+import {fullName} from '#core/text';
+import {activeHandles} from '../internals/node/handles';
+import {TimeoutLines} from '../tracing/timeout-lines';
+import type {UserCode} from '../tracing/user-code';
 import {ChangedState} from './changed-state';
-import {openClocks} from './clocks';
-import {Handles} from './handles';
+import {now} from './clocks';
+import {activeResources, Handles, type OpenHandle} from './handles';
 import {catchLateErrors} from './late-errors';
+import {LateUse} from './late-use';
+import {LeftState} from './left-state';
 import {type Running, Scene} from './scene';
 import {type Step, Timeouts} from './timeouts';
 
@@ -26,80 +25,124 @@ const MOST_HANDLES = 200;
 /** A heap snapshot knows only the name that a class has in the source. This is `SANDBOX_MARK`. */
 class JestAbortSandboxMark {}
 
-/** All of a worker's probes. Each observes and returns data, and none may ever fail a test. */
+/**
+ * All of a worker's probes. Each is installed by the first job that wants it, observes, and returns data. While tests run,
+ * none holds a user's object, calls what a test can mock or formats a stack. e2e/like-stock/unseen.test.js checks that.
+ */
 export class Probes {
   /** An earlier file has left work in this worker. */
   hasEarlierWork = false;
   readonly #scene = new Scene();
-  readonly #handles = new Handles(this.#scene);
-  readonly #state = new ChangedState(this.#scene.code);
+  readonly #ownHandles = new WeakSet<object>();
   readonly #late = new Set<string>();
   /** By test id, until it is known that the test fails. */
   readonly #unconfirmed = new Map<string, Finding>();
+  #handles: Handles | undefined;
+  #lateUse: LateUse | undefined;
+  #state: LeftState | undefined;
+  #changes: ChangedState | undefined;
   #timeouts: Timeouts | undefined;
-  #watcher: Awaits | HotLines | undefined;
+  #watcher: TimeoutLines | undefined;
   #watchedSince: number | undefined;
   #testsEnded = true;
-  #isFirstJob = true;
+  #catchesLateErrors = false;
+  #resourcesAtFirst: number | undefined;
 
   constructor(
     private readonly record: (record: JournalRecord) => void,
     private readonly send: (finding: Finding) => void,
-  ) {
-    openClocks();
-    catchLateErrors(this.#scene, () => this.#testsEnded, this.#reportOnce);
+  ) {}
+
+  get code(): UserCode {
+    return this.#scene.code;
+  }
+
+  get recentLateRequire(): Handle | undefined {
+    return this.#lateUse?.recentRequire;
   }
 
   /** Whatever is open now is the worker's own. */
   ignoreOpenHandles(): void {
-    this.#handles.ignoreOpen();
+    for (const handle of activeHandles()) this.#ownHandles.add(handle);
   }
 
   begin(job: JobSpec, running: Running): void {
-    this.#scene.begin(job, running);
-    this.#scene.code.rootDir = job.rootDir ?? '';
+    const scene = this.#scene;
+    scene.begin(job, running);
+    scene.code.rootDir = job.rootDir ?? '';
     this.#testsEnded = false;
     this.#unconfirmed.clear();
-    if (this.#isFirstJob) attempt(() => this.#state.compare());
-    this.#isFirstJob = false;
+    this.#resourcesAtFirst ??= activeResources().length;
+    if (this.#wants('timeout') || this.#wants('openHandle') || job.mayBeKept)
+      this.#handles ??= new Handles(scene, this.#ownHandles);
+    if (this.#wants('lateError') && !this.#catchesLateErrors) {
+      this.#catchesLateErrors = true;
+      catchLateErrors(
+        scene,
+        () => this.#testsEnded,
+        () => this.makerOfCallback(),
+        this.#reportOnce,
+      );
+    }
+    if (!this.#wants('changedState') && !this.#wants('memory')) return;
+    if (!this.#state) attempt(() => (this.#state = new LeftState(scene.code)).compare());
+    // Its proxies would show in the chain that `diagnose` prints for a leak.
+    if (this.#state && this.#wants('changedState') && !job.heap)
+      attempt(() => (this.#changes ??= new ChangedState(scene, this.#state as LeftState)).begin());
   }
 
-  attach(environment: JestEnvironment, sourceMaps: Parameters<UserCode['use']>[0]): void {
-    const {code, job} = this.#scene;
+  attach(
+    environment: JestEnvironment,
+    sourceMaps: Parameters<UserCode['use']>[0],
+    runtime: object | undefined,
+  ): void {
+    const [scene, handles] = [this.#scene, this.#handles];
+    const {code, job} = scene;
     code.use(sourceMaps);
-    if (this.#wants('timeout')) this.#timeouts = new Timeouts(this.#scene, this.#handles, environment);
-    if (this.#wants('openHandle') && job) this.#watchLateLogs(environment.global.console, job.file);
+    if (!job) return;
+    if (handles && this.#wants('timeout')) this.#timeouts = new Timeouts(scene, handles, environment);
+    if (handles && this.#wants('openHandle'))
+      (this.#lateUse ??= new LateUse(scene, handles, this.#reportOnce)).attach(
+        job.file,
+        environment.global.console,
+        runtime,
+      );
+    this.#changes?.attach(environment.global, job.file);
     // On a built-in, which lives as long as the sandbox: Jest empties the global object at a file's end.
-    if (job?.heap?.mark)
+    if (job.heap?.mark)
       Object.defineProperty(environment.global.Function, Symbol.for(SANDBOX_MARK), {
         value: new JestAbortSandboxMark(),
       });
-    const {key, watch} = job?.plan.timedOut ?? {};
-    this.#watcher =
-      key === undefined ? undefined : watch === 'cpu' ? new HotLines(code) : new Awaits(code, key);
+    this.#watcher = job.plan.timedOut && new TimeoutLines(code, job.plan.timedOut);
+  }
+
+  /** The file and its setupFilesAfterEnv are about to load, or have loaded. */
+  setLoading(isLoading: boolean): void {
+    if (isLoading && this.#wants('openHandle')) this.#handles?.onImport.start();
+    else this.#handles?.onImport.loaded();
   }
 
   /** Lets go of the sandbox. */
   detach(): void {
     this.#testsEnded = true;
-    this.#handles.release();
+    this.#handles?.renew(-1);
     this.#scene.code.use();
     this.#timeouts = this.#watcher = undefined;
   }
 
-  /** Call with the ids of what runs now. In the traced try of a timeout, that starts and stops the watching. */
+  /** Call with the ids of what runs now. In the traced run of a timeout, that starts and stops the watching. */
   update(running: readonly string[]): void {
     const isOn = running.includes(this.#scene.job?.plan.timedOut?.key ?? '');
     if (isOn === (this.#watchedSince !== undefined)) return;
-    if (this.#watchedSince !== undefined)
-      this.record({type: 'watched', ms: performance.now() - this.#watchedSince});
+    if (this.#watchedSince !== undefined) this.record({type: 'watched', ms: now() - this.#watchedSince});
     attempt(() => (isOn ? this.#watcher?.start() : this.#watcher?.stop()));
-    this.#watchedSince = isOn ? performance.now() : undefined;
+    this.#watchedSince = isOn ? now() : undefined;
   }
 
   /** Circus is about to call a test's body or a hook. */
   startStep(node: object, timeout: number): void {
-    this.#handles.renew(timeout);
+    this.#handles?.renew(timeout);
+    this.#changes?.renew();
     this.#timeouts?.start(node, timeout);
   }
 
@@ -108,9 +151,17 @@ export class Probes {
     const finding = attempt(() => this.#timeouts?.end(node, step));
     if (!finding) return;
     if (finding.key === this.#scene.job?.plan.timedOut?.key)
-      finding.lines = attempt(() => this.#watcher?.lines());
+      Object.assign(
+        finding,
+        attempt(() => this.#watcher?.lines(finding.ms)),
+      );
     if (finding.phase.endsWith('All')) this.#report(finding);
     else if (!this.#unconfirmed.has(finding.key)) this.#unconfirmed.set(finding.key, finding);
+  }
+
+  /** The test or hook with this id has failed these tests. With no id, the file has failed to load. */
+  noteFailure(id: string | undefined, titlePaths: string[][], error: unknown): void {
+    attempt(() => this.#changes?.noteFailure(id, titlePaths, error));
   }
 
   /** `fails` is false for a pass, and for a failure that `jest.retryTimes` will try again. */
@@ -120,67 +171,46 @@ export class Probes {
   }
 
   makerOfCallback(): Origin | undefined {
-    const made = attempt(() => this.#handles.makerOfCallback());
+    const made = attempt(() => this.#handles?.makerOfCallback());
     return made && {file: made.file, test: made.test};
   }
 
   /** The job has ended. */
-  end(result: TestResult | undefined, error: unknown): Pick<JobReply<unknown>, 'openFiles' | 'leftWork'> {
-    const {job} = this.#scene;
-    this.#scene.running = undefined;
+  end({file, heap}: JobSpec): Pick<JobReply<unknown>, 'openFiles' | 'leftWork'> {
+    const [scene, handles] = [this.#scene, this.#handles];
+    scene.running = undefined;
     this.#testsEnded = true;
-    if (job?.heap?.snapshot) {
-      writeFileSync(`${job.heap.snapshot}.maps`, JSON.stringify([...this.#scene.code.mapPaths]));
-      writeHeapSnapshot(job.heap.snapshot);
+    handles?.onImport.stop();
+    if (heap?.snapshot) {
+      writeFileSync(`${heap.snapshot}.maps`, JSON.stringify([...scene.code.mapPaths]));
+      writeHeapSnapshot(heap.snapshot);
     }
-    if (job && this.#wants('changedState')) attempt(() => this.#explainFailures(job, result, error));
-    if (this.#wants('changedState') || this.#wants('memory')) attempt(() => this.#state.compare(job?.file));
-    const openFiles = (attempt(() => this.#handles.files()) ?? []).map(file => this.#scene.placeOf(file));
-    const leftWork = attempt(() => this.#handles.hasWork(job?.file ?? '')) ?? true;
+    for (const note of (this.#wants('changedState') && attempt(() => this.#changes?.notes())) || [])
+      this.#report({
+        kind: 'changedState',
+        ...scene.placeOf(file),
+        test: note.titlePath.length > 0 ? fullName(note.titlePath) : null,
+        ...note,
+      });
+    attempt(() => this.#state?.compare(file));
+    const hasMore = activeResources().length > (this.#resourcesAtFirst ?? 0);
+    const files = attempt(() => handles?.files()) ?? (hasMore ? [file] : []);
+    const leftWork = attempt(() => handles?.hasWork(file)) ?? hasMore;
     this.hasEarlierWork ||= leftWork;
-    return {openFiles, leftWork};
+    return {openFiles: files.map(open => scene.placeOf(open)), leftWork};
   }
 
   /** What keeps the process from exiting. Timers that fire within `ms` count only if `orShort` and nothing else does. */
   openHandles(ms: number, orShort: boolean): Finding[] {
-    const lasting = attempt(() => this.#handles.holding(ms)) ?? [];
-    const handles =
-      lasting.length === 0 && orShort ? (attempt(() => this.#handles.holding(-Infinity)) ?? []) : lasting;
-    return handles
+    const holding = (past: number): OpenHandle[] => attempt(() => this.#handles?.holding(past)) ?? [];
+    const lasting = holding(ms);
+    return (lasting.length === 0 && orShort ? holding(-Infinity) : lasting)
       .slice(0, MOST_HANDLES)
       .map(handle => ({...handle, kind: 'openHandle', ...this.#scene.placeOf(handle.file)}));
   }
 
   sharedChanges(): StateChange[] {
-    return attempt(() => this.#state.shared()) ?? [];
-  }
-
-  #explainFailures({file}: JobSpec, result: TestResult | undefined, error: unknown): void {
-    const failures = (result?.testResults ?? [])
-      .filter(({status}) => status === 'failed')
-      .map(({ancestorTitles, title, failureMessages}) => ({
-        titlePath: [...ancestorTitles, title],
-        text: failureMessages.join('\n'),
-      }));
-    if (!result || result.testExecError)
-      failures.push({titlePath: [], text: stackOf(result?.testExecError ?? error)});
-    for (const {titlePath, text} of failures.slice(0, MOST_LATE))
-      for (const found of this.#state.behind(text.slice(0, 100_000))) {
-        const test = titlePath.length > 0 ? fullName(titlePath) : null;
-        this.#report({kind: 'changedState', ...this.#scene.placeOf(file), test, titlePath, ...found});
-      }
-  }
-
-  #watchLateLogs(testConsole: object, file: string): void {
-    const note = (): void => {
-      if (this.#late.size >= MOST_LATE) return;
-      const now = this.#scene.now();
-      // Before Node 24, what is running now is another file's test.
-      const made = currentOwner() || currentFile() ? now : {file, test: null};
-      const maker = this.#scene.makerOf({...made, frames: framesFrom(note, 30)});
-      this.#reportOnce({kind: 'openHandle', ...this.#scene.placeOf(file), type: 'log', ...maker, count: 1});
-    };
-    onLateLog(testConsole, note);
+    return attempt(() => this.#state?.shared()) ?? [];
   }
 
   #wants(kind: Finding['kind']): boolean {

@@ -1,8 +1,9 @@
 // What all probes ask: which file, test or hook is at work, and which line of the user's.
 import {ownerNamed} from '#core/causes';
-import type {Maker, TestInfo} from '#core/formats';
+import type {Maker} from '#core/findings';
+import type {TestInfo} from '#core/formats';
 import type {JobSpec} from '#core/protocol';
-import {fullName} from '#core/verdicts';
+import {fullName} from '#core/text';
 import {currentFile, currentOwner} from '../tracing/owners';
 import {type Frame, UserCode} from '../tracing/user-code';
 
@@ -10,6 +11,8 @@ export interface Running {
   loading: boolean;
   hookId: string | undefined;
   test: {info: TestInfo} | undefined;
+  /** The ids of the tests that have run beside another. */
+  overlapped: ReadonlySet<string>;
 }
 
 /** Cheap to take. Turning it into words is left until something has gone wrong. */
@@ -37,6 +40,11 @@ export class Scene {
     if (owner) return {file: owner.origin.file, test: owner.origin.test, during: hookType(owner.id)};
     const imported = currentFile();
     if (imported !== undefined) return {file: imported, test: null, during: 'import'};
+    return this.step();
+  }
+
+  /** What circus is running. */
+  step(): Moment {
     const {loading, hookId, test} = this.running ?? {};
     const file = this.job?.file ?? '';
     return {

@@ -1,6 +1,6 @@
 // Says how a test or hook spent the time that it was allowed. Until one times out, it only reads clocks.
-import type {FindingOf, Handle} from '#core/formats';
-import {fullName} from '#core/verdicts';
+import type {FindingOf, Handle} from '#core/findings';
+import {fullName} from '#core/text';
 import {FakeTimers} from '../internals/fake-timers';
 import {type Clocks, idleTime, now, readClocks, spentBetween} from './clocks';
 import {countAlike, type Handles} from './handles';
@@ -50,13 +50,15 @@ export class Timeouts {
       idle: idleTime() - start.idle,
       ...spentBetween(start.clocks, readClocks()),
     };
+
+    const isConcurrent = this.scene.running?.overlapped.has(step.key);
     const test = step.phase.endsWith('All') ? null : fullName(step.titlePath);
     const pending = this.handles
       .pendingIn(job.file)
       .sort((a, b) => Number(b.test === test) - Number(a.test === test));
-    const fakeTimers = this.#fakeTimers.pending()?.map(({ms, repeats, maker}): Handle => ({
-      type: repeats ? 'interval' : 'timer',
-      ms: ms ?? 0,
+    const fakeTimers = this.#fakeTimers.pending()?.map(({type, ms, maker}): Handle => ({
+      type,
+      ms,
       ...(maker ? this.scene.makerOf(maker) : {test: null}),
       count: 1,
     }));
@@ -66,6 +68,7 @@ export class Timeouts {
       test,
       ...step,
       ms,
+      isConcurrent: isConcurrent || undefined,
       pending: firstOf(pending),
       fakeTimers: fakeTimers && firstOf(countAlike(fakeTimers)),
     };

@@ -1,6 +1,6 @@
 import {JOB_VARIABLE, type JobSpec} from '#core/protocol';
 import {startTime} from '#core/system';
-import {fullName} from '#core/verdicts';
+import {fullName} from '#core/text';
 import {onChildPid} from '../internals/node/child-pids';
 import {noteCommand} from '../tracing/error-origins';
 import type {Session} from './session';

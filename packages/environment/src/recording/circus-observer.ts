@@ -1,9 +1,11 @@
 import type {JestEnvironment} from '@jest/environment';
 import type {Config} from '@jest/types';
-import type {Position, SnapshotUse, TestInfo, Verdict} from '#core/formats';
+import type {SnapshotUse, TestInfo, Verdict} from '#core/formats';
 import {jestMajor, type SnapshotCapture} from '#core/internals';
 import type {JobSpec} from '#core/protocol';
-import {belongsTo, blankVerdict, forJournal, fullName} from '#core/verdicts';
+import type {Position} from '#core/stacks';
+import {fullName} from '#core/text';
+import {belongsTo, blankVerdict, forJournal} from '#core/verdicts';
 import {
   type Block,
   type CircusEvent,
@@ -28,6 +30,7 @@ export interface Attachment {
   listens?: boolean;
   sourceMap?: (path: string) => string | null;
   sourceMaps?: () => ReadonlyMap<string, string> | undefined;
+  runtime?: object;
 }
 
 /** What circus sends Jest when a test starts. When the test ends, it sends the whole verdict. */

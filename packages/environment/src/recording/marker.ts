@@ -1,6 +1,7 @@
 import type {Marker, Phase, TestInfo} from '#core/formats';
-import {fullName} from '#core/verdicts';
+import {fullName} from '#core/text';
 import {bytesSent} from '../internals/node/handles';
+import {activeResources} from '../probes/handles';
 import {currentOwner} from '../tracing/owners';
 import type {Activity, JobLog} from './job-log';
 
@@ -19,12 +20,13 @@ interface BlockHook {
 }
 
 const {stdout, stderr} = process;
-const activeResources = process.getActiveResourcesInfo.bind(process);
+
 const LONGEST_TIMEOUT = 2 ** 31;
 
 /** Knows what is running in a file, and keeps the marker saying so. */
 export class MarkerState {
   readonly tests = new Map<string, RunningTest>();
+  readonly overlapped = new Set<string>();
   /** Called with what is running: the ids of tests and of a hook, or else the phase. */
   onMove: ((running: string[], timeout: number) => void) | undefined;
   #background: Phase = 'load';
@@ -72,6 +74,7 @@ export class MarkerState {
     if (!this.#pendingWork && this.tests.size === 0 && activeResources().length > this.#resourcesAtStart)
       this.#pendingWork = true;
     this.tests.set(info.id, {info, phase: 'test', timeout});
+    if (this.tests.size > 1) for (const id of this.tests.keys()) this.overlapped.add(id);
     if (this.tests.size === 1) this.#begin();
     else this.touch();
   }

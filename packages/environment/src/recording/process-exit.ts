@@ -27,13 +27,15 @@ export function onProcessEnd(
   let unhandled = false;
   const onUncaught = (error: unknown, origin: string): void => {
     unhandled = process.listenerCount('uncaughtException') === 0;
-    uncaught = {
-      type: 'fatal',
-      kind: origin === 'unhandledRejection' ? 'rejection' : 'error',
-      code: 1,
-      stack: stackOf(error).slice(0, 20_000),
-      ...whose?.(),
-    };
+    // Reading a stack formats it, which a test that handles the error could see.
+    if (unhandled || !whose)
+      uncaught = {
+        type: 'fatal',
+        kind: origin === 'unhandledRejection' ? 'rejection' : 'error',
+        code: 1,
+        stack: stackOf(error).slice(0, 20_000),
+        ...whose?.(),
+      };
   };
   const reason = (code: number): Fatal | undefined => {
     if (unhandled) return uncaught;

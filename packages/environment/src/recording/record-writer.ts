@@ -2,7 +2,7 @@ import * as fs from 'node:fs';
 import {dirname} from 'node:path';
 import {removeMarker} from '#core/run-folder';
 import {messageOf} from '#core/text';
-import {unmockableWrite} from '../internals/node/unmockable-write';
+import {unmockableWrite} from '../internals/node/unmockable-fs';
 
 export interface Descriptors {
   marker?: number;
@@ -16,6 +16,7 @@ export interface Descriptors {
 
 const {closeSync, mkdirSync, openSync, writeSync} = fs;
 const write = unmockableWrite();
+const byteLength = Buffer.byteLength.bind(Buffer);
 
 /** Writes marker and journal synchronously, so that they hold the truth at the instant of a death. Never throws. */
 export class RecordWriter {
@@ -43,7 +44,7 @@ export class RecordWriter {
 
   /** Overwrites in place, padded to the longest marker so far: the file is whole JSON after every write. */
   mark(json: string): void {
-    const bytes = Buffer.byteLength(json);
+    const bytes = byteLength(json);
     this.#markerBytes = Math.max(this.#markerBytes, bytes);
     const text = `${json}${' '.repeat(this.#markerBytes - bytes)}\n`;
     this.#send(this.fds.marker, text, 0);
@@ -81,7 +82,7 @@ export class RecordWriter {
 
 export function writeAll(fd: number, text: string, position: number | null): void {
   let done = write(fd, text, position);
-  if (done === Buffer.byteLength(text)) return;
+  if (done === byteLength(text)) return;
   const bytes = Buffer.from(text);
   while (done < bytes.length)
     done += writeSync(fd, bytes, done, bytes.length - done, position === null ? null : position + done);

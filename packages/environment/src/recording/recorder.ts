@@ -1,7 +1,7 @@
-import type {Origin, Position} from '#core/formats';
+import type {Origin} from '#core/formats';
 import {SnapshotCapture} from '#core/internals';
 import {isSideJob, type JestChange, type JobSpec, WHOLE_FILE} from '#core/protocol';
-import {callerIn} from '#core/stacks';
+import {callerIn, type Position} from '#core/stacks';
 import {
   type CircusEvent,
   type CircusState,
@@ -91,7 +91,7 @@ export class Recorder {
       overflow: lines => this.marker.setConsole(lines),
     });
     this.#tracer?.attach(attachment.sourceMap);
-    this.log.probes?.attach(attachment.environment, attachment.sourceMaps);
+    this.log.probes?.attach(attachment.environment, attachment.sourceMaps, attachment.runtime);
     if (this.job.plan.mutedExits?.length) muteExits(global, this.job.plan.mutedExits);
     this.marker.countResources();
     // Each stage of loading is progress, so that together they are not taken for a hang.
@@ -114,6 +114,8 @@ export class Recorder {
     const attachment = this.#attachment;
     if (!attachment) return;
     this.clock.handle(event);
+    if (event.name === 'setup' || event.name === 'run_start')
+      this.log.probes?.setLoading(event.name === 'setup');
     if (event.name === 'error') this.#noteUncaught(event.error);
     if (!observer) return this.collected ? undefined : this.#handleLoading(event, state, attachment);
 

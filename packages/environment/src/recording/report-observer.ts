@@ -1,5 +1,6 @@
 import type {TestInfo, Verdict} from '#core/formats';
-import {forJournal, fullName} from '#core/verdicts';
+import {fullName} from '#core/text';
+import {forJournal} from '#core/verdicts';
 import {retryTimes} from '../internals/circus-tree';
 import type {ReportedTest} from './circus-observer';
 import type {JobLog} from './job-log';

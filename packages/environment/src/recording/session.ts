@@ -1,4 +1,5 @@
 import {type JobMessage, type JobSpec, offerBridge, type RunMode} from '#core/protocol';
+import {readUnmocked} from '../internals/node/unmockable-fs';
 import {Waits} from '../waiting/waits';
 import type {JobLog} from './job-log';
 import {Recorder} from './recorder';
@@ -6,6 +7,9 @@ import {Recorder} from './recorder';
 const ACTIVE = Symbol.for('jest-abort.session');
 /** Marks the `handleTestEvent` of our own environment. */
 export const ONLY_RECORDS = Symbol.for('jest-abort.only-records');
+// Before any test can mock `fs`.
+readUnmocked();
+
 const registry = globalThis as {[ACTIVE]?: Session};
 
 /** Kept on the global object, so that two installed copies of jest-abort still record each event once. */

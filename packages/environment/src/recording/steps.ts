@@ -13,6 +13,8 @@ export class Steps {
 
   handle(event: CircusEvent): void {
     const {tree, probes} = this;
+    if (event.name === 'test_fn_failure' || event.name === 'hook_failure' || event.name === 'error')
+      this.#noteFailure(event);
     switch (event.name) {
       case 'test_fn_start':
         this.#lastTest = event.test;
@@ -34,6 +36,19 @@ export class Steps {
           isTimeout(event.error) ? this.#ofHook(event.hook, event.test) : undefined,
         );
     }
+  }
+
+  #noteFailure({error, test, hook}: {error?: unknown; test?: Test; hook?: Hook}): void {
+    const {tree, probes} = this;
+    if (hook && isBlockHook(hook)) {
+      const failed =
+        hook.type === 'afterAll'
+          ? [[]]
+          : tree.list.slice(...tree.blockOf(hook).range).map(({titlePath}) => titlePath);
+      return probes.noteFailure(tree.hookId(hook), failed, error);
+    }
+    const failed = test ?? this.#lastTest;
+    if (failed) probes.noteFailure(tree.infoOf(failed).id, [tree.infoOf(failed).titlePath], error);
   }
 
   #ofTest(test: Test, phase: Step['phase']): Step {

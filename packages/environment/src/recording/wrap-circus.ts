@@ -1,9 +1,9 @@
-import {existsSync} from 'node:fs';
 import type {JestEnvironment} from '@jest/environment';
 import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import {isTestedJest} from '#core/internals';
 import {THROWN_BYTES} from '#core/protocol';
+import {disk} from '#core/system';
 import {withPlainDetails} from '#core/verdicts';
 import type {CircusEvent, CircusState} from '../internals/circus-tree';
 import {speedUpLoading} from '../internals/savings';
@@ -46,6 +46,7 @@ export function recorded(circus: TestFramework): TestFramework {
       listens: listensToTests(environment),
       sourceMap: path => sourceMapOf(runtime, path),
       sourceMaps: () => runtime.getSourceMaps(),
+      runtime,
     });
     if (savings.on) speedUpLoading(runtime, config);
     const store = recorder.job.speedUps !== false && isTestedJest() ? new CircusStore() : undefined;
@@ -126,8 +127,5 @@ function relay(recorder: Recorder, send: Send | undefined): Send {
 /** For a file that comes from its cache, Jest names a map whether or not there is one. */
 function sourceMapOf(runtime: Runtime, path: string): string | null {
   const map = runtime.getSourceMaps()?.get(path);
-  return map && exists(map) ? map : null;
+  return map && disk.exists(map) ? map : null;
 }
-
-// Captured at load time, before a test can mock it.
-const exists = existsSync;

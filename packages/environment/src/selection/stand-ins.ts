@@ -1,6 +1,6 @@
 import type {Plan, StandIn} from '#core/protocol';
+import {groupBy} from '#core/system';
 import {errorWithoutStack} from '#core/text';
-import {groupBy} from '#core/verdicts';
 import type {CircusEvent, CircusTree, Hook, Test} from '../internals/circus-tree';
 
 const LONGEST_WAIT_MS = 30_000;

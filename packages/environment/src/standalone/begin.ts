@@ -16,8 +16,7 @@ import {
   uniqueName,
 } from '#core/run-folder';
 import {startTime} from '#core/system';
-import {noticeOnce, relativePath, stackOf, UserError} from '#core/text';
-import {fileKey} from '#core/verdicts';
+import {fileKey, noticeOnce, relativePath, stackOf, UserError} from '#core/text';
 import {activate, type Session} from '../recording/session';
 import {openOwnSession} from './own-session';
 

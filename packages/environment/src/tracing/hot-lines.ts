@@ -21,7 +21,7 @@ export class HotLines {
     this.#inspector = undefined;
   }
 
-  lines(): string[] {
+  lines(): {lines: string[]} {
     let nodes: Profiler.ProfileNode[] = [];
     // In the same thread, the callback is called at once.
     this.#inspector?.post('Profiler.stop', (error, reply) => (nodes = error ? [] : reply.profile.nodes));
@@ -30,11 +30,12 @@ export class HotLines {
       (sum, {callFrame, hitCount = 0}) => sum + (callFrame.functionName === '(idle)' ? 0 : hitCount),
       0,
     );
-    return [...ticks]
+    const lines = [...ticks]
       .sort(([, a], [, b]) => b - a)
       .filter(([, count]) => count >= total / 20)
       .slice(0, SHOWN_LINES)
       .map(([line, count]) => `${line}, ${Math.round((100 * count) / total)}% of the samples`);
+    return {lines};
   }
 
   /** Time in a package or in Node counts for the user's function that called it. */

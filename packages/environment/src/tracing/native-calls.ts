@@ -9,40 +9,45 @@ interface Native {
   addon?: Addon;
 }
 
+const now = performance.now.bind(performance);
 const PROBE = 'jest-abort.native';
 /** Each call costs about a millisecond, so a function loses its breakpoint after this many. */
 const MOST_CALLS = 200;
 const MOST_FUNCTIONS = 5000;
 const MOST_DEPTH = 3;
+/** V8 walks its whole heap for each breakpoint, which takes 10 ms or more. An addon can have thousands of functions. */
+const SETUP_MS = 1500;
 
 export class NativeCalls {
-  readonly #natives: Native[] = ['abort', '_kill'].flatMap(key => {
-    const fn = Reflect.get(process, key) as object | undefined;
-    return fn ? {fn, name: `process.${key.replace('_', '')}`} : [];
-  });
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- only watched
+  readonly #natives: Native[] = [{fn: process.abort, name: 'process.abort'}];
   readonly #breakpoints = new Map<string, Native & {calls: number}>();
   #inspector: Inspector | undefined;
   #inProgress: Array<{call: Call; depth: number}> = [];
   #unfollowed: string[] = [];
   #leftMs = 0;
+  #setupLeftMs = SETUP_MS;
 
-  constructor(private readonly record: (record: JournalRecord) => void) {}
+  /** `testSource` only decides which functions are followed first. */
+  constructor(
+    private readonly record: (record: JournalRecord) => void,
+    private readonly testSource: string,
+  ) {}
 
   add(addon: Addon, exports: unknown): void {
     const found = nativesIn(exports).map(native => ({...native, addon}));
     this.#natives.push(...found);
-    found.forEach(native => this.#breakOn(native));
+    if (this.#inspector) this.#breakOnAll(found);
   }
 
   /** `budgetMs` is how much it may slow what it follows. */
   start(budgetMs: number): void {
-    this.#leftMs = budgetMs;
+    [this.#leftMs, this.#setupLeftMs] = [budgetMs, SETUP_MS];
     this.#inspector = new Inspector();
     this.#inspector.connect();
     // In the same thread, execution goes on as soon as the listener returns.
     this.#inspector.on('Debugger.paused', ({params}) => this.#paused(params)).post('Debugger.enable');
-    this.#natives.forEach(native => this.#breakOn(native));
-    this.#recordCall();
+    this.#breakOnAll(this.#natives);
   }
 
   stop(): void {
@@ -52,6 +57,16 @@ export class NativeCalls {
     this.#inProgress = [];
     this.#unfollowed = [];
     this.record({type: 'call', call: null});
+  }
+
+  #breakOnAll(natives: readonly Native[]): void {
+    for (const native of likeliestFirst(natives, this.testSource)) {
+      const began = now();
+      if (this.#setupLeftMs > 0) this.#breakOn(native);
+      else if (!this.#unfollowed.includes('others')) this.#unfollowed.push('others');
+      this.#setupLeftMs -= now() - began;
+    }
+    this.#recordCall();
   }
 
   #breakOn(native: Native): void {
@@ -72,7 +87,7 @@ export class NativeCalls {
   }
 
   #paused({callFrames, hitBreakpoints: [id = ''] = []}: Debugger.PausedEventDataType): void {
-    const began = performance.now();
+    const began = now();
     const depth = callFrames.length;
     const hit = this.#breakpoints.get(id);
     // Those that remain have called back into JavaScript.
@@ -85,7 +100,7 @@ export class NativeCalls {
       if (++hit.calls >= MOST_CALLS) this.#removeBreakpoint(id);
     }
     // V8 also spent time building the pause event, estimated at 0.05 ms for each frame.
-    this.#leftMs -= performance.now() - began + depth / 20;
+    this.#leftMs -= now() - began + depth / 20;
     if (this.#leftMs < 0) for (const other of [...this.#breakpoints.keys()]) this.#removeBreakpoint(other);
     this.#recordCall();
     if (this.#inProgress.length > 0) this.#inspector?.post(hit ? 'Debugger.stepOver' : 'Debugger.stepOut');
@@ -102,6 +117,19 @@ export class NativeCalls {
   #recordCall(): void {
     this.record({type: 'call', call: this.#inProgress.at(-1)?.call ?? null, unfollowed: this.#unfollowed});
   }
+}
+
+/** A test that says `DataFrame` and `row` is likelier to reach `JsDataFrame.toRow` than `JsSeries.sum`. */
+function likeliestFirst(natives: readonly Native[], source: string): Native[] {
+  const wordsIn = (text: string): string[] =>
+    (text.match(/[A-Z]?[a-z]{2,}/g) ?? []).map(word => word.toLowerCase());
+  const used = new Set(wordsIn(source));
+  const share = (part: string): number =>
+    wordsIn(part).filter(word => used.has(word)).length / (wordsIn(part).length || 1);
+  const scores = new Map(
+    natives.map(native => [native, native.name.split('.').reduce((sum, part) => sum + share(part), 0)]),
+  );
+  return natives.toSorted((a, b) => (scores.get(b) ?? 0) - (scores.get(a) ?? 0));
 }
 
 /** Reads descriptors only: a getter is native code too. */

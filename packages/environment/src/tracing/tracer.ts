@@ -1,6 +1,7 @@
 import {IMPORT} from '#core/causes';
 import type {JournalRecord} from '#core/formats';
 import type {JobSpec} from '#core/protocol';
+import {attempt, disk} from '#core/system';
 import {Allocations} from './allocations';
 import {Expects} from './expects';
 import type {ExternalCalls} from './external-calls';
@@ -30,7 +31,7 @@ export class Tracer {
   #attachment: {sourceMap?: (path: string) => string | null} | undefined;
   #watching = false;
 
-  constructor({id, file, plan}: JobSpec, log: Log, marker: Marker) {
+  constructor({id, file, testPath, plan}: JobSpec, log: Log, marker: Marker) {
     const record = (line: JournalRecord): void => log.record(line);
     this.#keys = plan.watch?.keys ?? [];
     this.#owners = new OwnerTrace(
@@ -38,7 +39,9 @@ export class Tracer {
       () => marker.loading && this.#attachment !== undefined,
       owner => marker.setOwner(owner?.id),
     );
-    const calls = (this.#calls = plan.watch?.calls ? new NativeCalls(record) : undefined);
+    const calls = (this.#calls = plan.watch?.calls
+      ? new NativeCalls(record, attempt(() => disk.read(testPath)) ?? '')
+      : undefined);
     if (log.externalCalls) log.externalCalls.onLoaded = (addon, exports) => calls?.add(addon, exports);
     if (!plan.watch?.heap) return;
     this.expects = new Expects(record);

@@ -1,11 +1,8 @@
 // From raw stack frames to the user's own lines.
-import {existsSync, readFileSync} from 'node:fs';
 import {SourceMap, type SourceMapPayload} from 'node:module';
-import {fileURLToPath} from 'node:url';
-import type {Maker} from '#core/formats';
+import type {Maker} from '#core/findings';
 import {framesAbove, isUserFile, libraryOf} from '#core/stacks';
-import {attempt, PACKAGES_DIR} from '#core/system';
-import {relativePath} from '#core/text';
+import {attempt, disk, PACKAGES_DIR} from '#core/system';
 
 /** Unlike V8's call site, it keeps no function alive. */
 export interface Frame {
@@ -15,16 +12,19 @@ export interface Frame {
   name?: string;
   /** Where its function starts. */
   startLine?: number | null;
+  /** It is not on the stack, but awaits what is. */
+  isAsync?: boolean;
 }
 
 /** Packages that only pass a call on. */
 const PASSES_ON = /^(?:jest(?:-.*)?|@jest\/.*|jsdom|@sinonjs\/.*|graceful-fs)$/;
 const MOST_PARSED = 20;
 
-// Taken now, before a test can mock them.
-const [read, exists] = [readFileSync, existsSync];
-
-export const pathOf = (url: string): string => (url.startsWith('file:') ? fileURLToPath(url) : url);
+/** Not `fileURLToPath`, which calls functions that a test can mock. */
+export const pathOf = (url: string): string =>
+  url.startsWith('file:///')
+    ? decodeURIComponent(url.slice(7).replace(/[?#].*/, '')).replace(/^\/(?=[A-Za-z]:)/, '')
+    : url;
 
 export function framesFrom(running: object, count: number): Frame[] {
   return framesAbove(running, count).map(site => ({
@@ -33,6 +33,7 @@ export function framesFrom(running: object, count: number): Frame[] {
     column: site.getColumnNumber() ?? 0,
     name: site.getFunctionName() ?? undefined,
     startLine: site.getEnclosingLineNumber(),
+    isAsync: site.isAsync(),
   }));
 }
 
@@ -50,13 +51,28 @@ export class UserCode {
     this.#parsed.clear();
   }
 
+  sourceMapOf(path: string): string | undefined {
+    const map = this.#current?.()?.get(path) ?? this.mapPaths.get(path);
+    // For a file that comes from its cache, Jest names a map whether or not there is one.
+    return map && disk.exists(map) ? map : undefined;
+  }
+
+  /** From the root directory. Not `path.relative`, which calls functions that a test can mock. */
+  relative(path: string): string {
+    const [from, to] = [this.rootDir, path].map(given => given.split(/[\\/]/).filter(Boolean)) as [
+      string[],
+      string[],
+    ];
+    if (!/^(?:[A-Za-z]:)?[\\/]/.test(path)) return to.join('/');
+    const shared = [...from, ''].findIndex((part, index) => part !== to[index]);
+    return [...from.slice(shared).map(() => '..'), ...to.slice(shared)].join('/');
+  }
+
   /** The frame as the user wrote it. Undefined for Node, a package, and a helper that a compiler added. */
   original(frame: Frame): Frame | undefined {
     if (!isUserFile(frame.path)) return undefined;
-    const path = relativePath(this.rootDir, frame.path);
-    const mapPath = this.#current?.()?.get(frame.path) ?? this.mapPaths.get(frame.path);
-    // For a file that comes from its cache, Jest names a map whether or not there is one.
-    if (!mapPath || !exists(mapPath)) return {...frame, path};
+    const [path, mapPath] = [this.relative(frame.path), this.sourceMapOf(frame.path)];
+    if (!mapPath) return {...frame, path};
     const entry = this.#mapAt(mapPath)?.findEntry(frame.line - 1, frame.column - 1);
     if (
       !entry ||
@@ -85,7 +101,7 @@ export class UserCode {
     if (!this.#parsed.has(path))
       this.#parsed.set(
         path,
-        attempt(() => new SourceMap(JSON.parse(read(path, 'utf8')) as SourceMapPayload)),
+        attempt(() => new SourceMap(JSON.parse(disk.read(path)) as SourceMapPayload)),
       );
     return this.#parsed.get(path);
   }

@@ -14,7 +14,7 @@ import {
   type WorkerMessage,
   type WorkerSetup,
 } from '#core/protocol';
-import {idleLimitOf, isWorthMeasuring, measureLiveHeap} from '#core/system';
+import {idleLimitOf, isWorthMeasuring, managedMemory, measureLiveHeap} from '#core/system';
 import {makeOutputBlocking} from '../internals/node/handles';
 import {imitateMainProcess} from '../internals/node/main-process';
 import {savings} from '../internals/savings/switch';
@@ -76,16 +76,24 @@ export function prepare({runId, workerId, markerFile, files, env, mirror, boot}:
     problem => send({type: 'unwritable', problem}),
   );
   const session = new Session(new JobLog(writer, {runId, workerId}), boot.mode, send);
-  session.log.externalCalls = new ExternalCalls(record => session.log.record(record));
+
   const probes = new Probes(
     record => session.log.record(record),
     finding => send({type: 'finding', finding}),
   );
   session.log.probes = probes;
+  session.log.externalCalls = new ExternalCalls(
+    record => session.log.record(record),
+    path => probes.code.sourceMapOf(path),
+  );
   activate(session);
-  const whose = (): Pick<RecordOf<'fatal'>, 'owner' | 'origin'> => {
+  const whose = (): Pick<RecordOf<'fatal'>, 'owner' | 'origin' | 'lateRequire'> => {
     const {id, job, origin} = currentOwner() ?? {};
-    return {origin, owner: job === session.recorder?.job.id ? id : undefined};
+    return {
+      origin,
+      owner: job === session.recorder?.job.id ? id : undefined,
+      lateRequire: probes.recentLateRequire,
+    };
   };
   onProcessEnd(fatal => {
     if (fatal) return session.log.record(fatal);
@@ -96,7 +104,9 @@ export function prepare({runId, workerId, markerFile, files, env, mirror, boot}:
     if (message.type === 'answer') return takeAnswer(message.answer);
     if (message.type === 'job') return void run(message.request, runner, session);
     if (message.type === 'explain-leak')
-      return send({type: 'shared-changes', changes: probes.sharedChanges()});
+      return void measureLiveHeap().then(() =>
+        send({type: 'live-memory', bytes: managedMemory(), shared: probes.sharedChanges()}),
+      );
     if (message.patienceMs) listOpenHandles(probes, message.patienceMs, message.now);
     if (message.now) exitCleanly();
     runner.end();
@@ -162,6 +172,12 @@ async function run(request: JobRequest, runner: FileRunner, session: Session): P
   const exitCode = Number(process.exitCode) || undefined;
   send({
     type: 'reply',
-    reply: {...reply, ...runner.packEnding({result, error}), exitCode, liveHeap},
+    reply: {
+      ...reply,
+      ...runner.packEnding({result, error}),
+      exitCode,
+      liveHeap,
+      managedMemory: managedMemory(),
+    },
   });
 }

@@ -2,9 +2,9 @@ import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import type {JournalRecord, Verdict} from '#core/formats';
 import {type JobReply, type JobSpec, type SerializedError, stringify} from '#core/protocol';
-import {sampleMemory} from '#core/system';
+import {groupBy, sampleMemory} from '#core/system';
 import {stackOf} from '#core/text';
-import {forJournal, groupBy} from '#core/verdicts';
+import {forJournal} from '#core/verdicts';
 import {swapCircus} from '../internals/circus-swap';
 import type {Recorder} from '../recording/recorder';
 import type {Session} from '../recording/session';
@@ -28,7 +28,8 @@ export async function runJob(
   } catch (thrown) {
     error = thrown as SerializedError;
   }
-  const left = session.log.probes?.end(result, error) ?? {openFiles: []};
+  if (recorder.thrown) session.log.probes?.noteFailure(undefined, [[]], recorder.thrown.value);
+  const left = session.log.probes?.end(job) ?? {openFiles: []};
   const lines = session.end(result ? undefined : stackOf(error));
   if (job.linger?.afterFile) await linger(job.linger.ms, () => undefined);
   const {alone} = recorder.job;

@@ -1,7 +1,7 @@
 import {parse} from 'csv-parse/sync';
 import {stringify} from 'csv-stringify/sync';
+import {FINDING_KINDS, listFindings} from '#core/findings';
 import {lineAt, type Verdict} from '#core/formats';
-import {FINDING_TITLES, listFindings} from '#core/messages';
 import {FILE_ERROR} from '#core/run-folder';
 import {clip, plain} from '#core/text';
 import {crashDetailOf, isFlaky} from '#core/verdicts';
@@ -72,7 +72,7 @@ export function* write(report: Report): Generator<string> {
     const row: Row = {
       file,
       project,
-      test: `(${FINDING_TITLES[kind]})`,
+      test: `(${FINDING_KINDS[kind].title})`,
       status: 'finding',
       duration_ms: '',
       crash: '',

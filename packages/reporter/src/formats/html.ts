@@ -1,6 +1,6 @@
 import {createHash} from 'node:crypto';
+import {FINDING_KINDS, listFindings} from '#core/findings';
 import {lineAt, parseStored, type Verdict} from '#core/formats';
-import {FINDING_TITLES, listFindings} from '#core/messages';
 import {FILE_ERROR} from '#core/run-folder';
 import {plain} from '#core/text';
 import {crashDetailOf, isFlaky, titlePathOf, wasCutOff} from '#core/verdicts';
@@ -30,7 +30,7 @@ export function write(report: Report): Iterable<string> {
   // A run that is merely incomplete has a verdict of its own here.
   const files = filesWithRunEntry({...report, interrupted: false}).map(pageFile);
   const findings = listFindings(report.findings ?? []).map(({kind, level, text}) => ({
-    title: FINDING_TITLES[kind],
+    title: FINDING_KINDS[kind].title,
     fails: level === 'fail',
     text: plain(text),
   }));

@@ -1,8 +1,8 @@
 // The shape of Jest's --json.
 import {z} from 'zod';
 import {hasFailed} from '#core/attempts';
+import {describeFinding} from '#core/findings';
 import {type FileReport, lineAt, type Verdict} from '#core/formats';
-import {describeFinding} from '#core/messages';
 import {stringify} from '#core/protocol';
 import {NO_SNAPSHOTS} from '#core/recovery';
 import {oneLine} from '#core/text';

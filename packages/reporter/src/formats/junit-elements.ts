@@ -1,7 +1,7 @@
 import type {Document, Element} from '@xmldom/xmldom';
 import type {FileReport, Verdict} from '#core/formats';
-import {clip, plain} from '#core/text';
-import {fullName, isFlaky, titlePathOf} from '#core/verdicts';
+import {clip, fullName, plain} from '#core/text';
+import {isFlaky, titlePathOf} from '#core/verdicts';
 import {messageFor, statusOf, totalsOf} from '../runs/report';
 
 export type Attributes = Record<string, string | number | undefined>;

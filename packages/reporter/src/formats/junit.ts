@@ -1,7 +1,8 @@
 import {DOMImplementation, XMLSerializer} from '@xmldom/xmldom';
-import {listFindings} from '#core/messages';
+import {listFindings} from '#core/findings';
 import {FILE_ERROR} from '#core/run-folder';
-import {fileKey, groupBy} from '#core/verdicts';
+import {groupBy} from '#core/system';
+import {fileKey} from '#core/text';
 import {filesWithRunEntry} from '../runs/file-from';
 import {labelOf, type Report} from '../runs/report';
 import type {WriteOptions} from './format';

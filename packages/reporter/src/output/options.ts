@@ -1,14 +1,15 @@
-import {areValidScalars, optionsSchema} from '#core/options';
-import {FORMAT_NAMES, type Outputs, type WriteOptions} from '../formats/format';
+import {anObject, aText, checkedOptions, oneOf, type ValueType} from '#core/options';
+import {FORMAT_NAMES, type FormatName, type Outputs, type WriteOptions} from '../formats/format';
 
-/** zod is loaded only to word an error. */
-export function checkOutputs(
+const OUTPUTS = anObject<Outputs & WriteOptions>({
+  ...(Object.fromEntries(FORMAT_NAMES.map(name => [name, aText('a file path')])) as Record<
+    FormatName,
+    ValueType<string>
+  >),
+  junitClassname: oneOf('test', 'file'),
+});
+
+export const checkOutputs = (
   given: unknown,
   source = 'the options of jest-abort/reporter',
-): Outputs & WriteOptions {
-  const kinds = {
-    ...Object.fromEntries(FORMAT_NAMES.map(name => [name, {type: 'text', what: 'a file path'} as const])),
-    junitClassname: {type: 'one-of', values: ['test', 'file']} as const,
-  };
-  return areValidScalars(given, kinds) ? given : optionsSchema().checkScalars(given, kinds, source);
-}
+): Outputs & WriteOptions => checkedOptions(given, OUTPUTS, source);

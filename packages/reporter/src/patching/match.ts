@@ -1,7 +1,7 @@
 // Decides which test of a report each failure is. Names match whole or not at all.
 import type {Crash} from '#core/formats';
-import {plain} from '#core/text';
-import {fullName, groupBy} from '#core/verdicts';
+import {groupBy} from '#core/system';
+import {fullName, plain} from '#core/text';
 import type {Entry} from '../formats/format';
 import {slashed} from '../runs/paths';
 import {type Failure, isForeign} from './failures';

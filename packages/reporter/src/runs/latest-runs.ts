@@ -1,8 +1,8 @@
 // Chooses the runs that a report of a folder is about.
 import type {Warn} from '#core/formats';
 import {findRuns, type FoundRun, peekEnd} from '#core/run-folder';
+import {groupBy} from '#core/system';
 import {notice} from '#core/text';
-import {groupBy} from '#core/verdicts';
 import {isUnder, joinTo, slashed} from './paths';
 import {readRun, type RunReport} from './read-run';
 

@@ -1,7 +1,7 @@
 import {posix} from 'node:path';
-import type {Finding} from '#core/formats';
-import {UserError} from '#core/text';
-import {fileKey, groupBy} from '#core/verdicts';
+import type {Finding} from '#core/findings';
+import {groupBy} from '#core/system';
+import {fileKey, UserError} from '#core/text';
 import {failedEntry} from './file-from';
 import {commonFolder, slashed} from './paths';
 import type {RunReport} from './read-run';

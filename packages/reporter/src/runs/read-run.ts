@@ -1,6 +1,7 @@
-import {isNote, outcomeSoFar, unreportedFiles, unreportedJobs} from '#core/attempts';
+import {outcomeSoFar, unreportedFiles, unreportedJobs} from '#core/attempts';
 import {type Death, targetOf} from '#core/causes';
-import type {Crash, FileReport, Finding, RunHeader, Warn} from '#core/formats';
+import {type Finding, isNote} from '#core/findings';
+import type {Crash, FileReport, RunHeader, Warn} from '#core/formats';
 import {unloggedDeaths, withIdleEntries} from '#core/recovery';
 import {fileFrom, findRun, readStoredRun, type StoredJob, type StoredRun} from '#core/run-folder';
 import {notice} from '#core/text';

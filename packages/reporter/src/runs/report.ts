@@ -1,5 +1,6 @@
 import {hasFailed, isGreen} from '#core/attempts';
-import type {FileReport, Finding, Verdict} from '#core/formats';
+import type {Finding} from '#core/findings';
+import type {FileReport, Verdict} from '#core/formats';
 import {plural} from '#core/text';
 import {type CrashDetail, crashDetailOf, isFlaky, isNotRun} from '#core/verdicts';
 

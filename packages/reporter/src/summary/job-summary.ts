@@ -1,7 +1,7 @@
 // Markdown for a GitHub Actions job summary.
 import {appendFileSync, statSync} from 'node:fs';
+import {FINDING_KINDS, listFindings} from '#core/findings';
 import type {Verdict} from '#core/formats';
-import {FINDING_TITLES, listFindings} from '#core/messages';
 import {FILE_ERROR} from '#core/run-folder';
 import {headOf} from '#core/stacks';
 import {messageOf, notice, oneLine, plain, wholeWords} from '#core/text';
@@ -53,7 +53,7 @@ export function jobSummary(report: Report, room = MOST_BYTES): string {
     .join('');
   const head = `\n### Jest: ${heading}\n\n${describeTotals(report)}\n${notes}${failureSummary(report.failures)}`;
   const findings = listFindings(report.findings ?? []).map(
-    ({kind, text}) => `- **${FINDING_TITLES[kind]}**\n${fence(text, '  ')}`,
+    ({kind, text}) => `- **${FINDING_KINDS[kind].title}**\n${fence(text, '  ')}`,
   );
   const left = room - Buffer.byteLength(head);
   const tail = fitting('\n#### Findings\n\n', findings, findings.length, left / 4);

@@ -3,8 +3,8 @@ import {inspect} from 'node:util';
 import type {Config} from '@jest/types';
 import {type Options, projectName, projectOptions, recordsTests} from '#core/options';
 import {hasClass, liveParts, type RunMode, toGraph} from '#core/protocol';
+import {groupBy} from '#core/system';
 import {noticeOnce} from '#core/text';
-import {groupBy} from '#core/verdicts';
 import {reportsToDatadog} from '../internals/datadog';
 
 export interface Project {

@@ -11,7 +11,8 @@ import {
   unreportedFiles,
   unreportedJobs,
 } from '#core/attempts';
-import type {FileReport, Finding, Fingerprint} from '#core/formats';
+import type {Finding} from '#core/findings';
+import type {FileReport, Fingerprint} from '#core/formats';
 import {withIdleEntries} from '#core/recovery';
 import {
   findRuns,
@@ -24,8 +25,9 @@ import {
   type StoredRun,
 } from '#core/run-folder';
 import {readCoverage} from '#core/stored-coverage';
-import {bareMessageOf, notice, oneLine, plural, UserError} from '#core/text';
-import {crashDetailOf, fileKey, groupBy, isNotRun} from '#core/verdicts';
+import {groupBy} from '#core/system';
+import {bareMessageOf, fileKey, notice, oneLine, plural, UserError} from '#core/text';
+import {crashDetailOf, isNotRun} from '#core/verdicts';
 import type {Assignment} from '../files/assignment';
 import type {Findings} from '../run-state/findings';
 import type {RunLog} from '../run-state/run-log';

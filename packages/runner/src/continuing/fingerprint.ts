@@ -5,7 +5,7 @@ import {inspect} from 'node:util';
 import type {Config} from '@jest/types';
 import type {Fingerprint} from '#core/formats';
 import {jestVersion} from '#core/internals';
-import {isOurReporter, RUN_PATHS} from '#core/options';
+import {isOurReporter, OPTION_NAMES, OPTIONS} from '#core/options';
 import {OUR_FILE} from '#core/run-folder';
 import {inheritedFlags} from '#core/system';
 import {plural, relativePath, UserError} from '#core/text';
@@ -17,7 +17,7 @@ const IRRELEVANT = new Set(
   `cache cacheDirectory cwd id runnerOptions watchman maxWorkers runInBand workerIdleMemoryLimit seed showSeed shard bail
   nonFlagArgs testPathPattern testPathPatterns runTestsByPath onlyFailures passWithNoTests projects
   json outputFile useStderr colors reporters notify logHeapUsage coverageDirectory
-  abort memoryLimit commandPrefix retryFailed ${RUN_PATHS.join(' ')}`.split(/\s+/),
+  abort`.split(/\s+/),
 );
 
 /** Wherever it is: another shard may have run in this checkout. */
@@ -37,7 +37,9 @@ export function takeFingerprint(
       {execArgv: inheritedFlags(), nodeOptions: process.env.NODE_OPTIONS},
       {...config, testEnvironmentOptions: undefined},
       config.testEnvironmentOptions,
-      options,
+      Object.fromEntries(
+        OPTION_NAMES.flatMap(option => (OPTIONS[option].affectsResults ? [[option, options[option]]] : [])),
+      ),
     ];
     return [name, digestOf(parts.map(relevantPart), top)];
   });

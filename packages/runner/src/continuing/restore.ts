@@ -2,8 +2,8 @@ import type {AssertionResult, TestResult} from '@jest/test-result';
 import {hasFailed, type Try} from '#core/attempts';
 import {NO_PROGRESS} from '#core/recovery';
 import type {Coverage} from '#core/stored-coverage';
-import {relativePath} from '#core/text';
-import {countsOf, fileKey, withoutDetails} from '#core/verdicts';
+import {fileKey, relativePath} from '#core/text';
+import {countsOf, withoutDetails} from '#core/verdicts';
 import type {Assignment} from '../files/assignment';
 import {emptyResult, errorsOf, type TryResult} from '../results/try-result';
 

@@ -13,13 +13,15 @@ import {
   type OutcomeRules,
 } from '#core/attempts';
 import {attribute, blamingLead, type Evidence} from '#core/causes';
-import type {Crash, Finding, Note, Position, Span, TestInfo} from '#core/formats';
+import {type Finding, type Note, noteRuleOf} from '#core/findings';
+import type {Crash, Span, TestInfo} from '#core/formats';
 import {describeChange} from '#core/internals';
 import {rerunCommand} from '#core/messages';
 import {levelsOf, type TestFile} from '#core/options';
 import {type JestChange, type LiveValueUse, type Plan, WHOLE_FILE} from '#core/protocol';
 import {countedKeys, limitReached, mergeProgress, NO_PROGRESS, snapshotNames} from '#core/recovery';
 import {logCrash} from '#core/run-folder';
+import type {Position} from '#core/stacks';
 import {noticeOnce, relativePath} from '#core/text';
 import {detailsOf, mergeDetails} from '#core/verdicts';
 import {type Project, warnUnprotected} from '../config/project';
@@ -75,8 +77,7 @@ export class FileRun implements FilePlace {
   split: Split | undefined;
   /** The jobs of its first try. */
   firstSpans: readonly Span[] = [];
-  /** What its first worker had run last. Null if nothing. */
-  ranAfter: string | null | undefined;
+
   #tries: TryResult[];
   #open: OpenTry | undefined;
   #movedToJest = false;
@@ -260,10 +261,7 @@ export class FileRun implements FilePlace {
 
   /** If a later job finds the same again, that replaces it. */
   addNote(note: Note): void {
-    this.#open?.notes.set(
-      JSON.stringify(note.kind === 'timeout' ? note.key : [note.titlePath, note.change.what]),
-      note,
-    );
+    this.#open?.notes.set(JSON.stringify([note.kind, noteRuleOf(note)?.keyOf(note)]), note);
   }
 
   addFailedFinding(finding: Finding): void {

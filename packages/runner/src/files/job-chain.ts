@@ -1,8 +1,9 @@
 import type {TestResult} from '@jest/test-result';
 import type {Attempt} from '#core/attempts';
 import {type Evidence, hasTimedOut, markerWithoutTest} from '#core/causes';
-import type {Crash, Finding, FindingOf, JournalRecord} from '#core/formats';
-import {type FindingLevels, levelsOf} from '#core/options';
+import {type Finding, type FindingLevels, type FindingOf, KIND_NAMES} from '#core/findings';
+import type {Crash, JournalRecord} from '#core/formats';
+import {levelsOf} from '#core/options';
 import {isSideJob, type JobReply, type JobSpec, type Plan, WHOLE_FILE} from '#core/protocol';
 import {
   isFaithful,
@@ -77,6 +78,7 @@ export class JobChain implements ChainResult {
       listsTests: this.plugins.has('collected'),
       hasFixtures: Object.keys(project.options.fixtures).length > 0,
       speedUps: project.speedUps,
+      mayBeKept: project.options.continueFrom !== undefined,
       linger: start?.linger,
       heap: start?.heap,
       rootDir: this.log.header.rootDir,
@@ -231,10 +233,10 @@ export class JobChain implements ChainResult {
 
 /** A job with a purpose differs from an ordinary run, so what it would find says little. */
 function probesFor(levels: FindingLevels, {purpose}: Plan): Array<Finding['kind']> {
-  const kinds = (['timeout', 'openHandle', 'changedState', 'memory'] as const).filter(kind =>
-    purpose ? kind === purpose : levels[kind] !== 'off',
+  return KIND_NAMES.filter(kind =>
+    // A late error is caught only where it is not to be a crash.
+    kind === 'lateError' ? levels.lateError !== 'fail' : purpose ? kind === purpose : levels[kind] !== 'off',
   );
-  return levels.lateError === 'fail' ? kinds : [...kinds, 'lateError'];
 }
 
 function warnOf({test, file, phase}: Crash, circumstance: string): void {

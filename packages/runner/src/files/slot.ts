@@ -1,7 +1,5 @@
-import {isNote} from '#core/attempts';
 import {type Evidence, lastRecord} from '#core/causes';
-import type {Finding, FindingOf} from '#core/formats';
-import {timeoutState} from '#core/messages';
+import {type Finding, type FindingOf, isNote, timeoutState} from '#core/findings';
 import {levelsOf, type TestFile} from '#core/options';
 import {
   type Answers,
@@ -12,7 +10,7 @@ import {
   WHOLE_FILE,
   type WorkerInfo,
 } from '#core/protocol';
-import {fileKey} from '#core/verdicts';
+import {fileKey} from '#core/text';
 import type {Project} from '../config/project';
 import {endOrphans} from '../health/orphans';
 import type {Plugins} from '../plugins/plugins';
@@ -199,8 +197,7 @@ export class Slot {
     {owner = file, workers = this.workers} = {},
   ): Promise<Outcome> {
     const worker = await workers.workerFor(owner.host);
-    if (file.ranAfter === undefined) file.ranAfter = workers.lastFile;
-    workers.lastFile = file.file;
+
     // A traced job is expected to die again, so start the next worker already.
     if (plan.purpose === 'trace') workers.prepareSuccessor(file.host);
     let questions = 0;

@@ -1,21 +1,26 @@
 // Reads the traced run of a test or hook that timed out, for its lines. Nothing else is kept of that job.
 import {explainDeath, lastRecord} from '#core/causes';
-import type {FindingOf} from '#core/formats';
+import {type FindingOf, timeoutState} from '#core/findings';
 import {plain} from '#core/text';
 import {type Outcome, recordsOf} from '../workers/contract';
 
 type Timeout = FindingOf<'timeout'>;
 
 export function readTrace(
-  {key, testId, phase}: Timeout,
+  {key, testId, phase, isConcurrent}: Timeout,
   outcome: Outcome,
   replay: boolean,
-): Pick<Timeout, 'lines' | 'tracedTry'> {
+): Pick<Timeout, 'lines' | 'otherLines' | 'tracedTry'> {
   const records = recordsOf(outcome);
   const again = records
     .flatMap(record => (record.type === 'finding' && record.finding.kind === 'timeout' ? record.finding : []))
     .find(finding => finding.key === key);
-  if (again) return {lines: again.lines, tracedTry: {outcome: 'timeout', replay}};
+  if (again) {
+    const alone = isConcurrent && !again.isConcurrent ? again.ms : undefined;
+    // A concurrent test is watched for its awaits, which say nothing if it turns out to be busy.
+    const {lines, otherLines} = alone && timeoutState(alone) !== 'waiting' ? ({} as Partial<Timeout>) : again;
+    return {lines, otherLines, tracedTry: {outcome: 'timeout', replay, alone}};
+  }
   const ms = lastRecord(records, 'watched')?.ms;
   if (ms === undefined && outcome.kind !== 'replied') {
     const {death, stderr} = outcome.evidence;

@@ -1,5 +1,5 @@
 // Notices a worker's heap filling up from file to file, in time to replace the worker.
-import type {FindingOf} from '#core/formats';
+import type {FindingOf} from '#core/findings';
 import type {JobReply} from '#core/protocol';
 
 /** What each file added to a worker's memory, in bytes. */
@@ -25,21 +25,32 @@ export function keptBy(samples: readonly Sample[]): Kept {
 /** The heap of one slot's worker after each of its files. */
 export class HeapHistory {
   #samples: Sample[] = [];
+  /** The same with Buffers. */
+  #managed: Sample[] = [];
   /** Files that grew the heap of a worker which then passed `workerIdleMemoryLimit`. */
   #growers = 0;
 
   /** A new worker has started. */
   reset(): void {
-    this.#samples = [];
+    [this.#samples, this.#managed] = [[], []];
+  }
+
+  /** What the files have kept, given the worker's memory after a collection. Empty unless that matters beside `limit`. */
+  keptOf(live: number | undefined, limit: number): Kept {
+    const last = this.#managed.at(-1);
+    const kept =
+      last && live !== undefined ? keptBy([...this.#managed.slice(0, -1), {...last, bytes: live}]) : [];
+    return kept.reduce((sum, {bytes}) => sum + bytes, 0) > 0.1 * limit ? kept : [];
   }
 
   /** Returns the leak once another file like the earlier ones might not fit, or once it has passed `idleLimit`. */
   add(
     file: string,
-    {memory, liveHeap}: Pick<JobReply<unknown>, 'memory' | 'liveHeap'>,
+    {memory, liveHeap, managedMemory = 0}: Pick<JobReply<unknown>, 'memory' | 'liveHeap' | 'managedMemory'>,
     idleLimit: number,
   ): Pick<FindingOf<'memory'>, 'near' | 'limit' | 'kept'> | undefined {
     this.#samples.push({file, bytes: liveHeap ?? memory.heap});
+    this.#managed.push({file, bytes: managedMemory});
     if (liveHeap === undefined || !memory.limit) return undefined;
     const kept = keptBy(this.#samples);
     const total = kept.reduce((sum, {bytes}) => sum + bytes, 0);

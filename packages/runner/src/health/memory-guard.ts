@@ -1,5 +1,5 @@
 // Keeps the resident memory of all workers together under `memoryLimit`. Pure: it decides, and the slot acts.
-import {type Kept, keptBy, type Sample} from './leaks';
+import type {Sample} from './leaks';
 
 /** The share of the limit that workers may plan to fill. The rest is for Jest's process, and for a file's peak. */
 const USABLE = 0.9;
@@ -36,7 +36,7 @@ export class MemoryGuard {
   }
 
   /** What to do with a worker that has finished a file, if anything. */
-  afterFile(slot: number, sample: Sample): {slotLeftIdle: boolean; kept: Kept} | undefined {
+  afterFile(slot: number, sample: Sample): 'replace' | 'idle' | undefined {
     const samples = this.#samples.get(slot) ?? [];
     this.#samples.set(slot, samples);
     const before = samples.at(-1);
@@ -45,7 +45,7 @@ export class MemoryGuard {
       this.#growths = [...this.#growths.slice(1 - RECENT), Math.max(0, sample.bytes - before.bytes)];
     const action = this.#decide(slot);
     if (action === 'idle') this.close(slot);
-    return action && {slotLeftIdle: action === 'idle', kept: keptBy(samples)};
+    return action;
   }
 
   #decide(slot: number): 'replace' | 'idle' | undefined {

@@ -1,7 +1,6 @@
 // The system kills a process without warning, so its memory has to be read from outside, beforehand.
-import {totalmem} from 'node:os';
 import type {Crash} from '#core/formats';
-import {residentMemory} from '#core/system';
+import {containerLimit, residentMemory} from '#core/system';
 
 const INTERVAL_MS = 200;
 
@@ -34,10 +33,4 @@ export class MemoryWatch {
       containerLimit: containerLimit(),
     };
   }
-}
-
-export function containerLimit(): number | undefined {
-  // Without a limit, Node gives 0 or a huge number.
-  const limit = process.constrainedMemory();
-  return limit > 0 && limit < totalmem() ? limit : undefined;
 }

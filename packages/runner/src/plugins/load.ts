@@ -1,4 +1,4 @@
-import {nearest, relativePath, UserError} from '#core/text';
+import {relativePath, suggestion, UserError} from '#core/text';
 import type {Project} from '../config/project';
 import {describeThrown} from '../config/user-errors';
 import {findModule, loadModule} from '../config/user-modules';
@@ -40,7 +40,7 @@ function checkHooks(hooks: object, name: string): void {
       throw new UserError(`the ${key} hook of ${name} must be a function.`);
     if (!isHook && typeof value === 'function')
       throw new UserError(
-        `the plugin ${name} exports "${key}", which is no hook. Did you mean "${nearest(key, HOOKS)}"?`,
+        `the plugin ${name} exports "${key}", which is no hook.${suggestion(key, HOOKS) || ` They are: ${HOOKS.join(', ')}.`}`,
       );
   }
   if (!HOOKS.some(hook => hook in hooks))

@@ -2,8 +2,7 @@ import {inspect} from 'node:util';
 import type {Crash, TestInfo} from '#core/formats';
 import type {CrashEvent, Plugin, TestFile} from '#core/options';
 import type {WorkerInfo} from '#core/protocol';
-import {notice, UserError} from '#core/text';
-import {fullName} from '#core/verdicts';
+import {fullName, notice, UserError} from '#core/text';
 import {describeThrown} from '../config/user-errors';
 import type {Launch} from '../internals/fork';
 

@@ -3,7 +3,8 @@ import type {Circus} from '@jest/types';
 import type {Test} from 'jest-runner';
 import type {Verdict} from '#core/formats';
 import type {TestCaseEvent} from '#core/protocol';
-import {crashDetailOf, groupBy, withoutDetails} from '#core/verdicts';
+import {groupBy} from '#core/system';
+import {crashDetailOf, withoutDetails} from '#core/verdicts';
 import type {Reporting} from './reporting';
 import type {StockResult} from './try-result';
 

@@ -4,7 +4,7 @@ import type {AssertionResult, TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import type {Test} from 'jest-runner';
 import type {Try, Unsettled} from '#core/attempts';
-import type {Crash, FileReport, Position, Span, Verdict} from '#core/formats';
+import type {Crash, FileReport, Span, Verdict} from '#core/formats';
 import {requireFromJest} from '#core/internals';
 import type {JobReply} from '#core/protocol';
 import {
@@ -18,6 +18,7 @@ import {
   verdictsOf,
 } from '#core/recovery';
 import {reportOf, timeOfTests} from '#core/run-folder';
+import type {Position} from '#core/stacks';
 import {notice, stackOf} from '#core/text';
 import type {JobDetails, Judged} from '#core/verdicts';
 import type {Project} from '../config/project';

@@ -1,5 +1,4 @@
-import type {Finding} from '#core/formats';
-import {findingNotices} from '#core/messages';
+import {type Finding, FINDING_KINDS, findingNotices} from '#core/findings';
 import {levelsOf} from '#core/options';
 import {announceFinding} from '#core/run-folder';
 import {notice} from '#core/text';
@@ -10,6 +9,7 @@ import type {RunLog} from './run-log';
 const MOST_STORED = 1000;
 /** Timeouts that get a traced try, in one run. */
 const MOST_TRACED = 3;
+const FORCED_EXIT = 'A worker process has failed to exit gracefully and has been force exited.';
 
 /** A run's findings. The user's level for each kind is applied here and nowhere else. */
 export class Findings {
@@ -29,7 +29,10 @@ export class Findings {
     const level = project ? levelsOf(project.options)[observed.kind] : 'off';
     const key = JSON.stringify(observed);
     if (level === 'off' || this.#seen.has(key)) return undefined;
-    const finding = {...observed, level};
+    const finding = {
+      ...observed,
+      level: FINDING_KINDS[observed.kind].canFail?.(observed) === false ? ('warn' as const) : level,
+    };
     const count = this.#counts.get(finding.kind) ?? 0;
     this.#counts.set(finding.kind, count + 1);
     if (count >= MOST_STORED) return finding;
@@ -52,6 +55,9 @@ export class Findings {
   /** `forcedExit` says that a worker did not exit by itself. Whoever gives --forceExit knows of open handles. */
   print(forcedExit: boolean, forceExitFlag: boolean): void {
     const shown = this.#all.filter(({kind}) => kind !== 'openHandle' || !forceExitFlag);
-    for (const text of findingNotices(shown, forcedExit)) notice(text);
+    const notices = findingNotices(shown);
+    if (forcedExit && !notices.some(({kind}) => kind === 'openHandle')) notice(FORCED_EXIT);
+    for (const {kind, text} of notices)
+      notice(forcedExit && kind === 'openHandle' ? `${FORCED_EXIT} ${text}` : text);
   }
 }

@@ -3,6 +3,7 @@ import type {Test} from 'jest-runner';
 import {readExperiment} from '#core/formats';
 import type {Options} from '#core/options';
 import {WHOLE_FILE} from '#core/protocol';
+import {wholeMemoryFlag} from '#core/system';
 import {relativePath} from '#core/text';
 import type {Project} from '../config/project';
 import type {Assignment} from '../files/assignment';
@@ -39,6 +40,7 @@ export function stepsOf(
       markerFile: undefined,
       hangTimeout: hangTimeout ?? project.options.hangTimeout,
     };
+    if (heapSnapshot) overrides.execArgv = [...project.options.execArgv, wholeMemoryFlag()];
     Object.assign(project.options, overrides);
     const plan = {...WHOLE_FILE, mode: 'replay' as const, known, only};
     return {

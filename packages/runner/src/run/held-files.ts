@@ -56,7 +56,7 @@ export class HeldFiles {
   }
 
   /** Where a file's first try ran. */
-  placeOf({firstSpans: [span], ranAfter}: FileRun): OutcomeRules['failedIn'] {
+  placeOf({firstSpans: [span]}: FileRun): OutcomeRules['failedIn'] {
     const {workerId = 1, start = 0, end = 0} = span ?? {};
     const others = this.files
       .flatMap(({firstSpans}) => firstSpans)
@@ -64,7 +64,6 @@ export class HeldFiles {
     return {
       workerId,
       beside: new Set(others.map(other => other.workerId)).size,
-      after: ranAfter ?? undefined,
     };
   }
 }

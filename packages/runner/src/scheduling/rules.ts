@@ -5,7 +5,7 @@ import type * as Docblock from 'jest-docblock';
 import type * as JestUtil from 'jest-util';
 import {requireFromJest} from '#core/internals';
 import type {ScheduleRule} from '#core/options';
-import {nearest, relativePath, UserError} from '#core/text';
+import {relativePath, suggestion, UserError} from '#core/text';
 import {type Needs, NO_NEEDS} from './scheduler';
 
 export interface FileRules extends Needs {
@@ -21,7 +21,7 @@ export interface RuleSource {
 /** `from` says where it was written, for an error message. */
 type SourcedRule = Omit<ScheduleRule, 'files'> & {from: string};
 
-const PRAGMAS = ['abort-lock', 'abort-exclusive', 'abort-group', 'abort-split'];
+const PRAGMAS = ['@abort-lock', '@abort-exclusive', '@abort-group', '@abort-split'];
 
 export class Rules {
   readonly #limits = new Map<string, number>();
@@ -148,6 +148,8 @@ function ruleOfPragma(name: string, value: string, file: string): SourcedRule {
       if (value !== 'test' && value !== 'describe') throw wrong("'test' or 'describe'");
       return {from, split: value};
     default:
-      throw new UserError(`${file}: unknown pragma @${name}. Did you mean @${nearest(name, PRAGMAS)}?`);
+      throw new UserError(
+        `${file}: unknown pragma @${name}.${suggestion(`@${name}`, PRAGMAS, '') || ` There are: ${PRAGMAS.join(', ')}.`}`,
+      );
   }
 }

@@ -1,7 +1,8 @@
 // Who runs which tests of a split file. Pure.
 import type {TestInfo} from '#core/formats';
 import {MAX_LOADS_WITH_NEW_TESTS} from '#core/recovery';
-import {fullName, groupBy} from '#core/verdicts';
+import {groupBy} from '#core/system';
+import {fullName} from '#core/text';
 
 export interface SplitOptions {
   /** What stays together when several workers share the file; undefined if one does it all. */

@@ -2,8 +2,9 @@ import type {TestResult} from '@jest/test-result';
 import type {Config} from '@jest/types';
 import type {Test, TestRunnerContext} from 'jest-runner';
 import type {Evidence} from '#core/causes';
-import type {Finding, JournalRecord, StateChange} from '#core/formats';
-import type {Answer, JobMessage, JobReply, JobSpec, LiveValueUse} from '#core/protocol';
+import type {Finding} from '#core/findings';
+import type {JournalRecord} from '#core/formats';
+import type {Answer, JobMessage, JobReply, JobSpec, LiveMemory, LiveValueUse} from '#core/protocol';
 import type {Project} from '../config/project';
 import type {RunLog} from '../run-state/run-log';
 
@@ -58,8 +59,8 @@ export interface Worker {
   readonly started: Promise<boolean>;
   /** Its resident memory as last seen, or 0. */
   readonly rss: number;
-  /** What each of its files has left changed. */
-  sharedChanges(): Promise<StateChange[]>;
+  /** Collects its garbage first. Undefined if it does not answer. */
+  liveMemory(): Promise<LiveMemory | undefined>;
   run(job: Job): Promise<Outcome>;
   answer(answer: Answer): void;
   end(how: EndMode): Promise<Ended>;

@@ -1,6 +1,7 @@
 import {setImmediate as nextTurn} from 'node:timers/promises';
 import {type Evidence, explainDeath, lastRecord} from '#core/causes';
-import type {Finding} from '#core/formats';
+import type {Finding} from '#core/findings';
+import {levelsOf} from '#core/options';
 import type {JobReply, WorkerInfo} from '#core/protocol';
 import {idleLimitOf, lazy} from '#core/system';
 import {lastLines, UserError} from '#core/text';
@@ -45,8 +46,7 @@ export interface KeeperParts {
 export class WorkerKeeper {
   /** One of its workers did not exit by itself. */
   forcedExit = false;
-  /** The file of its present worker's latest job. */
-  lastFile: string | null = null;
+
   onFinding: ((finding: Finding) => void) | undefined;
   /** Called when a worker ends between jobs, with the evidence if it crashed. */
   onEnded: ((evidence: Evidence | undefined) => Promise<void>) | undefined;
@@ -126,16 +126,31 @@ export class WorkerKeeper {
     const crowding = guard?.afterFile(this.info.id, {file, bytes: reply.memory.rss});
     const isSpent = isIsolated(project) || reply.memory.heap > idleLimit;
     // A worker that is replaced anyway is no news.
-    const nearLimit = guard && crowding && (crowding.slotLeftIdle || (!leak && !isSpent));
-    const facts = [
-      ...(leak ? [leak] : []),
-      ...(nearLimit ? [{near: 'memoryLimit' as const, limit: guard.limit, ...crowding}] : []),
-    ];
-    const shared = facts.length > 0 ? await this.#worker.sharedChanges() : [];
-    for (const fact of facts)
-      this.onFinding?.({kind: 'memory', file, project: project.name, test: null, ...fact, shared});
-    if (isSpent || facts.length > 0) await this.end('replace');
-    return crowding?.slotLeftIdle ? 'idle' : undefined;
+    const nearLimit = guard && crowding && (crowding === 'idle' || (!leak && !isSpent));
+    const live =
+      (leak || nearLimit) && levelsOf(project.options).memory !== 'off'
+        ? await this.#worker.liveMemory()
+        : undefined;
+    const found = {
+      kind: 'memory' as const,
+      file,
+      project: project.name,
+      test: null,
+      shared: live?.shared ?? [],
+    };
+    if (leak) this.onFinding?.({...found, ...leak});
+    if (nearLimit) {
+      const kept = this.#heap.keptOf(live?.bytes, guard.limit / this.info.count);
+      this.onFinding?.({
+        ...found,
+        near: 'memoryLimit',
+        limit: guard.limit,
+        slotLeftIdle: crowding === 'idle',
+        kept,
+      });
+    }
+    if (isSpent || leak || nearLimit) await this.end('replace');
+    return crowding === 'idle' ? 'idle' : undefined;
   }
 
   async end(how: EndMode): Promise<void> {
@@ -172,7 +187,7 @@ export class WorkerKeeper {
     this.#key = launchKey(project);
     this.#announced = false;
     this.#heap.reset();
-    this.lastFile = null;
+
     this.#worker = this.#launch
       ? new WorkerProcess(this.parts.setting, id, this.#launch, this.parts.guard && markerFile, finding =>
           this.onFinding?.(finding),

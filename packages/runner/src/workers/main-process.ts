@@ -1,5 +1,4 @@
 import type * as JestUtil from 'jest-util';
-import type {StateChange} from '#core/formats';
 import {requireFromJest, runInThisProcess} from '#core/internals';
 import type {Options} from '#core/options';
 import type {JobMessage} from '#core/protocol';
@@ -15,7 +14,7 @@ export class MainProcessWorker implements Worker {
   readonly pid = process.pid;
   readonly started = Promise.resolve(true);
   readonly rss = 0;
-  readonly sharedChanges = (): Promise<StateChange[]> => Promise.resolve([]);
+  readonly liveMemory = (): Promise<undefined> => Promise.resolve(undefined);
   readonly answer = takeAnswer;
   readonly #own: ReturnType<typeof openOwnSession>;
   #job: Job | undefined;

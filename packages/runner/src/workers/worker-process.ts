@@ -1,6 +1,7 @@
 import type {TestResult} from '@jest/test-result';
-import {type Death, type Evidence, heapReportPids, lastRecord, markerWithoutTest} from '#core/causes';
-import type {Crash, Finding, Marker, StateChange} from '#core/formats';
+import {type Death, type Evidence, heapReportPids, lastCall, markerWithoutTest} from '#core/causes';
+import type {Finding} from '#core/findings';
+import type {Crash, Marker} from '#core/formats';
 import {describeActivity} from '#core/messages';
 import {levelsOf} from '#core/options';
 import {
@@ -8,6 +9,7 @@ import {
   FD,
   type JobReply,
   type JobSpec,
+  type LiveMemory,
   type LiveValueUse,
   type OwnNames,
   type TestCaseEvent,
@@ -71,7 +73,7 @@ export class WorkerProcess implements Worker {
   #outputOffsets: [number, number] = [0, 0];
   #statusPassedOn = false;
   #openHandles: Finding[] = [];
-  #onSharedChanges: ((changes: StateChange[]) => void) | undefined;
+  #onLiveMemory: ((live: LiveMemory) => void) | undefined;
 
   constructor(
     private readonly setting: WorkerSetting,
@@ -130,11 +132,11 @@ export class WorkerProcess implements Worker {
     return this.#child.memory.rss;
   }
 
-  async sharedChanges(): Promise<StateChange[]> {
-    const {promise, resolve} = deferred<StateChange[]>();
-    this.#onSharedChanges = resolve;
+  liveMemory(): Promise<LiveMemory | undefined> {
+    const {promise, resolve} = deferred<LiveMemory>();
+    this.#onLiveMemory = resolve;
     this.#connection.send({type: 'explain-leak'});
-    return (await within(SLOW_EXIT_MS, Promise.race([promise, this.#child.exited.then(() => [])]))) ?? [];
+    return within(SLOW_EXIT_MS, Promise.race([promise, this.#child.exited.then(() => undefined)]));
   }
 
   answer(answer: Answer): void {
@@ -209,7 +211,7 @@ export class WorkerProcess implements Worker {
       marker: () => this.#marker(),
       rootDir: this.setting.globalConfig.rootDir,
       sampleStack: () => requestStack(this.#child.pipe(FD.monitor)),
-      call: () => lastRecord(this.#files.lastJob().records, 'call')?.call ?? undefined,
+      call: () => lastCall(this.#files.lastJob().records),
       onStuck: stuck => this.#files.append({type: 'stuck', ...stuck}),
       onHang: (hang, call) => {
         // Only now can the command be known as this worker's child.
@@ -242,8 +244,8 @@ export class WorkerProcess implements Worker {
         return this.onFinding(message.finding);
       case 'open-handles':
         return void (this.#openHandles = message.findings);
-      case 'shared-changes':
-        return this.#onSharedChanges?.(message.changes);
+      case 'live-memory':
+        return this.#onLiveMemory?.(message);
       case 'exiting':
         return void (this.#child.state = 'exiting');
       case 'begun':

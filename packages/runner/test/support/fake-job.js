@@ -1,5 +1,5 @@
 // A job without a process: the worker's own takes and claims, driven as jest-circus would drive them.
-const {fullName} = require('../../../core/src/verdicts/identity');
+const {fullName} = require('../../../core/src/text/names');
 const {blankVerdict} = require('../../../core/src/verdicts/kinds');
 const {evidence} = require('../../../core/test/support/samples');
 const {BlockClaims} = require('../../../environment/src/waiting/block-claims');

@@ -1,6 +1,6 @@
 // The runner's slots, dispatcher and files over fake workers, whose steps interleave as a seed says.
 const assert = require('node:assert');
-const {DEFAULTS} = require('../../../core/src/options/defaults');
+const {DEFAULTS} = require('../../../core/src/options/table');
 const {build} = require('../../../core/test/support/arbitraries');
 const {Dispatcher} = require('../../src/scheduling/dispatcher');
 const {FileRun} = require('../../src/files/file-run');

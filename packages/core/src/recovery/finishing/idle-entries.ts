@@ -1,7 +1,8 @@
 import type {Crash, FileReport} from '../../formats/schemas';
 import {crashMessage} from '../../messages/crash-message';
-import {fileKey, fullName, groupBy} from '../../verdicts/identity';
-import {blankVerdict, crashDetailOf, type Judged, failureText} from '../../verdicts/kinds';
+import {groupBy} from '../../system/group-by';
+import {fileKey, fullName} from '../../text/names';
+import {blankVerdict, crashDetailOf, failureText, type Judged} from '../../verdicts/kinds';
 import {crashVerdict} from './verdicts';
 
 /** The extra entries for deaths that came after a file's result had been sent. */

@@ -1,5 +1,5 @@
 // Relies on Node's `spawn_sync` binding, which all of child_process's synchronous functions call.
-import {nodeBinding} from './unmockable-write';
+import {nodeBinding} from './unmockable-fs';
 
 interface SpawnSync {
   spawn: (options: {args?: string[]}) => unknown;

@@ -1,5 +1,5 @@
 // Relies on the inspector giving a function's `[[FunctionLocation]]`.
-import {type Debugger, Session as Inspector} from 'node:inspector';
+import {type Debugger, type Runtime, Session as Inspector} from 'node:inspector';
 import {fileURLToPath} from 'node:url';
 
 const PROBE = 'jest-abort.function';
@@ -15,20 +15,31 @@ export function locateFunctions(
     inspector
       .on('Debugger.scriptParsed', ({params}) => urls.set(params.scriptId, params.url))
       .post('Debugger.enable');
-    return functions.map(fn => {
-      let found: Debugger.Location | undefined;
-      Reflect.set(globalThis, Symbol.for(PROBE), fn);
+    const propertiesOf = (objectId = ''): Array<{name: string; value?: Runtime.RemoteObject}> => {
+      let all: ReturnType<typeof propertiesOf> = [];
       // In the same thread, each callback is called at once.
-      inspector.post('Runtime.evaluate', {expression: `globalThis[Symbol.for('${PROBE}')]`}, (_, reply) =>
-        inspector.post(
-          'Runtime.getProperties',
-          {objectId: reply?.result.objectId ?? '', ownProperties: true},
-          (_, all) => {
-            found = all?.internalProperties?.find(({name}) => name === '[[FunctionLocation]]')?.value
-              ?.value as typeof found;
-          },
-        ),
+      inspector.post('Runtime.getProperties', {objectId, ownProperties: true}, (_, reply) => {
+        all = [...(reply?.internalProperties ?? []), ...(reply?.result ?? [])];
+      });
+      return all;
+    };
+    const follow = (
+      object: Runtime.RemoteObject | undefined,
+      name: string,
+    ): Runtime.RemoteObject | undefined =>
+      object && propertiesOf(object.objectId).find(property => property.name === name)?.value;
+    return functions.map(fn => {
+      let remote: Runtime.RemoteObject | undefined;
+      Reflect.set(globalThis, Symbol.for(PROBE), fn);
+      inspector.post(
+        'Runtime.evaluate',
+        {expression: `globalThis[Symbol.for('${PROBE}')]`},
+        (_, reply) => (remote = reply?.result),
       );
+      // The code of a proxy is in its traps.
+      const handler = follow(remote, '[[Handler]]');
+      const code = follow(handler, 'apply') ?? follow(handler, 'construct') ?? remote;
+      const found = follow(code, '[[FunctionLocation]]')?.value as Debugger.Location | undefined;
       const url = urls.get(found?.scriptId ?? '');
       if (!found || !url) return undefined;
       return {

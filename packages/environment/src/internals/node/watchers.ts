@@ -1,6 +1,6 @@
 // Relies on the bindings behind fs.watch and fs.watchFile, and on the symbol that leads from a handle to its owner.
-import {bySymbol} from './handles';
-import {nodeBinding} from './unmockable-write';
+import {ownerOf} from './sockets';
+import {nodeBinding} from './unmockable-fs';
 
 type Binding = Record<string, {prototype: {start?: (...args: unknown[]) => unknown}}>;
 
@@ -14,7 +14,7 @@ export function onWatcher(callback: (watcher: object, path: string) => void): vo
     const start = prototype?.start;
     if (!prototype || !start) continue;
     Reflect.set(prototype, 'start', function (this: object, ...args: unknown[]) {
-      callback(bySymbol(this, 'owner_symbol') ?? this, String(args[0]));
+      callback(ownerOf(this), String(args[0]));
       return start.apply(this, args);
     });
   }

@@ -2,7 +2,8 @@
 // Jest reads every module from disk again for each test file. Checking it with `stat` is several times quicker.
 import fs from 'node:fs';
 import {HEAP_LIMIT} from '#core/system';
-import {nodeBinding} from '../node/unmockable-write';
+import {withoutWatching} from '../node/file-access';
+import {nodeBinding} from '../node/unmockable-fs';
 import {callWithFullStack} from './full-stack';
 import {savings} from './switch';
 
@@ -32,6 +33,7 @@ const {now} = Date;
 const READ_PATH = [
   ...['readFileSync', 'openSync', 'fstatSync', 'readSync'].map(name => asItIsNow(fs, name)),
   ...['readFileUtf8', 'open', 'fstat', 'read', 'stat'].map(name => asItIsNow(nodeBinding('fs') ?? {}, name)),
+  asItIsNow(require('node:path') as object, 'toNamespacedPath'),
 ];
 
 const kept = new Map<string, Kept>();
@@ -68,7 +70,7 @@ const readsTheDisk = (): boolean => READ_PATH.every(isUnchanged => isUnchanged()
 
 function asItIsNow(owner: object, name: string): () => boolean {
   const original: unknown = Reflect.get(owner, name);
-  return () => Reflect.get(owner, name) === original;
+  return () => withoutWatching(Reflect.get(owner, name)) === original;
 }
 
 function statOf(path: string): fs.Stats | undefined {

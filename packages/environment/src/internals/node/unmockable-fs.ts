@@ -1,5 +1,6 @@
-// Relies on process.binding('fs').writeString, and does without it if it is gone.
+// Relies on three functions of process.binding('fs'), and does without each if it is gone.
 import * as fs from 'node:fs';
+import {disk} from '#core/system';
 
 const {writeSync} = fs;
 
@@ -14,6 +15,8 @@ interface FsBinding {
     request: undefined,
     context: object,
   ): number;
+  readFileUtf8(path: string, flags: number): string;
+  existsSync(path: string): boolean;
 }
 
 /** mock-fs replaces the binding under `fs`, so holding on to `fs.writeSync` is not enough. */
@@ -27,6 +30,14 @@ export function unmockableWrite(): Write {
     if (context.code !== undefined) throw new Error(context.code);
     return written;
   };
+}
+
+/** Holding on to a function of `fs` is not enough here either: it calls others of `fs` and `path`. */
+export function readUnmocked(): void {
+  const binding = nodeBinding<FsBinding>('fs');
+  const [read, exists] = [binding?.readFileUtf8?.bind(binding), binding?.existsSync?.bind(binding)];
+  if (read && exists)
+    Object.assign(disk, {read: (path: string) => read(path, 0), exists: (path: string) => exists(path)});
 }
 
 export function nodeBinding<Binding>(name: string): Partial<Binding> | undefined {

@@ -1,15 +1,33 @@
-// The words for memory that files keep, and for state that they leave changed.
-import type {FindingOf, StateChange} from '../formats/finding-schemas';
-import {oneLine, plural} from '../text/plain';
-import {megabytes} from './memory-rows';
+// A worker was replaced, or a slot left idle, for want of memory.
+import {megabytes, oneLine, plural} from '../text/plain';
+import {changeFields, describeStateChange} from './changed-state';
+import {type Fields, fieldsOf, kindOf} from './kind';
 
-type MemoryFinding = FindingOf<'memory'>;
+const fields = fieldsOf(z => ({
+  near: z.enum(['heap', 'workerIdleMemoryLimit', 'memoryLimit']),
+  limit: z.number(),
+  slotLeftIdle: z.boolean().optional(),
+  /** What each of the worker's files added, in bytes, that a collection did not free. Empty without a leak. */
+  kept: z.array(z.object({file: z.string(), bytes: z.number()})),
+  /** What each of them left changed. */
+  shared: z.array(z.object(changeFields(z))),
+}));
 
+type Memory = Fields<typeof fields>;
 const NAMED_FILES = 5;
 
+export const memory = kindOf(fields, {
+  title: 'memory',
+  levels: ['warn', 'off', 'fail'],
+  describe: finding => describeMemory([finding]),
+  together: {keyOf: ({near}) => near === 'memoryLimit', describe: describeMemory},
+  canFail: ({kept}) => kept.length > 0,
+  shown: {heading: () => ''},
+});
+
 /** One paragraph for all the times that a worker came near the same kind of limit. */
-export function describeMemory(findings: readonly MemoryFinding[]): string[] {
-  const [{near, limit}] = findings as [MemoryFinding];
+function describeMemory(findings: readonly Memory[]): string {
+  const [{near, limit}] = findings as [Memory];
   const idled = findings.filter(({slotLeftIdle}) => slotLeftIdle).length;
   const replaced = `a worker was replaced ${plural(findings.length - idled, 'time')}`;
   const actions = [
@@ -22,10 +40,14 @@ export function describeMemory(findings: readonly MemoryFinding[]): string[] {
     workerIdleMemoryLimit: `test files are leaking memory, so ${replaced} at workerIdleMemoryLimit.`,
     memoryLimit: `the workers together came near the memoryLimit of ${Math.round(limit / 1e6)} MB, so ${actions.filter(Boolean).join(' and ')}.`,
   }[near];
-  return [heading, ...kept, ...(kept.length > 0 ? ['To see what keeps it: npx jest-abort diagnose'] : [])];
+  return [
+    heading,
+    ...kept,
+    ...(kept.length > 0 ? ['To see what keeps it: npx jest-abort diagnose'] : []),
+  ].join('\n');
 }
 
-function describeKept(findings: readonly MemoryFinding[]): string[] {
+function describeKept(findings: readonly Memory[]): string[] {
   const all = findings.flatMap(({kept}) => kept).sort((a, b) => b.bytes - a.bytes);
   const worst = all.filter(({bytes}) => megabytes(bytes) > 0);
   if (worst.length === 0) return [];
@@ -46,12 +68,4 @@ function describeKept(findings: readonly MemoryFinding[]): string[] {
     .slice(0, NAMED_FILES)
     .map(({file, bytes}) => `  ${oneLine(file)}: about ${megabytes(bytes)} MB`);
   return ['These kept the most:', ...rows, ...left];
-}
-
-/** Such as `http.get replaced (by nock)`. With `lead`, the maker follows that instead. */
-export function describeStateChange({what, to, place, package: name}: StateChange, lead?: string): string {
-  if (what === 'cwd') return `the working directory changed, to ${to}`;
-  if (what === 'umask') return `the umask changed, to ${to}`;
-  const maker = name ?? place;
-  return `${what} replaced${maker ? (lead ? lead + maker : ` (by ${maker})`) : ''}`;
 }
