@@ -11,11 +11,11 @@ const MAY_IMPORT = {
 // And so they do inside a package: each folder may import only those before it.
 const FOLDERS = {
   core: 'text system stacks findings formats protocol internals options verdicts causes messages run-folder stored-coverage recovery attempts',
-  environment: 'internals tracing probes selection waiting recording standalone worker',
+  environment: 'internals tracing inputs probes selection waiting recording standalone worker',
   runner:
-    'internals config run-state plugins fixtures health scheduling workers results files continuing run',
+    'internals config run-state plugins fixtures health scheduling inputs workers results files continuing run',
   reporter: 'runs summary html formats output patching',
-  cli: 'check status report postprocess run diagnose',
+  cli: 'check status report postprocess run diagnose why',
 };
 
 function folderRules(name, folders) {

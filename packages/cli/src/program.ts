@@ -6,6 +6,7 @@ import {postprocess} from './postprocess/command';
 import {report} from './report/command';
 import type {RunOptions} from './run/command';
 import {status} from './status/command';
+import {why} from './why/command';
 
 // Only the `run` command needs cross-spawn.
 const supervisor = lazy(() => require('./run/command') as typeof import('./run/command'));
@@ -41,6 +42,13 @@ export function createProgram(): Command {
     .description('show what is running, or was when the run died')
     .argument('[dir]', 'the state folder')
     .action(status);
+
+  program
+    .command('why')
+    .description('say why each file of the latest run ran, or was kept')
+    .argument('[path...]', 'only these files or folders; without any, the reasons are grouped')
+    .option('--dir <dir>', 'the state folder')
+    .action(why);
 
   withOutputs(program.command('report'))
     .description('write reports from the latest run of each package')

@@ -1,7 +1,8 @@
 // A try is one run of a file from its start. It takes one attempt, or after a crash several.
 import type {Finding} from '../findings/kinds';
 import type {AttemptReason, FileReport} from '../formats/schemas';
-import {isNotRun} from '../verdicts/kinds';
+import {isFlaky} from '../verdicts/details';
+import {crashDetailOf, isNotRun} from '../verdicts/kinds';
 
 export interface Try {
   /** An earlier run's try is listed only if it had the same inputs as this run. */
@@ -20,6 +21,19 @@ export const isGreen = (report: FileReport): boolean => !hasFailed(report) && !r
 /** Work that a file leaves running can fail a later file, which it would not do if it were kept. */
 export const mayBeKept = ({report, findings}: Pick<Try, 'report' | 'findings'>): boolean =>
   isGreen(report) && !report.leftWork && !findings.some(({level}) => level === 'fail');
+
+/** No death, retry or flaky test came before its pass. */
+export const passedAtOnce = ({spans, tests}: FileReport): boolean =>
+  !spans.some(({died, retry}) => died || retry) && !tests.some(test => isFlaky(test) || crashDetailOf(test));
+
+/** The result cache asks more of a pass than `continueFrom` does. This follows "because". */
+export function obstacleToStoring(report: FileReport): string | undefined {
+  const {added = 0, updated = 0, fileDeleted} = report.snapshot ?? {};
+  if (!isGreen(report)) return 'it did not pass';
+  if (!passedAtOnce(report)) return 'it did not pass on its first try';
+  if (report.leftWork || report.hadLateError) return 'it leaves work running';
+  return added + updated > 0 || fileDeleted ? 'it wrote a snapshot' : undefined;
+}
 
 export const ofThisRun = <Given extends Try>(tries: readonly Given[]): Given[] =>
   tries.filter(({reason}) => reason !== 'earlier-run');

@@ -400,7 +400,7 @@ const fileReport = z.object({
   ms: phaseTimes.optional(),
   /** For a file with an `error`, how to run it again. */
   command: z.string().optional(),
-  /** It passed in the run that this one continues, and did not run again. */
+  /** It passed in an earlier run, and did not run again. */
   kept: z.boolean().optional(),
   /** A timer, a handle or a request of its own outlived it. */
   leftWork: z.boolean().optional(),
@@ -424,6 +424,42 @@ const fingerprint = z.object({
   namePattern: z.string(),
   node: z.string(),
   jest: z.string(),
+});
+
+const place = {file: z.string(), project: z.string()};
+
+/** One line of `inputs.jsonl`. It adds rows to a table, from row `first` on, and says which rows each file used. */
+export const inputsSchema = z.object({
+  version,
+  first: z.number(),
+  /** A digest of the answer, and then the question. */
+  rows: z.array(z.array(z.string()).min(2)),
+  /** `uses` has a bit for each row, deflated, in base64. */
+  files: z.array(z.object({...place, uses: z.string()})),
+});
+
+/** What one run added to the result cache. */
+export const cacheIndexSchema = z.object({
+  version,
+  at: z.string(),
+  rootDir: z.string(),
+  files: z.array(z.object(place)),
+  /** These failed with the inputs of an earlier pass, so no earlier entry of theirs counts. */
+  dropped: z.array(z.object(place)),
+});
+
+export const cachedReportsSchema = z.array(fileReport);
+
+/** For `jest-abort why`. Each is the end of a sentence about the file. */
+const reuse = z.object({
+  ...place,
+  keptBecause: z.string().optional(),
+  ranBecause: z.string().optional(),
+  /** How the file uses what has changed. */
+  detail: z.string().optional(),
+  notStoredBecause: z.string().optional(),
+  /** That is something which cannot be seen into. */
+  canBeVouchedFor: z.boolean().optional(),
 });
 
 /** How to start the same Jest again. */
@@ -481,6 +517,7 @@ export const runLogSchema = z.discriminatedUnion('type', [
   z.object({type: z.literal('try'), report: fileReport, findings: z.array(findingSchema)}),
   z.object({type: z.literal('finding'), finding: findingSchema}),
   z.object({type: z.literal('fingerprint'), fingerprint}),
+  z.object({type: z.literal('reuse'), files: z.array(reuse)}),
   // A death that fails nothing, or not yet. It is kept out of the crash log.
   z.object({type: z.literal('death'), standing: z.enum(['doubted', 'overruled']), crash: crashSchema}),
   // What was running in a worker when Jest's own process died. `jest-abort run` runs it again.
@@ -566,6 +603,9 @@ export type TestInfo = z.infer<typeof testInfoSchema>;
 export type TestDetail = z.infer<typeof testDetail>;
 export type Verdict = z.infer<typeof verdictSchema> & TestDetail;
 export type Fingerprint = z.infer<typeof fingerprint>;
+export type CacheIndex = z.infer<typeof cacheIndexSchema>;
+export type InputsRecord = z.infer<typeof inputsSchema>;
+export type Reuse = z.infer<typeof reuse>;
 export type PhaseTimes = z.infer<typeof phaseTimes>;
 export type CoverageRecord = z.infer<typeof coverageSchema>;
 export type RecordOf<Type extends JournalRecord['type']> = Extract<JournalRecord, {type: Type}>;

@@ -10,6 +10,7 @@ const DECLARED_BY: Record<string, string> = {
   'jest-worker': 'jest-runner',
   'supports-color': 'jest-worker',
   'jest-docblock': 'jest-runner',
+  '@jest/transform': 'jest-runner',
   'jest-environment-node': 'jest-runner',
   'jest-circus/runner': 'jest-config',
   '@jest/test-sequencer': 'jest-config',

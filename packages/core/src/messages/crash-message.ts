@@ -27,7 +27,7 @@ const SHOWN_FILES = 15;
 const SHOWN_PROCESSES = 5;
 
 /** What Jest prints of a late require. The terminal has shown it already. */
-const LATE_REQUIRE = /^.*You are trying to `\w+` a file after .*(?:\n.*  at .*)*\n?/gm;
+const LATE_REQUIRE = /^.*You are trying to `\w+` a file after .*(?:\n.* {2}at .*)*\n?/gm;
 
 /**
  * The failure message: facts only. It ends in a stack frame, which is what makes Jest draw a code frame;

@@ -23,6 +23,15 @@ export interface ScheduleRule {
   split?: 'test' | 'describe';
 }
 
+export interface CacheRule {
+  /** Glob, or globs, relative to the root directory. */
+  files: string | string[];
+  /** Vouches for the files: these globs and `$VARIABLES` are all that they use unseen. */
+  inputs?: string[];
+  /** False to run the files every time. */
+  keep?: boolean;
+}
+
 export type LockSpec = string | {name: string; max?: number};
 
 export interface OptionEntry<Value = unknown, Default = unknown> {
@@ -65,6 +74,16 @@ const rule = anObject<ScheduleRule>(
   'a rule such as {files, lock}',
 );
 
+const cacheRule = anObject<CacheRule>(
+  {
+    files: globs,
+    inputs: aList(aText('a glob or a $VARIABLE'), 'a list of globs and $VARIABLES'),
+    keep: aBoolean,
+  },
+  ['files'],
+  'a rule such as {files, inputs}',
+);
+
 const byKind = <Value>(valueOf: (levels: readonly FindingLevel[]) => Value): Record<Finding['kind'], Value> =>
   Object.fromEntries(KIND_NAMES.map(kind => [kind, valueOf(FINDING_KINDS[kind].levels)])) as never;
 const DEFAULT_LEVELS = byKind(([level]) => level) as FindingLevels;
@@ -101,6 +120,17 @@ export const OPTIONS = {
   /** Further tries of a file with an ordinary failure. */
   retryFailed: option(aWhole(0), 0, {affectsResults: false}),
   continueFrom: option(aFolder, undefined, {affectsResults: false, isPath: true, isRunWide: true}),
+  resultCache: option(aFolder, undefined, {affectsResults: false, isPath: true, isRunWide: true}),
+  resultCacheMode: option(oneOf('use', 'read', 'refresh'), 'use', {affectsResults: false, isRunWide: true}),
+  /** In days. */
+  resultCacheMaxAge: option(aWhole(1), 7, {affectsResults: false, isRunWide: true}),
+  resultCacheMaxSize: option(aSize, '500MB', {affectsResults: false, isRunWide: true}),
+  resultCacheRules: option(aList(cacheRule, 'a list of rules'), [], {affectsResults: false}),
+  /** Names, in which `*` is anything. */
+  ignoreVariables: option(aList(aText("a variable's name"), 'a list of names'), [], {
+    affectsResults: false,
+    isRunWide: true,
+  }),
   shardThresholds: option(oneOf('on', 'off'), 'on', {affectsResults: false, isRunWide: true}),
 };
 

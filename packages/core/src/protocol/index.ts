@@ -7,3 +7,4 @@ export * from './lines';
 export * from './messages';
 export * from './plan';
 export * from './variables';
+export * from './inputs';

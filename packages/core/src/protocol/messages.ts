@@ -5,6 +5,7 @@ import type {Finding} from '../findings/kinds';
 import type {Memory, Origin, PhaseTimes, TestDetail, TestInfo} from '../formats/schemas';
 import type {FixtureReply} from './bridge';
 import type {Graph} from './graph';
+import type {JobInputs, TransformLog} from './inputs';
 import type {Plan} from './plan';
 import type {VariableChanges} from './variables';
 
@@ -133,8 +134,8 @@ export interface JobSpec {
   speedUps?: boolean;
   /** The kinds of finding to look for. A late error is looked for only where it is not to be a crash. */
   probes?: Array<Finding['kind']>;
-  /** A later run may keep its result, so the work that it leaves running has to be seen. */
-  mayBeKept?: boolean;
+  /** Set if a later run may keep its result. Its inputs are then recorded, and the work that it leaves running. */
+  recordsInputs?: TransformLog;
   /** For `diagnose`: mark the file's sandbox, or write a heap snapshot after the file. */
   heap?: {mark?: boolean; snapshot?: string};
   /** Tests that have run before. What they and the file's imports print is not passed on again. */
@@ -189,6 +190,7 @@ export interface JobReply<Result> {
   ignoredPlan?: boolean;
   details: {tests: Record<string, TestDetail>; ms?: PhaseTimes};
   memory: Memory;
+  inputs?: JobInputs;
   /** The heap without its garbage, if it is so full that this was measured. */
   liveHeap?: number;
   /** The heap and its Buffers, garbage included. */

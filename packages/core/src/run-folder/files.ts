@@ -25,6 +25,7 @@ import {ciJob} from './ci-job';
 export const RUN_LOG = 'run.jsonl';
 export const CRASH_LOG = 'crashes.jsonl';
 export const COVERAGE = 'coverage.jsonl';
+export const INPUTS = 'inputs.jsonl';
 export const PLANS = 'plans.json';
 /** Watch mode runs the tests again when any .json file changes, even under node_modules. */
 export const markerSuffix = (watching: boolean): string => (watching ? '.marker' : '.marker.json');
@@ -32,7 +33,7 @@ export const JOURNAL_SUFFIX = '.journal.jsonl';
 
 const RUN_NAME = /^run-[\w-]+$/;
 export const OUR_FILE =
-  /^(?:\.gitignore|run\.jsonl|crashes\.jsonl|coverage\.jsonl|plans\.json|reproduce-\d+\.json|dump-[\w-]+\.txt|worker-[\w-]+\.(?:marker(?:\.json)?|journal\.jsonl))$/;
+  /^(?:\.gitignore|run\.jsonl|crashes\.jsonl|coverage\.jsonl|inputs\.jsonl|plans\.json|reproduce-\d+\.json|dump-[\w-]+\.txt|worker-[\w-]+\.(?:marker(?:\.json)?|journal\.jsonl))$/;
 const KEPT_RUNS = 10;
 /** Of stored coverage, in all kept runs together. */
 const KEPT_COVERAGE_BYTES = 200e6;

@@ -12,6 +12,7 @@ import type {
   JournalRecord,
   Marker,
   RecordOf,
+  Reuse,
   RunHeader,
   RunRecord,
   UncountedDeath,
@@ -41,6 +42,8 @@ export interface StoredRun {
   cutOff: Crash[];
   /** Only under `continueFrom`. */
   fingerprint?: Fingerprint;
+  /** Why each file ran or was kept, under `resultCache` or `continueFrom`. */
+  reuse: Map<string, Reuse>;
   markers: Array<Marker & {path: string}>;
   /** Jest's process still exists. */
   alive: boolean;
@@ -68,6 +71,7 @@ type LogFacts = Pick<
   | 'findings'
   | 'cutOff'
   | 'fingerprint'
+  | 'reuse'
 >;
 
 export function readStoredRun(folder: string, warn: Warn): StoredRun {
@@ -76,6 +80,7 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
     planned: new Map(),
     reported: new Map(),
     tries: new Map(),
+    reuse: new Map(),
     uncounted: [],
     cutOff: [],
     failures: [],
@@ -114,6 +119,9 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
           ...record.fingerprint,
           configs: {...log.fingerprint?.configs, ...record.fingerprint.configs},
         };
+        break;
+      case 'reuse':
+        for (const one of record.files) log.reuse.set(fileKey(one), {...log.reuse.get(fileKey(one)), ...one});
         break;
       case 'finished':
         log.finished = record;

@@ -5,7 +5,7 @@ import type {FindingOf, StateChange} from '#core/findings';
 import {framesOf, isUserFile, libraryOf} from '#core/stacks';
 import {groupBy, intercept, PACKAGES_DIR} from '#core/system';
 import {stackOf} from '#core/text';
-import {type Access, onFileAccess} from '../internals/node/file-access';
+import {type Access, isAbsolutePath, onFileAccess} from '../internals/node/file-access';
 import {framesFrom} from '../tracing/user-code';
 import type {LeftState} from './left-state';
 import type {Scene} from './scene';
@@ -20,6 +20,7 @@ interface Failure {
 
 /** A call from one of these is Jest's own, as when it loads a module. */
 const JESTS = /^(?:jest-.*|@jest\/.*|source-map-support)$/;
+const MAKES: Access[] = ['create', 'append', 'make', 'ensure'];
 const STACKS = {each: 50, frames: 30};
 const MOST_FAILURES = 100;
 const MOST_NOTES = 3;
@@ -55,8 +56,8 @@ export class ChangedState {
       process[name] = intercept(process[name], trap) as never;
     }
     const onPath = (path: string, access: Access): void => {
-      if (!/^(?:[A-Za-z]:)?[\\/]|^file:/.test(path)) this.#noteUse('cwd', onPath);
-      if (access === 'create') this.#noteUse('umask', onPath);
+      if (!isAbsolutePath(path)) this.#noteUse('cwd', onPath);
+      if (MAKES.includes(access)) this.#noteUse('umask', onPath);
     };
     onFileAccess(onPath);
   }

@@ -63,7 +63,7 @@ export class Handles {
     onWatcher(this.#note);
     onPortRef(this.#note);
     // Node 20 has no channel for these. A socket asks for its id in `connect`, some ticks before it does connect.
-    onTcpCall(['getAsyncId', 'listen'], this.#note);
+    onTcpCall(['getAsyncId', 'listen'], socket => this.#note(socket));
     // Most pools call it as they hand out a socket.
     onTcpCall(['ref'], socket => this.#noteUse(socket, this.takeMoment()?.frames));
     onTcpCall(TCP_WRITES, this.#noteWrite);

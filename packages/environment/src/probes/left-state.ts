@@ -4,7 +4,7 @@ import {isBuiltin} from 'node:module';
 import {types} from 'node:util';
 import type {StateChange} from '#core/findings';
 import {attempt, intercept} from '#core/system';
-import {withoutWatching} from '../internals/node/file-access';
+import {withoutWatching} from '../internals/node/calls';
 import {locateFunctions} from '../internals/node/function-location';
 import type {UserCode} from '../tracing/user-code';
 

@@ -73,7 +73,7 @@ export class Probes {
     this.#testsEnded = false;
     this.#unconfirmed.clear();
     this.#resourcesAtFirst ??= activeResources().length;
-    if (this.#wants('timeout') || this.#wants('openHandle') || job.mayBeKept)
+    if (this.#wants('timeout') || this.#wants('openHandle') || job.recordsInputs)
       this.#handles ??= new Handles(scene, this.#ownHandles);
     if (this.#wants('lateError') && !this.#catchesLateErrors) {
       this.#catchesLateErrors = true;

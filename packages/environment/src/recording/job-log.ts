@@ -2,6 +2,7 @@ import type {JournalRecord, Marker, PhaseTimes} from '#core/formats';
 import {type JobSpec, stringify} from '#core/protocol';
 import {sampleMemory} from '#core/system';
 import {DetailCollector, type JobDetails} from '#core/verdicts';
+import type {InputRecorder} from '../inputs/input-recorder';
 import type {Probes} from '../probes/probes';
 import type {ExternalCalls} from '../tracing/external-calls';
 import type {RecordWriter} from './record-writer';
@@ -34,6 +35,8 @@ export class JobLog {
   /** Only in a worker of ours. */
   externalCalls: ExternalCalls | undefined;
   probes: Probes | undefined;
+  /** From the first job that wants its inputs recorded. */
+  inputs: InputRecorder | undefined;
   /** How many have begun. */
   jobs = 0;
   /** The lines of a job that does not run alone. */

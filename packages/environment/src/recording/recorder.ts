@@ -91,6 +91,7 @@ export class Recorder {
       overflow: lines => this.marker.setConsole(lines),
     });
     this.#tracer?.attach(attachment.sourceMap);
+    this.log.inputs?.beginTests();
     this.log.probes?.attach(attachment.environment, attachment.sourceMaps, attachment.runtime);
     if (this.job.plan.mutedExits?.length) muteExits(global, this.job.plan.mutedExits);
     this.marker.countResources();

@@ -41,7 +41,9 @@ export class Session {
       log,
       job,
       send,
-      mode === 'standalone' ? undefined : new Waits(worker, send),
+      mode === 'standalone'
+        ? undefined
+        : new Waits(worker, send, name => log.inputs?.noteUnseen(`uses the fixture "${name}"`)),
     ));
   }
 

@@ -17,12 +17,12 @@ export class Waits {
   #started = false;
   #returnTimers: (() => void) | undefined;
 
-  constructor(worker: WorkerInfo, send: (message: JobMessage) => void) {
+  constructor(worker: WorkerInfo, send: (message: JobMessage) => void, onFixture: (name: string) => void) {
     const ask = askThrough(send);
     this.#ask = question => this.#stopwatch.during(ask(question));
     this.bridge = {
       workerInfo: () => worker,
-      fixture: name => this.#ask({type: 'fixture', name}),
+      fixture: name => (onFixture(name), this.#ask({type: 'fixture', name})),
       claim: name => {
         if (this.#started)
           return 'must be called in a describe body or at the top level, not in a test or a hook';

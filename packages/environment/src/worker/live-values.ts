@@ -2,6 +2,7 @@
 import {JEST_PATHS} from '#core/internals';
 import {fromGraph, type Graph, type LiveValue, type SharedState} from '#core/protocol';
 import {callerOf} from '#core/stacks';
+import {activeSession} from '../recording/session';
 
 /** Called with the value's name. It must not return: the test would go on with a wrong value. */
 type OnUse = (path: string) => never;
@@ -30,7 +31,10 @@ export class LiveValues {
       Object.defineProperty(target, name, {
         configurable: true,
         enumerable: true,
-        get: () => revived,
+        get: () => (
+          activeSession()?.log.inputs?.noteUnseen(`uses ${owner}.${name}, from Jest's own process`),
+          revived
+        ),
         set(this: object, own: unknown) {
           Object.defineProperty(this, name, {
             value: own,

@@ -15,6 +15,7 @@ import {
   type WorkerSetup,
 } from '#core/protocol';
 import {idleLimitOf, isWorthMeasuring, managedMemory, measureLiveHeap} from '#core/system';
+import {InputRecorder} from '../inputs/input-recorder';
 import {makeOutputBlocking} from '../internals/node/handles';
 import {imitateMainProcess} from '../internals/node/main-process';
 import {savings} from '../internals/savings/switch';
@@ -164,7 +165,11 @@ async function run(request: JobRequest, runner: FileRunner, session: Session): P
   const speedUps = request.job.speedUps !== false;
   savings.on = speedUps && isTestedJest();
   outbox.adaptTo(globalConfig, speedUps);
+  const {log} = session;
+  const {recordsInputs} = request.job;
+  if (recordsInputs) (log.inputs ??= await InputRecorder.install()).begin(request.job, config, recordsInputs);
   const {result, error, ...reply} = await runJob(session, request.job, config, () => runner.run(request));
+  const inputs = log.inputs?.end();
   stopMarking();
   // Past Jest's limit the worker is about to be replaced, and the measure says whether a leak is to blame.
   const liveHeap =
@@ -175,6 +180,7 @@ async function run(request: JobRequest, runner: FileRunner, session: Session): P
     reply: {
       ...reply,
       ...runner.packEnding({result, error}),
+      inputs,
       exitCode,
       liveHeap,
       managedMemory: managedMemory(),

@@ -11,42 +11,54 @@ import {
   unreportedFiles,
   unreportedJobs,
 } from '#core/attempts';
-import type {Finding} from '#core/findings';
-import type {FileReport, Fingerprint} from '#core/formats';
+import {type Fingerprint, readRecords, schemas} from '#core/formats';
 import {withIdleEntries} from '#core/recovery';
 import {
   findRuns,
   type FoundRun,
+  INPUTS,
   type JestRun,
   NoRun,
   peekHeader,
-  PLANS,
   readStoredRun,
   type StoredRun,
 } from '#core/run-folder';
 import {readCoverage} from '#core/stored-coverage';
 import {groupBy} from '#core/system';
 import {bareMessageOf, fileKey, notice, oneLine, plural, UserError} from '#core/text';
-import {crashDetailOf, isNotRun} from '#core/verdicts';
+import {isNotRun} from '#core/verdicts';
 import type {Assignment} from '../files/assignment';
-import type {Findings} from '../run-state/findings';
+import type {Answers} from '../inputs/answers';
+import {StoredInputs} from '../inputs/input-table';
+import {type Change, describeChanges} from '../inputs/questions';
+import type {TryResult} from '../results/try-result';
 import type {RunLog} from '../run-state/run-log';
 import {differenceOf, takeFingerprint} from './fingerprint';
-import {keyOf, restore} from './restore';
+import {Victims} from './leftovers';
+import {keyOf, refuse, restore, type Reusable} from './restore';
 
-const LEFT = ['had failed', 'had left work running', 'cut off', 'never started'] as const;
+const LEFT = ['had failed', 'had left work running', 'had other inputs', 'cut off', 'never started'] as const;
 type Left = (typeof LEFT)[number];
 
-export function afterEarlierRun(
+/** What the earlier run has of one file. `failed` is its try, if that was not green. */
+export interface Earlier {
+  found: Reusable;
+  failed?: TryResult;
+}
+
+/** Empty if there is no earlier run, or it cannot be used. */
+export function fromEarlierRun(
   all: readonly Assignment[],
   from: string,
-  {log, findings}: {log: RunLog; findings: Findings},
-  globalConfig: Config.GlobalConfig,
-): readonly Assignment[] {
-  const isRestart = existsSync(join(log.folder, PLANS));
-  const keepNothing = (why: string): readonly Assignment[] => (
-    notice(oneLine(`${why}, so every file runs.`)),
-    all
+  {log, answers, globalConfig}: {log: RunLog; answers: Answers; globalConfig: Config.GlobalConfig},
+): Map<Assignment, Earlier> {
+  const keepNothing = (why: string): Map<Assignment, Earlier> => (
+    notice(
+      oneLine(
+        `${why}, so ${all[0]?.project.options.resultCache ? 'continueFrom keeps nothing' : 'every file runs'}.`,
+      ),
+    ),
+    new Map()
   );
   let fingerprint: Fingerprint;
   try {
@@ -57,23 +69,18 @@ export function afterEarlierRun(
       `continueFrom needs the project to be in git, with a commit (${bareMessageOf(error)})`,
     );
   }
-  if (!isRestart) log.append({type: 'fingerprint', fingerprint});
+  if (!log.isRestart) log.append({type: 'fingerprint', fingerprint});
 
   try {
     const run = earlierRun(from, log.header, all);
-    if (!run) return all;
+    if (!run) return new Map();
     const obstacle = obstacleOf(run, fingerprint, globalConfig);
-    if (obstacle) return keepNothing(obstacle);
-    return withEarlierTries(all, run, globalConfig, finding => isRestart || findings.add(finding));
+    return obstacle ? keepNothing(obstacle) : earlierTries(all, run, answers, globalConfig);
   } catch (error) {
     return keepNothing(
       `warning: the earlier run in ${from} cannot be read (${bareMessageOf(error).replace(/\.$/, '')})`,
     );
   }
-}
-
-function refuse(damage: string): never {
-  throw new UserError(damage.replace(' The line was passed over.', ''));
 }
 
 /**
@@ -138,55 +145,67 @@ function failedByItself({failures, exit, finished, reported}: StoredRun): boolea
   );
 }
 
-/** `carry` is given the findings of each file that is kept. */
-function withEarlierTries(
+function earlierTries(
   all: readonly Assignment[],
   run: StoredRun,
+  answers: Answers,
   {rootDir, collectCoverage}: Config.GlobalConfig,
-  carry: (finding: Finding) => unknown,
-): Assignment[] {
+): Map<Assignment, Earlier> {
   const reported = withIdleEntries([...run.reported.values()], run.crashes, run.header.rootDir);
   const reports = new Map(reported.map(report => [fileKey(report), report]));
   const begun = unreportedFiles(run, unreportedJobs(run, refuse));
   const soFar = new Map(
     [...begun].map(([key, file]) => [key, outcomeSoFar(file, 'it was cut off', rootDir).report]),
   );
-  const victims = [...reported, ...soFar.values()].filter(isVictim);
+  const victims = new Victims([...reported, ...soFar.values()]);
   const coverage = collectCoverage ? readCoverage(run.folder, refuse) : undefined;
   const findings = groupBy(run.findings, fileKey);
+  const inputsPath = join(run.folder, INPUTS);
+  const inputs = new StoredInputs(
+    existsSync(inputsPath) ? readRecords(inputsPath, schemas().inputsSchema, refuse) : [],
+    answers,
+  );
   const left: Left[] = [];
-  const carried: Finding[] = [];
-  const assignments = all.map((assignment): Assignment => {
+  const runs = (why: Left, change?: Change): Change => (
+    left.push(why),
+    change ?? {cause: `in the earlier run it ${why.replace(/^cut|^never/, 'was $&')}`}
+  );
+
+  const lookUp = (assignment: Assignment): Earlier => {
     const key = keyOf(assignment, rootDir);
     const report = reports.get(key) ?? soFar.get(key);
-    if (!report) return (left.push('never started'), assignment);
-    const leftWork = report.leftWork || victims.some(victim => ranBefore(report, victim));
+    if (!report) return {found: runs('never started')};
+    const leftWork = report.leftWork || victims.mayBeOf(report);
     const earlier: Try = {
       reason: 'earlier-run',
       report: {...report, leftWork},
       findings: findings.get(key) ?? [],
     };
     // Until a file is reported, what it left behind can still fail it.
-    if (!reports.has(key) || !mayBeKept(earlier)) {
-      left.push(whyLeft(earlier, reports.has(key)));
-      return isGreen(report) ? assignment : {...assignment, tries: [restore(earlier, assignment)]};
-    }
+    if (!reports.has(key) || !mayBeKept(earlier))
+      return {
+        found: runs(whyLeft(earlier, reports.has(key))),
+        failed: isGreen(report) ? undefined : restore(earlier, assignment),
+      };
+    if (!inputs.has(key))
+      return {found: runs('had other inputs', {cause: 'its inputs in the earlier run are not known'})};
+    const changed = inputs.changed(key);
+    if (changed.length > 0) return {found: runs('had other inputs', describeChanges(changed, answers))};
     const uses = coverage?.files.get(key);
     if (collectCoverage && !uses) throw new UserError(`it holds no coverage for ${report.file}`);
-    carried.push(...earlier.findings);
-    return {...assignment, tries: [restore(earlier, assignment, uses && coverage?.load(uses, rootDir))]};
-  });
-  carried.forEach(carry);
+    return {
+      found: {
+        ...earlier,
+        coverage: uses && coverage?.load(uses, rootDir),
+        rows: () => inputs.rowsOf(key),
+        at: run.header.at,
+      },
+    };
+  };
+  const found = new Map(all.map(assignment => [assignment, lookUp(assignment)]));
   notice(describeKept(all.length - left.length, left));
-  return assignments;
+  return found;
 }
-
-const isVictim = ({hadLateError, tests, file}: FileReport): boolean =>
-  hadLateError || tests.some(test => (crashDetailOf(test)?.crash.origin?.file ?? file) !== file);
-
-/** In the same worker, so its work may be what struck, even work that no probe saw. */
-const ranBefore = ({spans}: FileReport, {spans: later}: FileReport): boolean =>
-  spans.some(({workerId, end}) => later.some(other => other.workerId === workerId && other.start >= end));
 
 function whyLeft({report, findings}: Try, isReported: boolean): Left {
   if (hasFailed(report) || findings.some(({level}) => level === 'fail')) return 'had failed';

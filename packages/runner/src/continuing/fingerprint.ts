@@ -1,24 +1,16 @@
 // What has to be the same for a pass in an earlier run to count in this one.
-import {createHash} from 'node:crypto';
 import {basename, dirname, isAbsolute, resolve} from 'node:path';
-import {inspect} from 'node:util';
 import type {Config} from '@jest/types';
 import type {Fingerprint} from '#core/formats';
 import {jestVersion} from '#core/internals';
-import {isOurReporter, OPTION_NAMES, OPTIONS} from '#core/options';
+import {isOurReporter} from '#core/options';
 import {OUR_FILE} from '#core/run-folder';
 import {inheritedFlags} from '#core/system';
 import {plural, relativePath, UserError} from '#core/text';
 import type {Project} from '../config/project';
+import {Root} from '../inputs/root';
+import {configOf, digestOfSetting} from '../inputs/settings';
 import {gitState} from './git-state';
-
-/** These differ between machines, or only choose files or shape output. Any other setting counts. */
-const IRRELEVANT = new Set(
-  `cache cacheDirectory cwd id runnerOptions watchman maxWorkers runInBand workerIdleMemoryLimit seed showSeed shard bail
-  nonFlagArgs testPathPattern testPathPatterns runTestsByPath onlyFailures passWithNoTests projects
-  json outputFile useStderr colors reporters notify logHeapUsage coverageDirectory
-  abort`.split(/\s+/),
-);
 
 /** Wherever it is: another shard may have run in this checkout. */
 const RUN_FOLDER = /^run-\d{8}T/;
@@ -31,18 +23,11 @@ export function takeFingerprint(
   const {top, commit, tree, changes} = gitState(globalConfig.rootDir, outputsOf(projects, globalConfig));
   const outside = projects.find(({config}) => !isWithin(top, config.rootDir));
   if (outside) throw new UserError(`${outside.config.rootDir} is outside the repository`);
-  const configs = projects.map(({name, config, options}): [string, string] => {
-    const parts = [
-      {...globalConfig, testNamePattern: undefined, order: globalConfig.randomize && globalConfig.seed},
-      {execArgv: inheritedFlags(), nodeOptions: process.env.NODE_OPTIONS},
-      {...config, testEnvironmentOptions: undefined},
-      config.testEnvironmentOptions,
-      Object.fromEntries(
-        OPTION_NAMES.flatMap(option => (OPTIONS[option].affectsResults ? [[option, options[option]]] : [])),
-      ),
-    ];
-    return [name, digestOf(parts.map(relevantPart), top)];
-  });
+  const flags = [inheritedFlags(), process.env.NODE_OPTIONS];
+  const configs = projects.map((project): [string, string] => [
+    project.name,
+    digestOfSetting([configOf(project, globalConfig), flags], new Root(top)),
+  ]);
   return {
     commit,
     tree,
@@ -73,26 +58,6 @@ export function differenceOf(before: Fingerprint, now: Fingerprint): string | un
   return isOtherConfig ? 'had another config, other flags or another seed' : undefined;
 }
 
-const relevantPart = (settings: object): unknown[] =>
-  Object.entries(settings)
-    .filter(([name]) => !IRRELEVANT.has(name))
-    .sort(([a], [b]) => (a < b ? -1 : 1));
-
-/** Without the paths of this machine, also where Jest has made them part of a pattern. */
-function digestOf(settings: unknown, top: string): string {
-  const text = inspect(settings, {
-    depth: 20,
-    maxArrayLength: null,
-    maxStringLength: null,
-    breakLength: Infinity,
-    sorted: true,
-  });
-  const spelled = [...top].map(char => (/\w/.test(char) ? char : `\\\\*\\${char}`)).join('');
-  const root = new RegExp(`(?<![\\w\\\\/-])${spelled}(?![\\w-])`, 'g');
-  const portable = text.replace(root, '').replace(/'[^']*[\\/]node_modules[\\/]+(?=[^']*\.[cm]?js')/g, "'");
-  return createHash('sha256').update(portable).digest('base64url').slice(0, 22);
-}
-
 const isWithin = (dir: string, path: string): boolean =>
   !/^\.\.(?:\/|$)/.test(relativePath(dir, path)) && !isAbsolute(relativePath(dir, path));
 
@@ -111,7 +76,7 @@ function outputsOf(
   const stateFolders = projects.flatMap(({options}) => [options.dir, options.continueFrom ?? options.dir]);
   const generated = [
     ...(collectCoverage ? [coverageDirectory] : []),
-    ...projects.map(({config}) => config.cacheDirectory),
+    ...projects.flatMap(({config, options}) => [config.cacheDirectory, options.resultCache ?? []].flat()),
   ];
   return (path, isTracked) =>
     files.has(path) ||

@@ -1,11 +1,11 @@
 // The commit that is checked out, and all that differs from it.
 import {execFileSync} from 'node:child_process';
-import {createHash} from 'node:crypto';
-import {closeSync, lstatSync, openSync, readlinkSync, readSync, realpathSync} from 'node:fs';
+import {lstatSync, readlinkSync, realpathSync} from 'node:fs';
 import {join} from 'node:path';
 import type {Fingerprint} from '#core/formats';
 import {attempt} from '#core/system';
 import {messageOf, UserError} from '#core/text';
+import {digestOfFile} from '../inputs/digest';
 
 export type GitState = Pick<Fingerprint, 'commit' | 'tree' | 'changes'> & {top: string};
 
@@ -62,14 +62,4 @@ function changesIn(
     ];
   });
   return Object.fromEntries(changes);
-}
-
-function digestOfFile(path: string): string {
-  const [hash, buffer, fd] = [createHash('sha256'), Buffer.allocUnsafe(2 ** 16), openSync(path, 'r')];
-  try {
-    for (let length; (length = readSync(fd, buffer)) > 0;) hash.update(buffer.subarray(0, length));
-    return hash.digest('base64url').slice(0, 22);
-  } finally {
-    closeSync(fd);
-  }
 }

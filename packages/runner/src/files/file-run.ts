@@ -18,7 +18,7 @@ import type {Crash, Span, TestInfo} from '#core/formats';
 import {describeChange} from '#core/internals';
 import {rerunCommand} from '#core/messages';
 import {levelsOf, type TestFile} from '#core/options';
-import {type JestChange, type LiveValueUse, type Plan, WHOLE_FILE} from '#core/protocol';
+import {type JestChange, type LiveValueUse, type Plan, type TransformLog, WHOLE_FILE} from '#core/protocol';
 import {countedKeys, limitReached, mergeProgress, NO_PROGRESS, snapshotNames} from '#core/recovery';
 import {logCrash} from '#core/run-folder';
 import type {Position} from '#core/stacks';
@@ -51,6 +51,8 @@ export interface FileSetting {
   plugins: Plugins;
   budget: CrashBudget;
   findings: Pick<Findings, 'mayTrace'>;
+  /** Set if a later run may keep this one's results. */
+  transformLogOf?: (project: Project) => TransformLog | undefined;
   /** False in watch mode, under --bail, and once too many files have failed. */
   mayRetry: boolean;
 }
@@ -166,6 +168,7 @@ export class FileRun implements FilePlace {
       notes: new Map(),
       lateErrors: [],
       details: {tests: {}},
+      consulted: [],
     };
     if (this.retry === 0) this.firstSpans = this.#open.spans;
   }
@@ -209,6 +212,10 @@ export class FileRun implements FilePlace {
     noticeOnce(describeChange(change), change.part);
     this.split = undefined;
     if (change.part === 'tree') this.project.recordsTests = false;
+  }
+
+  get recordsInputs(): TransformLog | undefined {
+    return this.setting.transformLogOf?.(this.host);
   }
 
   get policy(): AttemptPolicy {
@@ -276,6 +283,7 @@ export class FileRun implements FilePlace {
     open.details = mergeDetails(open.details, reply?.details ?? detailsOf(recordsOf(outcome)));
     open.lateErrors.push(...(reply?.lateErrors ?? []));
     open.leftWork ||= reply?.leftWork;
+    if (outcome.kind === 'replied') open.consulted.push(outcome.consulted);
   }
 
   get hasFailures(): boolean {

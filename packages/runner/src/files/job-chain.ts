@@ -78,7 +78,7 @@ export class JobChain implements ChainResult {
       listsTests: this.plugins.has('collected'),
       hasFixtures: Object.keys(project.options.fixtures).length > 0,
       speedUps: project.speedUps,
-      mayBeKept: project.options.continueFrom !== undefined,
+      recordsInputs: this.file.recordsInputs,
       linger: start?.linger,
       heap: start?.heap,
       rootDir: this.log.header.rootDir,

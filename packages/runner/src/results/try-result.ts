@@ -22,6 +22,7 @@ import type {Position} from '#core/stacks';
 import {notice, stackOf} from '#core/text';
 import type {JobDetails, Judged} from '#core/verdicts';
 import type {Project} from '../config/project';
+import {type Consulted, together} from '../inputs/consulted';
 import {mergeCoverage} from './coverage';
 
 /** A file's result as Jest itself made it, or the error that it threw instead. */
@@ -44,6 +45,8 @@ export interface TryFacts
   locations: ReadonlyMap<string, Position>;
   idleCrashes: readonly Crash[];
   details: JobDetails;
+  /** Of each job that ran to its end. Undefined where it did not record. */
+  consulted: Array<Consulted | undefined>;
 }
 
 /** A try, with what Jest needs beside its report. */
@@ -52,6 +55,7 @@ export interface TryResult extends Try, Unsettled, StockResult, Pick<JobReply<un
   errors: readonly string[];
   /** `result` has all its tests and their failures' text. Otherwise only `report` has the tests. */
   isPrinted: boolean;
+  consulted?: Consulted;
   /** Another Jest process ran it. */
   isRestored?: true;
 }
@@ -91,6 +95,7 @@ export function resultOfTry(facts: TryFacts, place: FilePlace, policy: Policy): 
     report,
     findings,
     lateErrors,
+    consulted: together(facts.consulted),
     timeouts: chains.flatMap(({timeouts}) => timeouts),
     firstTest: chains.length === 1 ? chains[0]?.firstTest : undefined,
     isPrinted: reply !== undefined && tests.length === (reply.result?.testResults.length ?? 0),

@@ -16,6 +16,7 @@ export class Findings {
   readonly #all: Finding[] = [];
   readonly #seen = new Set<string>();
   readonly #counts = new Map<Finding['kind'], number>();
+  readonly #files = new Set<string>();
   #traced = 0;
 
   constructor(
@@ -33,6 +34,7 @@ export class Findings {
       ...observed,
       level: FINDING_KINDS[observed.kind].canFail?.(observed) === false ? ('warn' as const) : level,
     };
+    for (const file of [finding.file, ...('by' in finding ? [finding.by] : [])]) this.#files.add(file);
     const count = this.#counts.get(finding.kind) ?? 0;
     this.#counts.set(finding.kind, count + 1);
     if (count >= MOST_STORED) return finding;
@@ -41,6 +43,11 @@ export class Findings {
     this.log.append({type: 'finding', finding});
     announceFinding(finding);
     return finding;
+  }
+
+  /** Whether any is about this file, or names it as a cause. */
+  concern({file}: {file: string}): boolean {
+    return this.#files.has(file);
   }
 
   /** Whether one more timeout may have a traced try. */

@@ -1,6 +1,5 @@
-import {writeFileSync} from 'node:fs';
+import {existsSync, writeFileSync} from 'node:fs';
 import {join} from 'node:path';
-import {CoverageWriter} from '#core/stored-coverage';
 import type {RunRecord} from '#core/formats';
 import {onUntestedFiles} from '#core/internals';
 import type {Options} from '#core/options';
@@ -12,10 +11,12 @@ import {
   logRun,
   newRunId,
   openJestRun,
+  PLANS,
   pruneRuns,
   tellsExit,
   uniqueName,
 } from '#core/run-folder';
+import {CoverageWriter} from '#core/stored-coverage';
 import {plain} from '#core/text';
 import {dropEarlyRun} from './early-run';
 
@@ -70,6 +71,11 @@ export class RunLog {
       failed: reason => this.append({type: 'failure', reason}),
       exited: status => this.append({type: 'exit', at: new Date().toISOString(), status}),
     });
+  }
+
+  /** An earlier Jest process has begun this run, under `jest-abort run`. */
+  get isRestart(): boolean {
+    return existsSync(join(this.folder, PLANS));
   }
 
   append(record: RunRecord): void {

@@ -36,6 +36,7 @@ export function stepsOf(
       maxCrashes: 1,
       retryFailed: 0,
       continueFrom: undefined,
+      resultCache: undefined,
       crashLog: undefined,
       markerFile: undefined,
       hangTimeout: hangTimeout ?? project.options.hangTimeout,

@@ -9,7 +9,8 @@ import {failRun} from '#core/run-folder';
 import {containerLimit} from '#core/system';
 import {bareMessageOf, notice, oneLine, plural, UserError} from '#core/text';
 import type {Project} from '../config/project';
-import {whatIsLeft} from '../continuing/what-is-left';
+import {ReuseOfResults} from '../continuing/reuse';
+import {afterDeathOfJest} from '../continuing/supervised';
 import type {Assignment} from '../files/assignment';
 import {CrashBudget} from '../files/crash-budget';
 import {FileRun, type FileSetting} from '../files/file-run';
@@ -58,6 +59,7 @@ export class Run {
   readonly #reporting: Reporting;
   readonly #findings: Findings;
   #fixtures: Fixtures | undefined;
+  readonly #reuse: ReuseOfResults | undefined;
   readonly #files: FileRun[];
   readonly #held: HeldFiles;
   readonly #unreported: Set<FileRun>;
@@ -85,6 +87,14 @@ export class Run {
     this.#findings = new Findings(log, projects);
     for (const {markerFile, crashLog} of log.watching ? projects.map(project => project.options) : [])
       for (const path of [markerFile, crashLog]) if (path) hideFromWatcher(path);
+    const reuse = (this.#reuse = ReuseOfResults.for(assignments, {
+      log,
+      findings: this.#findings,
+      globalConfig,
+      context: request.context,
+    }));
+    // It has loaded Babel unseen.
+    if (reuse) dropEarlySpare();
     const setting: FileSetting = {
       globalConfig,
       maySplit: globalConfig.maxWorkers > 1 || plugins.has('workerCount'),
@@ -93,8 +103,10 @@ export class Run {
       budget: new CrashBudget(options.maxCrashes, log.runId),
       findings: this.#findings,
       mayRetry: !log.watching && !globalConfig.bail,
+      transformLogOf: reuse && (project => reuse.transformLogOf(project)),
     };
-    this.#files = whatIsLeft(assignments, log, this.#findings, globalConfig).map(
+    const left = reuse?.withEarlierTries() ?? assignments;
+    this.#files = (log.header.supervised ? afterDeathOfJest(left, log.header) : left).map(
       one => new FileRun(setting, one, new FileEvents(one.test, this.#reporting)),
     );
     this.#unreported = new Set(this.#files);
@@ -126,6 +138,7 @@ export class Run {
       this.#keepers.some(({forcedExit}) => forcedExit),
       globalConfig.forceExit,
     );
+    if (this.#reuse?.audit) notice(this.#reuse.audit);
   }
 
   async #runAll(): Promise<void> {
@@ -167,6 +180,7 @@ export class Run {
           beforeResult: failed => this.#beforeResult(failed),
         },
       );
+    this.#reuse?.take(outcome);
     file.forget();
     this.#unreported.delete(file);
     if (this.#unreported.size > 0 || !this.#fixtures) return emit([]);
@@ -278,6 +292,7 @@ export class Run {
       ...kills.flatMap(kill => (kill.status === 'rejected' ? bareMessageOf(kill.reason) : [])),
       ...(await this.#tearDownFixtures()),
     ];
+    this.#reuse?.close();
     for (const problem of new Set(problems)) {
       notice(problem);
       failRun(problem);

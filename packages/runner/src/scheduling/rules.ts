@@ -1,37 +1,56 @@
-// What each file needs, from the `schedule` option and from its docblock.
+// What each file needs, from the options `schedule` and `resultCacheRules` and from its docblock.
 import {readFileSync} from 'node:fs';
-import {isAbsolute, sep} from 'node:path';
+import {dirname, isAbsolute, sep} from 'node:path';
 import type * as Docblock from 'jest-docblock';
 import type * as JestUtil from 'jest-util';
 import {requireFromJest} from '#core/internals';
-import type {ScheduleRule} from '#core/options';
+import type {CacheRule, ScheduleRule} from '#core/options';
 import {relativePath, suggestion, UserError} from '#core/text';
 import {type Needs, NO_NEEDS} from './scheduler';
 
 export interface FileRules extends Needs {
   split?: 'test' | 'describe';
+  /** Set if the user vouches for it: all that it uses unseen. Globs are from the project's root, unless absolute. */
+  inputs?: string[];
+  isNeverKept?: boolean;
 }
 
 /** The part of a project that rules come from. */
 export interface RuleSource {
   config: {rootDir: string};
-  options: {schedule: readonly ScheduleRule[]};
+  options: {schedule: readonly ScheduleRule[]; resultCacheRules?: readonly CacheRule[]};
 }
 
 /** `from` says where it was written, for an error message. */
-type SourcedRule = Omit<ScheduleRule, 'files'> & {from: string};
+type SourcedRule = Omit<ScheduleRule & CacheRule, 'files'> & {from: string};
 
-const PRAGMAS = ['@abort-lock', '@abort-exclusive', '@abort-group', '@abort-split'];
+const PRAGMAS = [
+  '@abort-lock',
+  '@abort-exclusive',
+  '@abort-group',
+  '@abort-split',
+  '@abort-inputs',
+  '@abort-never-keep',
+];
 
 export class Rules {
   readonly #limits = new Map<string, number>();
-  readonly #matchers = new Map<ScheduleRule, (names: readonly string[]) => boolean>();
+  readonly #matchers = new Map<object, (names: readonly string[]) => boolean>();
 
   constructor(
     projects: Iterable<RuleSource>,
     private readonly rootDir: string,
   ) {
-    for (const {options} of projects) for (const rule of options.schedule) this.#add(rule);
+    for (const {options} of projects) {
+      for (const rule of options.schedule) this.#add(rule);
+      for (const rule of options.resultCacheRules ?? []) {
+        if (!rule.inputs && rule.keep !== false)
+          throw new UserError(
+            `the rule for ${[rule.files].flat().join(', ')} in resultCacheRules does nothing. Give it inputs, or keep: false.`,
+          );
+        this.#matchers.set(rule, matcherFor([rule.files].flat()));
+      }
+    }
   }
 
   /** A pragma or `lock()` shares the limit that a rule gives the same name. */
@@ -41,11 +60,10 @@ export class Rules {
 
   forFile(path: string, {config, options}: RuleSource): FileRules {
     const file = relativePath(this.rootDir, path);
+    const given = [...options.schedule, ...(options.resultCacheRules ?? [])];
     const names =
-      options.schedule.length > 0
-        ? [relativePath(config.rootDir, path), file, path.split(sep).join('/')]
-        : [];
-    const matching = options.schedule.filter(rule => this.#matchers.get(rule)?.(names));
+      given.length > 0 ? [relativePath(config.rootDir, path), file, path.split(sep).join('/')] : [];
+    const matching = given.filter(rule => this.#matchers.get(rule)?.(names));
     const rules = [...matching.map(rule => ({...rule, from: describeRule(rule)})), ...pragmasOf(path, file)];
     return rules.length === 0 ? NO_NEEDS : combine(rules, file);
   }
@@ -110,6 +128,8 @@ function combine(rules: readonly SourcedRule[], file: string): FileRules {
     exclusive: exclusive?.exclusive ?? false,
     group: group?.group,
     split: split?.split,
+    ...(rules.some(({inputs}) => inputs) && {inputs: rules.flatMap(({inputs = []}) => inputs)}),
+    ...(rules.some(({keep}) => keep === false) && {isNeverKept: true}),
   };
 }
 
@@ -125,10 +145,10 @@ function pragmasOf(path: string, file: string): SourcedRule[] {
   const {extract, parse} = requireFromJest<typeof Docblock>('jest-docblock');
   return Object.entries(parse(extract(bytes.toString().replace(/^\ufeff?(?:#!.*)?/, ''))))
     .filter(([name]) => /^abort[-_A-Z]/.test(name))
-    .flatMap(([name, values]) => [values].flat().map(value => ruleOfPragma(name, value.trim(), file)));
+    .flatMap(([name, values]) => [values].flat().map(value => ruleOfPragma(name, value.trim(), file, path)));
 }
 
-function ruleOfPragma(name: string, value: string, file: string): SourcedRule {
+function ruleOfPragma(name: string, value: string, file: string, path: string): SourcedRule {
   const from = 'its docblock';
   const wrong = (expected: string): UserError =>
     new UserError(
@@ -147,6 +167,19 @@ function ruleOfPragma(name: string, value: string, file: string): SourcedRule {
     case 'abort-split':
       if (value !== 'test' && value !== 'describe') throw wrong("'test' or 'describe'");
       return {from, split: value};
+    case 'abort-inputs': {
+      // A comma between braces is part of a glob.
+      const inputs = value.match(/(?:\{[^}]*\}|[^\s,])+/g) ?? [];
+      return {
+        from,
+        inputs: inputs.map(one =>
+          /^\.\.?\//.test(one) ? `${dirname(path).split(sep).join('/')}/${one}` : one,
+        ),
+      };
+    }
+    case 'abort-never-keep':
+      if (value !== '') throw wrong('no value');
+      return {from, keep: false};
     default:
       throw new UserError(
         `${file}: unknown pragma @${name}.${suggestion(`@${name}`, PRAGMAS, '') || ` There are: ${PRAGMAS.join(', ')}.`}`,

@@ -6,6 +6,7 @@ import type {Finding} from '#core/findings';
 import type {JournalRecord} from '#core/formats';
 import type {Answer, JobMessage, JobReply, JobSpec, LiveMemory, LiveValueUse} from '#core/protocol';
 import type {Project} from '../config/project';
+import type {Consulted} from '../inputs/consulted';
 import type {RunLog} from '../run-state/run-log';
 
 export interface Job {
@@ -22,7 +23,7 @@ export interface Job {
 }
 
 export type Outcome =
-  | {kind: 'replied'; reply: JobReply<TestResult>}
+  | {kind: 'replied'; reply: JobReply<TestResult>; consulted?: Consulted}
   | {kind: 'died'; evidence: Evidence}
   /** The job used something that only Jest's own process has, and its worker was given up. */
   | {kind: 'needs-main-process'; evidence: Evidence; use: LiveValueUse}

@@ -25,9 +25,9 @@ const launchKey = ({options, mode}: Project): string =>
 const isIsolated = ({options, mode}: Project): boolean =>
   mode !== 'main-process' && (options.isolate === 'file' || options.isolate === 'test');
 
-/** The transformers to preload. Not @swc/jest: its addon would load before the worker records addons. */
-const packagedTransformers = ({config}: Project): string[] =>
-  config.transform
+/** The transformers to preload. Not @swc/jest, nor any where inputs are recorded: the worker would not see them load. */
+const packagedTransformers = ({config, options}: Project): string[] =>
+  (options.resultCache || options.continueFrom ? [] : config.transform)
     .map(([, path]) => path)
     .filter(path => /[\\/](?:babel-jest|ts-jest)[\\/].*\.js$/.test(path));
 

@@ -22,6 +22,7 @@ import {describeLateUse} from '../health/late-use';
 import {endOrphans, newestChild} from '../health/orphans';
 import {requestStack} from '../health/stack-sample';
 import {watch} from '../health/watchdog';
+import {WorkerInputs} from '../inputs/consulted';
 import {passDatadogOptions, reportsToDatadog} from '../internals/datadog';
 import type {Launch} from '../internals/fork';
 import {GRACE_MS, SLOW_EXIT_MS, WorkerChild} from './child';
@@ -66,6 +67,7 @@ export class WorkerProcess implements Worker {
   readonly #child: WorkerChild;
   readonly #connection: Connection;
   readonly #files: WorkerFiles;
+  readonly #inputs: WorkerInputs;
   readonly #prepared: Promise<OwnNames>;
   readonly #history: Crash['earlierFiles'] = [];
   #state: State = {name: 'new'};
@@ -82,6 +84,7 @@ export class WorkerProcess implements Worker {
     markerFile: string | undefined,
     private readonly onFinding: (finding: Finding) => void,
   ) {
+    this.#inputs = new WorkerInputs(launch.env);
     this.#files = new WorkerFiles(setting.log, id, id === 1 ? markerFile : undefined);
     try {
       this.#child = new WorkerChild(launch);
@@ -277,7 +280,8 @@ export class WorkerProcess implements Worker {
       },
     };
     if (spec.plan.purpose !== 'timeout') this.#passOnStatus(reply.exitCode);
-    return {kind: 'replied', reply};
+    const {inputs, ...rest} = reply;
+    return {kind: 'replied', reply: rest, consulted: inputs && this.#inputs.take(inputs, reply.exitCode)};
   }
 
   async #died({spec, onDeath}: Job): Promise<Outcome> {

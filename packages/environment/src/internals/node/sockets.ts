@@ -1,7 +1,7 @@
 // Relies on the binding behind `net`, and on the `_handle` of a socket or server. No test can mock either.
 import type {AddressInfo} from 'node:net';
 import {MessagePort} from 'node:worker_threads';
-import {intercept} from '#core/system';
+import {onCall} from './calls';
 import {bySymbol} from './handles';
 import {nodeBinding} from './unmockable-fs';
 
@@ -21,31 +21,36 @@ export const TCP_WRITES = [
 ];
 
 /** Calls back with the socket or server, before each call of these methods on its TCP handle. */
-export function onTcpCall(names: readonly string[], callback: (owner: object) => void): void {
-  const prototype =
-    nodeBinding<{TCP: {prototype: Record<string, unknown>}}>('tcp_wrap')?.TCP?.prototype ?? {};
-  for (const name of names) {
-    const method = prototype[name];
-    if (typeof method !== 'function') continue;
-    const value = function (this: object, ...args: unknown[]): unknown {
-      const owner = ownerOf(this);
-      if (owner !== this) callback(owner);
-      return Reflect.apply(method, this, args);
-    };
-    Object.defineProperty(prototype, name, {value, configurable: true, writable: true});
-  }
+export function onTcpCall(
+  names: readonly string[],
+  callback: (owner: object, args: unknown[]) => void,
+): void {
+  for (const name of names)
+    onCall(nodeBinding<{TCP: {prototype: object}}>('tcp_wrap')?.TCP?.prototype, name, (args, handle) => {
+      const owner = ownerOf(handle);
+      if (owner !== handle) callback(owner, args);
+    });
+}
+
+/** For a Unix socket or a named pipe. */
+export function onPipeCall(name: 'bind' | 'connect', callback: (path: string) => void): void {
+  onCall(nodeBinding<{Pipe: {prototype: object}}>('pipe_wrap')?.Pipe?.prototype, name, args =>
+    callback(String(args[name === 'bind' ? 0 : 1])),
+  );
+}
+
+/** Calls back with the name or address in each question to a name server. */
+export function onLookup(callback: (name: string) => void): void {
+  const binding = nodeBinding<{ChannelWrap: {prototype: object}}>('cares_wrap');
+  const channel = binding?.ChannelWrap?.prototype ?? {};
+  const queries = Object.getOwnPropertyNames(channel).filter(name => /^(?:query|getHost)/.test(name));
+  for (const name of ['getaddrinfo', 'getnameinfo']) onCall(binding, name, args => callback(String(args[1])));
+  for (const name of queries) onCall(channel, name, args => callback(String(args[1])));
 }
 
 /** A port keeps its process alive from the moment that it gets a listener, which calls this. */
-export function onPortRef(callback: (port: object) => void): void {
-  const {prototype} = MessagePort;
-  const value = intercept(
-    Reflect.get(prototype, 'ref'),
-
-    (ref: () => void, port, args: []) => (callback(port as object), ref.apply(port, args)),
-  );
-  Object.defineProperty(prototype, 'ref', {value});
-}
+export const onPortRef = (callback: (port: object) => void): void =>
+  onCall(MessagePort.prototype, 'ref', (_, port) => callback(port));
 
 /** What users know a native handle by. */
 export const ownerOf = (handle: object): object => bySymbol(handle, 'owner_symbol') ?? handle;

@@ -8,9 +8,10 @@ import {readThroughCache} from './source-cache';
 export {CircusStore} from './circus-store';
 
 /** Lets one test file's runtime load modules with what the worker has kept from earlier files. */
-export function speedUpLoading(runtime: object, config: Config.ProjectConfig): void {
+export function speedUpLoading(runtime: object, config: Config.ProjectConfig, mayHideLookups: boolean): void {
   readThroughCache(runtime);
+  deferJestObjects(runtime);
+  if (!mayHideLookups) return;
   resolveThroughCache(runtime, config);
   identifyThroughCache(runtime);
-  deferJestObjects(runtime);
 }

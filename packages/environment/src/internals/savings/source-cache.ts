@@ -2,7 +2,7 @@
 // Jest reads every module from disk again for each test file. Checking it with `stat` is several times quicker.
 import fs from 'node:fs';
 import {HEAP_LIMIT} from '#core/system';
-import {withoutWatching} from '../node/file-access';
+import {withoutWatching} from '../node/calls';
 import {nodeBinding} from '../node/unmockable-fs';
 import {callWithFullStack} from './full-stack';
 import {savings} from './switch';
