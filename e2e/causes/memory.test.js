@@ -163,7 +163,7 @@ test('SIGKILL shows memory outside the heap too', async () => {
   const result = await run({
     'a.test.js': `test('a', () => {});`,
     'b.test.js': `test('b', () => { ${KEEP}(Buffer.alloc(150 * 2 ** 20, 1)); });`,
-    'c.test.js': `test('killed', () => { ${once("process.kill(process.pid, 'SIGKILL');")} });`,
+    'c.test.js': `test('killed', () => { ${once("require('child_process').exec('kill -KILL ' + process.pid); return new Promise(() => {});")} });`,
   });
   const rows = table(result.message('killed'));
 

@@ -75,7 +75,7 @@ test('innocent', () => {});`,
     );
 
     expect(named(result)).toEqual([
-      `a.test.js: a socket to 127.0.0.1:PORT,  opened by ${name} at cache.js:2, on import`,
+      `a.test.js: a socket to 127.0.0.1:PORT, opened by ${name} at cache.js:2, on import`,
     ]);
   });
 });

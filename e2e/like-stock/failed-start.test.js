@@ -24,7 +24,7 @@ const canLimit =
   delete process.env.LIMITED;
   await require('fs').promises.stat('.');
   require('child_process').execFileSync('prlimit', ['--nproc=1', '--pid=' + process.pid]);
-  ${isRoot ? `process.setuid(${NOBODY});` : ''}
+  ${isRoot ? "require('faults').becomeNobody();" : ''}
   return ${CONFIG};
 };`,
     });

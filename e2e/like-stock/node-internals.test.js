@@ -4,6 +4,12 @@ const {join} = require('node:path');
 const {start} = require('../support/process');
 const {node} = require('../support/project');
 
+const FOLDER = join(__dirname, '../../packages/environment/src/internals/node');
+const sourceOf = name => fs.readFileSync(join(FOLDER, `${name}.ts`), 'utf8');
+/** These take a descriptor, only set an owner or a time, or serve Node's own module loader. */
+const KNOWN_IN_BINDING =
+  '[A-Z].*|close|read|readBuffers|write(?:Buffers?|String)|f(?:datasync|sync|truncate|stat|chmod|chown|utimes)|l?chown|lutimes|statfs|internalModule.*|legacyMainResolve|getFormatOfExtensionlessFile';
+
 const IN_NODE = {
   'addon-loads': "String(require.extensions['.node']).includes('process.dlopen(')",
   'blocking-calls': `let seen; const binding = process.binding('spawn_sync'), {spawn} = binding;
@@ -23,7 +29,19 @@ const IN_NODE = {
     'Array.isArray(process._getActiveHandles()) && process.stdout._handle.setBlocking instanceof Function',
   'main-process':
     "'_send' in require('child_process').spawn(process.execPath, ['-v'], {stdio: [0, 'ignore', 2, 'ipc']})",
-  'unmockable-write': "process.binding('fs').writeString instanceof Function",
+  'unmockable-fs':
+    "['writeString', 'readFileUtf8', 'existsSync'].every(name => process.binding('fs')[name] instanceof Function)",
+  'own-signals':
+    "let seen; process._kill = (_, signal) => void (seen = signal); process.kill(process.pid, 'SIGKILL'); seen === 9",
+  sockets: `const {prototype} = process.binding('tcp_wrap').TCP, {getAsyncId} = prototype; let owner;
+    prototype.getAsyncId = function () { owner = Object.getOwnPropertySymbols(this).map(key => this[key])[0]; return getAsyncId.call(this); };
+    const socket = require('net').connect(1, '127.0.0.1').destroy();
+    owner === socket && 'connect' in process.binding('pipe_wrap').Pipe.prototype && 'getaddrinfo' in process.binding('cares_wrap')`,
+  // A new function of the binding may take a path. It has to be watched, or listed here.
+  'file-access': `const known = /^(?:${KNOWN_IN_BINDING})$/; const watched = ${JSON.stringify(sourceOf('file-access'))};
+    const unknown = Object.entries(process.binding('fs')).filter(([name, value]) => typeof value === 'function' && !known.test(name) && !new RegExp('\\\\b' + name + '\\\\b').test(watched));
+    unknown.length === 0 || unknown.map(([name]) => name).join()`,
+  calls: "Reflect.defineProperty(process.binding('fs'), 'open', {value: () => {}})",
 };
 
 test.each(Object.keys(IN_NODE))('Node still has what %s relies on', async name => {
@@ -31,7 +49,7 @@ test.each(Object.keys(IN_NODE))('Node still has what %s relies on', async name =
 });
 
 test('every file is checked', () => {
-  const files = fs.readdirSync(join(__dirname, '../../packages/environment/src/internals/node'));
+  const files = fs.readdirSync(FOLDER);
 
   expect(
     Object.keys(IN_NODE)

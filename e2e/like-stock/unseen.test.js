@@ -3,7 +3,8 @@ const {twins} = require('../support/differential');
 const {project} = require('../support/project');
 
 const SPY = `const MODULES = ['fs', 'path', 'timers', 'net', 'child_process', 'os', 'util', 'url'];
-const {writeFileSync} = require('fs');
+// Node defines opendirSync when it is first used.
+const {writeFileSync, opendirSync, opendir} = require('fs');
 const real = require('vm').runInThisContext('globalThis');
 const owners = {
   ...Object.fromEntries(MODULES.map(name => [name, require(name)])),
@@ -95,6 +96,14 @@ spied('a signal', () => void process.kill(process.pid, 0));
 spied('a log', () => console.log('%s', watch('logged')));
 spied('a relative path', () => void fs.readFileSync('spy.js'));
 spied('a replacement', () => void require('dns').getServers());
+spied('variables', () => void [process.env.HOME, 'A' in process.env, {...process.env}, require('os').tmpdir(), jest.getSeed()]);
+spied('a temporary folder', async () => {
+  const dir = await fs.promises.mkdtemp(require('os').tmpdir() + '/unseen-');
+  fs.mkdirSync(dir + '/a/b', {recursive: true});
+  fs.writeFileSync(dir + '/a/c', watch('written', Buffer.from('c')));
+  fs.opendirSync(dir).closeSync();
+  fs.rmSync(dir, {recursive: true});
+});
 spied('an error', () => void watch('error', new Error('made')));`;
 
 const FILES = {
@@ -107,13 +116,19 @@ afterAll(() => { require('dns').getServers = () => []; process.umask(0o027); });
 };
 
 // In one worker, since in-band a spy also sees what Jest's own process does meanwhile.
-test.each([
-  ['no transform', {}],
-  ['@swc/jest', {'\\.js$': '@swc/jest'}],
-])('with %s, it sees the same calls and collections', async (_, transform) => {
-  const {stock, ours} = await twins(FILES, {config: {transform, workerIdleMemoryLimit: '2GB'}}).run(['-w1'], {
-    nodeArgs: ['--expose-gc'],
-  });
+test.each(
+  [
+    ['no transform', {}],
+    ['@swc/jest', {'\\.js$': '@swc/jest'}],
+    ['inputs being recorded', {'\\.js$': '@swc/jest'}, {resultCache: 'node_modules/.results'}],
+  ].map(([name, transform, abort]) => ({name, transform, abort})),
+)('with $name, it sees the same calls and collections', async ({transform, abort}) => {
+  const {stock, ours} = await twins(FILES, {config: {transform, workerIdleMemoryLimit: '2GB'}, abort}).run(
+    ['-w1'],
+    {
+      nodeArgs: ['--expose-gc'],
+    },
+  );
   const seenBy = ({files}) => ['a', 'b', 'c'].map(name => JSON.parse(files[`${name}.test.js.seen`]));
 
   expect(ours.verdicts).toEqual(stock.verdicts);

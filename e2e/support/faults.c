@@ -89,6 +89,12 @@ static napi_value call_null(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
+// Some builds of Node 20 refuse process.setuid.
+static napi_value become_nobody(napi_env env, napi_callback_info info) {
+  if (setuid(65534) != 0) abort();
+  return NULL;
+}
+
 static void define(napi_env env, napi_value exports, const char *name, napi_callback body) {
   napi_value function;
   napi_create_function(env, name, (size_t)-1, body, NULL, &function);
@@ -112,6 +118,7 @@ napi_value napi_register_module_v1(napi_env env, napi_value exports) {
   define(env, exports, "segfaultInThread", segfault_in_thread);
   define(env, exports, "misuseNode", misuse_node);
   define(env, exports, "callNull", call_null);
+  define(env, exports, "becomeNobody", become_nobody);
   // With no attributes, the method is read-only.
   napi_property_descriptor method = {.name = "decode", .method = segfault};
   napi_value image;

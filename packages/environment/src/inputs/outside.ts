@@ -13,8 +13,9 @@ const THIS_MACHINE = /^(?:localhost|127\.[\d.]+|(?:::ffff:)?127\.0\.0\.1|::1?|0\
 const OF_OS = {tmpdir: ['TMPDIR', 'TMP', 'TEMP'], homedir: ['HOME', 'USERPROFILE']};
 
 export class Outside {
-  /** The running job's own. */
-  #sockets = new WeakSet<object>();
+  /** The job that made each TCP handle. */
+  readonly #makers = new WeakMap<object, number>();
+  #job = 0;
   #servers: Array<WeakRef<object>> = [];
   readonly #pipes = new Set<string>();
 
@@ -30,8 +31,11 @@ export class Outside {
       (path, load) => (JEST_PATHS.resolverAddon.test(path) || unseen(addonUse(path)), void load()),
     );
     onLookup(name => THIS_MACHINE.test(name) || unseen(`looks up ${name}`));
-    onTcpCall(['getAsyncId'], socket => this.#sockets.add(socket));
-    onTcpCall(['listen'], server => (this.#sockets.add(server), this.#servers.push(new WeakRef(server))));
+    onTcpCall(
+      ['getAsyncId'],
+      (_, __, handle) => this.#makers.has(handle) || this.#makers.set(handle, this.#job),
+    );
+    onTcpCall(['listen'], server => this.#servers.push(new WeakRef(server)));
     onTcpCall(['connect', 'connect6'], (_, [, address, port]) => {
       const isOwn =
         THIS_MACHINE.test(String(address)) &&
@@ -40,7 +44,8 @@ export class Outside {
     });
     onTcpCall(
       ['ref', ...TCP_WRITES],
-      socket => this.#sockets.has(socket) || unseen("uses an earlier file's connection"),
+      (_, __, handle) =>
+        (this.#makers.get(handle) ?? this.#job) === this.#job || unseen("uses an earlier file's connection"),
     );
     onPipeCall('bind', path => this.#pipes.add(path));
     onPipeCall('connect', path => this.#pipes.has(path) || unseen(`connects to ${path}`));
@@ -49,7 +54,8 @@ export class Outside {
   }
 
   begin(): void {
-    [this.#sockets, this.#servers] = [new WeakSet(), []];
+    this.#job++;
+    this.#servers = [];
     this.#pipes.clear();
   }
 }

@@ -21,6 +21,8 @@ import {type Step, Timeouts} from './timeouts';
 /** From one worker. An interval can throw or log for ever. */
 const MOST_LATE = 100;
 const MOST_HANDLES = 200;
+const CLOSING_TURNS = 10;
+const nextTurn = setImmediate;
 
 /** A heap snapshot knows only the name that a class has in the source. This is `SANDBOX_MARK`. */
 class JestAbortSandboxMark {}
@@ -173,6 +175,12 @@ export class Probes {
   makerOfCallback(): Origin | undefined {
     const made = attempt(() => this.#handles?.makerOfCallback());
     return made && {file: made.file, test: made.test};
+  }
+
+  /** A socket that is closing needs a few turns of the event loop, and is no work left running. */
+  async letClose(file: string): Promise<void> {
+    for (let turns = CLOSING_TURNS; turns > 0 && attempt(() => this.#handles?.hasWork(file)); turns--)
+      await new Promise(resolve => nextTurn(resolve));
   }
 
   /** The job has ended. */

@@ -50,8 +50,10 @@ export class MemoryGuard {
 
   #decide(slot: number): 'replace' | 'idle' | undefined {
     const slots = [...new Set([...this.#open, ...this.#samples.keys()])];
+    // A worker that is still starting will be about as large as this one was after its first file.
+    const fresh = this.#samples.get(slot)?.[0]?.bytes ?? 0;
     const sizeOf = (id: number): number =>
-      Math.max(this.rssOf(id), this.#samples.get(id)?.at(-1)?.bytes ?? 0);
+      Math.max(this.rssOf(id), this.#samples.get(id)?.at(-1)?.bytes ?? fresh);
     const total = slots.reduce((sum, id) => sum + sizeOf(id), 0);
     const growth = this.#growths.toSorted((a, b) => a - b)[this.#growths.length >> 1] ?? 0;
     if (total + growth * slots.length <= USABLE * this.limit) return undefined;

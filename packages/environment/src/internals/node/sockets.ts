@@ -23,12 +23,12 @@ export const TCP_WRITES = [
 /** Calls back with the socket or server, before each call of these methods on its TCP handle. */
 export function onTcpCall(
   names: readonly string[],
-  callback: (owner: object, args: unknown[]) => void,
+  callback: (owner: object, args: unknown[], handle: object) => void,
 ): void {
   for (const name of names)
     onCall(nodeBinding<{TCP: {prototype: object}}>('tcp_wrap')?.TCP?.prototype, name, (args, handle) => {
       const owner = ownerOf(handle);
-      if (owner !== handle) callback(owner, args);
+      if (owner !== handle) callback(owner, args, handle);
     });
 }
 
