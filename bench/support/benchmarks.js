@@ -92,6 +92,40 @@ const continued = (files, options) => async bench => {
   return `${(rest.ms / whole.ms).toFixed(2)} of the full run (${seconds([rest])} against ${seconds([whole])})`;
 };
 
+/** A run with a full result cache, after `change`, as a share of stock's. */
+const cached = (files, options, change) => async bench => {
+  const {stock, ours, dirs} = await bench.projects(files, {...options, abort: {resultCache: '.test-cache'}});
+  await ours(['-w2']);
+  let count = 0;
+  const changed = () => (new Project(dirs.ours).write(change(++count)), ours(['-w2']));
+  return share(bench, () => stock(['-w2']), changed);
+};
+
+/** What recording adds to a full run. */
+const recordingCost = (files, options) => async bench => {
+  const {ours} = await bench.projects(files, options);
+  const env = {JEST_ABORT_RESULT_CACHE: '.test-cache', JEST_ABORT_RESULT_CACHE_MODE: 'refresh'};
+  const [on, off] = await bench.rounds([env, {}].map(env => () => ours(['-w2'], {env, probe: 'memory'})));
+  const more = on.map(({ms}, index) => 100 * (ms / off[index].ms - 1));
+  return `${spread(more, 1)}% more time; worker ${peak(on, 'worker')} against ${peak(off, 'worker')}`;
+};
+
+/** A whole run in which all is kept, and the size of the cache. */
+async function deciding(bench) {
+  const {ours, dirs} = await bench.projects(workloads.layered(2000, 20_000), {
+    config: {transform: {}},
+    abort: {resultCache: '.test-cache'},
+  });
+  await ours(['-w2']);
+  const [runs] = await bench.rounds([() => ours(['-w2', '--reporters=summary'])], 3);
+  const cache = join(dirs.ours, '.test-cache');
+  const bytes = readdirSync(cache, {recursive: true}).reduce(
+    (sum, name) => sum + statSync(join(cache, name)).size,
+    0,
+  );
+  return `${seconds(runs)} for a run that keeps all; the folder takes ${(bytes / 1e6).toFixed(1)} MB`;
+}
+
 /** What storing coverage adds to a run with it, and the size of the run's folder. */
 const storedCoverage = (files, options) => async bench => {
   const {ours, without, dirs} = await bench.projects(files, options);
@@ -234,6 +268,12 @@ module.exports = {
   'probes-suite-node20': probesCost(workloads.suite(100, 50), ['-w2'], {node: 20}),
   'probes-components': probesCost(workloads.components(24), ['-w2'], COMPONENTS),
   'continue-components-x10': continued(workloads.components(240), COMPONENTS),
+  'cache-unchanged': cached(workloads.components(240), COMPONENTS, () => ({})),
+  'cache-one-leaf': cached(workloads.components(240), COMPONENTS, count => ({
+    'src/card0.js': `${workloads.components(1)['src/card0.js']} // ${count}`,
+  })),
+  'cache-recording': recordingCost(workloads.components(240), COMPONENTS),
+  'cache-large': deciding,
   'stored-coverage': storedCoverage(workloads.components(24), COMPONENTS),
   awaits: inTest('await null;', 1e6),
   timers: inTest('clearTimeout(setTimeout(Object, 1000));', 1e6),

@@ -114,3 +114,22 @@ test('shows the day', () => { render(h(DueCard)); screen.getByText('${id + 1}');
 test('moves it', () => { render(h(DueCard)); fireEvent.click(screen.getByText('Later')); screen.getByText('${id + 2}'); });`,
     ],
   ]);
+
+/** Packages of 100 modules each. A test file loads three of them. */
+exports.layered = (files, modules) => {
+  const packages = modules / 100;
+  const requires = names => names.map(name => `require('${name}');`).join('\n');
+  return {
+    ...filesOf(modules, id => {
+      const [owner, index] = [Math.floor(id / 100), id % 100];
+      const below = [2 * index + 1, 2 * index + 2].filter(next => next < 100).map(next => `./m${next}`);
+      return [[`p${owner}/m${index}.js`, `${requires(below)}\nexports.id = ${id};`]];
+    }),
+    ...filesOf(files, id => [
+      [
+        `tests/f${id}.test.js`,
+        `${requires([1, 7, 31].map(step => `../p${(id * step + Math.floor(id / packages)) % packages}/m0`))}\n${range(10).map(small).join('')}`,
+      ],
+    ]),
+  };
+};

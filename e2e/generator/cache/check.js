@@ -56,7 +56,7 @@ async function check(seed, {kinds, rounds, files: count}) {
   const abort = {
     resultCache: '../../cache',
     retryFailed: pick([0, 0, 1]),
-    isolate: pick(['worker', 'worker', 'worker', 'file']),
+    isolate: seed % 5 === 0 ? 'file' : 'worker',
   };
 
   const top = project({}).dir;

@@ -55,8 +55,9 @@ const KINDS = {
     }),
   }),
   optional: n => ({
-    use: `(() => { try { return require('./src/${n}'); } catch { return 'first'; } })()`,
-    layout: v => ({[`src/${n}.js`]: v === 'first' ? null : exporting(v)}),
+    use: `(() => { try { return require('./${n}/lib'); } catch { return 'first'; } })()`,
+    // Jest lists the folder, for a hint in its error.
+    layout: v => ({[`${n}/other.js`]: '', [`${n}/lib.js`]: v === 'first' ? null : exporting(v)}),
   }),
   exports: n => ({
     use: `require('${n}')`,

@@ -15,7 +15,12 @@ function batchOf(seed, index, size) {
   const order = seed => (shuffled ? ['--randomize', `--seed=${seed}`] : []);
   const [supervised, isolate] = [[], [], [true], [true, 'none']][index % 4];
   const setting = {
-    abort: {retryFailed: pick([0, 1, 1, 2]), flaky: pick(['fail', 'fail', 'pass']), isolate},
+    abort: {
+      retryFailed: pick([0, 1, 1, 2]),
+      flaky: pick(['fail', 'fail', 'pass']),
+      isolate,
+      resultCache: index % 2 ? 'lucks/cache' : undefined,
+    },
     flags: [pick(['-i', '-w2']), ...order(1)],
     supervised,
     kills: supervised && !isolate,
