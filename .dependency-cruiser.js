@@ -10,12 +10,12 @@ const MAY_IMPORT = {
 
 // And so they do inside a package: each folder may import only those before it.
 const FOLDERS = {
-  core: 'text system stacks findings formats protocol internals options verdicts causes messages run-folder stored-coverage recovery attempts',
+  core: 'text system stacks findings formats protocol internals options verdicts quarantine causes messages run-folder stored-coverage recovery attempts',
   environment: 'internals tracing inputs probes selection waiting recording standalone worker',
   runner:
     'internals config run-state plugins fixtures health scheduling inputs workers results files continuing run',
   reporter: 'runs summary html formats output patching',
-  cli: 'check status report postprocess run diagnose why',
+  cli: 'choosing check status history report postprocess run diagnose why quarantine',
 };
 
 function folderRules(name, folders) {

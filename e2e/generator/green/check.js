@@ -10,18 +10,45 @@ const byName = json => new Map(json.testResults.map(suite => [basename(suite.nam
 const isGreen = suite => suite.status !== 'failed';
 const verdictsOf = suite => suite.assertionResults.map(({title, status}) => `${status}: ${title}`).sort();
 
-async function runOurs(sources, {abort, flags, supervised, continued}) {
-  const options = {maxCrashes: 1e6, ...abort, ...(continued && {dir: 'state', continueFrom: 'state'})};
+/** Stock Jest's results, if the failures of tests with this title did not count. */
+function excusing(title, json) {
+  for (const suite of json.testResults) {
+    for (const test of suite.assertionResults)
+      if (test.title === title && test.status === 'failed') test.status = 'pending';
+    if (
+      !suite.message.includes('Test suite failed to run') &&
+      !suite.assertionResults.some(({status}) => status === 'failed')
+    )
+      suite.status = 'passed';
+  }
+  return json;
+}
+
+async function runOurs(sources, {abort, flags, supervised, continued, quarantined}) {
+  const tests = Object.keys(sources)
+    .filter(file => quarantined && file.includes('.test.'))
+    .map(file => ({file, test: quarantined, until: '2999-01-01'}));
+  const env = {QUARANTINED: quarantined};
+  const options = {
+    maxCrashes: 1e6,
+    quarantine: 'quarantine.json',
+    ...abort,
+    ...(continued && {dir: 'state', continueFrom: 'state'}),
+  };
   const made = project(
-    {...sources, '.gitignore': 'lucks\n*.json\n!package.json\nnode_modules\n'},
+    {
+      ...sources,
+      'quarantine.json': {version: 1, tests},
+      '.gitignore': 'lucks\n*.json\n!package.json\nnode_modules\n',
+    },
     {config: {...IN_ORDER, prettierPath: null}, abort: options},
   );
   if (continued) made.commit();
   const run = async given => {
     const args = ['--ci', '--json', '--outputFile=jest.json', ...given];
     return supervised
-      ? made.cli(['run', '--max-runs=200', '--', ...JEST, ...args])
-      : made.startJest(args).done;
+      ? made.cli(['run', '--max-runs=200', '--', ...JEST, ...args], {env})
+      : made.startJest(args, {env}).done;
   };
   if (continued) await run(continued.flags ?? flags);
   const before = Object.keys(sources).map(name => [name, made.lines(`lucks/${name}.log`).length]);
@@ -48,7 +75,7 @@ function faultsOf(name, stock, ours, {abort = {}, continued, kills}) {
   const died = notes.last.includes('died');
   const showsCrash = suite.assertionResults.some(({failureDetails = []}) => failureDetails[0]?.crash);
   const tries = stock.slice(0, 1 + (abort.retryFailed ?? 0));
-  const isPlain = !notes.all.includes('died') && !kills;
+  const isPlain = !notes.all.some(note => note.startsWith('died')) && !kills;
   const checks = {
     'green, though no try was': isGreen(suite) && !drawn.some(luck => isGreen(stock[luck])),
     'green after a crash': isGreen(suite) && died && abort.flaky !== 'pass',
@@ -57,6 +84,16 @@ function faultsOf(name, stock, ours, {abort = {}, continued, kills}) {
     'verdicts of no one try':
       isPlain && !continued && !tries.some(one => isDeepStrictEqual(verdictsOf(one), verdictsOf(suite))),
     'the report differs': isGreen(ours.report.get(name)) !== isGreen(suite),
+    'a quarantined failure is shown as passed':
+      isPlain &&
+      !continued &&
+      suite.assertionResults.some(
+        test =>
+          test.status === 'passed' &&
+          tries.every(one =>
+            one.assertionResults.every(({title, status}) => title !== test.title || status !== 'passed'),
+          ),
+      ),
     'the status is greener': !isGreen(suite) && (ours.status === 0 || ours.reportStatus === 0),
   };
   return Object.keys(checks).filter(fault => checks[fault]);
@@ -71,7 +108,14 @@ async function check(files, setting) {
     const flags = setting.flags.filter(flag => !/^-[iw]/.test(flag));
     const results = [];
     for (const luck of LUCKS)
-      results.push(byName((await plain.jest(['-i', '--ci', ...flags], {env: {LUCK: String(luck)}})).json));
+      results.push(
+        byName(
+          excusing(
+            setting.quarantined,
+            (await plain.jest(['-i', '--ci', ...flags], {env: {LUCK: String(luck)}})).json,
+          ),
+        ),
+      );
     return results;
   };
   const [stock, ours] = await Promise.all([runStock(), runOurs(sources, setting)]);

@@ -6,8 +6,8 @@ const LUCKS = [0, 1, 2, 3];
 const STEPS = {
   fail: at => `if (${at}) throw new Error('unlucky');`,
   mismatch: at => `expect(${at}).toMatchInlineSnapshot(\`false\`);`,
-  die: at => `if (${at}) luck.die();`,
-  exit: at => `if (${at}) luck.die('exit');`,
+  die: (at, isInTest) => `if (${at}) luck.die('', ${isInTest});`,
+  exit: (at, isInTest) => `if (${at}) luck.die('exit', ${isInTest});`,
   killJest: at => `if (${at}) await luck.killJest();`,
   // State that one test leaves for its neighbours, and for afterAll.
   push: () => 'users.push(1);',
@@ -30,9 +30,9 @@ module.exports = path => {
     note('luck ' + luck);
     return luck;
   };
-  const die = how => {
+  const die = (how, isInTest) => {
     if (process.env.LUCK) throw new Error('crash');
-    note('died');
+    note(isInTest && expect.getState().currentTestName === process.env.QUARANTINED ? 'died in quarantine' : 'died');
     if (how) process.exit(0);
     for (;;) process.kill(process.pid, 'SIGKILL');
   };
@@ -40,7 +40,7 @@ module.exports = path => {
   return {draw, die, killJest};
 };`;
 
-function randomFile(random, {deaths, kills}) {
+function randomFile(random, {deaths, kills, quarantined}) {
   const pick = list => list[Math.floor(random() * list.length)];
   const lucks = () => (random() < 0.5 ? [pick([0, 0, 1])] : LUCKS.filter(() => random() < 0.4));
   const maybe = (chance, names) => (random() < chance && names.length > 0 ? [[pick(names), lucks()]] : []);
@@ -62,17 +62,24 @@ function randomFile(random, {deaths, kills}) {
     split,
     load: maybe(split ? 0 : 0.1, ['fail']),
     afterAll: maybe(split ? 0 : 0.3, ['fail', ...(fatal.length > 0 ? ['die', 'diesOfState'] : [])]),
-    tests: Array.from({length: pick([2, 2, 3])}, test),
+    // A test that has crashed is left out of the next try, where stock Jest would run it.
+    tests: Array.from({length: pick([2, 2, 3])}, test).map(one =>
+      one.title === quarantined
+        ? {...one, steps: one.steps.filter(([name]) => !/push|killJest/.test(name))}
+        : one,
+    ),
   };
 }
 
 function sourceOf({split, load, afterAll, tests}) {
-  const body = steps =>
-    steps.map(([name, lucks]) => STEPS[name](`${JSON.stringify(lucks)}.includes(drawn)`)).join('\n');
+  const body = (steps, isInTest = false) =>
+    steps
+      .map(([name, lucks]) => STEPS[name](`${JSON.stringify(lucks)}.includes(drawn)`, isInTest))
+      .join('\n');
   const test = ({title, rows, steps}, index) =>
     rows
       ? `test.each(${split ? '[1, 2]' : 'drawn % 2 ? [1, 2] : [2, 1]'})('${title}', n => expect(n).toBe(1));`
-      : `test('${title}', async () => {\n${split ? `const drawn = luck.draw(${index});\n` : ''}${body(steps)}\n});`;
+      : `test('${title}', async () => {\n${split ? `const drawn = luck.draw(${index});\n` : ''}${body(steps, true)}\n});`;
   return [
     ...(split ? ['/** @abort-split test */'] : []),
     "const luck = require('./luck')(__filename);",

@@ -22,6 +22,7 @@ function batchOf(seed, index, size) {
       resultCache: index % 2 ? 'lucks/cache' : undefined,
     },
     flags: [pick(['-i', '-w2']), ...order(1)],
+    quarantined: index % 7 < 3 ? 'a' : undefined,
     supervised,
     kills: supervised && !isolate,
     continued: index % 3 === 1 && {flags: ['-w2', ...order(pick([1, 1, 2]))]},

@@ -2,7 +2,9 @@ import {Command, InvalidArgumentError, Option} from 'commander';
 import {lazy} from '#core/system';
 import {check} from './check/command';
 import {diagnose} from './diagnose/command';
+import {flaky} from './history/flaky-command';
 import {postprocess} from './postprocess/command';
+import {add, list, remove} from './quarantine/command';
 import {report} from './report/command';
 import type {RunOptions} from './run/command';
 import {status} from './status/command';
@@ -58,12 +60,46 @@ export function createProgram(): Command {
       new Option('--junit-classname <by>', "what a test case's classname is").choices(['test', 'file']),
     )
     .option('--fail', 'exit with 1 unless the whole run passed')
+    .option('--history <file>', 'say what this history knows of each failure, and add the run to it', path)
+    .option('--default-branch <name>', 'for --history; by default that of the repository')
     .argument('[dir...]', 'state folders; several are merged')
     .action(report);
 
   withOutputs(program.command('postprocess').option('--crash-log <file>', 'the crash log to read', path))
     .description('add logged crashes to existing reports')
     .action(postprocess);
+
+  program
+    .command('flaky')
+    .description('list the flaky and quarantined tests in a history')
+    .requiredOption('--history <file>', 'the file that report --history writes', path)
+    .option('--since <days>', 'how far to look back, such as 30d or 4w', days, 90)
+    .option('--json', 'print it as JSON')
+    .action(flaky);
+
+  const quarantine = program
+    .command('quarantine')
+    .description('edit the list of tests whose failure does not count');
+  const ofFile = (name: string, description: string): Command =>
+    quarantine
+      .command(name)
+      .description(description)
+      .option('--file <file>', 'the quarantine file; by default that of the config', path)
+      .option('--dir <dir>', 'the state folder');
+  const ofTest = (name: string, description: string): Command =>
+    ofFile(name, description)
+      .argument('[path...]', "the test's file, or part of its name")
+      .option('-t, --test-name-pattern <regex>', "matches the test's full name")
+      .option('--project <name>', "the test's project");
+  ofTest('add', 'quarantine one test of the latest run')
+    .option('--days <n>', 'for how long', wholeNumber, 30)
+    .addOption(new Option('--until <date>', 'its last day, as YYYY-MM-DD').conflicts('days'))
+    .option('--owner <text>', 'who is to fix it')
+    .option('--reason <text>', 'why it is flaky')
+    .option('--skip', 'do not run it at all')
+    .action(add);
+  ofTest('remove', "end one test's quarantine").action(remove);
+  ofFile('list', 'list the entries').action(list);
 
   program
     .command('diagnose')
@@ -95,4 +131,10 @@ function path(text: string): string {
 function wholeNumber(text: string): number {
   if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It must be a whole number of 1 or more.');
   return Number(text);
+}
+
+function days(text: string): number {
+  const [, count, unit] = /^([1-9]\d{0,3})([dw]?)$/.exec(text) ?? [];
+  if (!count) throw new InvalidArgumentError('It must be a number of days or weeks, such as 30d or 4w.');
+  return Number(count) * (unit === 'w' ? 7 : 1);
 }

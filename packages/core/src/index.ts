@@ -14,3 +14,4 @@ export * from './stacks';
 export * from './system';
 export * from './text';
 export * from './verdicts';
+export * from './quarantine';

@@ -11,3 +11,4 @@ export * from './runs/report';
 export * from './summary/crash-table';
 export * from './summary/job-summary';
 export {slashed} from './runs/paths';
+export * from './summary/troubles';

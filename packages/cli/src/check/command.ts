@@ -1,16 +1,10 @@
-import {spawnSync} from 'node:child_process';
 import type {Config} from '@jest/types';
 import {JEST_PATHS} from '#core/internals';
 import {hasOurRunner, projectName, projectOptions, recordsTests} from '#core/options';
 import {attempt} from '#core/system';
-import {lastLines, oneLine, plural, relativePath, UserError} from '#core/text';
-import {jestBinary} from '../jest-binary';
+import {oneLine, plural, relativePath} from '#core/text';
 import {foldersWithConfig} from './own-configs';
-
-interface Resolved {
-  configs: Config.ProjectConfig[];
-  globalConfig: Config.GlobalConfig;
-}
+import {resolveConfig} from './resolve-config';
 
 const WRAP =
   "export the root config as require('jest-abort/config').withAbort(config), or add runner: 'jest-abort/runner' to this project's own";
@@ -55,19 +49,4 @@ function problemOf(config: Config.ProjectConfig, globalConfig: Config.GlobalConf
   return projectOptions(config, globalConfig).isolate === 'none'
     ? "its tests run in Jest's own process. Remove isolate: 'none'"
     : undefined;
-}
-
-function resolveConfig(args: readonly string[], cwd = process.cwd()): Resolved {
-  const command = [jestBinary(cwd), ...args, '--showConfig'];
-  const {stdout, stderr, status} = spawnSync(process.execPath, command, {
-    cwd,
-    encoding: 'utf8',
-    maxBuffer: 2 ** 30,
-  });
-  // The config file may print too, before Jest's JSON or after it.
-  const json = /^\{\n {2}"configs"[^]*?^\}/m.exec(stdout.replaceAll('\r\n', '\n'))?.[0];
-  if (status !== 0 || !json)
-    throw new UserError(['Jest could not read its config.', ...lastLines(stderr, 20)].join('\n  '));
-  const resolved = JSON.parse(json) as Resolved;
-  return {...resolved, configs: [resolved.configs].flat()};
 }

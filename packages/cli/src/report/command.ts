@@ -7,27 +7,32 @@ import {
   crashTable,
   describeTotals,
   jobSummary,
+  listTroubles,
   mergeRuns,
   type Outputs,
   readRuns,
   type Report,
   resultOfRun,
   type RunReport,
+  troublesOf,
   writeAtomically,
   type WriteOptions,
   writeReports,
 } from '#reporter';
+import {useHistory} from '../history/use';
 import {mergeCoverage} from './coverage';
 
 export interface ReportOptions extends Outputs, WriteOptions {
   timings?: string;
   coverage?: string;
   fail?: boolean;
+  history?: string;
+  defaultBranch?: string;
 }
 
 export async function report(
   dirs: readonly string[],
-  {timings, coverage, fail, junitClassname, ...outputs}: ReportOptions,
+  {timings, coverage, fail, history, defaultBranch, junitClassname, ...outputs}: ReportOptions,
 ): Promise<void> {
   const runs = dirs.length > 0 ? runsIn(dirs) : readRuns();
   const merged = mergeRuns(runs);
@@ -39,6 +44,11 @@ export async function report(
     await mergeCoverage(runs, coverage, reason => merged.failures?.push(reason)).catch((error: unknown) =>
       problems.push(error),
     );
+  try {
+    if (history) useHistory(history, merged, runs, defaultBranch);
+  } catch (error) {
+    problems.push(error);
+  }
   writeReports(merged, {...outputs, junitClassname});
   addToJobSummary(room => jobSummary(merged, room));
   if (timings)
@@ -101,5 +111,20 @@ export function summaryOf(whole: Report): string {
   const findings = listFindings(whole.findings ?? []).map(
     ({text}) => `\n  ${plain(text).replaceAll('\n', '\n    ')}`,
   );
-  return `${[crashTable(whole), findings.length > 0 && `Findings:${findings.join('')}`, describeTotals(whole), ...failures].filter(Boolean).join('\n\n')}\n`;
+  const troubles = troublesOf(whole);
+  const parts = [
+    listTroubles(
+      'Failed:',
+      troubles.filter(({fails}) => fails),
+    ),
+    crashTable(whole),
+    listTroubles(
+      'Quarantined, so not failing the run:',
+      troubles.filter(({label}) => label === 'quarantined'),
+    ),
+    findings.length > 0 && `Findings:${findings.join('')}`,
+    describeTotals(whole),
+    ...failures,
+  ];
+  return `${parts.filter(Boolean).join('\n\n')}\n`;
 }

@@ -73,7 +73,8 @@ async function supervise(
     }
     const unfinished = found.some(({unfinished}) => unfinished);
     crashed ||= found.some(
-      ({crashes, cutOff, unfinished}) => crashes.length > 0 || (unfinished && cutOff.length === 0),
+      ({crashes, cutOff, unfinished}) =>
+        crashes.some(({quarantined}) => !quarantined) || (unfinished && cutOff.length + crashes.length === 0),
     );
 
     if (unfinished && round < maxRuns) {

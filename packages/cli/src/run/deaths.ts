@@ -2,8 +2,17 @@ import {rmSync} from 'node:fs';
 import {attribute, type Death, lastRecord} from '#core/causes';
 import type {Crash, Marker} from '#core/formats';
 import {rerunCommand} from '#core/messages';
+import {decisionOn} from '#core/quarantine';
 import {continuation, lostMarker, rebuildFiles, unloggedDeaths} from '#core/recovery';
-import {logCrash, logRun, readJobs, readStoredRun, type StoredJob, type StoredRun} from '#core/run-folder';
+import {
+  logCrash,
+  logRun,
+  quarantineOf,
+  readJobs,
+  readStoredRun,
+  type StoredJob,
+  type StoredRun,
+} from '#core/run-folder';
 import {fileKey, notice} from '#core/text';
 import {codeOf} from '#core/verdicts';
 import {howEnded, throughShell} from './child';
@@ -84,8 +93,13 @@ export async function logDeaths(
   const crashes = found
     .filter(crash => !cutOff.includes(crash))
     .map(crash => {
-      const {displayName} = jobs.find(({start}) => start.job === crash.job)?.start ?? {};
-      return {...crash, command: rerunCommand(crash, latest, displayName)};
+      const {start, records = []} = jobs.find(({start}) => start.job === crash.job) ?? {};
+      const tests = lastRecord(records, 'tests')?.tests.map(({titlePath}) => titlePath) ?? [];
+      return {
+        ...crash,
+        command: rerunCommand(crash, latest, start?.displayName),
+        ...decisionOn(crash, quarantineOf(run, crash), tests),
+      };
     });
   for (const crash of crashes) logCrash(crash, folder, latest.crashLog);
   for (const {path, pid} of markers) if (!leftBehind.includes(pid)) rmSync(path, {force: true});

@@ -1,18 +1,23 @@
+import {hasFailed} from '#core/attempts';
 import {distinctCrashes} from '#core/formats';
 import {describeActivity} from '#core/messages';
 import {findRun, readStoredRun} from '#core/run-folder';
 import {fullName, notice, oneLine} from '#core/text';
 import {codeOf} from '#core/verdicts';
-import {reportOfRun} from '#reporter';
+import {reportOfRun, troublesOf} from '#reporter';
+
+const SHOWN_FAILURES = 10;
 
 export function status(dir?: string): void {
   const run = readStoredRun(findRun(dir), notice);
   const {header, latest, live, finished, planned, reported} = run;
-  const {end, interrupted, failures = []} = reportOfRun(run, notice);
+  const report = reportOfRun(run, notice);
+  const {end, interrupted, failures = []} = report;
+  const failed = troublesOf(report).filter(({label}) => label === 'failed');
   const state = live
     ? `is running (pid ${latest.pid})`
     : !interrupted
-      ? `has ${failures.length > 0 ? 'failed' : 'finished'}`
+      ? `has ${failures.length > 0 || report.files.some(hasFailed) ? 'failed' : 'finished'}`
       : `was cut off${finished?.interruptedBy ? ` by ${finished.interruptedBy}` : ''}`;
   const running = run.markers.filter(
     marker => marker.status === 'running' && !run.crashes.some(({job}) => job === marker.job),
@@ -37,6 +42,10 @@ export function status(dir?: string): void {
         marker =>
           describeActivity(marker, end - Date.parse(marker.startedAt)) + (live || finished ? '' : ' or more'),
       ),
+    ),
+    ...section(
+      `Failed: ${failed.length}`,
+      failed.slice(0, SHOWN_FAILURES).map(({where, name}) => `${where} › ${name}`),
     ),
     ...section('Crashes:', logged(false)),
     ...section('Cut off:', logged(true)),

@@ -3,7 +3,7 @@ import type {Reuse} from '#core/formats';
 import {findRun, readStoredRun} from '#core/run-folder';
 import {groupBy} from '#core/system';
 import {duration, notice, oneLine, plural, UserError} from '#core/text';
-import {choiceOf} from '../diagnose/choice';
+import {choiceOf} from '../choosing/choice';
 
 const SHOWN_REASONS = 20;
 

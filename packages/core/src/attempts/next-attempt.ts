@@ -3,6 +3,7 @@ import {timeoutState} from '../findings/timeout';
 import type {AttemptReason} from '../formats/schemas';
 import type {Options} from '../options/table';
 import {type Plan, WHOLE_FILE} from '../protocol/plan';
+import {isQuarantined, type Quarantine, withQuarantine} from '../quarantine/excuse';
 import {inheritCrashes} from '../recovery/inherit';
 import {stopReason} from '../recovery/limits';
 import {planFor} from '../recovery/plan-job';
@@ -45,6 +46,7 @@ export interface AttemptPolicy extends Policy, Pick<Options, 'isolate'> {
   lateErrorsFail: boolean;
   /** The run has not used up its traced runs of timeouts. */
   mayTrace: boolean;
+  quarantine?: Quarantine;
 }
 
 /** What to run next. Null ends the try that is under way or, with none, the file. Pure. */
@@ -60,10 +62,10 @@ export function nextAttempt({tries, underWay}: History, policy: AttemptPolicy): 
     return own.length > 0 || mayRetryAfter(1, hadLateError) ? null : nextTrace(underWay, policy);
   }
 
-  const [chosen, last] = [chosenTry(tries), own.at(-1)];
+  const [chosen, last] = [chosenTry(tries, policy.quarantine), own.at(-1)];
   if (!chosen) return {reason: 'first', plan: WHOLE_FILE};
   if (!last || policy.retryFailed === 0) return null;
-  const {tests, error, hadLateError} = chosen.report;
+  const {tests, error, hadLateError} = withQuarantine(chosen.report, policy.quarantine);
   const isWanted =
     (error !== undefined || tests.some(isOrdinaryFailure)) && mayRetryAfter(own.length, hadLateError);
   return (isWanted && retryAfter(last, policy)) || nextTrace(chosen, policy);
@@ -86,11 +88,13 @@ function retryAfter({report, progress: earlier}: Try & Unsettled, policy: Attemp
 
 /** A timeout runs alone first. If it does not time out there, it runs after the tests before it. */
 function nextTrace({progress, timeouts, firstTest}: Unsettled, policy: AttemptPolicy): Attempt | null {
-  const timeout = timeouts.find(({tracedTry, testId}) =>
-    tracedTry
-      ? tracedTry.outcome !== 'timeout' && !tracedTry.replay && mayReplay(policy) && testId !== firstTest
-      : policy.mayTrace,
-  );
+  const timeout = timeouts
+    .filter(({test}) => !isQuarantined(policy.quarantine, test))
+    .find(({tracedTry, testId}) =>
+      tracedTry
+        ? tracedTry.outcome !== 'timeout' && !tracedTry.replay && mayReplay(policy) && testId !== firstTest
+        : policy.mayTrace,
+    );
   if (!timeout || policy.retries === 0 || policy.halted) return null;
   const {incidents, tests, scope} = progress;
   const {key, testId, ms, isConcurrent, tracedTry} = timeout;

@@ -1,24 +1,8 @@
 // Adds each finding that explains a failure to that failure's message.
 import {describeFinding, type Note, noteRuleOf} from '../findings/kinds';
-import type {FileReport, Verdict} from '../formats/schemas';
+import type {FileReport} from '../formats/schemas';
 import {titlePathOf} from '../verdicts/identity';
-
-/** Jest takes all from the first frame on for the stack, so the note goes before that. */
-export function withNote(stack: string, note: string): string {
-  const at = stack.search(/\n\s*at .*:\d+:\d+/);
-  return at < 0
-    ? `${stack}\n\n${note}`
-    : `${stack.slice(0, at).trimEnd()}\n\n${note}${stack.slice(at).replace(/^\n+/, '\n')}`;
-}
-
-/** `index` says which of its failures the note is about. */
-export const withTestNote = (test: Verdict, note: string, index = 0): Verdict => ({
-  ...test,
-  failureMessages: test.failureMessages.map((message, at) =>
-    at === index ? withNote(message, note) : message,
-  ),
-  notes: [...(test.notes ?? []), note],
-});
+import {withNote, withTestNote} from '../verdicts/notes';
 
 /** `used` has the notes that belong to one of the report's failures. */
 export function withNotes(report: FileReport, notes: readonly Note[]): {report: FileReport; used: Note[]} {

@@ -7,7 +7,7 @@ import {clip, oneLine} from '../text/plain';
 import {errorOfTry, isFlaky} from '../verdicts/details';
 import {sameTests, titlePathOf} from '../verdicts/identity';
 import {crashDetailOf, isOrdinaryFailure, wasCutOff} from '../verdicts/kinds';
-import {withTestNote} from './notes';
+import {withTestNote} from '../verdicts/notes';
 import {isGreen, ofThisRun, type Try} from './tries';
 
 type Flaky = FindingOf<'flaky'>;

@@ -1,6 +1,7 @@
 // A file is green only if one whole try of it was. Other tries add their crashes, and words.
 import {type Finding, type FindingOf, isNote} from '../findings/kinds';
 import type {FileReport, SnapshotSummary, Verdict} from '../formats/schemas';
+import {isQuarantined, type Quarantine, withQuarantine} from '../quarantine/excuse';
 import {NO_SNAPSHOTS} from '../recovery/finishing/save-snapshots';
 import {sameTests} from '../verdicts/identity';
 import {crashDetailOf, failedBy} from '../verdicts/kinds';
@@ -15,6 +16,7 @@ export interface OutcomeRules {
   flakyFails?: boolean;
   /** Jest was given -u, and so removes obsolete snapshots. */
   updatesSnapshots?: boolean;
+  quarantine?: Quarantine;
   /** Where this run's first try ran. */
   failedIn?: FindingOf<'flaky'>['failedIn'];
 }
@@ -32,7 +34,8 @@ export function outcomeOf<Given extends Try>(
   tries: readonly Given[],
   rules: OutcomeRules,
 ): FileOutcome<Given> {
-  const chosen = chosenTry(tries);
+  const {quarantine} = rules;
+  const chosen = chosenTry(tries, quarantine);
   if (!chosen) throw new Error('A file without a try has no outcome.');
   if (chosen.reason === 'earlier-run')
     return {chosen, report: {...chosen.report, kept: true, spans: []}, findings: []};
@@ -41,20 +44,29 @@ export function outcomeOf<Given extends Try>(
   const explained = withNotes(chosen.report, chosen.findings.filter(isNote));
   const others = own.filter(other => other !== chosen);
   const crashed = {...explained.report, tests: others.reduce(withCrashesOf, explained.report.tests)};
-  const {tests, flaky} = compareTries(crashed, tries, chosen, rules.failedIn);
+  const compared = compareTries(crashed, tries, chosen, rules.failedIn);
+  const {flaky} = compared;
+  const {tests, snapshot} = withQuarantine(
+    {
+      ...crashed,
+      tests: compared.tests,
+      snapshot: others.length > 0 ? snapshotCounts(own, chosen, rules) : crashed.snapshot,
+    },
+    quarantine,
+  );
   const failing = [
     ...own.flatMap(({findings}) => findings.filter(({level}) => level === 'fail')),
     ...(rules.flakyFails ? flaky : []),
-  ];
+  ].filter(({file, test}) => file !== crashed.file || !isQuarantined(quarantine, test));
   const entries = findingEntries(failing, crashed.file, rules.rootDir);
   const report: FileReport = {
     ...crashed,
     tests: entries.length > 0 ? [...tests, ...entries] : tests,
+    snapshot,
     ...(others.length > 0 && {
       spans: own.flatMap(({reason, report}) =>
         report.spans.map(span => (reason === 'retry' ? {...span, retry: true} : span)),
       ),
-      snapshot: snapshotCounts(own, chosen, rules),
       leftWork: own.some(({report}) => report.leftWork) || undefined,
     }),
   };

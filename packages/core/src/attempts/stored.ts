@@ -1,10 +1,11 @@
 // The tries of the files that a stored run began, and that Jest never got to report.
 import type {Warn} from '../formats/records';
 import type {FileReport} from '../formats/schemas';
+import type {Quarantine} from '../quarantine/excuse';
 import {verdictsOf} from '../recovery/finishing/verdicts';
 import {rebuildFiles, type RebuiltFile} from '../recovery/rebuild';
 import {failuresText, fileFrom} from '../run-folder/file-report';
-import {readJobs, type StoredJob, type StoredRun} from '../run-folder/read';
+import {quarantineOf, readJobs, type StoredJob, type StoredRun} from '../run-folder/read';
 import {fileKey} from '../text/names';
 import {fileNotRun} from '../verdicts/kinds';
 import {type FileOutcome, outcomeOf} from './outcome';
@@ -17,6 +18,7 @@ export interface Unreported {
   latest: RebuiltFile | undefined;
   /** `latest` had not ended. */
   isUnderWay: boolean;
+  quarantine: Quarantine;
 }
 
 export const unreportedJobs = ({folder, reported}: StoredRun, warn: Warn): StoredJob[] =>
@@ -32,14 +34,18 @@ export function unreportedFiles(run: StoredRun, jobs: readonly StoredJob[]): Map
         findings,
       }));
       const latest = rebuilt.get(key);
-      return [key, {tries, latest, isUnderWay: latest !== undefined && latest.retry >= tries.length}];
+      const quarantine = quarantineOf(run, (latest ?? tries[0]?.report) as FileReport);
+      return [
+        key,
+        {tries, latest, isUnderWay: latest !== undefined && latest.retry >= tries.length, quarantine},
+      ];
     }),
   );
 }
 
 /** Its outcome as far as it got. `stopped` says why its other tests did not run. */
 export function outcomeSoFar(
-  {tries, latest, isUnderWay}: Unreported,
+  {tries, latest, isUnderWay, quarantine}: Unreported,
   stopped: string,
   rootDir: string,
 ): FileOutcome {
@@ -53,10 +59,12 @@ export function outcomeSoFar(
           },
         ]
       : [];
-  const outcome = outcomeOf([...tries, ...last], {rootDir});
+  const outcome = outcomeOf([...tries, ...last], {rootDir, quarantine});
   const {tests, error} = outcome.report;
   const message = failuresText(tests, error === undefined ? [] : [error]);
-  return tries.length > 0 ? {...outcome, report: {...outcome.report, message}} : outcome;
+  return tries.length + quarantine.entries.length > 0
+    ? {...outcome, report: {...outcome.report, message}}
+    : outcome;
 }
 
 function reportSoFar(

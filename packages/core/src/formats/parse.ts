@@ -27,3 +27,10 @@ export function parseStored<T>(text: string, schema: z.ZodType<T>): Parsed<T> {
     .map(issue => [issue.path.join('.'), issue.message].filter(Boolean).join(': '));
   return {problem: problem.join('; '), newer: false};
 }
+
+/** Where JSON.parse failed. V8 gives a position, or quotes the text from ten characters before the fault. */
+export function positionOfFault(message: string, text: string): number {
+  const [, cut, quoted] = /, (\.\.\.)?"(.*)"(?:\.\.\.)? is not valid JSON/s.exec(message) ?? [];
+  if (quoted !== undefined) return cut ? text.indexOf(quoted) + 10 : 0;
+  return Number(/position (\d+)/.exec(message)?.[1] ?? text.length);
+}

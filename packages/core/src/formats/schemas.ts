@@ -97,6 +97,18 @@ const verdictSchema = z.looseObject({
 });
 
 /** What a stored verdict has beside Jest's fields. */
+export const quarantineEntry = z.object({
+  file: z.string(),
+  project: z.string().optional(),
+  /** Jest's full name. */
+  test: z.string(),
+  /** Its last day, in UTC. */
+  until: z.string(),
+  mode: z.enum(['run', 'skip']).optional(),
+  owner: z.string().optional(),
+  reason: z.string().optional(),
+});
+
 const testDetail = z.object({
   line: z.number().optional(),
   /** For a test that failed in some try: its console output, and the command that runs it again. */
@@ -106,6 +118,16 @@ const testDetail = z.object({
   earlierErrors: z.array(z.string()).optional(),
   /** What we have added to its `failureMessages`. */
   notes: z.array(z.string()).optional(),
+  /** The ids of the hooks that failed it, and how many of its snapshots did not match. */
+  failedHooks: z.array(z.string()).optional(),
+  unmatched: z.number().optional(),
+  /** Set while it is in quarantine. With an `error` it failed, and that does not count. */
+  quarantined: quarantineEntry
+    .pick({until: true, mode: true, owner: true, reason: true})
+    .extend({error: z.string().optional()})
+    .optional(),
+  /** For a failure, what `report --history` knows of it. */
+  history: z.enum(['new', 'flaky', 'default-branch']).optional(),
 });
 
 /** How a file spent its time, in milliseconds. */
@@ -211,6 +233,7 @@ export const journalSchema = z.discriminatedUnion('type', [
     standIn: z.boolean().optional(),
     /** A hook failed, so the test's body did not run. */
     unreached: z.boolean().optional(),
+    failedHooks: z.array(z.string()).optional(),
   }),
   z.object({
     type: z.literal('console'),
@@ -364,6 +387,8 @@ export const crashSchema = z.object({
   rootDir: z.string().optional(),
   /** What a plugin's `crash` hook returned, and the message that it set. */
   decision: z.enum(['retry', 'fail', 'skip']).optional(),
+  /** The decision to skip comes from the quarantine. */
+  quarantined: z.boolean().optional(),
   message: z.string().optional(),
   /** True when a further try follows. */
   retried: z.boolean().optional(),
@@ -510,6 +535,11 @@ export const runLogSchema = z.discriminatedUnion('type', [
     crashLog: z.string().optional(),
     /** What git had checked out. */
     commit: z.string().optional(),
+    branch: z.string().optional(),
+    /** It is one of watch mode's runs. */
+    watch: z.boolean().optional(),
+    /** The `quarantine` option, from the root directory. */
+    quarantine: z.string().optional(),
   }),
   z.object({type: z.literal('planned'), files: z.array(z.object({file: z.string(), project: z.string()}))}),
   z.object({type: z.literal('file'), report: fileReport}),
@@ -517,6 +547,8 @@ export const runLogSchema = z.discriminatedUnion('type', [
   z.object({type: z.literal('try'), report: fileReport, findings: z.array(findingSchema)}),
   z.object({type: z.literal('finding'), finding: findingSchema}),
   z.object({type: z.literal('fingerprint'), fingerprint}),
+  // The entries that were in force.
+  z.object({type: z.literal('quarantine'), entries: z.array(quarantineEntry)}),
   z.object({type: z.literal('reuse'), files: z.array(reuse)}),
   // A death that fails nothing, or not yet. It is kept out of the crash log.
   z.object({type: z.literal('death'), standing: z.enum(['doubted', 'overruled']), crash: crashSchema}),
@@ -605,6 +637,7 @@ export type Verdict = z.infer<typeof verdictSchema> & TestDetail;
 export type Fingerprint = z.infer<typeof fingerprint>;
 export type CacheIndex = z.infer<typeof cacheIndexSchema>;
 export type InputsRecord = z.infer<typeof inputsSchema>;
+export type QuarantineEntry = z.infer<typeof quarantineEntry>;
 export type Reuse = z.infer<typeof reuse>;
 export type PhaseTimes = z.infer<typeof phaseTimes>;
 export type CoverageRecord = z.infer<typeof coverageSchema>;

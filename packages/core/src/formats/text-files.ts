@@ -52,6 +52,11 @@ export function* readLines(path: string): Generator<[line: string, number: numbe
   if (pending.trim() !== '') yield [pending.trim(), number + 1];
 }
 
+export function encodingOf(path: string): Encoding {
+  const [start = Buffer.alloc(0)] = chunksOf(path, LIMITS.lines);
+  return sniff(start);
+}
+
 export function lineAt(text: string, position: number): number {
   let line = 1;
   for (let at = text.indexOf('\n'); at >= 0 && at < position; at = text.indexOf('\n', at + 1)) line++;

@@ -5,3 +5,4 @@ export * from './resolve';
 export * from './run-wide';
 export * from './table';
 export * from './value-types';
+export * from './project-name';

@@ -4,7 +4,6 @@ import type {Config} from '@jest/types';
 import {isCircus} from '../internals/jest-packages';
 import {attempt} from '../system/attempt';
 import {PACKAGES_DIR} from '../system/own-files';
-import {relativePath} from '../text/plain';
 import {type OptionSources, resolveOptions} from './resolve';
 import type {Options} from './table';
 
@@ -18,11 +17,6 @@ export const optionSources = (config: Config.ProjectConfig, {rootDir}: {rootDir:
   rootDir,
   projectRoot: config.rootDir,
 });
-
-/** The same on every machine, unlike Jest's own project id. */
-export function projectName(config: Config.ProjectConfig, {rootDir}: {rootDir: string}): string {
-  return config.displayName?.name ?? relativePath(rootDir, config.rootDir);
-}
 
 export const hasOurRunner = ({runner}: Config.ProjectConfig): boolean =>
   runner === 'jest-abort/runner' || isOurEntry(runner, 'runner/dist/index.js');

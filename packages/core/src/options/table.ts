@@ -120,6 +120,7 @@ export const OPTIONS = {
   /** Further tries of a file with an ordinary failure. */
   retryFailed: option(aWhole(0), 0, {affectsResults: false}),
   continueFrom: option(aFolder, undefined, {affectsResults: false, isPath: true, isRunWide: true}),
+  quarantine: option(aFile, undefined, {affectsResults: false, isPath: true, isRunWide: true}),
   resultCache: option(aFolder, undefined, {affectsResults: false, isPath: true, isRunWide: true}),
   resultCacheMode: option(oneOf('use', 'read', 'refresh'), 'use', {affectsResults: false, isRunWide: true}),
   /** In days. */

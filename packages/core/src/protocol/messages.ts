@@ -130,6 +130,8 @@ export interface JobSpec {
   /** A plugin has a `collected` hook, so the worker sends the list of the file's tests. */
   listsTests?: boolean;
   hasFixtures?: boolean;
+  /** The full names of the tests that a quarantine skips. */
+  skipped?: string[];
   /** False under `speedUps: 'off'`. */
   speedUps?: boolean;
   /** The kinds of finding to look for. A late error is looked for only where it is not to be a crash. */

@@ -73,6 +73,7 @@ export function crashConfirmedByAbsence(progress: Progress, attempt: JobResult):
 const asNew = (crash: Crash): Crash => ({
   ...crash,
   decision: undefined,
+  quarantined: undefined,
   message: undefined,
   retried: undefined,
   onlyToTrace: undefined,

@@ -165,8 +165,8 @@ export interface JobResult {
   serial: boolean;
   purpose?: JobPurpose;
   standIns?: readonly StandIn[];
-  /** What a plugin's `crash` hook returned for this job's crash. */
-  answer?: Pick<Crash, 'decision' | 'message'>;
+  /** What the quarantine or a plugin's `crash` hook says of this job's crash. */
+  answer?: Pick<Crash, 'decision' | 'message' | 'quarantined'>;
   records: readonly JournalRecord[];
   scope?: ReadonlySet<string>;
   ending:

@@ -157,7 +157,9 @@ export function stuckIds({crashes}: {crashes: readonly Crash[]}): string[] {
 function hasLeadToTest(incident: Incident, context: Context): boolean {
   const {kind, target, lead} = incident;
   const hypothesis = nextHypothesis(incident)?.lead;
-  if (!hypothesis || context.stopped || isDecided(incident)) return false;
+  // A quarantine must not excuse another test's work.
+  if (!hypothesis || context.stopped || (isDecided(incident) && !latestCrash(incident).quarantined))
+    return false;
   if (isConcurrent(incident)) {
     const canChoose = lead !== undefined || !wantsTrace(incident, context);
     return (

@@ -50,11 +50,14 @@ export function weighResults(kept: Finished | undefined, seen: Finished): Finish
 export const mayEndGreen = ({incidents}: Progress, policy: Policy): boolean =>
   incidents.every(incident => isExcused(incident, policy) || (isOpen(incident) && policy.flaky === 'pass'));
 
-/** Whether a file that may end green has yet to run whole. A skip by request leaves that to `resume`. */
+/** Whether a file that may end green has yet to run whole. A plugin's skip leaves that to `resume`. */
 export const owesWholeJob = (progress: Progress, policy: Policy): boolean =>
   progress.view !== 'whole' &&
   mayEndGreen(progress, policy) &&
-  (mayReplay(policy) || progress.incidents.every(incident => latestCrash(incident).decision !== 'skip'));
+  (mayReplay(policy) ||
+    progress.incidents.every(
+      incident => latestCrash(incident).decision !== 'skip' || latestCrash(incident).quarantined,
+    ));
 
 /** In a file that no crash fails, an earlier pass does not overrule a failure in its one whole job. */
 export function withLastFailures(progress: Progress, policy: Policy): Progress {

@@ -3,6 +3,7 @@ import {existsSync, readFileSync} from 'node:fs';
 import {dirname, join, resolve} from 'node:path';
 import {attempt} from '../system/attempt';
 
+const USUAL_DEFAULTS = ['main', 'master'];
 const HASH = /^[\da-f]{40,64}$/;
 
 const read = (...parts: string[]): string | undefined =>
@@ -22,6 +23,38 @@ export function checkedOutCommit(from: string): string | undefined {
       ?.split(' ')[0];
   const commit = !ref || !common || HASH.test(ref) ? ref : (read(common, ref) ?? packed());
   return [commit, process.env.GITHUB_SHA, process.env.CI_COMMIT_SHA].find(hash => hash && HASH.test(hash));
+}
+
+/** CI checks out a commit and names the branch. A fork's pull request may call its branch `main`. */
+export function checkedOutBranch(from: string): string | undefined {
+  const {
+    GITHUB_HEAD_REF: head,
+    GITHUB_REF_NAME,
+    CI_COMMIT_REF_NAME,
+    BITBUCKET_BRANCH,
+    CIRCLE_BRANCH,
+    BUILDKITE_BRANCH,
+  } = process.env;
+  const named = [
+    head && !USUAL_DEFAULTS.includes(head) && head,
+    GITHUB_REF_NAME,
+    CI_COMMIT_REF_NAME,
+    BITBUCKET_BRANCH,
+    CIRCLE_BRANCH,
+    BUILDKITE_BRANCH,
+  ];
+  return (
+    named.find(Boolean) || /^ref: refs\/heads\/(.+)/.exec(read(gitDirAbove(from) ?? from, 'HEAD') ?? '')?.[1]
+  );
+}
+
+/** The names that the default branch may have. */
+export function defaultBranches(from: string): string[] {
+  const ofOrigin = /^ref: refs\/remotes\/origin\/(.+)/.exec(
+    read(gitDirAbove(from) ?? from, 'refs/remotes/origin/HEAD') ?? '',
+  )?.[1];
+  const known = process.env.CI_DEFAULT_BRANCH || ofOrigin;
+  return known ? [known] : USUAL_DEFAULTS;
 }
 
 /** A submodule is part of the repository around it. */

@@ -162,19 +162,24 @@ interface Pruning {
   watching?: boolean;
 }
 
-/** Removes old runs, but keeps the latest of each package and shard for a week. */
+/** Removes old runs, but keeps the latest of each package and shard for a week. Watch mode's runs are counted apart. */
 export function pruneRuns(dir: string, {finished, watching}: Pruning = {}): void {
   const runs = attempt(() => listRuns(dir)) ?? [];
   const latest = new Set(
     new Map(
       runs
         .toReversed()
-        .map(run => [`${packageOf(run.folder, run.header)} ${run.header.shard?.shardIndex}`, run]),
+        .map(run => [
+          `${packageOf(run.folder, run.header)} ${run.header.shard?.shardIndex} ${run.header.watch}`,
+          run,
+        ]),
     ).values(),
   );
   let coverageBytes = 0;
-  for (const [index, run] of runs.entries()) {
+  const counts = {watch: 0, other: 0};
+  for (const run of runs) {
     const {folder, header} = run;
+    const index = counts[header.watch ? 'watch' : 'other']++;
     // Another run may be pruning it too.
     attempt(() => {
       coverageBytes += statSync(join(folder, COVERAGE), {throwIfNoEntry: false})?.size ?? 0;

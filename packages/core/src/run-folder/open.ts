@@ -9,7 +9,9 @@ import {
   PARTITION_VARIABLE,
   SUPERVISOR_VARIABLE,
 } from '../protocol/messages';
-import {checkedOutCommit} from './checkout';
+import {relativePath} from '../text/plain';
+import {checkedOutBranch, checkedOutCommit} from './checkout';
+import {isWatching} from './ending';
 import {isInDefaultPlace, openRun} from './files';
 import {describeLaunch} from './launch';
 import {joinSupervisor, supervisedRunId} from './supervision';
@@ -53,7 +55,15 @@ export function openJestRun(
   const folder = join(options.dir, runId);
   const jest = describeLaunch(globalConfig, config.cwd, options.commandPrefix);
   const header = {runId, rootDir, shard, jest, name: packageName(rootDir)};
-  openRun(folder, {...own, ...header, crashLog: options.crashLog, commit: checkedOutCommit(rootDir)});
+  openRun(folder, {
+    ...own,
+    ...header,
+    crashLog: options.crashLog,
+    commit: checkedOutCommit(rootDir),
+    branch: checkedOutBranch(rootDir),
+    watch: isWatching(globalConfig) || undefined,
+    quarantine: options.quarantine && relativePath(rootDir, options.quarantine),
+  });
   ignoreInGit(folder);
   if (supervised) joinSupervisor(process.env[SUPERVISOR_VARIABLE] ?? '', folder, options);
   if (options.crashLog) touch(options.crashLog);

@@ -11,12 +11,15 @@ import type {
   Fingerprint,
   JournalRecord,
   Marker,
+  QuarantineEntry,
   RecordOf,
   Reuse,
   RunHeader,
   RunRecord,
   UncountedDeath,
 } from '../formats/schemas';
+import {entriesFor} from '../quarantine/entries';
+import {decisionOn, type Quarantine} from '../quarantine/excuse';
 import {isAlive} from '../system/process-table';
 import {bareMessageOf, messageOf, UserError} from '../text/errors';
 import {fileKey} from '../text/names';
@@ -44,6 +47,8 @@ export interface StoredRun {
   fingerprint?: Fingerprint;
   /** Why each file ran or was kept, under `resultCache` or `continueFrom`. */
   reuse: Map<string, Reuse>;
+  /** The entries that were in force. */
+  quarantine: QuarantineEntry[];
   markers: Array<Marker & {path: string}>;
   /** Jest's process still exists. */
   alive: boolean;
@@ -72,6 +77,7 @@ type LogFacts = Pick<
   | 'cutOff'
   | 'fingerprint'
   | 'reuse'
+  | 'quarantine'
 >;
 
 export function readStoredRun(folder: string, warn: Warn): StoredRun {
@@ -81,6 +87,7 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
     reported: new Map(),
     tries: new Map(),
     reuse: new Map(),
+    quarantine: [],
     uncounted: [],
     cutOff: [],
     failures: [],
@@ -120,6 +127,9 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
           configs: {...log.fingerprint?.configs, ...record.fingerprint.configs},
         };
         break;
+      case 'quarantine':
+        log.quarantine = record.entries;
+        break;
       case 'reuse':
         for (const one of record.files) log.reuse.set(fileKey(one), {...log.reuse.get(fileKey(one)), ...one});
         break;
@@ -151,10 +161,21 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
         return [];
       }
     });
-  const crashes = existsSync(join(folder, CRASH_LOG)) ? readCrashLog(join(folder, CRASH_LOG), warn) : [];
+  const logged = existsSync(join(folder, CRASH_LOG)) ? readCrashLog(join(folder, CRASH_LOG), warn) : [];
+  // When a test ends Jest's own process, that logs the crash as it exits, with no runner to decide on it.
+  const crashes = logged.map(crash =>
+    headers.some(({pid}) => pid === crash.pid) && crash.phase === 'test'
+      ? {...crash, ...decisionOn(crash, quarantineOf(log, crash), [])}
+      : crash,
+  );
   const alive = !log.exit && latest.host === hostname() && isAlive(latest.pid, latest.started);
   return {...log, folder, header, latest, crashes, markers, alive, live: alive && !log.finished};
 }
+
+export const quarantineOf = (
+  {quarantine}: Pick<StoredRun, 'quarantine'>,
+  place: {file: string | null; project: string},
+): Quarantine => ({entries: entriesFor(quarantine, place), today: ''});
 
 /** The jobs in a run's journals, oldest first. */
 export function readJobs(

@@ -72,3 +72,18 @@ export function quoted(heading: string, lines: readonly string[]): string[] {
   const shown = lines.filter(line => line !== '');
   return shown.length > 0 ? [heading, ...shown.map(line => `  | ${line}`)] : [];
 }
+
+/** An error in one line. For a matcher, that is what it expected and received. */
+export function gistOf(error: string): string {
+  const [first = '', ...rest] = headOf(plain(error))
+    .map(line => line.trim())
+    .filter(Boolean);
+  const compared = rest.filter(line => /^(?:Expected|Received)[\w ]*: /.test(line)).slice(0, 2);
+  const words = compared.map(line =>
+    line.replace(
+      /^(\w)([\w ]*): +/,
+      (_, initial: string, more: string) => `${initial.toLowerCase()}${more} `,
+    ),
+  );
+  return clip(words.length === 2 ? words.join(', ') : first, 200);
+}

@@ -34,6 +34,7 @@ export class DetailCollector {
   readonly #output = new Map<string, string>();
   readonly #errors = new Map<string, string[]>();
   readonly #thrown = new Map<string, unknown>();
+  readonly #failures = new Map<string, Pick<TestDetail, 'failedHooks' | 'unmatched'>>();
 
   add(record: JournalRecord): void {
     switch (record.type) {
@@ -49,6 +50,11 @@ export class DetailCollector {
       }
       case 'result': {
         const {id, verdict, provisional} = record;
+        if (verdict.status === 'failed' && !provisional) {
+          const unmatched =
+            record.snapshots?.filter(({outcome}) => outcome === 'unmatched').length || undefined;
+          this.#failures.set(id, {failedHooks: record.failedHooks, unmatched});
+        }
         if (verdict.thrown && !provisional) this.#thrown.set(id, verdict.thrown);
         if (provisional) this.#errors.set(id, [...(this.#errors.get(id) ?? []), errorOfTry(verdict)]);
         else if (verdict.status !== 'failed' && !this.#errors.has(id)) this.#output.delete(id);
@@ -73,6 +79,7 @@ export class DetailCollector {
                 ? `${output.slice(0, MOST_CHARACTERS).replace(/[\ud800-\udbff]$/, '')}… [cut]`
                 : output,
           }),
+          ...this.#failures.get(id),
           ...(this.#errors.has(id) && {earlierErrors: this.#errors.get(id)}),
           ...(this.#thrown.has(id) && {thrown: this.#thrown.get(id)}),
         },
@@ -89,9 +96,12 @@ export function mergeDetails(first: JobDetails, later: JobDetails): JobDetails {
   return {tests, ms: first.ms ?? later.ms};
 }
 
+const OUR_FIELDS =
+  'line output command earlierErrors notes thrown failedHooks unmatched quarantined history'.split(' ');
+
 /** Only the fields that Jest knows. */
 export function withoutDetails(verdict: Verdict): Verdict {
   const bare = {...verdict};
-  for (const name of ['line', 'output', 'command', 'earlierErrors', 'notes', 'thrown']) delete bare[name];
+  for (const name of OUR_FIELDS) delete bare[name];
   return bare;
 }

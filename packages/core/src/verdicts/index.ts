@@ -5,3 +5,4 @@ export * from './kinds';
 export * from './snapshot-keys';
 export * from './stored';
 export * from './details';
+export * from './notes';

@@ -51,6 +51,10 @@ export function crashDetailOf({failureDetails}: {failureDetails?: unknown[]}): C
 /** The test did not crash, as far as is known: the run ended while it was running. */
 export const wasCutOff = ({crash}: CrashDetail): boolean => codeOf(crash) === 'cut-off';
 
+/** An extra verdict of ours, for something that is no test. */
+export const isEntry = (test: Verdict): boolean =>
+  test.line === undefined && test.ancestorTitles.length === 0 && /^\(.*\)$/s.test(test.title);
+
 /** A failure that is no crash. */
 export const isOrdinaryFailure = (test: Verdict): boolean => test.status === 'failed' && !crashDetailOf(test);
 

@@ -233,3 +233,13 @@ export function errorText(error: unknown): string {
   const text = stack || message;
   return typeof text === 'string' ? text : `thrown: ${inspect(error)}`;
 }
+
+/** As if these tests, by their full names, had been written with `test.skip`. */
+export function skipNamed(state: CircusState, names: readonly string[]): void {
+  const walk = ({children}: Circus.DescribeBlock, path: string[]): void => {
+    for (const child of children)
+      if (child.type !== 'test') walk(child, [...path, child.name]);
+      else if (child.mode !== 'todo' && names.includes(fullName([...path, child.name]))) child.mode = 'skip';
+  };
+  walk((state as Circus.State).rootDescribeBlock, []);
+}

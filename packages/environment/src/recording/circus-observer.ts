@@ -57,6 +57,7 @@ export class CircusObserver {
   readonly #tree: CircusTree;
   readonly #marker: MarkerState;
   readonly #unreached = new WeakSet<Test>();
+  readonly #failedHooks = new Map<Test, string[]>();
   readonly #snapshotUses = new Map<string, SnapshotUse[]>();
   /** Tests whose start or result circus is about to report. */
   readonly #unreported = {start: [] as Test[], result: [] as Test[]};
@@ -105,6 +106,7 @@ export class CircusObserver {
     const ended = event.name === 'hook_success' || event.name === 'hook_failure' ? event.hook : undefined;
     const hook = ended?.type === 'afterAll' ? this.#marker.hookId : undefined;
     this.#steps?.handle(event);
+    if (event.name === 'hook_failure') this.#noteFailedHook(event.hook, event.test);
     if (ended) this.#endHook(ended);
     else if ('test' in event && event.test) this.#handleTest(event.name, event.test);
     else if (event.name === 'hook_start') this.#startHook(event.hook);
@@ -182,6 +184,19 @@ export class CircusObserver {
     }
   }
 
+  /** A beforeAll hook fails each test under it. */
+  #noteFailedHook(hook: Hook, test: Test | undefined): void {
+    const tree = this.#tree;
+    const tests =
+      hook.type === 'beforeAll'
+        ? [...tree.infos.keys()].slice(...tree.blockOf(hook).range)
+        : test
+          ? [test]
+          : [];
+    for (const failed of tests)
+      this.#failedHooks.set(failed, [...(this.#failedHooks.get(failed) ?? []), tree.hookId(hook)]);
+  }
+
   #endHook(hook: Hook): void {
     if (isBlockHook(hook)) return this.#marker.setBlockHook(undefined);
     this.standIns.end(hook);
@@ -244,7 +259,9 @@ export class CircusObserver {
       provisional: provisional || undefined,
       standIn: this.standIns.covers(test) || undefined,
       unreached: this.#unreached.delete(test) || undefined,
+      failedHooks: this.#failedHooks.get(test),
     });
+    this.#failedHooks.delete(test);
     this.#snapshotUses.delete(id);
     log.probes?.endTest(id, verdict.status === 'failed' && !provisional);
     return !provisional;

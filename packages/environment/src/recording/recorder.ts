@@ -8,6 +8,7 @@ import {
   CircusTree,
   lastDefined,
   missingInTree,
+  skipNamed,
 } from '../internals/circus-tree';
 import {captureConsole} from '../internals/console-buffer';
 import {muteExits} from '../selection/muted-exits';
@@ -174,6 +175,7 @@ export class Recorder {
     const [job, places] = [this.job, this.#places];
     if (missing.length > 0) this.#fallback = new ReportObserver(log, marker, attachment.environment.global);
     else {
+      if (job.skipped?.length) skipNamed(state, job.skipped);
       const tree = new CircusTree(state, places, job.plan.known);
       this.observer = new CircusObserver({job, marker, wrapped, log, attachment, tree, places, snapshots});
     }

@@ -15,7 +15,7 @@ import {showTimeline} from '../html/show-timeline';
 import {showTotals} from '../html/show-totals';
 import {STYLE} from '../html/style';
 import {filesWithRunEntry} from '../runs/file-from';
-import {messageFor, type Report, type ReportFile, statusOf} from '../runs/report';
+import {describeQuarantine, messageFor, type Report, type ReportFile, statusOf} from '../runs/report';
 import {causeName, culpritName, recurrenceText} from '../summary/crash-table';
 import type {Entry, Patchable} from './format';
 
@@ -103,6 +103,8 @@ function pageTest(test: Verdict, printed?: string): PageTest {
     // A crash's message has its output.
     output: detail ? undefined : test.output && plain(test.output),
     tries: test.earlierErrors?.map(plain) ?? (isFlaky(test) ? [] : undefined),
+    history: test.history,
+    quarantine: test.quarantined && plain(describeQuarantine(test) ?? ''),
     cutOff: (detail && wasCutOff(detail)) || undefined,
     crash:
       !detail || wasCutOff(detail)

@@ -2,7 +2,7 @@
 import {z} from 'zod';
 import {hasFailed} from '#core/attempts';
 import {describeFinding} from '#core/findings';
-import {type FileReport, lineAt, type Verdict} from '#core/formats';
+import {type FileReport, lineAt, positionOfFault, type Verdict} from '#core/formats';
 import {stringify} from '#core/protocol';
 import {NO_SNAPSHOTS} from '#core/recovery';
 import {oneLine} from '#core/text';
@@ -45,7 +45,8 @@ export function* write(report: Report): Generator<string> {
     numPassedTestSuites: suites('passed', 'focused'),
     numPassedTests: totals.passed,
     numPendingTestSuites: suites('skipped'),
-    numPendingTests: totals.skipped + totals['not run'],
+    numPendingTests: totals.skipped + totals['not run'] + totals.quarantined,
+    numQuarantinedTests: totals.quarantined || undefined,
     numRuntimeErrorTestSuites: files.filter(file => file.error !== undefined).length,
     numTodoTests: totals.todo,
     numTotalTestSuites: files.length,
@@ -63,7 +64,7 @@ export function* write(report: Report): Generator<string> {
   ] of files.entries()) {
     yield `${index > 0 ? ',' : ''}{"assertionResults":[`;
     for (const [position, test] of tests.entries())
-      yield `${position > 0 ? ',' : ''}${stringify({...withoutDetails(test), earlierErrors: test.earlierErrors})}`;
+      yield `${position > 0 ? ',' : ''}${stringify({...withoutDetails(test), earlierErrors: test.earlierErrors, quarantined: test.quarantined, history: test.history})}`;
     const rest = {
       // Jest has this for the files that it measured nothing in.
       coverage: error !== undefined || statuses[index] === 'skipped' ? {} : undefined,
@@ -199,19 +200,14 @@ function parse(text: string): Stored {
     json = JSON.parse(text);
   } catch (error) {
     const {message} = error as Error;
-    throw new Error(`line ${lineAt(text, positionOf(message, text))}: ${oneLine(message)}`, {cause: error});
+    throw new Error(`line ${lineAt(text, positionOfFault(message, text))}: ${oneLine(message)}`, {
+      cause: error,
+    });
   }
   check(topSchema, json);
   // One at a time, so that zod's copies do not add up.
   (json as Stored).testResults.forEach((suite, index) => check(suiteSchema, suite, 'testResults', index));
   return json as Stored;
-}
-
-/** V8 gives a position, or quotes the text from ten characters before the fault. */
-function positionOf(message: string, text: string): number {
-  const [, cut, quoted] = /, (\.\.\.)?"(.*)"(?:\.\.\.)? is not valid JSON/s.exec(message) ?? [];
-  if (quoted !== undefined) return cut ? text.indexOf(quoted) + 10 : 0;
-  return Number(/position (\d+)/.exec(message)?.[1] ?? text.length);
 }
 
 function check(schema: z.ZodType, value: unknown, ...path: PropertyKey[]): void {

@@ -2,7 +2,7 @@ import type {Document, Element} from '@xmldom/xmldom';
 import type {FileReport, Verdict} from '#core/formats';
 import {clip, fullName, plain} from '#core/text';
 import {isFlaky, titlePathOf} from '#core/verdicts';
-import {messageFor, statusOf, totalsOf} from '../runs/report';
+import {describeQuarantine, messageFor, statusOf, totalsOf} from '../runs/report';
 
 export type Attributes = Record<string, string | number | undefined>;
 
@@ -15,7 +15,7 @@ export function countsOf(files: readonly FileReport[]): {
   skipped: number;
 } {
   const {passed, failed, ...others} = totalsOf(files);
-  const skipped = others.skipped + others.todo + others['not run'];
+  const skipped = others.skipped + others.quarantined + others.todo + others['not run'];
   const errors = files.filter(file => file.error !== undefined).length;
   return {tests: passed + failed + skipped + errors, failures: failed, errors, skipped};
 }
@@ -61,13 +61,14 @@ export function testCase(
   const status = statusOf(test);
   const message = messageFor(test);
   if (status === 'failed') created.appendChild(problem(document, 'failure', message));
-  else if (status !== 'passed') created.appendChild(element(document, 'skipped', {}, message));
+  else if (status !== 'passed')
+    created.appendChild(element(document, 'skipped', {message: describeQuarantine(test)}, message));
   for (const error of isFlaky(test) ? (test.earlierErrors ?? ['']) : []) {
     const flaky = element(document, 'flakyFailure', {message: firstLineOf(error), type: 'Error'});
     created.appendChild(flaky).appendChild(element(document, 'stackTrace', {}, error));
   }
   const {output} = test;
-  if (output && (status === 'failed' || isFlaky(test)))
+  if (output && (status === 'failed' || status === 'quarantined' || isFlaky(test)))
     created.appendChild(element(document, 'system-out', {}, output));
   if (status === 'passed' && message) created.appendChild(element(document, 'system-err', {}, message));
   return created;

@@ -2,7 +2,7 @@ import {z} from 'zod';
 
 const pageTest = z.object({
   path: z.array(z.string()),
-  status: z.enum(['passed', 'failed', 'skipped', 'todo', 'not run']),
+  status: z.enum(['passed', 'failed', 'skipped', 'todo', 'not run', 'quarantined']),
   ms: z.number().optional(),
   message: z.string().optional(),
   /** As Jest printed it, with its code frame. */
@@ -11,6 +11,10 @@ const pageTest = z.object({
   output: z.string().optional(),
   /** Set if it is flaky or was retried: the errors of its earlier tries, as far as they are known. */
   tries: z.array(z.string()).optional(),
+  /** For a failure, what a history knows of it. */
+  history: z.enum(['new', 'flaky', 'default-branch']).optional(),
+  /** The terms of its quarantine. */
+  quarantine: z.string().optional(),
   /** It failed only because the run ended around it. */
   cutOff: z.boolean().optional(),
   crash: z

@@ -62,7 +62,12 @@ export function mergeRuns(given: readonly RunReport[]): Report {
         findings.push(
           ...(run.findings ?? []).map(finding => ({...finding, file: posix.join(prefix, finding.file)})),
         );
-        return run.files.map((file): ReportFile => ({...file, file: posix.join(prefix, file.file), source}));
+        return run.files.map((file): ReportFile => ({
+          ...file,
+          file: posix.join(prefix, file.file),
+          source,
+          runId: run.runId,
+        }));
       }),
       ...holes,
     ];

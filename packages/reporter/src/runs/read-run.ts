@@ -8,7 +8,9 @@ import {notice} from '#core/text';
 import {fileNotRun} from '#core/verdicts';
 import {failuresOf, type Report} from './report';
 
-export interface RunReport extends Report, Pick<RunHeader, 'runId' | 'host' | 'name' | 'commit'> {
+export interface RunReport extends Report, Pick<RunHeader, 'runId' | 'host' | 'name' | 'commit' | 'branch'> {
+  /** Under `continueFrom`, a digest of each file that differed from the commit. */
+  changes?: Record<string, string>;
   /** Two commits of one tree have the same files. Known only under `continueFrom`. */
   tree?: string;
   shard?: RunHeader['shard'];
@@ -56,6 +58,8 @@ export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
     rootDir,
     commit: header.commit,
     tree: run.fingerprint?.tree,
+    changes: run.fingerprint?.changes,
+    branch: header.branch,
     start: Date.parse(header.at) || 0,
     end,
     interrupted,

@@ -1,6 +1,7 @@
 import {hasFailed, isGreen} from '#core/attempts';
 import type {Finding} from '#core/findings';
 import type {FileReport, Verdict} from '#core/formats';
+import {termsOf} from '#core/quarantine';
 import {plural} from '#core/text';
 import {type CrashDetail, crashDetailOf, isFlaky, isNotRun} from '#core/verdicts';
 
@@ -26,14 +27,18 @@ export interface Report {
 export interface ReportFile extends FileReport {
   /** In a merged report, the shard or package that the file came from. */
   source?: string;
+  runId?: string;
+  /** For a file with an `error`, what `report --history` knows of it. */
+  history?: Verdict['history'];
 }
 
-export type Status = 'passed' | 'failed' | 'skipped' | 'todo' | 'not run';
+export type Status = 'passed' | 'failed' | 'skipped' | 'todo' | 'not run' | 'quarantined';
 export type Totals = Record<Status, number>;
 
 export function statusOf(verdict: Verdict): Status {
   const {status} = verdict;
   if (status === 'passed' || status === 'failed' || status === 'todo') return status;
+  if (verdict.quarantined?.error !== undefined || verdict.quarantined?.mode === 'skip') return 'quarantined';
   return isNotRun(verdict) ? 'not run' : 'skipped';
 }
 
@@ -53,7 +58,7 @@ export function failuresOf(
 }
 
 export function totalsOf(files: readonly FileReport[]): Totals {
-  const totals: Totals = {failed: 0, 'not run': 0, skipped: 0, todo: 0, passed: 0};
+  const totals: Totals = {failed: 0, 'not run': 0, quarantined: 0, skipped: 0, todo: 0, passed: 0};
   for (const {tests} of files) for (const test of tests) totals[statusOf(test)]++;
   return totals;
 }
@@ -101,5 +106,16 @@ export function crashesOf({files}: Report): CrashedTest[] {
 
 /** A verdict's messages, or for a crash that was excused, what happened. */
 export function messageFor(test: Verdict): string {
-  return test.failureMessages.join('\n\n') || (crashDetailOf(test)?.message ?? '');
+  return test.failureMessages.join('\n\n') || (test.quarantined?.error ?? crashDetailOf(test)?.message ?? '');
 }
+
+/** Such as "Quarantined (@cache, until 2027-01-31): races with the clock." */
+export const describeQuarantine = ({quarantined}: Verdict): string | undefined =>
+  quarantined &&
+  `Quarantined (${termsOf(quarantined)})${quarantined.reason ? `: ${quarantined.reason}` : ''}.`;
+
+export const HISTORY_WORDS: Record<NonNullable<Verdict['history']>, string> = {
+  new: 'new',
+  flaky: 'known to be flaky',
+  'default-branch': 'also failing on the default branch',
+};

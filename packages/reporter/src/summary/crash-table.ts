@@ -41,7 +41,14 @@ function cellsOf({file, test, crash, recurrence}: CrashedTest): string[] {
     whole.length > NAME_WIDTH
       ? `${[...whole.slice(0, 2 * NAME_WIDTH)].slice(0, NAME_WIDTH - 1).join('')}…`
       : whole;
-  const excused = test.status === 'failed' ? '' : test.status === 'passed' ? ', so it passed' : ', skipped';
+  const excused =
+    test.status === 'failed'
+      ? ''
+      : test.status === 'passed'
+        ? ', so it passed'
+        : test.quarantined
+          ? ', quarantined'
+          : ', skipped';
   return [name, oneLine(causeName(crash)), recurrenceText(recurrence) + excused];
 }
 

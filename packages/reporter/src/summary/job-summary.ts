@@ -1,23 +1,12 @@
 // Markdown for a GitHub Actions job summary.
 import {appendFileSync, statSync} from 'node:fs';
 import {FINDING_KINDS, listFindings} from '#core/findings';
-import type {Verdict} from '#core/formats';
-import {FILE_ERROR} from '#core/run-folder';
 import {headOf} from '#core/stacks';
 import {messageOf, notice, oneLine, plain, wholeWords} from '#core/text';
-import {crashDetailOf, isFlaky, titlePathOf, wasCutOff} from '#core/verdicts';
 import {shardName} from '../runs/merge';
-import {
-  crashesOf,
-  describeTotals,
-  labelOf,
-  messageFor,
-  type Report,
-  type ReportFile,
-  resultOfRun,
-  statusOf,
-} from '../runs/report';
+import {crashesOf, describeTotals, HISTORY_WORDS, type Report, resultOfRun} from '../runs/report';
 import {describeCount} from './crash-table';
+import {type Trouble, troublesOf} from './troubles';
 
 /** GitHub drops a step's whole summary if it is over 1 MiB. Some is left for what the step adds later. */
 const MOST_BYTES = 900_000;
@@ -72,46 +61,14 @@ function fitting(heading: string, lines: readonly string[], total: number, room:
   );
 }
 
-interface Trouble {
-  label: string;
-  file: ReportFile;
-  test?: Verdict;
-}
-
-/** Crashes first, then failures, then flaky tests. */
-function troublesOf({files}: Report): Trouble[] {
-  const all = files.flatMap(file => [
-    ...(file.error === undefined ? [] : [{label: 'failed', file}]),
-    ...file.tests.flatMap(test => {
-      const crash = crashDetailOf(test);
-      const label = crash
-        ? wasCutOff(crash)
-          ? 'cut off'
-          : test.status === 'failed'
-            ? 'crashed'
-            : `crashed, ${statusOf(test)}`
-        : isFlaky(test)
-          ? 'flaky'
-          : statusOf(test);
-      return crash || label === 'flaky' || label === 'failed' ? {label, file, test} : [];
-    }),
-  ]);
-  const rank = ({label}: Trouble): number => ['failed', 'cut off', 'flaky'].indexOf(label);
-  return all.sort((a, b) => rank(a) - rank(b));
-}
-
-function rowOf({label, file, test}: Trouble): string {
-  const line = test?.line ?? test?.location?.line;
-  const error = test ? messageFor(test) || (test.earlierErrors?.[0] ?? '') : (file.error ?? '');
-  const command = test ? (crashDetailOf(test)?.crash.command ?? test.command) : file.command;
-  const name = test ? titlePathOf(test).join(' › ') : FILE_ERROR;
+function rowOf({label, name, where, error, command, history}: Trouble): string {
   const details = [
     headOf(error).find(text => text.trim() !== ''),
     // A command that was cut would run something else.
     command && command.length <= MOST_CHARACTERS ? command : undefined,
   ].flatMap(text => (text ? `  - ${span(text)}\n` : []));
   // A list, because a table would need each `|` escaped, even in a code span.
-  return `- **${label}** ${span(name)} in ${span(labelOf(file) + (line ? `:${line}` : ''))}\n${details.join('')}`;
+  return `- **${label}${history ? `, ${HISTORY_WORDS[history]}` : ''}** ${span(name)} in ${span(where)}\n${details.join('')}`;
 }
 
 // GitHub masks a secret by finding its exact text, so users' text goes in unchanged, as code that it cannot end.

@@ -1,7 +1,7 @@
 import {url as inspectorUrl} from 'node:inspector';
 import {inspect} from 'node:util';
 import type {Config} from '@jest/types';
-import {type Options, projectName, projectOptions, recordsTests} from '#core/options';
+import {numbered, type Options, projectName, projectOptions, recordsTests} from '#core/options';
 import {hasClass, liveParts, type RunMode, toGraph} from '#core/protocol';
 import {groupBy} from '#core/system';
 import {noticeOnce} from '#core/text';
@@ -57,7 +57,7 @@ export function describeProjects(
   return projects;
 }
 
-/** Projects that share a name are numbered, in an order that depends on neither the machine nor the order of the tests. */
+/** Projects that still share a name are numbered, in an order that depends on neither the machine nor the order of the tests. */
 function namesOf(
   configs: readonly Config.ProjectConfig[],
   globalConfig: Config.GlobalConfig,
@@ -75,7 +75,7 @@ function namesOf(
     inspect([testMatch, testRegex, roots, testEnvironment, setupFiles, setupFilesAfterEnv, globals]);
   for (const [name, same] of groupBy(configs, config => names.get(config)))
     for (const [index, config] of same.sort((a, b) => textOf(a).localeCompare(textOf(b), 'en')).entries())
-      if (index > 0) names.set(config, name ? `${name} (${index + 1})` : `project ${index + 1}`);
+      names.set(config, numbered(name ?? '', index + 1));
   return names;
 }
 

@@ -27,7 +27,7 @@ import {readCoverage} from '#core/stored-coverage';
 import {groupBy} from '#core/system';
 import {bareMessageOf, fileKey, notice, oneLine, plural, UserError} from '#core/text';
 import {isNotRun} from '#core/verdicts';
-import type {Assignment} from '../files/assignment';
+import {type Assignment, hasQuarantine} from '../files/assignment';
 import type {Answers} from '../inputs/answers';
 import {StoredInputs} from '../inputs/input-table';
 import {type Change, describeChanges} from '../inputs/questions';
@@ -37,7 +37,14 @@ import {differenceOf, takeFingerprint} from './fingerprint';
 import {Victims} from './leftovers';
 import {keyOf, refuse, restore, type Reusable} from './restore';
 
-const LEFT = ['had failed', 'had left work running', 'had other inputs', 'cut off', 'never started'] as const;
+const LEFT = [
+  'had failed',
+  'had left work running',
+  'had other inputs',
+  'had a quarantined test',
+  'cut off',
+  'never started',
+] as const;
 type Left = (typeof LEFT)[number];
 
 /** What the earlier run has of one file. `failed` is its try, if that was not green. */
@@ -175,6 +182,8 @@ function earlierTries(
     const key = keyOf(assignment, rootDir);
     const report = reports.get(key) ?? soFar.get(key);
     if (!report) return {found: runs('never started')};
+    if (isGreen(report) && (hasQuarantine(assignment) || report.tests.some(({quarantined}) => quarantined)))
+      return {found: runs('had a quarantined test')};
     const leftWork = report.leftWork || victims.mayBeOf(report);
     const earlier: Try = {
       reason: 'earlier-run',

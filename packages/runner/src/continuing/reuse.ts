@@ -12,7 +12,7 @@ import type {TransformLog} from '#core/protocol';
 import {CRASH_LOG} from '#core/run-folder';
 import {fileKey, notice, plural, relativePath, seconds} from '#core/text';
 import type {Project} from '../config/project';
-import type {Assignment} from '../files/assignment';
+import {type Assignment, hasQuarantine} from '../files/assignment';
 import {Answers} from '../inputs/answers';
 import {Recording} from '../inputs/recording';
 import {Root} from '../inputs/root';
@@ -95,7 +95,9 @@ export class ReuseOfResults {
         project: assignment.project.name,
       };
       const {found: continued, failed} = earlier.get(assignment) ?? {};
-      const found = cached.get(assignment) ?? continued ?? {cause: 'no earlier run could be used'};
+      const found = hasQuarantine(assignment)
+        ? {cause: 'it has a quarantined test'}
+        : (cached.get(assignment) ?? continued ?? {cause: 'no earlier run could be used'});
       if (!isKeepable(found)) {
         reasons.push({...place, ranBecause: found.cause, detail: found.detail});
         return failed ? {...assignment, tries: [failed]} : assignment;
@@ -114,7 +116,12 @@ export class ReuseOfResults {
     if (log.isRestart) return left;
     log.append({type: 'reuse', files: reasons});
     if (this.#cache && open.length > 0)
-      notice(describeCached([...cached.values()], all[0]?.project.options.resultCacheMode === 'refresh'));
+      notice(
+        describeCached(
+          open.map(one => (hasQuarantine(one) ? undefined : cached.get(one))),
+          all[0]?.project.options.resultCacheMode === 'refresh',
+        ),
+      );
     return left;
   }
 
@@ -188,7 +195,7 @@ export class ReuseOfResults {
 const isKeepable = (found: Reusable | undefined): found is Keepable =>
   found !== undefined && 'report' in found;
 
-function describeCached(all: readonly Reusable[], isRefresh: boolean): string {
+function describeCached(all: ReadonlyArray<Reusable | undefined>, isRefresh: boolean): string {
   const kept = all.filter(isKeepable);
   if (isRefresh)
     return `resultCacheMode is 'refresh', so ${all.length === 1 ? 'the file runs' : `all ${all.length} files run`}.`;

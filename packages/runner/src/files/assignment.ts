@@ -1,6 +1,7 @@
 import type {Test} from 'jest-runner';
 import type {Span} from '#core/formats';
 import type {JobSpec, Plan} from '#core/protocol';
+import {isInForce, type Quarantine} from '#core/quarantine';
 import type {Progress} from '#core/recovery';
 import type {Project} from '../config/project';
 import type {TryResult} from '../results/try-result';
@@ -10,6 +11,8 @@ export interface Assignment {
   test: Test;
   project: Project;
   rules?: FileRules;
+  /** Set if the quarantine file names any of its tests. */
+  quarantine?: Quarantine;
   /** Its tries in an earlier run, and in an earlier Jest process of this run. */
   tries?: TryResult[];
   /** Where its next try starts, if not with the whole file. */
@@ -17,6 +20,10 @@ export interface Assignment {
   /** Its result, if an earlier Jest process of this run has reported it. */
   reported?: TryResult;
 }
+
+/** Such a file is never kept. */
+export const hasQuarantine = ({quarantine}: Assignment): boolean =>
+  quarantine?.entries.some(entry => isInForce(entry, quarantine.today)) ?? false;
 
 export interface Start {
   plan: Plan | null;

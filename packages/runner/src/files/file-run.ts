@@ -19,6 +19,7 @@ import {describeChange} from '#core/internals';
 import {rerunCommand} from '#core/messages';
 import {levelsOf, type TestFile} from '#core/options';
 import {type JestChange, type LiveValueUse, type Plan, type TransformLog, WHOLE_FILE} from '#core/protocol';
+import type {Quarantine} from '#core/quarantine';
 import {countedKeys, limitReached, mergeProgress, NO_PROGRESS, snapshotNames} from '#core/recovery';
 import {logCrash} from '#core/run-folder';
 import type {Position} from '#core/stacks';
@@ -103,6 +104,10 @@ export class FileRun implements FilePlace {
     if (!reported && (start || this.nextAttempt()?.reason === 'first')) this.#beginTry(start);
   }
 
+  get quarantine(): Quarantine | undefined {
+    return this.assignment.quarantine;
+  }
+
   get isUnderWay(): boolean {
     return this.#open !== undefined;
   }
@@ -122,6 +127,7 @@ export class FileRun implements FilePlace {
       rootDir,
       flakyFails,
       updatesSnapshots: updateSnapshot === 'all',
+      quarantine: this.quarantine,
       failedIn,
     });
   }
@@ -185,7 +191,8 @@ export class FileRun implements FilePlace {
     this.#tries = [...this.#tries, ended];
     this.#open = undefined;
     this.#crashes.clear();
-    if (this.nextAttempt()) storeTry(ended, chosenTry(this.#tries) ?? ended, this, this.setting.log);
+    if (this.nextAttempt())
+      storeTry(ended, chosenTry(this.#tries, this.quarantine) ?? ended, this, this.setting.log);
   }
 
   get place(): TestFile {
@@ -225,6 +232,7 @@ export class FileRun implements FilePlace {
       retryFailed: this.setting.mayRetry ? (options.retryFailed ?? 0) : 0,
       lateErrorsFail: levelsOf(options).lateError === 'fail',
       mayTrace: this.setting.findings.mayTrace,
+      quarantine: this.quarantine,
       reloads: options.retries,
       coverage: this.setting.globalConfig.collectCoverage,
       listing:

@@ -5,6 +5,7 @@ import {type Finding, type FindingLevels, type FindingOf, KIND_NAMES} from '#cor
 import type {Crash, JournalRecord} from '#core/formats';
 import {levelsOf} from '#core/options';
 import {isSideJob, type JobReply, type JobSpec, type Plan, WHOLE_FILE} from '#core/protocol';
+import {decisionOn, isInForce} from '#core/quarantine';
 import {
   isFaithful,
   isOpen,
@@ -61,7 +62,7 @@ export class JobChain implements ChainResult {
   }
 
   specFor(plan: Plan): JobSpec {
-    const {test, file, project, split, start} = this.file;
+    const {test, file, project, split, start, quarantine} = this.file;
     // Once a chain has its share of tests, its further jobs are ordinary recovery and ask for no more.
     const asks = split !== undefined && this.share.ids.size === 0 && !isSideJob(plan.purpose);
     this.share.logOffset = 0;
@@ -78,6 +79,9 @@ export class JobChain implements ChainResult {
       listsTests: this.plugins.has('collected'),
       hasFixtures: Object.keys(project.options.fixtures).length > 0,
       speedUps: project.speedUps,
+      skipped: quarantine?.entries
+        .filter(entry => entry.mode === 'skip' && isInForce(entry, quarantine.today))
+        .map(({test}) => test),
       recordsInputs: this.file.recordsInputs,
       linger: start?.linger,
       heap: start?.heap,
@@ -144,9 +148,16 @@ export class JobChain implements ChainResult {
 
   async #withAnswer(attempt: JobResult): Promise<JobResult> {
     let answer: JobResult['answer'];
-    // There are two crashes if this one confirms a doubted death. The plugin's answer to the last one counts.
-    for (const crash of this.plugins.has('crash') ? this.#previewRecovery(attempt).crashes : [])
-      answer = crash.blamed.kind === 'suspects' ? undefined : await this.plugins.crash(crash);
+    const {quarantine} = this.file;
+    const {crashes = [], progress} =
+      quarantine || this.plugins.has('crash') ? this.#previewRecovery(attempt) : {};
+    const tests = progress?.tests?.map(({titlePath}) => titlePath) ?? [];
+    // There are two crashes if this one confirms a doubted death. The answer to the last one counts.
+    for (const crash of crashes)
+      answer =
+        crash.blamed.kind === 'suspects'
+          ? undefined
+          : {...(await this.plugins.crash(crash)), ...decisionOn(crash, quarantine, tests)};
     return {...attempt, answer};
   }
 

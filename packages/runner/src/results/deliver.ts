@@ -43,7 +43,7 @@ export function deliver(
 }
 
 function warnOfExcusedCrash(test: Verdict, file: string): void {
-  const detail = test.status === 'failed' ? undefined : crashDetailOf(test);
+  const detail = test.status === 'failed' || test.quarantined?.error ? undefined : crashDetailOf(test);
   if (!detail) return;
   const why =
     detail.crash.decision === 'skip' ? 'A plugin skipped it' : "It did not happen again, and flaky is 'pass'";

@@ -3,6 +3,7 @@ import type {Circus} from '@jest/types';
 import type {Test} from 'jest-runner';
 import type {Verdict} from '#core/formats';
 import type {TestCaseEvent} from '#core/protocol';
+import {isQuarantined, type Quarantine} from '#core/quarantine';
 import {groupBy} from '#core/system';
 import {crashDetailOf, withoutDetails} from '#core/verdicts';
 import type {Reporting} from './reporting';
@@ -19,6 +20,7 @@ export class FileEvents {
   constructor(
     private readonly test: Test,
     private readonly reporting: Reporting,
+    private readonly quarantine?: Quarantine,
   ) {}
 
   announce(): Promise<void> {
@@ -27,6 +29,9 @@ export class FileEvents {
 
   forward({event, id, payload}: TestCaseEvent): void {
     if (this.#sentBeforeMove.delete(event + id)) return;
+    // Whether its failure counts is known only with the file's outcome.
+    const {status, fullName} = payload as Named;
+    if (status === 'failed' && isQuarantined(this.quarantine, fullName)) return;
     this.#sent.push({event, id, text: textOf(event, payload as Named)});
     void this.reporting.emit(event, [this.test.path, payload as TestCaseResult & Circus.TestCaseStartInfo]);
   }

@@ -1,11 +1,11 @@
 // Puts a file's outcome into the form that Jest takes. It decides nothing.
 import type {AssertionResult, TestResult} from '@jest/test-result';
 import type * as MessageUtil from 'jest-message-util';
-import {type FileOutcome, withNote} from '#core/attempts';
+import type {FileOutcome} from '#core/attempts';
 import type {FileReport, Verdict} from '#core/formats';
 import {requireFromJest} from '#core/internals';
 import {oneLine, plain, plural, stackOf} from '#core/text';
-import {countsOf, crashDetailOf, isNotRun, thrownOf, withoutDetails} from '#core/verdicts';
+import {countsOf, crashDetailOf, isNotRun, thrownOf, withNote, withoutDetails} from '#core/verdicts';
 import {emptyResult, type FilePlace, type StockResult, type TryResult} from './try-result';
 
 /** `runErrors` are the run's own, for which Jest has no place but a file's result. */

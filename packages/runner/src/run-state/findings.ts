@@ -1,7 +1,6 @@
 import {type Finding, FINDING_KINDS, findingNotices} from '#core/findings';
 import {levelsOf} from '#core/options';
 import {announceFinding} from '#core/run-folder';
-import {notice} from '#core/text';
 import type {Project} from '../config/project';
 import type {RunLog} from './run-log';
 
@@ -59,12 +58,25 @@ export class Findings {
     this.#traced++;
   }
 
-  /** `forcedExit` says that a worker did not exit by itself. Whoever gives --forceExit knows of open handles. */
-  print(forcedExit: boolean, forceExitFlag: boolean): void {
+  /** For the run's last lines. `forcedExit` says that a worker did not exit by itself. Whoever gives --forceExit knows of open handles. */
+  notices(
+    forcedExit: boolean,
+    forceExitFlag: boolean,
+  ): Record<'failing' | 'excused' | 'worthKnowing', string[]> {
     const shown = this.#all.filter(({kind}) => kind !== 'openHandle' || !forceExitFlag);
+    const failing = new Set(shown.flatMap(({kind, level}) => (level === 'fail' ? kind : [])));
     const notices = findingNotices(shown);
-    if (forcedExit && !notices.some(({kind}) => kind === 'openHandle')) notice(FORCED_EXIT);
-    for (const {kind, text} of notices)
-      notice(forcedExit && kind === 'openHandle' ? `${FORCED_EXIT} ${text}` : text);
+    const textsOf = (isWanted: (kind: Finding['kind']) => boolean): string[] =>
+      notices.flatMap(({kind, text}) =>
+        !isWanted(kind) ? [] : forcedExit && kind === 'openHandle' ? `${FORCED_EXIT} ${text}` : text,
+      );
+    return {
+      failing: textsOf(kind => failing.has(kind)),
+      excused: textsOf(kind => !failing.has(kind) && kind === 'flaky'),
+      worthKnowing: [
+        ...(forcedExit && !notices.some(({kind}) => kind === 'openHandle') ? [FORCED_EXIT] : []),
+        ...textsOf(kind => !failing.has(kind) && kind !== 'flaky'),
+      ],
+    };
   }
 }

@@ -25,12 +25,14 @@ import {type Listeners, Reporting} from '../results/reporting';
 import {RunControl} from '../run-state/control';
 import {Findings} from '../run-state/findings';
 import {Interrupts} from '../run-state/interrupts';
+import type {QuarantineList} from '../run-state/quarantine';
 import {RunLog} from '../run-state/run-log';
 import {Dispatcher} from '../scheduling/dispatcher';
 import type {Rules} from '../scheduling/rules';
 import {hasGlobalSetup} from '../workers/in-band';
 import {WorkerKeeper} from '../workers/keeper';
 import {dropEarlySpare, dropSpare} from '../workers/spare';
+import {type Closing, printClosing} from './closing';
 import {HeldFiles} from './held-files';
 
 export interface RunRequest {
@@ -48,6 +50,7 @@ export interface RunSetup {
   assignments: readonly Assignment[];
   rules: Rules;
   plugins: Plugins;
+  quarantine: QuarantineList;
 }
 
 /** Builds the parts for one call from Jest, runs its files and cleans up. No part refers back to it. */
@@ -85,6 +88,8 @@ export class Run {
     this.#reporting = new Reporting(listeners, serial, speedUps, this.#control.fail);
     const log = (this.#log = RunLog.for(watcher, {...options, crashLog}, {config, globalConfig}));
     this.#findings = new Findings(log, projects);
+    if (setup.quarantine.inForce.length > 0)
+      log.append({type: 'quarantine', entries: setup.quarantine.inForce});
     for (const {markerFile, crashLog} of log.watching ? projects.map(project => project.options) : [])
       for (const path of [markerFile, crashLog]) if (path) hideFromWatcher(path);
     const reuse = (this.#reuse = ReuseOfResults.for(assignments, {
@@ -107,7 +112,7 @@ export class Run {
     };
     const left = reuse?.withEarlierTries() ?? assignments;
     this.#files = (log.header.supervised ? afterDeathOfJest(left, log.header) : left).map(
-      one => new FileRun(setting, one, new FileEvents(one.test, this.#reporting)),
+      one => new FileRun(setting, one, new FileEvents(one.test, this.#reporting, one.quarantine)),
     );
     this.#unreported = new Set(this.#files);
     this.#held = new HeldFiles(setting, this.#files, file => this.#report(file));
@@ -134,11 +139,21 @@ export class Run {
       failRun(bareMessageOf(ending.error));
       throw ending.error;
     }
-    this.#findings.print(
+    printClosing(this.#closing(), globalConfig);
+  }
+
+  #closing(): Closing {
+    const {quarantine} = this.setup;
+    const found = this.#findings.notices(
       this.#keepers.some(({forcedExit}) => forcedExit),
-      globalConfig.forceExit,
+      this.#globalConfig.forceExit,
     );
-    if (this.#reuse?.audit) notice(this.#reuse.audit);
+    return {
+      failing: [...found.failing, ...(this.#reuse?.audit ? [this.#reuse.audit] : [])],
+      excused: [...quarantine.excused, ...found.excused],
+      worthKnowing: [...found.worthKnowing, ...quarantine.warnings],
+      nextStep: undefined,
+    };
   }
 
   async #runAll(): Promise<void> {
@@ -181,6 +196,7 @@ export class Run {
         },
       );
     this.#reuse?.take(outcome);
+    this.setup.quarantine.take(outcome.report);
     file.forget();
     this.#unreported.delete(file);
     if (this.#unreported.size > 0 || !this.#fixtures) return emit([]);

@@ -7,6 +7,7 @@ import {describeProjects, type Project} from '../config/project';
 import type {Assignment} from '../files/assignment';
 import {loadPlugins} from '../plugins/load';
 import {Plugins} from '../plugins/plugins';
+import {QuarantineList} from '../run-state/quarantine';
 import {noteEmptyShards} from '../scheduling/empty-shards';
 import {Rules} from '../scheduling/rules';
 import {stepsOf, withoutDecisionHooks} from './experiment';
@@ -35,6 +36,10 @@ export async function runTests(request: RunRequest): Promise<void> {
 
   let assignments: Assignment[];
   const experiment = process.env[EXPERIMENT_VARIABLE];
+  const quarantine = new QuarantineList(
+    experiment ? undefined : (runWide.options.quarantine ?? projects[0]?.options.quarantine),
+    globalConfig.rootDir,
+  );
   if (experiment) {
     // A Jest that some test starts is no part of the experiment.
     delete process.env[EXPERIMENT_VARIABLE];
@@ -45,9 +50,16 @@ export async function runTests(request: RunRequest): Promise<void> {
       test,
       project: projectOf(test),
       rules: rules.forFile(test.path, projectOf(test)),
+      quarantine: quarantine.forFile(test.path, projectOf(test).name),
     }));
   }
   if (globalConfig.shard) await noteEmptyShards(tests, globalConfig);
   if (assignments.length > 0)
-    await new Run(request, {projects, assignments, rules, plugins: new Plugins(plugins)}).execute();
+    await new Run(request, {
+      projects,
+      assignments,
+      rules,
+      plugins: new Plugins(plugins),
+      quarantine,
+    }).execute();
 }

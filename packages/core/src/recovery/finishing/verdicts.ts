@@ -105,5 +105,5 @@ function crashToShow(incident: Incident): Crash {
   const latest = latestCrash(incident);
   const faithful = incident.crashes.findLast(({resumed, blamed}) => !resumed && blamed.key === incident.key);
   if (!faithful || (isSameDeath(faithful, latest) && faithful.phase === latest.phase)) return latest;
-  return latest.resumed ? {...faithful, decision: latest.decision} : latest;
+  return latest.resumed ? {...faithful, decision: latest.decision, quarantined: latest.quarantined} : latest;
 }

@@ -1,0 +1,3 @@
+// Tests whose failure does not count, for a while.
+export * from './entries';
+export * from './excuse';
