@@ -15,7 +15,7 @@ const FOLDERS = {
   runner:
     'internals config run-state plugins fixtures health scheduling inputs workers results files continuing run',
   reporter: 'runs summary html formats output patching',
-  cli: 'choosing check status history report postprocess run diagnose why quarantine',
+  cli: 'choosing check status history report postprocess run diagnose why quarantine slow',
 };
 
 function folderRules(name, folders) {

@@ -44,7 +44,7 @@ test('victim', () => { if (poisoned) ${SEGFAULT} });`,
   ]);
   expect(diagnoses[0].runs).toBeLessThanOrEqual(Math.log2(16) + 8);
   expect(diagnoses[0].native.problem).toBe('neither gdb nor lldb is installed');
-  expect(stderr).toContain('run 2 of at most 40, after 16 of 16 earlier steps: crashed');
+  expect(stderr).toContain('run 2 of at most 40, after 16 tests in 1 file: crashed');
   expect(subject.exists('__snapshots__')).toBe(false);
   expect(subject.runFolder()).toBe(runFolder);
   expect((await reproduce(subject, diagnoses[0].command)).stderr).toMatch(

@@ -141,3 +141,19 @@ test('--repeat gives the rate after a green run, and proves a fix', async () => 
   });
   expect((await made.cli(['diagnose', '--repeat', '3', '-t', 'nothing'])).status).toBe(2);
 });
+
+test.each([
+  [
+    'a test that others ran before',
+    "test('fills', () => {});\ntest('is empty', () => expect(1).toBe(0));",
+    true,
+  ],
+  ['the only test', "test('is empty', () => expect(1).toBe(0));", false],
+  ['a file that does not load', 'throw new Error();', false],
+])('the last line offers diagnose where it can help: %s', async (_, source, isOffered) => {
+  const {stderr} = await project({'a.test.js': source}, {config}).startJest().done;
+
+  expect(stderr.includes("To find out why: npx jest-abort diagnose a.test.js -t '^is empty$'\n")).toBe(
+    isOffered,
+  );
+});

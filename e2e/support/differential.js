@@ -25,10 +25,12 @@ const MEASURED = /^(?:duration|startAt|startedAt|startTime|endTime|memoryUsage)$
 const FOREIGN_FRAME = /\n +at (?!.*<root>).*/g;
 // This error is made in the runner's result callback, so its whole stack is the runner's.
 const EMPTY_FILE_FRAMES = /(at least one test\.\n)(?:\n +at .*)+/g;
-// We may add words: what a timeout was waiting for, and the list of flaky tests.
+// We may add words: what a timeout was waiting for, the list of flaky tests, the reason for a status and a next step.
 const TIMEOUT_NOTE =
   /\n\n *It (?:was (?:waiting|busy|starved)|ran beside other tests).*(?:\n *(?:\| |Awaited from|Other work|To leave that real|No socket|Still pending|Fake timers|Run again|It did not time).*)*/g;
 const FLAKY_LIST = /^jest-abort: \d+ flaky tests?\..*\n(?: {2}.*\n)*/m;
+const CLOSING_LINE =
+  /^jest-abort: Does it pass alone\?.*\n|\njest-abort: The exit status is .*\n(?:Attempted to log .*\n)?/gm;
 const COVERAGE_HASH = /"hash":"\w+"/g;
 
 /** For JSON. A file's coverage hash depends on its path. */
@@ -40,6 +42,7 @@ function normaliseText(text, dir) {
     .replace(EMPTY_FILE_FRAMES, '$1')
     .replace(TIMEOUT_NOTE, '')
     .replace(FLAKY_LIST, '')
+    .replace(CLOSING_LINE, '')
     .replace(/(Test results written to:).*/, '$1')
     .replace(/^(.{0,4}Time:).*/m, '$1')
     .replace(/\((?:[\d.]+ m?s, )?\d+ MB heap size\)/g, '(heap size)')

@@ -7,6 +7,7 @@ import {postprocess} from './postprocess/command';
 import {add, list, remove} from './quarantine/command';
 import {report} from './report/command';
 import type {RunOptions} from './run/command';
+import {slow} from './slow/command';
 import {status} from './status/command';
 import {why} from './why/command';
 
@@ -51,6 +52,13 @@ export function createProgram(): Command {
     .argument('[path...]', 'only these files or folders; without any, the reasons are grouped')
     .option('--dir <dir>', 'the state folder')
     .action(why);
+
+  program
+    .command('slow')
+    .description("say where the latest run's time went: imports, files, hooks and tests")
+    .argument('[dir...]', 'state folders; several are merged')
+    .option('--json', 'print it as JSON')
+    .action(slow);
 
   withOutputs(program.command('report'))
     .description('write reports from the latest run of each package')

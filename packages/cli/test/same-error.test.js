@@ -1,4 +1,4 @@
-const {isSameError} = require('../src/diagnose/failures');
+const {isSameError} = require('../src/diagnose/errors');
 
 const error = (words, line = 3) => `Error: ${words}\n    at Object.<anonymous> (/app/a.test.js:${line}:1)`;
 

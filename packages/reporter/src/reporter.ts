@@ -20,7 +20,7 @@ import {
   addToJobSummary,
   checkOutputs,
   crashTable,
-  failuresOf,
+  runFailuresOf,
   failureSummary,
   jobSummary,
   type Outputs,
@@ -95,7 +95,7 @@ class AbortReporter extends BaseReporter {
     if (results.runExecError) this.#reasons.push(plain(bareMessageOf(results.runExecError)).trim());
     try {
       const whole = this.#wholeRun(contexts) ?? this.#report(results);
-      const report = {...whole, failures: failuresOf(this.#reasons, undefined, whole.files)};
+      const report = {...whole, failures: runFailuresOf(this.#reasons, undefined, whole.files)};
       // `jest-abort run` prints it, after its last Jest.
       const table = supervisedId(this.#globalConfig, process.pid) ? '' : crashTable(report);
       if (table) this.log(`\n${table}\n`);
@@ -111,7 +111,7 @@ class AbortReporter extends BaseReporter {
   #amend(status: number | undefined): void {
     const report = this.#written;
     if (!report) return;
-    const failures = failuresOf(this.#reasons, status, report.files);
+    const failures = runFailuresOf(this.#reasons, status, report.files);
     const added = failures.filter(reason => !report.failures?.includes(reason));
     if (added.length === 0) return;
     addToJobSummary(() => failureSummary(added));

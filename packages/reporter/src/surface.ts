@@ -12,3 +12,4 @@ export * from './summary/crash-table';
 export * from './summary/job-summary';
 export {slashed} from './runs/paths';
 export * from './summary/troubles';
+export * from './summary/slowest';

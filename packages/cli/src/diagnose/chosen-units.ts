@@ -3,7 +3,7 @@ import type {StoredJob, StoredRun} from '#core/run-folder';
 import {fileKey, fullName} from '#core/text';
 import {titlePathOf} from '#core/verdicts';
 import type {Choice} from '../choosing/choice';
-import {testsOf, type Unit, withoutJournal} from './history';
+import {testsOf, type Unit, withoutJournal} from './units';
 
 /** Every chosen test of the run, whatever its verdict. */
 export function chosenUnits({reported}: StoredRun, jobs: readonly StoredJob[], choice: Choice): Unit[] {

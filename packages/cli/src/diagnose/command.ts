@@ -1,19 +1,18 @@
 import {join} from 'node:path';
 import type {JestLaunch} from '#core/formats';
-import {findRun, readJobs, readStoredRun} from '#core/run-folder';
+import {findRun, readJobs, readStoredRun, settingsHere} from '#core/run-folder';
 import {fileKey, notice, oneLine, plural, UserError} from '#core/text';
 import {choiceOf} from '../choosing/choice';
 import {chosenUnits} from './chosen-units';
-import {examineCrash} from './crash';
 import {describeDiagnosis, type Diagnosis} from './diagnosis';
+import {examine} from './examine';
 import {Experimenter} from './experimenter';
-import {examineFailure} from './failure';
-import {describeFailure, type FailureDiagnosis} from './failure-diagnosis';
-import {failuresOf} from './failures';
-import {casesOf, nameOf} from './history';
 import {describeLeak, diagnoseLeak} from './leak';
+import {relocated} from './relocate';
 import {describeRates, repeat} from './repeat';
-import {replay} from './replay';
+import {replay} from './reproduce';
+import {crashSubjects, failureSubjects, type Subject} from './subjects';
+import {Trials} from './trials';
 
 export interface DiagnoseOptions {
   dir?: string;
@@ -30,18 +29,22 @@ const MOST_FAILURES = 10;
 export async function diagnose(paths: readonly string[], options: DiagnoseOptions): Promise<void> {
   const {dir, json, maxRuns} = options;
   if (options.replay) return replay(options.replay);
-  const run = readStoredRun(findRun(dir), notice);
+  const stored = readStoredRun(findRun(dir), notice);
+  const run = relocated(stored);
   const {jest, rootDir, runId} = run.header;
   const choice = choiceOf(paths, options.testNamePattern, rootDir);
   const jobs = readJobs(run.folder, notice, () => true);
   const ordinary = jobs.filter(({start}) => !start.purpose);
-  const crashes = casesOf(run, jobs).filter(({job, name}) => choice.has(job.start.file, name));
-  const failed = failuresOf(run, ordinary).filter(unit => choice.has(unit.job.start.file, nameOf(unit).test));
+  const isChosen = ({job, name}: Subject): boolean => choice.has(job.start.file, name);
+  const crashes = crashSubjects(run, jobs).filter(isChosen);
+  const failed = failureSubjects(run, ordinary)
+    .filter(isChosen)
+    .map(failure => ({...failure, error: failure.error.replaceAll(stored.header.rootDir, rootDir)}));
   if (!jest && (run.crashes.length > 0 || failed.length > 0 || options.repeat))
     throw new UserError(`${run.folder} does not say how Jest was started, so nothing can be run again.`);
   const print = (text: string): unknown => json || process.stdout.write(`${text}\n\n`);
-  const printJson = (found: object): unknown =>
-    json && process.stdout.write(`${JSON.stringify({version: 1, runId, ...found}, null, 2)}\n`);
+  const printJson = (fields: object): unknown =>
+    json && process.stdout.write(`${JSON.stringify({version: 1, runId, ...fields}, null, 2)}\n`);
 
   if (jest && options.repeat) {
     const troubled = [
@@ -57,29 +60,32 @@ export async function diagnose(paths: readonly string[], options: DiagnoseOption
     return;
   }
 
-  let saved = 0;
-  const saveAs = (): string => join(run.folder, `reproduce-${++saved}.json`);
-  const diagnoses: Diagnosis[] = [];
-  for (const [index, subject] of crashes.entries()) {
-    notice(oneLine(`crash ${index + 1} of ${crashes.length}: ${subject.name} in ${subject.crash.file}`));
-    const diagnosis = await Experimenter.use(experimenter =>
-      examineCrash(subject, experimenter, maxRuns, saveAs()),
-    );
-    diagnoses.push(diagnosis);
-    print(describeDiagnosis(diagnosis));
-  }
-  const failures: FailureDiagnosis[] = [];
-  const taken = jest ? failed.slice(0, choice.narrows ? undefined : MOST_FAILURES) : [];
-  for (const [index, failure] of taken.entries()) {
-    const {file, test} = nameOf(failure);
-    notice(oneLine(`failure ${index + 1} of ${taken.length}: ${test === null ? '' : `${test} in `}${file}`));
-    const setting = {jest: jest as JestLaunch, rootDir, jobs: ordinary, maxRuns, saveAs: saveAs()};
-    const diagnosis = await Experimenter.use(experimenter =>
-      examineFailure(failure, {...setting, experimenter}),
-    );
-    failures.push(diagnosis);
-    print(describeFailure(diagnosis));
-  }
+  const taken = failed.slice(0, choice.narrows ? undefined : MOST_FAILURES);
+  const here = settingsHere({maxWorkers: 1, seed: 1});
+  const found: Diagnosis[] = [];
+  const examineAll = async (noun: string, subjects: readonly Subject[]): Promise<void> => {
+    for (const [index, subject] of subjects.entries()) {
+      const {name, job} = subject;
+      notice(
+        oneLine(
+          `${noun} ${index + 1} of ${subjects.length}: ${name === null ? '' : `${name} in `}${job.start.file}`,
+        ),
+      );
+      const saveAs = join(run.folder, `reproduce-${found.length + 1}.json`);
+      const diagnosis = await Experimenter.use(experimenter =>
+        examine(new Trials(subject, {jest: jest as JestLaunch, rootDir}, experimenter, maxRuns), {
+          run,
+          jobs: ordinary,
+          here,
+          saveAs,
+        }),
+      );
+      found.push(diagnosis);
+      print(describeDiagnosis(diagnosis));
+    }
+  };
+  await examineAll('crash', crashes);
+  await examineAll('failure', taken);
   if (failed.length > taken.length)
     notice(`${failed.length - taken.length} more failed. Choose among them with a path or -t.`);
   const kept = run.findings.filter(
@@ -94,7 +100,7 @@ export async function diagnose(paths: readonly string[], options: DiagnoseOption
     );
   const leak = choice.narrows ? undefined : await diagnoseLeak(run);
   if (leak) print(describeLeak(leak));
-  printJson({diagnoses, failures, leak});
+  printJson({diagnoses: found.slice(0, crashes.length), failures: found.slice(crashes.length), leak});
   if (!json && crashes.length + failed.length + kept.length === 0 && !leak)
     process.stdout.write(
       `The latest run had no crash and no failed or flaky test${choice.narrows ? ' that matches' : ''}.\n`,

@@ -1,7 +1,9 @@
 import {type ChildProcess, spawn} from 'node:child_process';
 import {existsSync, mkdtempSync, rmSync, writeFileSync} from 'node:fs';
-import {constants, tmpdir} from 'node:os';
+import {availableParallelism, constants, tmpdir} from 'node:os';
 import {join} from 'node:path';
+import {Worker} from 'node:worker_threads';
+import {posixLocale} from '#core/findings';
 import type {Crash, Experiment} from '#core/formats';
 import {EXPERIMENT_VARIABLE} from '#core/protocol';
 import {findRun, readJobs, readStoredRun, type StoredJob} from '#core/run-folder';
@@ -10,6 +12,7 @@ import {lastLines, messageOf, UserError} from '#core/text';
 import {jestBinary} from '../jest-binary';
 
 const KEPT_CHARACTERS = 256 * 1024;
+const BURNERS_PER_CORE = 4;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
 interface SpawnOptions {
@@ -18,6 +21,17 @@ interface SpawnOptions {
   /** A debugger's command line; the tests then run inside the process that it starts. */
   under?: readonly string[];
 }
+
+/** An undefined one is unset. */
+export const variablesFor = ({
+  timeZone,
+  locale,
+  ci,
+}: NonNullable<Experiment['settings']>): Record<string, string | undefined> => ({
+  ...(timeZone !== undefined && {TZ: timeZone}),
+  ...(locale !== undefined && {LC_ALL: posixLocale(locale)}),
+  ...(ci !== undefined && {CI: ci ? 'true' : undefined}),
+});
 
 /** Runs experiments through the project's own Jest, leaving its snapshots, reports and stored runs alone. */
 export class Experimenter {
@@ -82,7 +96,7 @@ export class Experimenter {
     experiment: Experiment,
     {show, under = []}: SpawnOptions,
   ): Promise<{output: string; dir: string}> {
-    const {jest, rootDir, steps} = experiment;
+    const {jest, rootDir, steps, beside = [], settings = {}, underLoad} = experiment;
     const dir = join(this.#folder, String(++this.#runs));
     writeFileSync(`${dir}.json`, JSON.stringify(experiment));
     const [program = '', ...args] = [
@@ -95,12 +109,16 @@ export class Experimenter {
         (arg, index) => !/^--runner(?:=|$)/.test(arg) && jest.args[index - 1] !== '--runner',
       ),
       `--runner=${entryPath('runner', 'index')}`,
-      ...['--ci', '--runInBand', '--bail=0', '--coverage=false', '--forceExit', '--detectOpenHandles=false'],
+      // With a memory limit, Jest never decides to run in-band.
+      ...(beside.length > 0 ? ['--maxWorkers=2', '--workerIdleMemoryLimit=1000GB'] : ['--runInBand']),
+      ...(settings.seed === undefined ? [] : [`--seed=${settings.seed}`]),
+      ...['--ci', '--bail=0', '--coverage=false', '--forceExit', '--detectOpenHandles=false'],
       ...['--reporters=default', '--testResultsProcessor=', '--runTestsByPath'],
-      ...new Set(steps.map(({file}) => join(rootDir, file))),
+      ...new Set([...steps, ...beside].map(({file}) => join(rootDir, file))),
     ];
     const env = {
       ...process.env,
+      ...variablesFor(settings),
       NODE_OPTIONS: process.env.NODE_OPTIONS ?? jest.nodeOptions,
       [EXPERIMENT_VARIABLE]: `${dir}.json`,
       JEST_ABORT_DIR: dir,
@@ -113,6 +131,10 @@ export class Experimenter {
       stdio: show ? 'inherit' : ['ignore', 'pipe', 'pipe'],
     });
     this.#child = child;
+    const burners = Array.from(
+      {length: underLoad ? BURNERS_PER_CORE * availableParallelism() : 0},
+      () => new Worker('for (;;);', {eval: true}),
+    );
     let output = '';
     for (const stream of [child.stdout, child.stderr])
       stream
@@ -124,7 +146,7 @@ export class Experimenter {
       );
       // Not 'close' alone: what the tests started may hold the pipes open.
       child.on('close', resolve).on('exit', () => setTimeout(resolve, 200));
-    });
+    }).finally(() => Promise.all(burners.map(burner => burner.terminate())));
     for (const stream of child.stdio) stream?.destroy();
     this.#child = undefined;
     return {output, dir};

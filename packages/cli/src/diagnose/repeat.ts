@@ -4,8 +4,8 @@ import type {StoredJob} from '#core/run-folder';
 import {headOf} from '#core/stacks';
 import {fileKey, fullName, notice, oneLine, plural} from '#core/text';
 import {Experimenter} from './experimenter';
-import {errorIn, hasFailure} from './failures';
-import {stepsFor, testsOf, testsRun, type Unit} from './history';
+import {errorIn, hasFailure} from './errors';
+import {stepsFor, testsOf, testsRun, type Unit} from './units';
 
 export interface Rate {
   file: string;

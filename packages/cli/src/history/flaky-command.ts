@@ -1,8 +1,7 @@
 // Lists the tests that a history shows to be flaky, and those in quarantine.
 import {existsSync} from 'node:fs';
-import {escapePattern} from '#core/messages';
 import {FILE_ERROR} from '#core/run-folder';
-import {groupBy, shellCommand} from '#core/system';
+import {escapePattern, groupBy, shellCommand} from '#core/system';
 import {clip, fullName, oneLine, plural, UserError} from '#core/text';
 import {labelOf} from '#reporter';
 import {type HistoryRun, readHistory} from './format';

@@ -1,6 +1,6 @@
 import {statSync} from 'node:fs';
 import {listFindings} from '#core/findings';
-import {checkedOutCommit, NoRun, readTimings, timingsText} from '#core/run-folder';
+import {checkedOutCommit, readTimings, timingsText} from '#core/run-folder';
 import {notice, oneLine, plain, plural} from '#core/text';
 import {
   addToJobSummary,
@@ -10,7 +10,6 @@ import {
   listTroubles,
   mergeRuns,
   type Outputs,
-  readRuns,
   type Report,
   resultOfRun,
   type RunReport,
@@ -19,6 +18,7 @@ import {
   type WriteOptions,
   writeReports,
 } from '#reporter';
+import {runsIn} from '../choosing/runs';
 import {useHistory} from '../history/use';
 import {mergeCoverage} from './coverage';
 
@@ -34,7 +34,7 @@ export async function report(
   dirs: readonly string[],
   {timings, coverage, fail, history, defaultBranch, junitClassname, ...outputs}: ReportOptions,
 ): Promise<void> {
-  const runs = dirs.length > 0 ? runsIn(dirs) : readRuns();
+  const runs = runsIn(dirs);
   const merged = mergeRuns(runs);
   merged.notes.forEach(note => notice(note));
   warnOfOtherCommits(runs);
@@ -87,23 +87,6 @@ function ago(time: number): string {
   return minutes < 48 * 60
     ? `${Math.floor(minutes / 60)} hours ago`
     : `${Math.floor(minutes / 1440)} days ago`;
-}
-
-/** A shard without files may store no run. The other shards list it as empty; any other gap is an error. */
-function runsIn(dirs: readonly string[]): RunReport[] {
-  const absent: NoRun[] = [];
-  const runs = dirs.flatMap(dir => {
-    try {
-      return readRuns(dir);
-    } catch (error) {
-      if (!(error instanceof NoRun)) throw error;
-      absent.push(error);
-      return [];
-    }
-  });
-  const empty = runs.reduce((most, {shard}) => Math.max(most, shard?.empty?.length ?? 0), 0);
-  if (absent.length > empty) throw absent[0] as NoRun;
-  return runs;
 }
 
 export function summaryOf(whole: Report): string {

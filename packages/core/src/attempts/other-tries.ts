@@ -23,11 +23,15 @@ export function compareTries(
   if (tries.length === 1 && !report.tests.some(isFlaky)) return {tests: report.tests, flaky};
   const addFlaky = (titlePath: string[], message: string, failed: Try | undefined): void => {
     const {file, project} = report;
-    const how: Pick<Flaky, 'passedBy' | 'failedIn'> = !failed
+    const how: Pick<Flaky, 'passedBy' | 'failedIn' | 'sharedWith'> = !failed
       ? {passedBy: 'retryTimes'}
       : failed.reason === 'earlier-run'
         ? {passedBy: 'continueFrom'}
-        : {passedBy: 'retryFailed', failedIn: failedIn && {...failedIn, after: changerOf(failed, titlePath)}};
+        : {
+            passedBy: 'retryFailed',
+            failedIn: failedIn && {...failedIn, after: changerOf(failed, titlePath)},
+            sharedWith: sharerOf(failed),
+          };
     const test = titlePath.length > 0 ? fullName(titlePath) : null;
     flaky.push({kind: 'flaky', file, project, test, titlePath, message: clip(message, 2000), ...how});
   };
@@ -86,6 +90,11 @@ export function compareTries(
 const changerOf = ({findings}: Try, titlePath: readonly string[]): string | undefined =>
   findings.flatMap(note =>
     note.kind === 'changedState' && isSameTitle(note.titlePath, titlePath) ? note.by : [],
+  )[0];
+
+const sharerOf = ({findings}: Try): Flaky['sharedWith'] =>
+  findings.flatMap(note =>
+    note.kind === 'neighbour' && note.had === 'socket' ? {other: note.other, address: note.address} : [],
   )[0];
 
 /** Tests of one title can change places between tries, so one of them has passed only if all have. */

@@ -41,7 +41,9 @@ export function outcomeOf<Given extends Try>(
     return {chosen, report: {...chosen.report, kept: true, spans: []}, findings: []};
 
   const own = ofThisRun(tries);
-  const explained = withNotes(chosen.report, chosen.findings.filter(isNote));
+  // A file that has failed alone as well needs no neighbour for that.
+  const notes = chosen.findings.filter(isNote).filter(({kind}) => kind !== 'neighbour' || own.length === 1);
+  const explained = withNotes(chosen.report, notes);
   const others = own.filter(other => other !== chosen);
   const crashed = {...explained.report, tests: others.reduce(withCrashesOf, explained.report.tests)};
   const compared = compareTries(crashed, tries, chosen, rules.failedIn);

@@ -1,7 +1,9 @@
 // A test that failed and then passed.
 import {headOf} from '../stacks/frames';
+import {diagnoseCommand} from '../system/shell';
 import {oneLine, plural} from '../text/plain';
 import {type Fields, fieldsOf, kindOf, nameOfTest} from './kind';
+import {describeSharing} from './neighbour';
 
 const fields = fieldsOf(z => ({
   /** Empty for a failure of the file. */
@@ -11,6 +13,8 @@ const fields = fieldsOf(z => ({
   passedBy: z.enum(['retryFailed', 'retryTimes', 'continueFrom']),
   /** Under `retryFailed`, where it failed. `after` is an earlier file whose change it was seen to meet. */
   failedIn: z.object({workerId: z.number(), beside: z.number(), after: z.string().optional()}).optional(),
+  /** A file that used the same server meanwhile. */
+  sharedWith: z.object({other: z.string(), address: z.string()}).optional(),
 }));
 
 export const flaky = kindOf(fields, {
@@ -19,10 +23,16 @@ export const flaky = kindOf(fields, {
   subject: ({titlePath}) => `${nameOfTest(titlePath)} is flaky`,
   describe(finding) {
     const error = headOf(finding.message).filter(line => line.trim() !== '');
-    return [oneLine(historyOf(finding)), ...error.map(line => `  | ${line}`)].join('\n');
+    const {file, test, sharedWith} = finding;
+    return [
+      oneLine(historyOf(finding)),
+      ...error.map(line => `  | ${line}`),
+      ...(sharedWith ? [oneLine(describeSharing(sharedWith.other, sharedWith.address))] : []),
+      `To look for the cause: ${diagnoseCommand(file, test)}`,
+    ].join('\n');
   },
   shown: {
-    heading: ({length}) => `${plural(length, 'flaky test')}. To look for the cause: npx jest-abort diagnose`,
+    heading: ({length}) => `${plural(length, 'flaky test')}.`,
   },
 });
 

@@ -4,4 +4,6 @@ export * from './kind';
 export * from './kinds';
 export * from './list';
 export {type StateChange} from './changed-state';
+export {describeSettings, differences, posixLocale, type Settings} from './other-settings';
+export {describeImport, type ImportCost} from './slow-import';
 export {timeoutState} from './timeout';

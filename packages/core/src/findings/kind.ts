@@ -38,8 +38,8 @@ export interface FindingKind<One, Level extends FindingLevel = FindingLevel> {
   together?: {keyOf(finding: One): unknown; describe(findings: readonly One[]): string};
   /** False for a finding that is only a warning, whatever the level of its kind. */
   canFail?(finding: One): boolean;
-  /** Where the terminal shows it: under the failure that it explains, or under a heading when the run ends. */
-  shown: NoteRule<One> | {heading(findings: readonly One[]): string};
+  /** Where the terminal shows it: under the failure that it explains, under a heading when the run ends, or as the reason for its status. */
+  shown: NoteRule<One> | {heading(findings: readonly One[]): string} | {asReason: true};
 }
 
 export interface NoteRule<One> {

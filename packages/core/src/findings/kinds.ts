@@ -1,14 +1,29 @@
 // The table of all kinds. Their schema, levels, variables and words follow from it. A run's last lines are in this order.
 import type {z} from 'zod';
 import {changedState} from './changed-state';
+import {exitCode} from './exit-code';
 import {flaky} from './flaky';
 import {commonFields, type FindingKind, type NoteRule, type WithFields, type Zod} from './kind';
 import {lateError} from './late-error';
 import {memory} from './memory';
+import {neighbour} from './neighbour';
 import {openHandle} from './open-handle';
+import {otherSettings} from './other-settings';
+import {slowImport} from './slow-import';
 import {timeout} from './timeout';
 
-const KINDS = {timeout, changedState, openHandle, lateError, memory, flaky};
+const KINDS = {
+  timeout,
+  changedState,
+  openHandle,
+  lateError,
+  memory,
+  flaky,
+  exitCode,
+  neighbour,
+  otherSettings,
+  slowImport,
+};
 
 type Kinds = typeof KINDS;
 export type FindingOf<Name extends keyof Kinds> = {

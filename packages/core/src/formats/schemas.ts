@@ -2,10 +2,12 @@
 import {z} from 'zod';
 import {handleFields} from '../findings/handles';
 import {findingSchemaFrom} from '../findings/kinds';
+import {settingsFields} from '../findings/other-settings';
 import {PHASES} from './phases';
 
 const version = z.literal(1);
 const findingSchema = findingSchemaFrom(z);
+const settings = z.object(settingsFields(z));
 const titlePath = z.array(z.string());
 const position = z.object({line: z.number(), column: z.number()});
 /** `limit` is the heap size at which the process dies. */
@@ -131,7 +133,27 @@ const testDetail = z.object({
 });
 
 /** How a file spent its time, in milliseconds. */
-const phaseTimes = z.object({load: z.number(), hooks: z.number(), tests: z.number()});
+const phaseTimes = z.object({
+  load: z.number(),
+  hooks: z.number(),
+  tests: z.number(),
+  /** The same time divided more finely. Transforming and importing are taken out of whichever phase they were in. */
+  parts: z
+    .object({
+      environment: z.number(),
+      transform: z.number(),
+      imports: z.number(),
+      hooks: z.number(),
+      tests: z.number(),
+    })
+    .optional(),
+  /** The dearest. None is part of another. `place` is the line that requires it. */
+  imports: z
+    .array(z.object({name: z.string(), ms: z.number(), modules: z.number(), place: z.string().optional()}))
+    .optional(),
+  /** The slowest, each with all its calls. `titlePath` is that of its describe block. */
+  slowHooks: z.array(z.object({type: z.string(), titlePath, ms: z.number(), calls: z.number()})).optional(),
+});
 
 const snapshotUse = z.object({
   name: z.string(),
@@ -547,6 +569,8 @@ export const runLogSchema = z.discriminatedUnion('type', [
   z.object({type: z.literal('try'), report: fileReport, findings: z.array(findingSchema)}),
   z.object({type: z.literal('finding'), finding: findingSchema}),
   z.object({type: z.literal('fingerprint'), fingerprint}),
+  // `sources` counts the files that Jest knows in each project.
+  z.object({type: z.literal('settings'), settings, sources: z.record(z.string(), z.number())}),
   // The entries that were in force.
   z.object({type: z.literal('quarantine'), entries: z.array(quarantineEntry)}),
   z.object({type: z.literal('reuse'), files: z.array(reuse)}),
@@ -560,20 +584,25 @@ export const runLogSchema = z.discriminatedUnion('type', [
   z.object({type: z.literal('exit'), at: z.string(), status: z.number()}),
 ]);
 
+const step = z.object({
+  ...place,
+  known: z.array(testInfoSchema).nullable(),
+  /** All of them, if absent. */
+  only: z.array(z.string()).optional(),
+});
+
 /** Some tests of some files, run in this order in one worker. */
 export const experimentSchema = z.object({
   version: z.literal(1),
   jest: jestLaunchSchema,
   rootDir: z.string(),
-  steps: z.array(
-    z.object({
-      file: z.string(),
-      project: z.string(),
-      known: z.array(testInfoSchema).nullable(),
-      /** All of them, if absent. */
-      only: z.array(z.string()).optional(),
-    }),
-  ),
+  steps: z.array(step),
+  /** What a second worker runs meanwhile. */
+  beside: z.array(step).optional(),
+  /** In place of this machine's own. */
+  settings: settings.pick({timeZone: true, locale: true, seed: true, ci: true}).partial().optional(),
+  /** Every core is kept busy meanwhile. */
+  underLoad: z.boolean().optional(),
   /** How long the last file may wait for timers and other work that tests left behind. */
   lingerMs: z.number(),
   /** Wait after the file has ended: before that, circus would catch what such work throws. */

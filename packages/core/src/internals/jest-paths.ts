@@ -9,5 +9,7 @@ export const JEST_PATHS = {
   resolverAddon: /[\\/]@unrs[\\/]resolver-binding-/,
   /** Jest's own sequencer, or the preset's, which shards as it does. */
   stockSequencer: /[\\/](?:test-sequencer[\\/]build[\\/]index|preset-sequencer)\.js$/,
+  /** What Jest itself loads into each file's sandbox. */
+  inSandbox: /node_modules[\\/](?:@jest[\\/]|jest-(?:circus|jasmine2|snapshot)[\\/]|source-map-support[\\/])/,
   configLoader: /node_modules[\\/](?:@jest[\\/]|jest-(?:config|util)[\\/])/,
 };

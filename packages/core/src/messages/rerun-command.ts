@@ -1,6 +1,6 @@
 import {join} from 'node:path';
 import type {Crash, JestLaunch, RunHeader} from '../formats/schemas';
-import {shellCommand} from '../system/shell';
+import {escapePattern, LONGEST_NAME, shellCommand, UNQUOTABLE} from '../system/shell';
 import {fullName} from '../text/names';
 import {oneLine, relativePath} from '../text/plain';
 
@@ -12,11 +12,6 @@ export interface Selection {
   names?: readonly string[];
   prefix?: boolean;
 }
-
-/** Of a longer name, only the start goes into a pattern. */
-const LONGEST_NAME = 200;
-/** What cmd or PowerShell would act on even inside double quotes. */
-const UNQUOTABLE = /[$%`!"]/g;
 
 /** The command that runs only what a crash is blamed on. `project` is its project's `displayName`. */
 export function rerunCommand(
@@ -95,13 +90,4 @@ export function jestCommand(
   if (folder === '') return command;
   const there = `cd ${shell([folder.startsWith('-') ? `./${folder}` : folder])} && ${command}`;
   return windows ? there : `(${there})`;
-}
-
-export function escapePattern(name: string, windows: boolean): string {
-  const spell = (char: string): string => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return name.replace(/[\\^$.*+?()[\]{}|%`!"\p{Cc}\p{Surrogate}]/gu, char => {
-    if (/["\p{Cc}\p{Surrogate}]/u.test(char) || (windows && char.search(UNQUOTABLE) === 0))
-      return spell(char);
-    return '%`!'.includes(char) ? char : `\\${char}`;
-  });
 }

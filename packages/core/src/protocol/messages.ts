@@ -243,6 +243,7 @@ export type WorkerMessage<Result> =
   | {type: 'reply'; reply: JobReply<Result>}
   | {type: 'unwritable'; problem: string}
   | {type: 'finding'; finding: Finding}
+  | ({type: 'address'} & AddressUse)
   /** After `end`: what keeps the process from exiting. A later list replaces an earlier one. */
   | {type: 'open-handles'; findings: Finding[]}
   | ({type: 'live-memory'} & LiveMemory)
@@ -250,6 +251,14 @@ export type WorkerMessage<Result> =
   | ({type: 'needs-main-process'} & LiveValueUse)
   /** The process is exiting without a crash, by itself or on request. */
   | {type: 'exiting'};
+
+/** The job has `connected` to an address, `listened` on it or was `refused` that, or a server has `closed`. */
+export interface AddressUse {
+  what: 'connected' | 'listened' | 'refused' | 'closed';
+  /** `host:port`, `port 3000` for a server, or the path of a Unix socket. */
+  address: string;
+  at: number;
+}
 
 /** A worker's `managedMemory` after a collection, and what each of its files has left changed. */
 export interface LiveMemory {

@@ -9,3 +9,5 @@ export * from './plans';
 export * from './read';
 export * from './supervision';
 export * from './timings';
+export * from './settings';
+export * from './time-spent';

@@ -3,6 +3,7 @@ import {existsSync, readdirSync} from 'node:fs';
 import {hostname} from 'node:os';
 import {join} from 'node:path';
 import type {Finding} from '../findings/kinds';
+import type {Settings} from '../findings/other-settings';
 import {schemas} from '../formats/parse';
 import {readCrashLog, readMarker, readRecords, type Warn} from '../formats/records';
 import type {
@@ -43,6 +44,9 @@ export interface StoredRun {
   uncounted: UncountedDeath[];
   /** What was running in workers when Jest's process died, and was then run again. */
   cutOff: Crash[];
+  settings?: Settings;
+  /** How many files Jest knew in each project. */
+  sources?: Record<string, number>;
   /** Only under `continueFrom`. */
   fingerprint?: Fingerprint;
   /** Why each file ran or was kept, under `resultCache` or `continueFrom`. */
@@ -75,6 +79,8 @@ type LogFacts = Pick<
   | 'failures'
   | 'findings'
   | 'cutOff'
+  | 'settings'
+  | 'sources'
   | 'fingerprint'
   | 'reuse'
   | 'quarantine'
@@ -126,6 +132,10 @@ export function readStoredRun(folder: string, warn: Warn): StoredRun {
           ...record.fingerprint,
           configs: {...log.fingerprint?.configs, ...record.fingerprint.configs},
         };
+        break;
+      case 'settings':
+        log.settings = record.settings;
+        log.sources = {...log.sources, ...record.sources};
         break;
       case 'quarantine':
         log.quarantine = record.entries;

@@ -23,11 +23,15 @@ export function timingsText(
   const whole = files.filter(file => file.end > file.start && !file.tests.some(isNotRun));
   const means = [...groupBy(whole, ({file}) => file)].map(
     ([file, runs]) =>
-      [file, Math.round(runs.reduce((sum, run) => sum + busyMs(run), 0) / runs.length)] as const,
+      [file, Math.round(runs.reduce((sum, run) => sum + warmMs(run), 0) / runs.length)] as const,
   );
   const sorted = [...new Map([...known, ...means])].sort(([a], [b]) => (a < b ? -1 : 1));
   return `${JSON.stringify({version: 1, files: Object.fromEntries(sorted)}, null, 2)}\n`;
 }
+
+/** Transforming falls to whichever file comes first, and so says nothing of the next run. */
+const warmMs = (report: FileReport): number =>
+  Math.max(0, busyMs(report) - (report.ms?.parts?.transform ?? 0));
 
 /** What the file would take without its crashes, hangs and retries. */
 function busyMs({spans: all, start, end, ms, tests}: FileReport): number {

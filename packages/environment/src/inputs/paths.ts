@@ -7,7 +7,8 @@ import {type Access, isAbsolutePath} from '../internals/node/file-access';
 import type {Lookup} from '../internals/runtime-hooks';
 
 // Taken now, before a test can mock them.
-export const {dirname, resolve} = {...path};
+// eslint-disable-next-line @typescript-eslint/unbound-method -- they use no `this`
+export const {dirname, resolve} = path;
 const {fileURLToPath} = url;
 const cwd = process.cwd.bind(process);
 

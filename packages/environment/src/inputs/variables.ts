@@ -26,7 +26,9 @@ export class WatchedVariables {
     env: NodeJS.ProcessEnv,
     private readonly note: (use: Use) => void,
   ) {
-    const handler: ProxyHandler<NodeJS.ProcessEnv> = {
+    const handler: {
+      [Trap in keyof ProxyHandler<object>]: OmitThisParameter<ProxyHandler<NodeJS.ProcessEnv>[Trap]>;
+    } = {
       get: (_, name) => (this.#touch(name, 'read', handler.get), env[name as string]),
       has: (_, name) => (this.#touch(name, undefined, handler.has), name in env),
       getOwnPropertyDescriptor: (_, name) => (

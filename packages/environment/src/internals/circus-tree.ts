@@ -80,6 +80,13 @@ export function discountTime(test: Test, from: number, to: number): void {
 
 export const isBlockHook = ({type}: Hook): boolean => type === 'beforeAll' || type === 'afterAll';
 
+export function titlePathOfHook(hook: Hook): string[] {
+  const titlePath: string[] = [];
+  for (let block = (hook as Circus.Hook).parent; block.parent; block = block.parent)
+    titlePath.unshift(block.name);
+  return titlePath;
+}
+
 const asTest = (test: Test): Circus.TestEntry => test as Circus.TestEntry;
 /** Circus keeps an error alone, or in a pair with the place of its test or hook. */
 const unpaired = (stored: unknown): unknown => (Array.isArray(stored) ? stored[0] : stored);

@@ -12,6 +12,7 @@ interface Runtime {
   _resolution?: {resolver?: object};
   _globalConfig?: Config.GlobalConfig;
   fileCache?: object;
+  executor?: object;
   jestGlobals?: {globalConfig?: Config.GlobalConfig};
 }
 
@@ -43,13 +44,37 @@ const LOOKUPS = {
   getModuleID: 1,
 };
 const seen = new WeakSet<object>();
+const onCreated: Array<(runtime: Runtime) => void> = [];
 
-export function watchRuntimes(listener: RuntimeListener): void {
+/** Calls back with each new runtime, before it has loaded anything. */
+function onRuntime(callback: (runtime: Runtime) => void): void {
+  if (onCreated.push(callback) > 1) return;
   const {prototype} = requireFromJest<{default: {prototype: object}}>('jest-runtime').default;
   wrapMethod(prototype, 'resetModules', (_, call, runtime) => {
-    if (!seen.has(runtime)) watchRuntime(runtime, listener);
+    if (!seen.has(runtime)) for (const created of onCreated) created(runtime);
     seen.add(runtime);
     return call();
+  });
+}
+
+export const watchRuntimes = (listener: RuntimeListener): void =>
+  onRuntime(runtime => watchRuntime(runtime, listener));
+
+/**
+ * Calls back with the module whose code runs from now on, or with null. The runtime notes that in a field as it enters
+ * and leaves each module. Watching the field adds no frame to any stack.
+ */
+export function onRunningModule(callback: (path: string | null) => void): void {
+  onRuntime(runtime => {
+    const [owner, field] = runtime.executor
+      ? [runtime.executor, 'currentlyExecutingManualMock']
+      : [runtime, '_isCurrentlyExecutingManualMock'];
+    if (Reflect.get(owner, field) !== null) return;
+    let running: string | null = null;
+    Object.defineProperty(owner, field, {
+      get: () => running,
+      set: (path: string | null) => callback((running = path)),
+    });
   });
 }
 

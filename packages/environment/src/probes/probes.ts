@@ -3,12 +3,14 @@ import {writeHeapSnapshot} from 'node:v8';
 import type {JestEnvironment} from '@jest/environment';
 import type {Finding, Handle, StateChange} from '#core/findings';
 import type {JournalRecord, Origin} from '#core/formats';
-import {type JobReply, type JobSpec, SANDBOX_MARK} from '#core/protocol';
+import {type AddressUse, type JobReply, type JobSpec, SANDBOX_MARK} from '#core/protocol';
 import {attempt} from '#core/system';
 import {fullName} from '#core/text';
+import {onExitCode} from '../internals/node/exit-code';
 import {activeHandles} from '../internals/node/handles';
 import {TimeoutLines} from '../tracing/timeout-lines';
-import type {UserCode} from '../tracing/user-code';
+import {framesFrom, type UserCode} from '../tracing/user-code';
+import {Addresses} from './addresses';
 import {ChangedState} from './changed-state';
 import {now} from './clocks';
 import {activeResources, Handles, type OpenHandle} from './handles';
@@ -41,6 +43,7 @@ export class Probes {
   readonly #unconfirmed = new Map<string, Finding>();
   #handles: Handles | undefined;
   #lateUse: LateUse | undefined;
+  #addresses: Addresses | undefined;
   #state: LeftState | undefined;
   #changes: ChangedState | undefined;
   #timeouts: Timeouts | undefined;
@@ -52,7 +55,9 @@ export class Probes {
 
   constructor(
     private readonly record: (record: JournalRecord) => void,
-    private readonly send: (finding: Finding) => void,
+    private readonly send: (
+      message: {type: 'finding'; finding: Finding} | ({type: 'address'} & AddressUse),
+    ) => void,
   ) {}
 
   get code(): UserCode {
@@ -77,6 +82,9 @@ export class Probes {
     this.#resourcesAtFirst ??= activeResources().length;
     if (this.#wants('timeout') || this.#wants('openHandle') || job.recordsInputs)
       this.#handles ??= new Handles(scene, this.#ownHandles);
+    if (this.#wants('neighbour'))
+      this.#addresses ??= new Addresses(use => this.send({type: 'address', ...use}));
+    this.#addresses?.reset(this.#wants('neighbour'));
     if (this.#wants('lateError') && !this.#catchesLateErrors) {
       this.#catchesLateErrors = true;
       catchLateErrors(
@@ -109,6 +117,7 @@ export class Probes {
         environment.global.console,
         runtime,
       );
+    if (this.#wants('exitCode')) attempt(() => onExitCode(environment.global.process, this.#noteExitCode));
     this.#changes?.attach(environment.global, job.file);
     // On a built-in, which lives as long as the sandbox: Jest empties the global object at a file's end.
     if (job.heap?.mark)
@@ -189,6 +198,7 @@ export class Probes {
     scene.running = undefined;
     this.#testsEnded = true;
     handles?.onImport.stop();
+    this.#addresses?.reset(false);
     if (heap?.snapshot) {
       writeFileSync(`${heap.snapshot}.maps`, JSON.stringify([...scene.code.mapPaths]));
       writeHeapSnapshot(heap.snapshot);
@@ -225,6 +235,14 @@ export class Probes {
     return this.#scene.job?.probes?.includes(kind) ?? false;
   }
 
+  /** Not for the journal: only the runner knows whether it matters. */
+  readonly #noteExitCode = (): void => {
+    if (!process.exitCode) return;
+    const moment = {...this.#scene.now(), frames: framesFrom(framesFrom, 30)};
+    const finding = {...this.#scene.placeOf(moment.file), ...this.#scene.makerOf(moment)};
+    this.send({type: 'finding', finding: {kind: 'exitCode', ...finding}});
+  };
+
   readonly #reportOnce = (finding: Finding): void => {
     const key = JSON.stringify(finding);
     if (this.#late.has(key) || this.#late.size >= MOST_LATE) return;
@@ -234,6 +252,6 @@ export class Probes {
 
   #report(finding: Finding): void {
     this.record({type: 'finding', finding});
-    this.send(finding);
+    this.send({type: 'finding', finding});
   }
 }

@@ -5,6 +5,7 @@ import {DetailCollector, type JobDetails} from '#core/verdicts';
 import type {InputRecorder} from '../inputs/input-recorder';
 import type {Probes} from '../probes/probes';
 import type {ExternalCalls} from '../tracing/external-calls';
+import type {LoadWatcher} from './load-watcher';
 import type {RecordWriter} from './record-writer';
 
 /** The part of a marker that changes while a file runs. */
@@ -35,6 +36,7 @@ export class JobLog {
   /** Only in a worker of ours. */
   externalCalls: ExternalCalls | undefined;
   probes: Probes | undefined;
+  loads: LoadWatcher | undefined;
   /** From the first job that wants its inputs recorded. */
   inputs: InputRecorder | undefined;
   /** How many have begun. */

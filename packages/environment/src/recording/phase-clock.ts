@@ -2,10 +2,12 @@ import type {PhaseTimes} from '#core/formats';
 import type {CircusEvent} from '../internals/circus-tree';
 import {now} from '../probes/clocks';
 
+type Phase = 'load' | 'hooks' | 'tests';
+
 /** Divides a job's time into loading, hooks and tests. The environment's teardown is none of them. */
 export class PhaseClock {
   readonly #ms: PhaseTimes = {load: 0, hooks: 0, tests: 0};
-  #phase: keyof PhaseTimes | undefined = 'load';
+  #phase: Phase | undefined = 'load';
   #since = now();
 
   handle({name}: CircusEvent): void {
@@ -20,7 +22,7 @@ export class PhaseClock {
     return {load: Math.round(load), hooks: Math.round(hooks), tests: Math.round(tests)};
   }
 
-  #enter(phase: keyof PhaseTimes | undefined): void {
+  #enter(phase: Phase | undefined): void {
     const at = now();
     if (this.#phase) this.#ms[this.#phase] += at - this.#since;
     [this.#phase, this.#since] = [phase, at];

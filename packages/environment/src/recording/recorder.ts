@@ -1,7 +1,8 @@
-import type {Origin} from '#core/formats';
+import type {Origin, PhaseTimes} from '#core/formats';
 import {SnapshotCapture} from '#core/internals';
 import {isSideJob, type JestChange, type JobSpec, WHOLE_FILE} from '#core/protocol';
 import {callerIn, type Position} from '#core/stacks';
+import {attempt} from '#core/system';
 import {
   type CircusEvent,
   type CircusState,
@@ -23,6 +24,7 @@ import {removeOptionsGlobal} from './options-global';
 import {OutputMuter} from './output-muter';
 import {PhaseClock} from './phase-clock';
 import {ReportObserver} from './report-observer';
+import {TimeSplit} from './time-split';
 
 /** V8 finds a line by scanning its function from the start, so locating every test of a huge file is quadratic. */
 const MOST_LINES = 5000;
@@ -30,7 +32,7 @@ const MOST_LINES = 5000;
 /** Records one job. Holds on to the sandbox only between `attach` and `detach`, or --detectLeaks would object. */
 export class Recorder {
   readonly marker: MarkerState;
-  readonly clock = new PhaseClock();
+
   /** Set when the circus wrapper feeds this recorder, so the environment must not. */
   wrapped = false;
   /** Set once the file has loaded and its tests are known. */
@@ -42,6 +44,8 @@ export class Recorder {
   thrown: {value: unknown} | undefined;
   /** As in the job's reply. */
   readonly lateErrors: Array<Origin | null> = [];
+  readonly #clock = new PhaseClock();
+  readonly #split: TimeSplit | undefined;
   readonly #tracer: Tracer | undefined;
   readonly #muter: OutputMuter | undefined;
   readonly #lines = new Set<number>();
@@ -64,6 +68,8 @@ export class Recorder {
     this.#tracer = purpose === 'trace' ? new Tracer(job, log, this.marker) : undefined;
     this.#muter = isSideJob(purpose) ? new OutputMuter('all') : job.repeats && new OutputMuter(job.repeats);
     log.probes?.begin(job, this.marker);
+    if (log.loads && log.probes && job.probes?.includes('slowImport'))
+      log.loads.split = this.#split = new TimeSplit(job.testPath, log.probes.code);
     if (!this.#tracer && !this.#muter) return;
     this.marker.onMove = (running, timeout) => {
       this.#muter?.update(running);
@@ -72,11 +78,14 @@ export class Recorder {
     };
   }
 
-  /** The job has ended. */
-  stop(): void {
+  /** The job has ended. Returns how it spent its time. */
+  stop(): PhaseTimes {
+    const ms = {...this.#clock.times(), ...attempt(() => this.#split?.times())};
+    if (this.log.loads) this.log.loads.split = undefined;
     this.marker.onMove = undefined;
     this.#muter?.update([]);
     this.#tracer?.stop();
+    return ms;
   }
 
   attach(attachment: Attachment): void {
@@ -115,7 +124,8 @@ export class Recorder {
     const {observer, job} = this;
     const attachment = this.#attachment;
     if (!attachment) return;
-    this.clock.handle(event);
+    this.#clock.handle(event);
+    this.#split?.handle(event);
     if (event.name === 'setup' || event.name === 'run_start')
       this.log.probes?.setLoading(event.name === 'setup');
     if (event.name === 'error') this.#noteUncaught(event.error);

@@ -49,8 +49,7 @@ export class Session {
 
   /** Returns the job's journal lines, unless it ran alone. */
   end(error?: string): string[] {
-    const ms = this.recorder?.clock.times();
-    this.recorder?.stop();
+    const ms = this.recorder?.stop();
     this.recorder = undefined;
     return this.log.end(error, ms);
   }

@@ -22,6 +22,7 @@ import {savings} from '../internals/savings/switch';
 import {Probes} from '../probes/probes';
 import {markChildren} from '../recording/children';
 import {JobLog} from '../recording/job-log';
+import {LoadWatcher} from '../recording/load-watcher';
 import {exitCleanly, onProcessEnd} from '../recording/process-exit';
 import {RecordWriter, writeAll} from '../recording/record-writer';
 import {activate, activeSession, Session} from '../recording/session';
@@ -78,10 +79,7 @@ export function prepare({runId, workerId, markerFile, files, env, mirror, boot}:
   );
   const session = new Session(new JobLog(writer, {runId, workerId}), boot.mode, send);
 
-  const probes = new Probes(
-    record => session.log.record(record),
-    finding => send({type: 'finding', finding}),
-  );
+  const probes = new Probes(record => session.log.record(record), send);
   session.log.probes = probes;
   session.log.externalCalls = new ExternalCalls(
     record => session.log.record(record),
@@ -167,6 +165,7 @@ async function run(request: JobRequest, runner: FileRunner, session: Session): P
   outbox.adaptTo(globalConfig, speedUps);
   const {log} = session;
   const {recordsInputs} = request.job;
+  if (request.job.probes?.includes('slowImport')) log.loads ??= await LoadWatcher.install();
   if (recordsInputs) (log.inputs ??= await InputRecorder.install()).begin(request.job, config, recordsInputs);
   const {result, error, ...reply} = await runJob(session, request.job, config, () => runner.run(request));
   const inputs = log.inputs?.end();

@@ -16,7 +16,7 @@ export interface Failure {
 /** A line from another tool has a test's full name, and little else to build a message from. */
 export const isForeign = (crash: Crash): boolean => crash.pid === 0 || crash.runId === '';
 
-export function failuresOf(crashes: readonly Crash[]): Failure[] {
+export function failuresToPatch(crashes: readonly Crash[]): Failure[] {
   return distinctCrashes(crashes).flatMap(({first, last: crash, count}): Failure[] => {
     // No later line for it means that the further try got through.
     if (crash.mayPass || crash.decision === 'skip') return [];

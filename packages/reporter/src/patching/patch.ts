@@ -4,7 +4,7 @@ import {messageOf, UserError} from '#core/text';
 import {FORMATS} from '../formats/by-name';
 import type {FormatName, Outputs, Patchable} from '../formats/format';
 import {forEachOutput, writeAtomically} from '../output/write';
-import {failuresOf} from './failures';
+import {failuresToPatch} from './failures';
 import {locator} from './locate';
 import {match} from './match';
 
@@ -15,7 +15,7 @@ const KINDS = {json: "Jest's JSON", junit: 'JUnit XML', csv: 'a CSV report', htm
 
 /** Makes each report show each crash, creating those that are missing. One that shows them all is not written. */
 export function patchReports(crashes: readonly Crash[], outputs: Outputs): Patched {
-  const failures = failuresOf(crashes);
+  const failures = failuresToPatch(crashes);
   const patched: Patched = {};
   forEachOutput(outputs, (name, path) => {
     const stored = existsSync(path) ? readText(path) : undefined;

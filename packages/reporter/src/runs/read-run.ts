@@ -6,7 +6,7 @@ import {unloggedDeaths, withIdleEntries} from '#core/recovery';
 import {fileFrom, findRun, readStoredRun, type StoredJob, type StoredRun} from '#core/run-folder';
 import {notice} from '#core/text';
 import {fileNotRun} from '#core/verdicts';
-import {failuresOf, type Report} from './report';
+import {runFailuresOf, type Report} from './report';
 
 export interface RunReport extends Report, Pick<RunHeader, 'runId' | 'host' | 'name' | 'commit' | 'branch'> {
   /** Under `continueFrom`, a digest of each file that differed from the commit. */
@@ -64,7 +64,7 @@ export function reportOfRun(run: StoredRun, warn: Warn): RunReport {
     end,
     interrupted,
     notes: interrupted ? [`This run is not complete: ${stopped}.`] : [],
-    failures: failuresOf(reasonsOf(run, interrupted), interrupted ? undefined : run.exit?.status, whole),
+    failures: runFailuresOf(reasonsOf(run, interrupted), interrupted ? undefined : run.exit?.status, whole),
     findings: [...run.findings, ...unreportedNotes(jobs)],
     files: whole,
   };

@@ -46,7 +46,7 @@ export const labelOf = ({file, project}: {file: string; project: string}): strin
   project ? `${project}: ${file}` : file;
 
 /** The reasons that were given, or else the exit status if nothing in the files explains it. */
-export function failuresOf(
+export function runFailuresOf(
   reasons: readonly string[],
   status: number | undefined,
   files: readonly FileReport[],

@@ -65,7 +65,7 @@ export function fromEarlierRun(
         `${why}, so ${all[0]?.project.options.resultCache ? 'continueFrom keeps nothing' : 'every file runs'}.`,
       ),
     ),
-    new Map()
+    new Map<Assignment, Earlier>()
   );
   let fingerprint: Fingerprint;
   try {

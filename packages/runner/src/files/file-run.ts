@@ -14,7 +14,7 @@ import {
 } from '#core/attempts';
 import {attribute, blamingLead, type Evidence} from '#core/causes';
 import {type Finding, type Note, noteRuleOf} from '#core/findings';
-import type {Crash, Span, TestInfo} from '#core/formats';
+import type {Crash, FileReport, Span, TestInfo} from '#core/formats';
 import {describeChange} from '#core/internals';
 import {rerunCommand} from '#core/messages';
 import {levelsOf, type TestFile} from '#core/options';
@@ -52,6 +52,8 @@ export interface FileSetting {
   plugins: Plugins;
   budget: CrashBudget;
   findings: Pick<Findings, 'mayTrace'>;
+  /** What the runner itself has observed about the failures of a try. */
+  explain: (report: FileReport, project: Project) => Note[];
   /** Set if a later run may keep this one's results. */
   transformLogOf?: (project: Project) => TransformLog | undefined;
   /** False in watch mode, under --bail, and once too many files have failed. */
@@ -183,11 +185,12 @@ export class FileRun implements FilePlace {
   endTry(): void {
     const open = this.#open;
     if (!open) return;
-    const ended = resultOfTry(
+    const made = resultOfTry(
       {...open, findings: [...open.findings, ...open.notes.values()]},
       this,
       this.policy,
     );
+    const ended = {...made, findings: [...made.findings, ...this.setting.explain(made.report, this.project)]};
     this.#tries = [...this.#tries, ended];
     this.#open = undefined;
     this.#crashes.clear();

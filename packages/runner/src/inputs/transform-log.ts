@@ -57,7 +57,7 @@ export class TransformInputs {
   }
 
   #forget(): void {
-    [this.#uses, this.#answered, this.#length] = [new Map(), new Set(), 0];
+    [this.#uses, this.#answered, this.#length] = [new Map<string, Use>(), new Set<string>(), 0];
   }
 
   #read(log: string): void {

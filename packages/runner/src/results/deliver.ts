@@ -3,6 +3,7 @@ import type {FileOutcome} from '#core/attempts';
 import type {Verdict} from '#core/formats';
 import {THROWN_BYTES} from '#core/protocol';
 import {announceReport} from '#core/run-folder';
+import {diagnoseCommand} from '#core/system';
 import {notice, oneLine} from '#core/text';
 import {crashDetailOf, withPlainDetails} from '#core/verdicts';
 import type {Findings} from '../run-state/findings';
@@ -48,6 +49,6 @@ function warnOfExcusedCrash(test: Verdict, file: string): void {
   const why =
     detail.crash.decision === 'skip' ? 'A plugin skipped it' : "It did not happen again, and flaky is 'pass'";
   notice(
-    `warning: ${oneLine(`"${test.fullName}" in ${file}`)} crashed. ${oneLine(detail.crash.reason)}. ${why}. To look for the cause: npx jest-abort diagnose`,
+    `warning: ${oneLine(`"${test.fullName}" in ${file}`)} crashed. ${oneLine(detail.crash.reason)}. ${why}. To look for the cause: ${diagnoseCommand(file, test.fullName)}`,
   );
 }

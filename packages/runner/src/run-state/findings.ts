@@ -1,6 +1,6 @@
 import {type Finding, FINDING_KINDS, findingNotices} from '#core/findings';
 import {levelsOf} from '#core/options';
-import {announceFinding} from '#core/run-folder';
+import {announceFinding, type TimedFile, timeSpentIn} from '#core/run-folder';
 import type {Project} from '../config/project';
 import type {RunLog} from './run-log';
 
@@ -8,6 +8,7 @@ import type {RunLog} from './run-log';
 const MOST_STORED = 1000;
 /** Timeouts that get a traced try, in one run. */
 const MOST_TRACED = 3;
+const SLOW_IMPORT = {ms: 10_000, share: 1 / 3};
 const FORCED_EXIT = 'A worker process has failed to exit gracefully and has been force exited.';
 
 /** A run's findings. The user's level for each kind is applied here and nowhere else. */
@@ -33,7 +34,9 @@ export class Findings {
       ...observed,
       level: FINDING_KINDS[observed.kind].canFail?.(observed) === false ? ('warn' as const) : level,
     };
-    for (const file of [finding.file, ...('by' in finding ? [finding.by] : [])]) this.#files.add(file);
+    // A slow import says nothing against a pass.
+    if (finding.kind !== 'slowImport')
+      for (const file of [finding.file, ...('by' in finding ? [finding.by] : [])]) this.#files.add(file);
     const count = this.#counts.get(finding.kind) ?? 0;
     this.#counts.set(finding.kind, count + 1);
     if (count >= MOST_STORED) return finding;
@@ -42,6 +45,12 @@ export class Findings {
     this.log.append({type: 'finding', finding});
     announceFinding(finding);
     return finding;
+  }
+
+  addSlowImport(files: readonly TimedFile[]): void {
+    const [dearest] = timeSpentIn(files).imports;
+    if (dearest && dearest.ms > SLOW_IMPORT.ms && dearest.share > SLOW_IMPORT.share)
+      this.add({kind: 'slowImport', test: null, ...dearest});
   }
 
   /** Whether any is about this file, or names it as a cause. */

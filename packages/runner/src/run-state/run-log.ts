@@ -17,8 +17,9 @@ import {
   uniqueName,
 } from '#core/run-folder';
 import {CoverageWriter} from '#core/stored-coverage';
-import {plain} from '#core/text';
+import {plain, printNow} from '#core/text';
 import {dropEarlyRun} from './early-run';
+import {StatusReason} from './status-reason';
 
 const logs = new WeakMap<object, RunLog>();
 /** In watch mode the process that wrote these is still alive, so it has to say that they are over. */
@@ -34,6 +35,7 @@ export class RunLog {
   readonly coverage: CoverageWriter | undefined;
   /** Another Jest process may give this run's results to its reporters. */
   readonly storesConsole: boolean;
+  readonly statusReason: StatusReason;
   /** Set once a marker or journal was found damaged; later workers then report over a pipe as well. */
   damaged = false;
 
@@ -67,9 +69,16 @@ export class RunLog {
     for (const group of Object.keys(thresholds ?? {})) delete thresholds?.[group];
     dropEarlyRun();
     stopFollowing?.();
+    this.statusReason = new StatusReason(globalConfig);
     stopFollowing = followEnding(globalConfig, {
-      failed: reason => this.append({type: 'failure', reason}),
-      exited: status => this.append({type: 'exit', at: new Date().toISOString(), status}),
+      failed: reason => {
+        this.append({type: 'failure', reason});
+        this.statusReason.add(reason);
+      },
+      exited: status => {
+        this.append({type: 'exit', at: new Date().toISOString(), status});
+        for (const line of this.statusReason.linesFor(status)) printNow(line);
+      },
     });
   }
 
@@ -100,5 +109,6 @@ export class RunLog {
   finish(interruptedBy?: string): void {
     this.append({type: 'finished', at: new Date().toISOString(), interruptedBy});
     earlierRuns.add(this.folder);
+    if (interruptedBy) this.statusReason.isPlain = true;
   }
 }

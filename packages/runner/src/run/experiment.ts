@@ -8,6 +8,7 @@ import {relativePath} from '#core/text';
 import type {Project} from '../config/project';
 import type {Assignment} from '../files/assignment';
 import type {LoadedPlugin} from '../plugins/plugins';
+import {NO_NEEDS} from '../scheduling/scheduler';
 
 /** Replaces what Jest asked for by the experiment's steps, to be run until the first death. */
 export function stepsOf(
@@ -17,13 +18,14 @@ export function stepsOf(
 ): Assignment[] {
   const {
     steps,
+    beside = [],
     lingerMs,
     lingersAfterFile = false,
     hangTimeout,
     rootDir,
     heapSnapshot,
   } = readExperiment(path);
-  return steps.flatMap(({file, project: name, known, only}, index) => {
+  return [...steps, ...beside].flatMap(({file, project: name, known, only}, index) => {
     const test = tests.find(
       test => relativePath(rootDir, test.path) === file && projectOf(test).name === name,
     );
@@ -47,6 +49,8 @@ export function stepsOf(
     return {
       test,
       project,
+      // A group keeps to one worker.
+      rules: beside.length > 0 ? {...NO_NEEDS, group: index < steps.length ? 'steps' : 'beside'} : undefined,
       start: {
         plan,
         heap:

@@ -1,14 +1,15 @@
-import {writeSync} from 'node:fs';
 import {totalmem} from 'node:os';
 import type {Config} from '@jest/types';
 import type {Test, TestRunnerContext, TestWatcher} from 'jest-runner';
+import {hasFailed} from '#core/attempts';
 import {hideFromWatcher, isTestedJest} from '#core/internals';
-import {bytesOf, type TestFile} from '#core/options';
+import {bytesOf, levelsOf, type TestFile} from '#core/options';
 import type {WorkerInfo} from '#core/protocol';
-import {failRun} from '#core/run-folder';
+import {failRun, type TimedFile} from '#core/run-folder';
 import {containerLimit} from '#core/system';
-import {bareMessageOf, notice, oneLine, plural, UserError} from '#core/text';
+import {bareMessageOf, notice, oneLine, plural, printNow, UserError} from '#core/text';
 import type {Project} from '../config/project';
+import {OtherSettings} from '../continuing/other-settings';
 import {ReuseOfResults} from '../continuing/reuse';
 import {afterDeathOfJest} from '../continuing/supervised';
 import type {Assignment} from '../files/assignment';
@@ -18,6 +19,7 @@ import {ReportGate} from '../files/report-gate';
 import {Slot, type SlotParts} from '../files/slot';
 import {Fixtures} from '../fixtures/fixtures';
 import {MemoryGuard} from '../health/memory-guard';
+import {Neighbours} from '../health/neighbours';
 import type {Plugins} from '../plugins/plugins';
 import {deliver} from '../results/deliver';
 import {FileEvents} from '../results/file-events';
@@ -34,6 +36,7 @@ import {WorkerKeeper} from '../workers/keeper';
 import {dropEarlySpare, dropSpare} from '../workers/spare';
 import {type Closing, printClosing} from './closing';
 import {HeldFiles} from './held-files';
+import {offerDiagnosis} from './next-step';
 
 export interface RunRequest {
   tests: Test[];
@@ -51,6 +54,8 @@ export interface RunSetup {
   rules: Rules;
   plugins: Plugins;
   quarantine: QuarantineList;
+  /** `jest-abort diagnose` has started it. */
+  isExperiment: boolean;
 }
 
 /** Builds the parts for one call from Jest, runs its files and cleans up. No part refers back to it. */
@@ -61,6 +66,10 @@ export class Run {
   readonly #log: RunLog;
   readonly #reporting: Reporting;
   readonly #findings: Findings;
+  readonly #neighbours = new Neighbours();
+  readonly #settings: OtherSettings;
+  readonly #times: TimedFile[] = [];
+  #nextStep: string | undefined;
   #fixtures: Fixtures | undefined;
   readonly #reuse: ReuseOfResults | undefined;
   readonly #files: FileRun[];
@@ -88,6 +97,7 @@ export class Run {
     this.#reporting = new Reporting(listeners, serial, speedUps, this.#control.fail);
     const log = (this.#log = RunLog.for(watcher, {...options, crashLog}, {config, globalConfig}));
     this.#findings = new Findings(log, projects);
+    this.#settings = new OtherSettings(log, globalConfig, assignments);
     if (setup.quarantine.inForce.length > 0)
       log.append({type: 'quarantine', entries: setup.quarantine.inForce});
     for (const {markerFile, crashLog} of log.watching ? projects.map(project => project.options) : [])
@@ -108,6 +118,10 @@ export class Run {
       budget: new CrashBudget(options.maxCrashes, log.runId),
       findings: this.#findings,
       mayRetry: !log.watching && !globalConfig.bail,
+      explain: (report, {options}) => [
+        ...this.#neighbours.explain(report),
+        ...(levelsOf(options).otherSettings === 'off' ? [] : this.#settings.explain(report)),
+      ],
       transformLogOf: reuse && (project => reuse.transformLogOf(project)),
     };
     const left = reuse?.withEarlierTries() ?? assignments;
@@ -130,7 +144,8 @@ export class Run {
       () => ({}),
       (error: unknown) => ({error}),
     );
-    setImmediate(() => this.#log.prune());
+    // While the workers start.
+    setImmediate(() => (this.#settings.store(), this.#log.prune()));
     const ending: {error?: unknown} = await Promise.race([work, this.#control.aborted]);
     await this.#stop(watcher.isInterrupted() ? 'an interrupt' : 'error' in ending ? 'an error' : undefined);
     this.#interrupts.close();
@@ -152,7 +167,7 @@ export class Run {
       failing: [...found.failing, ...(this.#reuse?.audit ? [this.#reuse.audit] : [])],
       excused: [...quarantine.excused, ...found.excused],
       worthKnowing: [...found.worthKnowing, ...quarantine.warnings],
-      nextStep: undefined,
+      nextStep: this.#log.watching || this.setup.isExperiment ? undefined : this.#nextStep,
     };
   }
 
@@ -197,6 +212,14 @@ export class Run {
       );
     this.#reuse?.take(outcome);
     this.setup.quarantine.take(outcome.report);
+    const {ms, kept} = outcome.report;
+    this.#times.push({...file.place, ms, kept});
+    if (hasFailed(outcome.report)) {
+      this.#log.statusReason.isPlain = true;
+      this.#nextStep ??= offerDiagnosis(outcome, this.#files.length === 1 || file.retry > 1);
+    }
+    // Our reporters have to get it before Jest ends the run.
+    if (this.#unreported.size === 1) this.#findings.addSlowImport(this.#times);
     file.forget();
     this.#unreported.delete(file);
     if (this.#unreported.size > 0 || !this.#fixtures) return emit([]);
@@ -221,6 +244,7 @@ export class Run {
     printNow(
       `Jest is exiting, but ${plural(files.length, 'file')} got no result, such as ${oneLine(files[0] ?? '')}.\n`,
     );
+    this.#log.statusReason.isPlain = true;
     process.exitCode = 1;
   };
 
@@ -241,7 +265,7 @@ export class Run {
     const [control, log] = [this.#control, this.#log];
     const dispatcher = new Dispatcher({rules, plugins, control}, files, count);
     const newKeeper = (info: WorkerInfo, guard?: MemoryGuard): WorkerKeeper => {
-      const setting = {globalConfig, context, log};
+      const setting = {globalConfig, context, log, neighbours: this.#neighbours};
       const keeper = new WorkerKeeper({setting, control, plugins, interrupts: this.#interrupts, guard}, info);
       this.#keepers.push(keeper);
       return keeper;
@@ -317,14 +341,5 @@ export class Run {
     // Set at exit, because --forceExit overrides an earlier code. A watch session's status is not one run's.
     if (problems.length > 0 && !this.#log.watching)
       process.once('exit', code => (process.exitCode = code || 1));
-  }
-}
-
-/** Straight to the descriptor: Jest's reporter holds back what goes through process.stderr. */
-function printNow(text: string): void {
-  try {
-    writeSync(2, `\njest-abort: ${text}`);
-  } catch {
-    // Whoever was reading is gone too.
   }
 }

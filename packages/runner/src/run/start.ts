@@ -61,5 +61,6 @@ export async function runTests(request: RunRequest): Promise<void> {
       rules,
       plugins: new Plugins(plugins),
       quarantine,
+      isExperiment: Boolean(experiment),
     }).execute();
 }

@@ -6,6 +6,7 @@ import type {Finding} from '#core/findings';
 import type {JournalRecord} from '#core/formats';
 import type {Answer, JobMessage, JobReply, JobSpec, LiveMemory, LiveValueUse} from '#core/protocol';
 import type {Project} from '../config/project';
+import type {Neighbours} from '../health/neighbours';
 import type {Consulted} from '../inputs/consulted';
 import type {RunLog} from '../run-state/run-log';
 
@@ -74,6 +75,7 @@ export interface WorkerSetting {
   globalConfig: Config.GlobalConfig;
   context: TestRunnerContext;
   log: RunLog;
+  neighbours: Neighbours;
 }
 
 /** Deaths during start-up, before any worker has started, that end the run. */

@@ -18,7 +18,8 @@ import {
 import {failRun, warnUnwritable} from '#core/run-folder';
 import {deferred, opensInspector, within} from '#core/system';
 import {messageOf, noticeOnce, UserError} from '#core/text';
-import {describeLateUse} from '../health/late-use';
+import {ExitStatus} from '../health/exit-status';
+import type {WorkerAddresses} from '../health/neighbours';
 import {endOrphans, newestChild} from '../health/orphans';
 import {requestStack} from '../health/stack-sample';
 import {watch} from '../health/watchdog';
@@ -68,12 +69,14 @@ export class WorkerProcess implements Worker {
   readonly #connection: Connection;
   readonly #files: WorkerFiles;
   readonly #inputs: WorkerInputs;
+  readonly #addresses: WorkerAddresses;
+  readonly #status = new ExitStatus();
   readonly #prepared: Promise<OwnNames>;
   readonly #history: Crash['earlierFiles'] = [];
   #state: State = {name: 'new'};
   #killed: KilledBy | undefined;
   #outputOffsets: [number, number] = [0, 0];
-  #statusPassedOn = false;
+
   #openHandles: Finding[] = [];
   #onLiveMemory: ((live: LiveMemory) => void) | undefined;
 
@@ -85,6 +88,7 @@ export class WorkerProcess implements Worker {
     private readonly onFinding: (finding: Finding) => void,
   ) {
     this.#inputs = new WorkerInputs(launch.env);
+    this.#addresses = setting.neighbours.ofWorker();
     this.#files = new WorkerFiles(setting.log, id, id === 1 ? markerFile : undefined);
     try {
       this.#child = new WorkerChild(launch);
@@ -92,7 +96,7 @@ export class WorkerProcess implements Worker {
       this.#files.close(true);
       throw this.#cannotStart(messageOf(error));
     }
-    void this.#child.exited.then(() => this.#state.job?.settle());
+    void this.#child.exited.then(() => (this.#addresses.exit(), this.#state.job?.settle()));
     this.#connection = new Connection(this.#child, setting, launch.mode, {
       message: message => this.#receive(message),
       record: line => this.#files.takePiped(line),
@@ -176,6 +180,7 @@ export class WorkerProcess implements Worker {
       await this.#child.exited;
     }
     this.#child.stderr.dumps.release();
+    this.#explainStatus();
     // The marker stays, to say what was cut off.
     this.#files.close(!duringJob || this.pid === undefined);
     return {};
@@ -200,6 +205,7 @@ export class WorkerProcess implements Worker {
     if (!orderly && !forced && this.#killed?.by !== 'itself') return {evidence: await this.#evidence()};
     this.#child.stderr.dumps.release();
     if (orderly) this.#passOnStatus(death.exitCode);
+    this.#explainStatus();
     this.#files.close(true);
     return {forced: forced && !now, openHandles: forced || now ? this.#openHandles : []};
   }
@@ -244,7 +250,10 @@ export class WorkerProcess implements Worker {
       case 'needs-main-process':
         return void (this.#killed ??= {by: 'itself', use: message});
       case 'finding':
-        return this.onFinding(message.finding);
+        this.#status.note(message.finding);
+        return message.finding.kind === 'exitCode' ? undefined : this.onFinding(message.finding);
+      case 'address':
+        return this.#addresses.take(message, job?.spec);
       case 'open-handles':
         return void (this.#openHandles = message.findings);
       case 'live-memory':
@@ -270,6 +279,7 @@ export class WorkerProcess implements Worker {
 
   #replied({spec, project}: Job, reply: JobReply<TestResult>): Outcome {
     this.#child.stderr.dumps.release();
+    this.#addresses.endJob();
     this.#history.push({file: spec.file, memory: reply.memory, endedAt: new Date().toISOString()});
     this.#state = {
       name: 'idle',
@@ -293,14 +303,14 @@ export class WorkerProcess implements Worker {
     return {kind: inJob ? 'died' : 'died-idle', evidence};
   }
 
-  /** Jest sets an exit code for a log or a require after a file has ended. Only in-band does it fail the run. */
   #passOnStatus(exitCode: number | null | undefined): void {
-    if (!exitCode || this.launch.mode !== 'in-band-worker') return;
-    process.exitCode = exitCode;
-    // Explained once all of its output is in. Under --forceExit, Jest overrides the status.
-    if (this.#statusPassedOn || this.setting.globalConfig.forceExit) return;
-    this.#statusPassedOn = true;
-    void this.#child.exited.then(() => failRun(describeLateUse(this.#child.stderr.since(0).text)));
+    if (this.launch.mode === 'in-band-worker') this.#status.passOn(exitCode);
+  }
+
+  /** Call once all of its output is in. Under --forceExit, Jest overrides the status. */
+  #explainStatus(): void {
+    const reason = this.#status.reason(() => this.#child.stderr.since(0).text);
+    if (reason && !this.setting.globalConfig.forceExit) failRun(reason);
   }
 
   /** The marker, or the best substitute when the worker wrote none or it cannot be read. */

@@ -1,7 +1,7 @@
 // Relies on the binding behind `net`, and on the `_handle` of a socket or server. No test can mock either.
 import type {AddressInfo} from 'node:net';
 import {MessagePort} from 'node:worker_threads';
-import {onCall} from './calls';
+import {aroundCalls, onCall} from './calls';
 import {bySymbol} from './handles';
 import {nodeBinding} from './unmockable-fs';
 
@@ -30,6 +30,21 @@ export function onTcpCall(
       const owner = ownerOf(handle);
       if (owner !== handle) callback(owner, args, handle);
     });
+}
+
+/** Calls back after a server has tried to listen. `port` is the one that it asked for, and `actual` is absent if it failed. */
+export function onListen(callback: (server: object, port: number, actual: number | undefined) => void): void {
+  const asked = new WeakMap<object, number>();
+  const prototype = nodeBinding<{TCP: {prototype: object}}>('tcp_wrap')?.TCP?.prototype;
+  for (const name of ['bind', 'bind6'])
+    onCall(prototype, name, ([, port], handle) => asked.set(handle, Number(port)));
+  // The error of a port in use comes only now.
+  aroundCalls(prototype, 'listen', (_, call, handle) => {
+    const error = call();
+    const server = ownerOf(handle);
+    callback(server, asked.get(handle) ?? 0, error ? undefined : addressOf(server, 'getsockname')?.port);
+    return error;
+  });
 }
 
 /** For a Unix socket or a named pipe. */
