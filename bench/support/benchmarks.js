@@ -155,7 +155,7 @@ const savedWait = savings('rounds', 'longer');
 
 /** The time that each death adds. */
 const deaths = count => async bench => {
-  const options = {abort: {retries: 0}};
+  const options = {abort: {crashRetries: 0}};
   const clean = await bench.projects(workloads.crashing(0), options);
   const crashing = await bench.projects(workloads.crashing(count), options);
   const [stock, none, some] = await bench.rounds([
@@ -184,9 +184,9 @@ async function recording(bench) {
   const tests = 10_000;
   const {ours} = await bench.projects(workloads.suite(20, tests / 20));
   const [runs] = await bench.rounds([() => ours(['--runInBand'], {probe: 'recording'})], 3);
-  const [alone] = await bench.rounds([() => recorderLoop(tests)]);
+  const [isOnlyJob] = await bench.rounds([() => recorderLoop(tests)]);
   const inJest = runs.map(({probed: [{ms}]}) => (1000 * ms) / tests);
-  return `${spread(alone, 1)} µs a test by itself, ${spread(inJest, 1)} µs inside a run`;
+  return `${spread(isOnlyJob, 1)} µs a test by itself, ${spread(inJest, 1)} µs inside a run`;
 }
 
 /** One run at a quarter of the size and one at full size. */
@@ -248,7 +248,7 @@ module.exports = {
   }),
   'work-suite-node20': savedWork(['batches', 'circus store'], workloads.suite(100, 50), ['-w2'], {node: 20}),
   'work-trivial': savedWork(['plain options'], workloads.suite(1, 1), [], {
-    abort: {retries: 0},
+    abort: {crashRetries: 0},
   }),
   'wait-trivial': savedWait(['early spare', 'status timer'], workloads.suite(1, 1), []),
   'wait-isolated': savedWait(['later spares'], workloads.suite(6, 5), ['-i'], {abort: {isolate: 'file'}}),
@@ -256,7 +256,7 @@ module.exports = {
     ['spare at a death'],
     workloads.crashing(1),
     [],
-    {abort: {retries: 0}},
+    {abort: {crashRetries: 0}},
     {status: 1},
   ),
   'wait-crash': savedWait(['spare for a traced job'], workloads.crashing(1, 100), [], {}, {status: 1}),

@@ -23,7 +23,7 @@ module.exports = function recorderLoop(count) {
     file: 'a.test.js',
     project: '',
     plan: WHOLE_FILE,
-    alone: true,
+    isOnlyJob: true,
   });
   const node = {name: '', mode: undefined, parent: undefined, fn() {}, timeout: undefined};
   const root = {...node, type: 'describeBlock', children: [], hooks: []};

@@ -39,19 +39,19 @@ describe('per project', () => {
   let of;
   beforeAll(async () => {
     ({of} = await runEach({
-      auto: [{retries: 0}, three(SEGFAULT)],
-      autoState: [{retries: 0}, needsState],
-      remaining: [{retries: 0, resume: 'remaining'}, needsState],
-      replay: [{retries: 0, resume: 'replay'}, three(SEGFAULT)],
-      off: [{retries: 0, resume: 'off'}, three(SEGFAULT)],
-      twice: [{retries: 2}, three(SEGFAULT)],
+      auto: [{crashRetries: 0}, three(SEGFAULT)],
+      autoState: [{crashRetries: 0}, needsState],
+      remaining: [{crashRetries: 0, resume: 'remaining'}, needsState],
+      replay: [{crashRetries: 0, resume: 'replay'}, three(SEGFAULT)],
+      off: [{crashRetries: 0, resume: 'off'}, three(SEGFAULT)],
+      twice: [{crashRetries: 2}, three(SEGFAULT)],
       flakyFail: [{}, three(once(SEGFAULT))],
-      notFlaky: [{flaky: 'pass'}, three(SEGFAULT)],
+      notFlaky: [{flakyCrashes: 'pass'}, three(SEGFAULT)],
       polluted: [
-        {flaky: 'pass'},
+        {flakyCrashes: 'pass'},
         `let bad; ${counted('first', 'bad = true;')} ${counted('middle', `if (bad) ${SEGFAULT}`)}`,
       ],
-      limit: [{retries: 0, maxCrashesPerFile: 2}, [counted('a', SEGFAULT), three(SEGFAULT)].join('\n')],
+      limit: [{crashRetries: 0, maxCrashesPerFile: 2}, [counted('a', SEGFAULT), three(SEGFAULT)].join('\n')],
     }));
   }, 600_000);
 
@@ -106,7 +106,7 @@ describe('per project', () => {
 });
 
 test("flaky 'pass' passes a crash that does not recur, with a warning", async () => {
-  const {run, of} = await runEach({flaky: [{flaky: 'pass'}, three(once(SEGFAULT))]});
+  const {run, of} = await runEach({flaky: [{flakyCrashes: 'pass'}, three(once(SEGFAULT))]});
 
   expect(of('flaky')).toMatchObject({
     statuses: 'passed passed passed',
@@ -119,7 +119,7 @@ test("flaky 'pass' passes a crash that does not recur, with a warning", async ()
 test('markerFile is removed when the last test crashes, since the runner has dealt with that', async () => {
   const app = project(
     {'a.test.js': counted('only', SEGFAULT)},
-    {abort: {retries: 0, markerFile: 'out/marker.json'}, config: {transform: {}}},
+    {abort: {crashRetries: 0, markerFile: 'out/marker.json'}, config: {transform: {}}},
   );
 
   expect((await app.jest()).verdicts).toEqual(['failed: only']);
@@ -129,7 +129,7 @@ test('markerFile is removed when the last test crashes, since the runner has dea
 test('maxCrashes stops the run; a variable overrides the config, and an empty one does not', async () => {
   const app = project(
     {'a.test.js': three(SEGFAULT), 'b.test.js': three(SEGFAULT)},
-    {abort: {maxCrashes: 9, retries: 0}, config: {transform: {}}},
+    {abort: {maxCrashes: 9, crashRetries: 0}, config: {transform: {}}},
   );
   const run = await app.jest(['--runInBand'], {env: {JEST_ABORT_MAX_CRASHES: '1', JEST_ABORT_RETRIES: ''}});
 

@@ -10,7 +10,7 @@ const crashing = name => `test('${name} first', () => {});
 test('${name} middle', () => { ${SEGFAULT} });
 test('${name} last', () => {});`;
 const verdictsOf = name => [`passed: ${name} first`, `failed: ${name} middle`, `passed: ${name} last`];
-const quick = {abort: {retries: 0}, config: {transform: {}}};
+const quick = {abort: {crashRetries: 0}, config: {transform: {}}};
 const notices = ({stderr}) => stderr.match(/^jest-abort: .*/gm);
 
 test('workerThreads falls back to processes, with one notice', async () => {
@@ -124,7 +124,10 @@ describe('paths with spaces, accents and symlinks', () => {
   const file = "süß tests/l'été (1) [x].test.js";
   let root, run;
   beforeAll(async () => {
-    root = project({[file]: crashing('é')}, {name: 'mon café', abort: {retries: 0, dir: 'état des tests'}});
+    root = project(
+      {[file]: crashing('é')},
+      {name: 'mon café', abort: {crashRetries: 0, dir: 'état des tests'}},
+    );
     // As `npm link` leaves it: the package's real place is outside any node_modules, so Jest transforms it.
     const linked = `${root.dir} ünï/jest abort`;
     fs.cpSync(installed('jest-abort'), linked, {recursive: true});

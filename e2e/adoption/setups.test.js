@@ -3,7 +3,7 @@ const {stripVTControlCharacters} = require('node:util');
 const {DOMParser} = require('@xmldom/xmldom');
 const {project, SEGFAULT, log} = require('../support/project');
 
-const ours = {runner: 'jest-abort/runner', testEnvironmentOptions: {abort: {retries: 0}}};
+const ours = {runner: 'jest-abort/runner', testEnvironmentOptions: {abort: {crashRetries: 0}}};
 
 /** Three tests that each make `check`. The middle one crashes. */
 const threeTests = (name, {head = '', check = '', crash = SEGFAULT}) => `${head}

@@ -11,7 +11,7 @@ const packages = {
   'base.js': "module.exports = {testEnvironmentOptions: {url: 'from the preset'}};",
   'wrap.js': `exports.withAbort = process.env.STOCK ? config => config : require('jest-abort/config').withAbort;`,
 };
-const commonJs = config => `module.exports = require('./wrap').withAbort(${config}, {retries: 3});`;
+const commonJs = config => `module.exports = require('./wrap').withAbort(${config}, {crashRetries: 3});`;
 
 async function resolved(root, {args = [], cwd = '.', env}) {
   const from = new Project(root.path(cwd));
@@ -43,7 +43,7 @@ test.each([
         export default withAbort({
           rootDir: '..',
           projects: ['<rootDir>/packages/{json,module}', {rootDir: '<rootDir>/../packages/bare', preset: '../../base.js'}],
-        }, {retries: 3});`,
+        }, {crashRetries: 3});`,
     },
     {args: ['--config=config/jest.mjs']},
   ],
@@ -57,7 +57,7 @@ test.each([
     projects: stock.projects.map(config => ({
       ...config,
       runner: installed('jest-abort/packages/runner/dist/index.js'),
-      testEnvironmentOptions: {...config.testEnvironmentOptions, abort: {retries: 3}},
+      testEnvironmentOptions: {...config.testEnvironmentOptions, abort: {crashRetries: 3}},
     })),
   });
 });

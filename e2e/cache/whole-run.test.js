@@ -58,7 +58,7 @@ test('only a clean pass on the first try is stored', async () => {
       'snapshot.test.js': "test('t', () => expect(1).toMatchSnapshot());",
       'timer.test.js': "test('t', () => void setInterval(() => {}, 1000).unref());",
     },
-    {abort: {retryFailed: 1, flaky: 'pass'}},
+    {abort: {retryFailed: 1, flakyCrashes: 'pass'}},
   );
   await made.run(['-i', '--ci=false']);
   const why = (await made.why('.')).split('\n').map(line => /not stored, because (.*)\./.exec(line)?.[1]);

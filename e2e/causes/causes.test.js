@@ -49,7 +49,12 @@ beforeAll(async () => {
       'quit.js': 'module.exports = function quit() {\n  process.exit(3);\n};',
     },
     {
-      abort: {retries: 0, resume: 'remaining', maxCrashesPerFile: 50, execArgv: ['--max-old-space-size=100']},
+      abort: {
+        crashRetries: 0,
+        resume: 'remaining',
+        maxCrashesPerFile: 50,
+        execArgv: ['--max-old-space-size=100'],
+      },
       config: {transform: {}},
     },
   );

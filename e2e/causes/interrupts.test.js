@@ -105,7 +105,7 @@ require('fs').appendFileSync(__dirname + '/pids', child.pid + '\\n');`;
       'children.test.js': `test('crashes', () => { ${leaveChild} ${SEGFAULT} });
 test('passes', () => { ${leaveChild} });`,
     },
-    {abort: {retries: 0}, config: {transform: {}}},
+    {abort: {crashRetries: 0}, config: {transform: {}}},
   );
   const left = () => app.lines('pids').map(Number).filter(isRunning);
   try {

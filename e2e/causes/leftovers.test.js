@@ -148,7 +148,7 @@ describe('a hang', () => {
   test('keeps its stack when something else ends the worker', async () => {
     const app = project(
       {'a.test.js': `test('spins', function spin() {\n${log('process.pid')} for (;;);\n}, 100);`},
-      {config, abort: {hangTimeout: 6000, retries: 0}},
+      {config, abort: {hangTimeout: 6000, crashRetries: 0}},
     );
     const running = app.startJest();
     await running.waitFor(/It is at:\n.*spin \(a\.test\.js:2:/);

@@ -124,9 +124,9 @@ test('a signal that a test sends its own process is no fault in native code', as
   expect(message).not.toMatch(/in native|addon/);
 });
 
-test("under flaky: 'pass', the try that decides is not watched, and one more is", async () => {
+test("under flakyCrashes: 'pass', the try that decides is not watched, and one more is", async () => {
   const watched = "require('fs').appendFileSync('tries', 'x');";
-  const subject = project(one('always', `${watched} faults.segfault();`), {abort: {flaky: 'pass'}});
+  const subject = project(one('always', `${watched} faults.segfault();`), {abort: {flakyCrashes: 'pass'}});
 
   expect((await subject.jest()).message('always')).toMatch(
     /It died during a call to segfault[^]*3 of 3 tries/,
@@ -134,10 +134,10 @@ test("under flaky: 'pass', the try that decides is not watched, and one more is"
   expect(subject.crashes().map(({call}) => call?.name)).toEqual([undefined, undefined, 'segfault']);
 });
 
-test("under flaky: 'pass', a watched try that gets through excuses nothing", async () => {
+test("under flakyCrashes: 'pass', a watched try that gets through excuses nothing", async () => {
   const twice = `${once('faults.segfault();', 'first')} ${once('faults.segfault();', 'second')}`;
 
-  expect((await project(one('twice', twice), {abort: {flaky: 'pass'}}).jest()).verdicts).toEqual([
+  expect((await project(one('twice', twice), {abort: {flakyCrashes: 'pass'}}).jest()).verdicts).toEqual([
     'failed: twice',
   ]);
 });

@@ -78,7 +78,7 @@ test("a loop that ends up inside a library keeps the user's line from its notice
 
 linux('a worker that is killed from outside shows the last memory that was seen', async () => {
   const source = `test('grows', () => { globalThis.kept = Buffer.alloc(4e8, 1); ${log('process.pid')} for (;;); }, 100);`;
-  const dir = project({'a.test.js': source}, {config: IN_ORDER, abort: {retries: 0, hangTimeout: 4000}});
+  const dir = project({'a.test.js': source}, {config: IN_ORDER, abort: {crashRetries: 0, hangTimeout: 4000}});
   const running = dir.startJest();
   // The notice comes well after the runner's next look.
   await running.waitFor(/no progress from[^]*a\.test\.js:1:/);

@@ -128,7 +128,7 @@ async function chaos({seed, tests: count, workers = 2}) {
   const execArgv = ['--require', require.resolve('./preload')];
   const app = project(files, {
     name: 'chaos',
-    abort: {execArgv, retries: LIFTED, maxCrashes: LIFTED, maxCrashesPerFile: LIFTED},
+    abort: {execArgv, crashRetries: LIFTED, maxCrashes: LIFTED, maxCrashesPerFile: LIFTED},
     config: {transform: {}, testTimeout: SILENCE_MS},
   });
   const jest = app.startJest(['--json', '--outputFile=result.json', `--maxWorkers=${workers}`]);

@@ -134,7 +134,7 @@ withGdb.each(['misuseNode', 'callNull'])(
   async name => {
     const subject = project(
       {'a.test.js': `test('dies', () => require('faults').${name}());`},
-      {abort: {retries: 0}, config: {transform: {}}},
+      {abort: {crashRetries: 0}, config: {transform: {}}},
     );
     await subject.jest();
     const {diagnoses} = JSON.parse((await subject.cli(['diagnose', '--json'])).stdout);
@@ -146,7 +146,7 @@ withGdb.each(['misuseNode', 'callNull'])(
 withGdb('an addon without symbols is named too', async () => {
   const subject = project(
     {'a.test.js': "test('dies', () => require('./bare.node').segfault());"},
-    {abort: {retries: 0}, config: {transform: {}}},
+    {abort: {crashRetries: 0}, config: {transform: {}}},
   );
   spawnSync('cc', [
     '-shared',

@@ -38,7 +38,7 @@ test('--max-runs ends it; a green run then ignores the markers left, and a failu
 
 describe('a script cannot hide a crash', () => {
   test('by swallowing the exit code', async () => {
-    const subject = project({'a.test.js': DIES}, {config: IN_ORDER, abort: {retries: 0}});
+    const subject = project({'a.test.js': DIES}, {config: IN_ORDER, abort: {crashRetries: 0}});
     expect(await supervise(subject, inShell('JEST || true'))).toMatchObject({status: 1, starts: 1});
   });
 
@@ -63,9 +63,9 @@ describe('a script cannot hide a crash', () => {
   });
 });
 
-test("a crash that flaky: 'pass' excuses leaves the run green", async () => {
+test("a crash that flakyCrashes: 'pass' excuses leaves the run green", async () => {
   const files = {'a.test.js': `test('flaky', () => { ${once(SEGFAULT)} });`};
-  const run = await supervise(project(files, {config: IN_ORDER, abort: {flaky: 'pass'}}));
+  const run = await supervise(project(files, {config: IN_ORDER, abort: {flakyCrashes: 'pass'}}));
   expect(run).toMatchObject({status: 0, starts: 1});
 });
 

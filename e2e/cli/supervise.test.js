@@ -181,7 +181,7 @@ test("under the preset, the run goes on after Jest's own process is killed", asy
         logged('kills Jest', "process.kill(process.ppid, 'SIGKILL'); for (;;);") +
         logged('after'),
     },
-    {config: IN_ORDER, abort: {retries: 0}},
+    {config: IN_ORDER, abort: {crashRetries: 0}},
   );
   const {report, status, starts} = await supervise(subject, [
     ...JEST,

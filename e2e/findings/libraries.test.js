@@ -33,7 +33,7 @@ test('injects', async () => {
         'a.test.js': `afterEach(() => jest.useRealTimers());\n${waits('queueMicrotask')}\n${waits('setImmediate')}`,
       },
       {},
-      {retries: 0},
+      {crashRetries: 0},
     );
 
     expect(result.message('queueMicrotask')).toMatch(

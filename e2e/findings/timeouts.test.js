@@ -4,7 +4,7 @@ const {installed, log, node, once, project, SEGFAULT} = require('../support/proj
 
 const NEVER = 'await new Promise(() => {});';
 const config = {transform: {}};
-const ONCE_ONLY = {retries: 0};
+const ONCE_ONLY = {crashRetries: 0};
 /** The lines of ours that are quoted under a failure. */
 const linesOf = message => message.match(/(?<=^ {2}\| at ).*(?=:\d+\)?$)/gm);
 
@@ -274,7 +274,7 @@ describe('the traced try', () => {
   });
 
   test.each([
-    ['retries: 0', ONCE_ONLY, true],
+    ['crashRetries: 0', ONCE_ONLY, true],
     ["timeout: 'off'", {findings: {timeout: 'off'}}, false],
   ])('is not made under %s', async (_, abort, isExplained) => {
     const made = project(

@@ -119,9 +119,9 @@ describe('passes of different tries are not put together', () => {
     expect(result.stderr).not.toMatch(/flaky|passed in try/);
   });
 
-  test("where flaky: 'pass' excuses a crash", async () => {
+  test("where flakyCrashes: 'pass' excuses a crash", async () => {
     const text = `test('a', () => expect(second).toBe(false)); test('b', () => { if (!second) ${SEGFAULT} });`;
-    const result = await make({'a.test.js': SECOND + text}, {flaky: 'pass', retryFailed: 0}).jest();
+    const result = await make({'a.test.js': SECOND + text}, {flakyCrashes: 'pass', retryFailed: 0}).jest();
 
     expect([result.status, result.verdicts]).toEqual([1, ['failed: a', 'passed: b']]);
   });
@@ -317,7 +317,7 @@ test('a crash keeps its own retries and its verdict', async () => {
       'a.test.js': `test('crashes', () => { ${log("'a'")} ${SEGFAULT} });`,
       'b.test.js': `test('crashes once', () => { ${once(SEGFAULT, 'crashed')} }); test('flaky', () => { ${FLAKE} });`,
     },
-    {retries: 0, resume: 'remaining'},
+    {crashRetries: 0, resume: 'remaining'},
   );
   const result = await made.jest();
 

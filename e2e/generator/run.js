@@ -16,7 +16,7 @@ function batchOf(seed, index, size) {
   const retries = Math.floor(index / SETTINGS.length + 1) % 2;
   return {
     files: Array.from({length: size}, () => randomFile(random, {leftovers: retries > 0})),
-    setting: {...SETTINGS[index % SETTINGS.length], abort: {retries}},
+    setting: {...SETTINGS[index % SETTINGS.length], abort: {crashRetries: retries}},
   };
 }
 

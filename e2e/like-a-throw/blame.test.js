@@ -76,7 +76,7 @@ const eventsOf = file =>
 
 beforeAll(async () => {
   app = project(files, {
-    abort: {retries: 0},
+    abort: {crashRetries: 0},
     config: {
       transform: {},
       setupFiles: ['./note-worker.js'],

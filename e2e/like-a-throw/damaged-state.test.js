@@ -8,7 +8,7 @@ const three = (middle, first = '') => `const fs = require('fs');
   test('last', () => {});`;
 const RIGHT = ['passed: first', 'failed: middle', 'passed: last'];
 const notices = ({stderr}) => stderr.match(/jest-abort: .*/g) ?? [];
-const quick = abort => ({abort: {retries: 0, ...abort}, config: {transform: {}, verbose: false}});
+const quick = abort => ({abort: {crashRetries: 0, ...abort}, config: {transform: {}, verbose: false}});
 
 /** Runs `statement` with `path` set to each marker or journal of the run. */
 const forEachFile = (suffix, statement) => `{

@@ -75,7 +75,10 @@ const totals = ({stderr}) => stderr.match(/^(?:Test Suites|Tests):.*/gm);
 describe('ways to declare tests', () => {
   let stock, ours;
   beforeAll(async () => {
-    ({stock, ours} = await twins(FEATURES, {abort: {retries: 0}}).run(['-i', '--testLocationInResults']));
+    ({stock, ours} = await twins(FEATURES, {abort: {crashRetries: 0}}).run([
+      '-i',
+      '--testLocationInResults',
+    ]));
   });
 
   test.each(Object.keys(FEATURES))('%s', name => {
@@ -108,7 +111,7 @@ describe('ways to declare tests', () => {
 test('a crash fails a test.failing, which excuses only a throw', async () => {
   const {ours} = await twins(
     {'a.test.js': `test.failing('crashes', () => { ${CRASH} });`},
-    {abort: {retries: 0}},
+    {abort: {crashRetries: 0}},
   ).run();
 
   expect([ours.status, ours.verdicts]).toEqual([1, ['failed: crashes']]);
@@ -146,7 +149,7 @@ test('out', () => { ${CRASH} });`;
   });
 
   test('--onlyFailures runs the file that crashed, until it passes', async () => {
-    const pair = twins(THREE_FILES, {abort: {retries: 0}});
+    const pair = twins(THREE_FILES, {abort: {crashRetries: 0}});
     await pair.run(['-i']);
     const {stock, ours} = await pair.run(['-i', '--onlyFailures'], {crash: false});
 
@@ -156,7 +159,7 @@ test('out', () => { ${CRASH} });`;
 
   test('--shard, --logHeapUsage, --forceExit and workerIdleMemoryLimit in two workers', async () => {
     const files = Object.fromEntries(['a', 'b', 'c', 'd'].map(name => [`${name}.test.js`, around(CRASHES)]));
-    const pair = twins(files, {abort: {retries: 0}, config: {workerIdleMemoryLimit: '1MB'}});
+    const pair = twins(files, {abort: {crashRetries: 0}, config: {workerIdleMemoryLimit: '1MB'}});
     const {stock, ours} = await pair.run(['-w2', '--shard=2/2', '--logHeapUsage', '--forceExit']);
 
     expect(verdicts(ours)).toEqual(verdicts(stock));

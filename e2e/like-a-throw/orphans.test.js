@@ -64,7 +64,7 @@ onLinux(
   ${SEGFAULT}
 });`,
       },
-      {config, abort: {retries: 0, fixtures: {server: './fixture.js'}}},
+      {config, abort: {crashRetries: 0, fixtures: {server: './fixture.js'}}},
     );
     try {
       const fixtureAlive = `test('looks', () => void require('fs').readFileSync('/proc/' + /fixture (\\d+)/.exec(require('fs').readFileSync('log', 'utf8'))[1] + '/cwd/log'));`;

@@ -29,7 +29,7 @@ describe('a test that meddles with its process', () => {
     const files = Object.fromEntries(
       Object.entries(meddling).map(([name, statement]) => [`${name}.test.js`, source(statement)]),
     );
-    run = await project(files, {abort: {retries: 0}, config: {transform: {}}}).jest(['--runInBand']);
+    run = await project(files, {abort: {crashRetries: 0}, config: {transform: {}}}).jest(['--runInBand']);
   }, 600_000);
 
   test.each(Object.keys(meddling))('does not break the record: %s', name => {
@@ -63,7 +63,7 @@ test('captured output is bounded, keeps its end and says that it was cut', async
         ${SEGFAULT}
       });`,
     },
-    {abort: {retries: 0}, config: {transform: {}, verbose: false}},
+    {abort: {crashRetries: 0}, config: {transform: {}, verbose: false}},
   );
   const run = await app.jest();
   const [logged, written] = app.crashes().map(crash => crash.output);
@@ -81,7 +81,7 @@ test('zod is loaded in no worker, even with options set and after a crash', asyn
     {
       'a.test.js': `test('dies', () => { ${log(modules)} ${SEGFAULT} }); test('last', () => { ${log(modules)} });`,
     },
-    {abort: {retries: 0}, config: {transform: {}}},
+    {abort: {crashRetries: 0}, config: {transform: {}}},
   );
   await app.jest([], {env: {JEST_ABORT_MAX_CRASHES: '7'}});
 

@@ -181,7 +181,7 @@ describe.each([
   beforeAll(async () => {
     // Jest 29 cannot use Prettier 3.
     const prettierPath = title === 'no flag' && jestMajor() >= 30 ? 'prettier' : null;
-    const pair = twins(FILES, {abort: {retries: 0}, config: {prettierPath}});
+    const pair = twins(FILES, {abort: {crashRetries: 0}, config: {prettierPath}});
     ({stock, ours} = await pair.run([
       '-i',
       ...flags,

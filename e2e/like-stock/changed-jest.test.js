@@ -24,7 +24,7 @@ describe.each([
   test('a file that crashes keeps its verdicts and stored snapshots, and claims to write none', async () => {
     const app = changed(
       {'a.test.js': withSnapshots(SEGFAULT), 'b.test.js': withSnapshots('')},
-      {abort: {retries: 0}},
+      {abort: {crashRetries: 0}},
     );
     const run = await app.jest(['--ci=false', '-w2']);
 

@@ -34,7 +34,7 @@ describe.each(['babel', 'v8'])('%s coverage', coverageProvider => {
       coverageReporters: [['text', {file: 'table.txt'}]],
       coverageThreshold: {'./lib-*.js': FULL, './untested.js': {lines: 50}},
     };
-    ({stock, ours} = await twins(FILES, {config, abort: {retries: 0}}).run(['-i', '--coverage']));
+    ({stock, ours} = await twins(FILES, {config, abort: {crashRetries: 0}}).run(['-i', '--coverage']));
   });
 
   test.each(Object.keys(MIDDLES))('counts each line once, with a crash in %s', name => {

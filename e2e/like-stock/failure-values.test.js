@@ -38,7 +38,7 @@ describe.each([['--runInBand'], ['--maxWorkers=2']])('with %s', flag => {
   const inFile = name => run.tests.filter(({file}) => file === name);
   const verdicts = name => inFile(name).map(({status, title}) => `${status}: ${title}`);
   beforeAll(async () => {
-    dir = project(FILES, {abort: {retries: 0}, config: {transform: {}}});
+    dir = project(FILES, {abort: {crashRetries: 0}, config: {transform: {}}});
     run = await dir.jest([flag]);
   });
 

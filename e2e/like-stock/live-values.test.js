@@ -76,7 +76,7 @@ describe('from globalSetup', () => {
     const file = `test('reads', () => expect(PORT).toBe(80)); test('dies', () => { ${SEGFAULT} });`;
     // Setting an option loads zod, which has globals of its own.
     const files = {'setup.js': setup, 'a.test.js': `require('zod'); ${file}`};
-    const run = await project(files, {config, abort: {retries: 0}}).jest();
+    const run = await project(files, {config, abort: {crashRetries: 0}}).jest();
 
     expect(run.verdicts).toEqual(['passed: reads', 'failed: dies']);
     expect(notices(run)).toEqual([]);

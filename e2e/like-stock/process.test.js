@@ -78,7 +78,7 @@ test('has its own abort', () => expect(abort()).toBe('mine'));`;
       },
       {
         config: {setupFiles: ['./setup.js']},
-        abort: {retries: 0},
+        abort: {crashRetries: 0},
         source: `(delete process.env.GONE, Object.assign(process.env, {LC_ALL: 'de_DE.UTF-8', NODE_OPTIONS: '-r ./preload.js', TZ: 'Asia/Tokyo'}), {})`,
       },
     ).run(flags, {parallel, env: {LC_ALL: 'en_US.UTF-8', TZ: 'UTC', GONE: '1', ODD: 'a=b\nç'}}));

@@ -175,7 +175,7 @@ exports.process = code => ({code});`,
       {
         'a.test.js': `test.each([1, 2, 3])('dies %i', () => { ${dies} }); test('last', () => { ${log(`${childrenOf('process.ppid')}.join('\\n')`)} });`,
       },
-      {config, abort: {retries: 0, resume: 'remaining'}},
+      {config, abort: {crashRetries: 0, resume: 'remaining'}},
     );
     await subject.jest();
 

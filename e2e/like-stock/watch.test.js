@@ -13,7 +13,7 @@ test('after', () => {});`;
 
 function watch(files, config) {
   const dir = project(files, {
-    abort: {retries: 0},
+    abort: {crashRetries: 0},
     config: {...WATCHED, transform: {}, watchPathIgnorePatterns: ['<rootDir>/log'], ...config},
   });
   return {dir, ...watchSession(dir), workers: () => dir.lines('log').map(Number).filter(isRunning)};

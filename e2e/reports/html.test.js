@@ -191,7 +191,7 @@ inChromium(executablePath ? 'the page' : 'the page (skipped: there is no chromiu
         },
         {
           config: {transform: {}, testSequencer: require.resolve('../support/name-sequencer')},
-          abort: {flaky: 'pass'},
+          abort: {flakyCrashes: 'pass'},
         },
       );
       const {json} = await made.jest(['-i']);

@@ -229,7 +229,7 @@ describe('a failure', () => {
         .read('r.xml')
         .match(/classname="\S+" name="same"/g)
         .sort(),
-    ).toEqual(['classname="a.test.ts" name="same"', 'classname="b.test.ts" name="same"']);
+    ).toEqual(['classname="a_test_ts" name="same"', 'classname="b_test_ts" name="same"']);
   });
 
   test.each(['shard.md', 'merged.md'])('is listed in the job summary %s', name => {

@@ -49,7 +49,7 @@ beforeAll(async () => {
       'off.test.js': "test.skip('is off', () => {});",
     },
     {
-      abort: {crashLog: 'crashes.jsonl', flaky: 'pass'},
+      abort: {crashLog: 'crashes.jsonl', flakyCrashes: 'pass'},
       config: {
         transform: {},
         reporters: [

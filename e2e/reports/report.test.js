@@ -30,7 +30,7 @@ describe('after a run that finished', () => {
         'd.test.js': `throw new Error('cannot load');`,
         'e.test.js': '',
       },
-      {config: IN_ORDER, abort: {retries: 0}},
+      {config: IN_ORDER, abort: {crashRetries: 0}},
     );
     run = await subject.jest(['-i']);
   });

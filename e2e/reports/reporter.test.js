@@ -92,7 +92,7 @@ describe('without a crash', () => {
 test('under --bail the table and the files are still written', async () => {
   const subject = project(
     {'a.test.js': `test('dies', () => { ${SEGFAULT} });`, 'b.test.js': `test('later', () => {});`},
-    {config: withReporter({json: 'r.json'}), abort: {retries: 0}},
+    {config: withReporter({json: 'r.json'}), abort: {crashRetries: 0}},
   );
   const run = await subject.startJest(['-i', '--bail']).done;
   expect(run.status).toBe(1);

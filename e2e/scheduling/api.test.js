@@ -72,7 +72,11 @@ describe('${name}', () => {
       transform: {},
       testRegex: `${name}\\.spec\\.m?js$`,
       testEnvironmentOptions: {
-        abort: {retries: 0, fixtures: {[name]: `./${name}.js`}, ...(name === 'none' && {isolate: 'none'})},
+        abort: {
+          crashRetries: 0,
+          fixtures: {[name]: `./${name}.js`},
+          ...(name === 'none' && {isolate: 'none'}),
+        },
       },
       ...SETTINGS[name],
     }));

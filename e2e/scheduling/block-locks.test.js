@@ -80,7 +80,7 @@ beforeAll(async () => {
         note('late', 'load');
         test('too late to lock', () => { expect(() => lock('db')).toThrow('must be called in a describe body'); });`,
     },
-    {abort: {retries: 0, hangTimeout: 1000}},
+    {abort: {crashRetries: 0, hangTimeout: 1000}},
   );
   run = await source.jest(['-w2']);
   trace = new Trace(source);

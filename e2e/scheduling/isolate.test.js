@@ -13,7 +13,7 @@ beforeAll(async () => {
     displayName: name,
     preset: 'jest-abort',
     testMatch: [`<rootDir>/${folder}/*.test.js`],
-    testEnvironmentOptions: {abort: {retries: 0, ...abort}},
+    testEnvironmentOptions: {abort: {crashRetries: 0, ...abort}},
   });
   const plain = name => `test('${name}', () => note('${name}'));`;
   source = tracedProject(
@@ -45,7 +45,7 @@ beforeAll(async () => {
           member('worker', {}),
           member('file', {isolate: 'file'}),
           member('test', {isolate: 'test', maxCrashesPerFile: 2}),
-          member('flaky', {isolate: 'test', retries: 1, flaky: 'pass'}),
+          member('flaky', {isolate: 'test', crashRetries: 1, flakyCrashes: 'pass'}),
           member('binary', {execPath: './other-node'}, 'nodes'),
           member('flags', {execArgv: ['--expose-gc']}, 'nodes'),
         ],

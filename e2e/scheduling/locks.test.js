@@ -16,7 +16,7 @@ describe('four workers on two projects', () => {
       displayName: name,
       preset: 'jest-abort',
       testMatch: [`<rootDir>/${name}/*.test.js`],
-      testEnvironmentOptions: {abort: {retries: 0, schedule}},
+      testEnvironmentOptions: {abort: {crashRetries: 0, schedule}},
     });
     // The first three workers stay in their files until the fourth has passed over all that it must not take.
     const source = tracedProject(

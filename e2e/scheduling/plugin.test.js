@@ -138,7 +138,7 @@ describe('answers from crash', () => {
 test('sound', () => {});`,
       },
       // No replay, which would confirm each death but the first.
-      {retries: 1, resume: 'remaining'},
+      {crashRetries: 1, resume: 'remaining'},
     );
     run = await app.jest();
   });
@@ -168,11 +168,11 @@ test('sound', () => {});`,
   });
 });
 
-test("'skip' makes the run green with a warning, and 'retry' does so only under flaky: 'pass'", async () => {
+test("'skip' makes the run green with a warning, and 'retry' does so only under flakyCrashes: 'pass'", async () => {
   const app = withPlugin(
     "crash: ({test}) => (test === 'skipped' ? 'skip' : 'retry')",
     {'a.test.js': `test('skipped', () => { ${SEGFAULT} }); test('flaky', () => { ${once(SEGFAULT)} });`},
-    {flaky: 'pass'},
+    {flakyCrashes: 'pass'},
   );
   const {status, stderr, verdicts} = await app.jest();
 

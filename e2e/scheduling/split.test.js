@@ -66,7 +66,7 @@ describe('many split files', () => {
         'empty.test.js': shared('empty', ''),
       },
       {
-        abort: {retries: 0, maxCrashesPerFile: 2, schedule},
+        abort: {crashRetries: 0, maxCrashesPerFile: 2, schedule},
         config: {reporters: ['default', require.resolve('../support/event-reporter')]},
       },
     );
@@ -226,7 +226,7 @@ test.each(['babel', 'v8'])('%s coverage adds up over the workers, one of which c
       ),
     },
     {
-      abort: {retries: 0},
+      abort: {crashRetries: 0},
       config: {coverageProvider: provider, coverageReporters: ['json'], collectCoverageFrom: ['lib.js']},
     },
   );

@@ -27,7 +27,7 @@ suite(`examples/ssh-shards${reason}`, () => {
     sshd = await startSshd(HOSTS);
     // The root is not the folder that the script runs in, and paths must hold all the same.
     const config = {rootDir: 'src', transform: {}, globalSetup: './setup.js', watchman: false};
-    app = project({'src/setup.js': 'module.exports = () => {};'}, {config, abort: {retries: 0}});
+    app = project({'src/setup.js': 'module.exports = () => {};'}, {config, abort: {crashRetries: 0}});
     const bin = require(installed('jest-abort/package.json')).bin['jest-abort'];
     for (const [name, path] of Object.entries({
       jest: 'jest/bin/jest.js',

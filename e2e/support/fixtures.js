@@ -42,7 +42,10 @@ function withFixtures(files, {abort, config} = {}) {
   ]);
   return project(
     {'tools.js': TOOLS, ...Object.fromEntries(written)},
-    {abort: {retries: 0, fixtures: Object.fromEntries(named), ...abort}, config: {transform: {}, ...config}},
+    {
+      abort: {crashRetries: 0, fixtures: Object.fromEntries(named), ...abort},
+      config: {transform: {}, ...config},
+    },
   );
 }
 

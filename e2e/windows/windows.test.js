@@ -32,7 +32,7 @@ test('spins', function spin() { for (;;); }, 100);
 test('after', () => {});`,
       },
       // On a busy machine, loading a file under wine takes seconds, and must not count as a hang.
-      {hangTimeout: 15_000, retries: 0, resume: 'remaining', execArgv: ['--max-old-space-size=128']},
+      {hangTimeout: 15_000, crashRetries: 0, resume: 'remaining', execArgv: ['--max-old-space-size=128']},
     );
     const {status} = await runNode(app.dir, [...JEST, '--ci=false', '--json', '--outputFile=result.json']);
     const {verdicts, message} = summarize(JSON.parse(app.read('result.json')), app.dir);

@@ -78,7 +78,7 @@ function faultsOf(name, stock, ours, {abort = {}, continued, kills}) {
   const isPlain = !notes.all.some(note => note.startsWith('died')) && !kills;
   const checks = {
     'green, though no try was': isGreen(suite) && !drawn.some(luck => isGreen(stock[luck])),
-    'green after a crash': isGreen(suite) && died && abort.flaky !== 'pass',
+    'green after a crash': isGreen(suite) && died && abort.flakyCrashes !== 'pass',
     'a crash is not reported': died && !showsCrash,
     'red, though a try was green': isPlain && !isGreen(suite) && tries.some(isGreen),
     'verdicts of no one try':

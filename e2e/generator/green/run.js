@@ -17,7 +17,7 @@ function batchOf(seed, index, size) {
   const setting = {
     abort: {
       retryFailed: pick([0, 1, 1, 2]),
-      flaky: pick(['fail', 'fail', 'pass']),
+      flakyCrashes: pick(['fail', 'fail', 'pass']),
       isolate,
       resultCache: index % 2 ? 'lucks/cache' : undefined,
     },

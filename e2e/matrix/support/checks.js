@@ -140,7 +140,7 @@ function hasWorkingTypes(getRoot) {
     import {withAbort} from 'jest-abort/config';
     import Environment, {TestEnvironment} from 'jest-abort/environment';
 
-    export const config: Config = withAbort({bail: 1}, {retries: 2});
+    export const config: Config = withAbort({bail: 1}, {crashRetries: 2});
     // @ts-expect-error
     withAbort({}, {resume: 'never'});
 

@@ -8,7 +8,7 @@ const native = {
   'package.json': {
     name: 'native',
     scripts: {test: 'jest'},
-    jest: {preset: 'jest-abort', displayName: 'native', testEnvironmentOptions: {abort: {retries: 0}}},
+    jest: {preset: 'jest-abort', displayName: 'native', testEnvironmentOptions: {abort: {crashRetries: 0}}},
   },
   'math.js': `exports.before = () => 1;
 exports.after = () => 2;
@@ -28,7 +28,7 @@ const plain = {
     jest: {
       displayName: 'plain',
       transform: {},
-      testEnvironmentOptions: {abort: {retries: 0, execArgv: ['--max-old-space-size=96']}},
+      testEnvironmentOptions: {abort: {crashRetries: 0, execArgv: ['--max-old-space-size=96']}},
     },
   },
   'kinds.test.js': `test('exits', () => process.exit(0));

@@ -43,7 +43,9 @@ test("a crash in any try shows, and is a failure unless flaky is 'pass'", () => 
   check(({report, jobs, policy}) => {
     if (!jobs.some(({ending}) => ending.kind === 'died')) return;
     const shown = report.tests.filter(crashDetailOf);
-    expect(policy.flaky === 'pass' ? shown : shown.filter(({status}) => status === 'failed')).not.toEqual([]);
+    expect(
+      policy.flakyCrashes === 'pass' ? shown : shown.filter(({status}) => status === 'failed'),
+    ).not.toEqual([]);
   });
 });
 

@@ -12,8 +12,8 @@ test('the defaults are the documented ones', () => {
     crashLog: undefined,
     markerFile: undefined,
     resume: 'auto',
-    retries: 1,
-    flaky: 'fail',
+    crashRetries: 1,
+    flakyCrashes: 'fail',
     maxCrashesPerFile: 10,
     maxCrashes: 50,
     hangTimeout: 300_000,
@@ -23,11 +23,16 @@ test('the defaults are the documented ones', () => {
 
 test('a variable overrides the project, which overrides the runner', () => {
   const sources = {
-    runner: {retries: 2, maxCrashes: 2, hangTimeout: 2},
-    project: {retries: undefined, maxCrashes: 3, hangTimeout: 3},
+    runner: {crashRetries: 2, maxCrashes: 2, hangTimeout: 2},
+    project: {crashRetries: undefined, maxCrashes: 3, hangTimeout: 3},
     env: {JEST_ABORT_HANG_TIMEOUT: '0', JEST_ABORT_FLAKY: 'pass'},
   };
-  expect(options(sources)).toMatchObject({retries: 2, maxCrashes: 3, hangTimeout: 0, flaky: 'pass'});
+  expect(options(sources)).toMatchObject({
+    crashRetries: 2,
+    maxCrashes: 3,
+    hangTimeout: 0,
+    flakyCrashes: 'pass',
+  });
 });
 
 test('each kind of finding has a variable, which leaves the others as they are', () => {
@@ -37,7 +42,7 @@ test('each kind of finding has a variable, which leaves the others as they are',
 
 test.each(['', '  '])('a variable set to %j counts as unset', text => {
   const env = {JEST_ABORT_RETRIES: text, JEST_ABORT_CRASH_LOG: text};
-  expect(options({project: {retries: 4}, env})).toMatchObject({retries: 4, crashLog: undefined});
+  expect(options({project: {crashRetries: 4}, env})).toMatchObject({crashRetries: 4, crashLog: undefined});
 });
 
 test('paths are relative to the root directory, and in a variable to the working directory', () => {
@@ -50,10 +55,10 @@ test('paths are relative to the root directory, and in a variable to the working
 });
 
 test.each([
-  [{retires: 1}, 'Unknown option "retires". Did you mean "retries"?'],
+  [{crashRetires: 1}, 'Unknown option "crashRetires". Did you mean "crashRetries"?'],
   [{crashlog: 'a'}, 'Did you mean "crashLog"?'],
-  [{retries: -1}, 'Option "retries" must be a whole number of 0 or more, but got -1.'],
-  [{retries: '2'}, `must be a whole number of 0 or more, but got '2'.`],
+  [{crashRetries: -1}, 'Option "crashRetries" must be a whole number of 0 or more, but got -1.'],
+  [{crashRetries: '2'}, `must be a whole number of 0 or more, but got '2'.`],
   [{maxCrashes: 0}, 'Option "maxCrashes" must be a whole number of 1 or more'],
   [{resume: 'replya'}, `but got 'replya'. Did you mean 'replay'?`],
   [{execArgv: '--a'}, 'Option "execArgv" must be a list of Node flags'],
@@ -113,5 +118,16 @@ test('a value passes without the schema exactly when the schema takes it', () =>
   };
 
   expect(given.filter(one => fits(one, ALL_OPTIONS))).toEqual(given.filter(takenBySchema));
-  expect(given.filter(one => fits(one, ALL_OPTIONS))).toContainEqual({retries: 0});
+  expect(given.filter(one => fits(one, ALL_OPTIONS))).toContainEqual({crashRetries: 0});
+});
+
+test('retries and flaky, and their variables, are the same as crashRetries and flakyCrashes', () => {
+  const both = ({crashRetries, flakyCrashes}) => [crashRetries, flakyCrashes];
+
+  expect(both(options({project: {retries: 3, flaky: 'pass'}}))).toEqual([3, 'pass']);
+  expect(both(options({runner: {crashRetries: 2}, project: {retries: 0}}))).toEqual([0, 'fail']);
+  expect(
+    both(options({project: {crashRetries: 2}, env: {JEST_ABORT_RETRIES: '0', JEST_ABORT_FLAKY: 'pass'}})),
+  ).toEqual([0, 'pass']);
+  expect(both(options({env: {JEST_ABORT_CRASH_RETRIES: '4', JEST_ABORT_RETRIES: '0'}}))).toEqual([4, 'fail']);
 });

@@ -56,7 +56,8 @@ describe('for any file, deaths and policy', () => {
   test('a crash always shows, and fails something unless the user asked otherwise', () => {
     check(anyRun, run => {
       const {crashes, verdicts} = simulate(run);
-      const excusable = run.policy.flaky === 'pass' || crashes.some(({decision}) => decision === 'skip');
+      const excusable =
+        run.policy.flakyCrashes === 'pass' || crashes.some(({decision}) => decision === 'skip');
       const shown = verdicts.some(judged =>
         excusable ? crashDetailOf(judged.verdict) : failedAsCrash(judged),
       );
@@ -98,7 +99,7 @@ describe('for a file whose tests and hooks crash every time', () => {
   test('a test starts at most once more for each crash, however long the file is', () => {
     const resuming = unlimited
       .filter(({resume}) => resume !== 'replay')
-      .map(policy => ({...policy, flaky: 'fail'}));
+      .map(policy => ({...policy, flakyCrashes: 'fail'}));
     check(files({steady: true}), resuming, (shape, policy) => {
       const {file, progress} = simulate({file: shape, policy});
       // One replay confirms each crash but the first, and a second finds which concurrent test it was.
@@ -112,7 +113,7 @@ describe('for a file whose tests and hooks crash every time', () => {
         policy.resume === 'auto'
           ? progress.incidents.length +
             progress.overruled.length +
-            (policy.retries + 1) * lateHooks +
+            (policy.crashRetries + 1) * lateHooks +
             2 * inFlight +
             experiments
           : 0;
@@ -120,7 +121,7 @@ describe('for a file whose tests and hooks crash every time', () => {
         const {fault, concurrent} = file.defined.get(id);
         // A concurrent test also goes down with each neighbour: in a resumed worker, and in the replay that confirms it.
         const most =
-          (fault ? 2 + policy.retries : 1 + replays) + (concurrent ? 2 * (MAX_CONCURRENCY - 1) : 0);
+          (fault ? 2 + policy.crashRetries : 1 + replays) + (concurrent ? 2 * (MAX_CONCURRENCY - 1) : 0);
         expect(starts).toBeLessThanOrEqual(most);
       }
     });

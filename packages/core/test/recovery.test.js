@@ -28,11 +28,11 @@ function run(children, {faults, seesFailures, ...options} = {}) {
 }
 
 describe('a test that crashes', () => {
-  test.each([0, 1, 3])('is tried %i more times, and the others run once', retries => {
-    const {shown, crashes, file} = run(around(crashing('b')), {retries});
+  test.each([0, 1, 3])('is tried %i more times, and the others run once', crashRetries => {
+    const {shown, crashes, file} = run(around(crashing('b')), {crashRetries});
     expect(shown).toEqual(['a: passed', 'b: crashed', 'z: passed']);
-    expect(crashes.map(({attempt}) => attempt)).toEqual([1, 2, 3, 4].slice(0, retries + 1));
-    expect([...file.starts.values()]).toEqual([1, retries + 1, 1]);
+    expect(crashes.map(({attempt}) => attempt)).toEqual([1, 2, 3, 4].slice(0, crashRetries + 1));
+    expect([...file.starts.values()]).toEqual([1, crashRetries + 1, 1]);
   });
 
   test('is not tried again after a hang', () => {
@@ -49,8 +49,8 @@ describe('a test that crashes', () => {
     });
   });
 
-  test("only once passes under flaky: 'pass', after a run from the file's start", () => {
-    const {shown, modes, progress, policy} = run(around(crashing('b', onTurn(0))), {flaky: 'pass'});
+  test("only once passes under flakyCrashes: 'pass', after a run from the file's start", () => {
+    const {shown, modes, progress, policy} = run(around(crashing('b', onTurn(0))), {flakyCrashes: 'pass'});
     expect(shown).toEqual(['a: passed', 'b: passed', 'z: passed']);
     expect(modes).toEqual(['first', 'replay']);
     expect(crashCount(progress, policy)).toBe(0);
@@ -58,7 +58,7 @@ describe('a test that crashes', () => {
 
   test('is found among concurrent tests even without retries', () => {
     const tests = around(crashing('b')).map(test => ({...test, concurrent: true}));
-    expect(run(tests, {retries: 0}).shown).toEqual(['a: passed', 'b: crashed', 'z: passed']);
+    expect(run(tests, {crashRetries: 0}).shown).toEqual(['a: passed', 'b: crashed', 'z: passed']);
   });
 
   test("is skipped on a plugin's word, and tried a limited number of times on it", () => {
@@ -101,9 +101,9 @@ describe('evidence that points elsewhere', () => {
   });
 });
 
-describe.each(['fail', 'pass'])("a crash that tracing hides, under flaky: '%s'", flaky => {
+describe.each(['fail', 'pass'])("a crash that tracing hides, under flakyCrashes: '%s'", flakyCrashes => {
   test('fails, and is not said to have gone away', () => {
-    const {shown, verdicts} = run(around(crashing('b', always({shy: true}))), {flaky});
+    const {shown, verdicts} = run(around(crashing('b', always({shy: true}))), {flakyCrashes});
     expect(shown).toEqual(['a: passed', 'b: crashed', 'z: passed']);
     expect(crashDetailOf(verdicts[1].verdict).recurrence).toEqual({
       crashes: 2,
@@ -122,14 +122,14 @@ describe('resume', () => {
     ['replay', 'passed', ['first', 'replay']],
     ['off', 'not run', ['first']],
   ])("'%s' leaves a test that needs an earlier one's state as %s", (resume, status, expected) => {
-    const {shown, modes} = run(stateful, {resume, retries: 0});
+    const {shown, modes} = run(stateful, {resume, crashRetries: 0});
     expect(shown).toEqual(['a: passed', 'b: crashed', `z: ${status}`]);
     expect(modes).toEqual(expected);
   });
 
   test("'auto' confirms a resumed worker's death by a replay, and ends with one for coverage", () => {
     const {modes} = run([passing('a'), crashing('b'), crashing('c'), passing('z')], {
-      retries: 0,
+      crashRetries: 0,
       coverage: true,
     });
     expect(modes).toEqual(['first', 'resume', 'replay', 'resume', 'replay']);
@@ -142,7 +142,7 @@ describe('resume', () => {
   });
 
   test('a failure that no replay could confirm is not run, rather than failed', () => {
-    const {shown} = run([...stateful, crashing('y')], {retries: 0, haltAfter: 1});
+    const {shown} = run([...stateful, crashing('y')], {crashRetries: 0, haltAfter: 1});
     expect(shown).toEqual(['a: passed', 'b: crashed', 'z: not run', 'y: not run']);
   });
 });
@@ -179,14 +179,18 @@ describe('a hook that crashes', () => {
 
   test('beforeAll, only in replays, keeps its finished tests and loses no later one', () => {
     const tests = [block({beforeAll: {on: turn => turn > 0}}), crashing('c'), passing('z')];
-    const {shown, progress} = run(tests, {resume: 'replay', retries: 0});
+    const {shown, progress} = run(tests, {resume: 'replay', crashRetries: 0});
     expect(shown).toEqual(['d b: passed', 'c: crashed', 'z: passed']);
     expect(progress.overruled.map(({phase}) => phase)).toEqual(['beforeAll', 'beforeAll']);
   });
 
   test('beforeAll, when excused, does not fail a test that never got its turn', () => {
     const tests = [block({beforeAll: onTurn(0)}, crashing('c'), passing('e'))];
-    const {shown} = run(tests, {flaky: 'pass', decide: count => (count ? 'fail' : undefined), resume: 'off'});
+    const {shown} = run(tests, {
+      flakyCrashes: 'pass',
+      decide: count => (count ? 'fail' : undefined),
+      resume: 'off',
+    });
     expect(shown).toEqual(['d b: passed', 'd c: crashed', 'd e: not run']);
   });
 
@@ -215,12 +219,12 @@ describe('a death outside any test', () => {
   });
 
   test('between tests does not stop a file that is getting on, even without retries', () => {
-    const {shown} = run(tests, {retries: 0, faults: {between: always()}});
+    const {shown} = run(tests, {crashRetries: 0, faults: {between: always()}});
     expect(shown).toEqual([...allPassed, '(crash between tests): crashed']);
   });
 
   test('on every load ends the file after its retries', () => {
-    const {shown, crashes} = run(tests, {retries: 2, faults: {load: always()}});
+    const {shown, crashes} = run(tests, {crashRetries: 2, faults: {load: always()}});
     expect(shown).toEqual(['(crash while loading the file): crashed']);
     expect(crashes).toHaveLength(3);
   });
@@ -248,7 +252,7 @@ describe('a file that differs between loads', () => {
     expect(shown).toEqual(['a: passed', 'b 2: crashed', 'z: passed']);
   });
 
-  test.each([{flaky: 'pass'}, {decide: () => 'skip'}])(
+  test.each([{flakyCrashes: 'pass'}, {decide: () => 'skip'}])(
     'ends though each load has a new crash: %o',
     options => {
       const {plans} = run([crashing('a', always(), {randomTitle: true})], options);

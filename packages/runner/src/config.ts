@@ -2,12 +2,12 @@
 import {createRequire} from 'node:module';
 import {dirname, join, resolve} from 'node:path';
 import type {Config} from 'jest';
-import type {Options} from '#core/options';
+import type {GivenOptions} from '#core/options';
 import {entryPath} from '#core/system';
 import {noticeOnce, UserError} from '#core/text';
 import {callingConfigFile, expectRun, inlineProjects, startSpareEarly} from '#runner';
 
-export type AbortOptions = Partial<Options>;
+export type AbortOptions = GivenOptions;
 type ConfigFunction = () => Config | Promise<Config>;
 type Project = NonNullable<Config['projects']>[number];
 

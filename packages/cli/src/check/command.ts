@@ -20,21 +20,26 @@ export function check(args: readonly string[]): void {
   const lines = rows.map(({name, problem}) =>
     problem ? `not protected  ${name}: ${problem}` : `protected      ${name}`,
   );
-  process.stdout.write(
-    `${lines.map(oneLine).join('\n')}\n\n${rows.length - open} of ${plural(rows.length, 'project')} protected.\n`,
-  );
+  const total = `${rows.length - open} of ${plural(rows.length, 'project')} protected`;
+  const inside = args.length === 0 ? foldersWithConfig(process.cwd()).flatMap(problemInside) : [];
+  const ending =
+    inside.length === 0
+      ? [`${total}.`]
+      : [
+          `${total}, when jest starts in this folder.`,
+          '',
+          `Started inside ${inside.length === 1 ? 'the folder' : 'one of the folders'} below, jest reads that folder's own config. If you run it there:`,
+          ...inside,
+        ];
+  process.stdout.write(`${[...lines, '', ...ending].map(oneLine).join('\n')}\n`);
   process.exitCode = open > 0 ? 1 : 0;
-  if (args.length === 0) for (const folder of foldersWithConfig(process.cwd())) checkFolder(folder);
 }
 
 /** `jest` inside a package reads that package's config alone. Whether anyone runs it there is not known, so this fails nothing. */
-function checkFolder(folder: string): void {
+function problemInside(folder: string): string[] {
   const resolved = attempt(() => resolveConfig([], folder));
   const problem = resolved?.configs.map(config => problemOf(config, resolved.globalConfig)).find(Boolean);
-  if (problem)
-    process.stdout.write(
-      `${oneLine(`warning: \`jest\` inside ${relativePath('.', folder)} reads that folder's own config, and is not protected: ${problem}`)}\n`,
-    );
+  return problem ? [`  ${relativePath('.', folder)}: ${problem}`] : [];
 }
 
 function problemOf(config: Config.ProjectConfig, globalConfig: Config.GlobalConfig): string | undefined {

@@ -11,7 +11,7 @@ import {entryPath, inheritedFlags} from '#core/system';
 import {lastLines, messageOf, UserError} from '#core/text';
 import {jestBinary} from '../jest-binary';
 
-const KEPT_CHARACTERS = 256 * 1024;
+const BUFFERED_CHARACTERS = 256 * 1024;
 const BURNERS_PER_CORE = 4;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
@@ -139,7 +139,7 @@ export class Experimenter {
     for (const stream of [child.stdout, child.stderr])
       stream
         ?.setEncoding('utf8')
-        .on('data', (text: string) => (output = (output + text).slice(-KEPT_CHARACTERS)));
+        .on('data', (text: string) => (output = (output + text).slice(-BUFFERED_CHARACTERS)));
     await new Promise((resolve, reject) => {
       child.on('error', error =>
         reject(new UserError(`cannot start Jest in ${jest.cwd}: ${messageOf(error)}`)),

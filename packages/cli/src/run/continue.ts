@@ -4,7 +4,7 @@ import {unreportedFiles, unreportedJobs} from '#core/attempts';
 import {isPhase} from '#core/causes';
 import {useJest} from '#core/internals';
 import {type Plan, WHOLE_FILE} from '#core/protocol';
-import {continuation, describeWithheld, finishFile, rebuildFiles, stands} from '#core/recovery';
+import {continuation, describeWithheld, finishFile, rebuildFiles, isFinal} from '#core/recovery';
 import {fileFrom, logRun, PLANS, readStoredRun} from '#core/run-folder';
 import {notice} from '#core/text';
 
@@ -17,7 +17,7 @@ export function prepareContinuation(folder: string): void {
       // Without the runner a file cannot be taken off Jest's list, only emptied.
       const nothing: Plan = {...WHOLE_FILE, mode: 'resume', known: progress.tests, only: []};
       const crashedLoading = progress.incidents.some(
-        incident => isPhase(incident.target, 'load') && stands(incident),
+        incident => isPhase(incident.target, 'load') && isFinal(incident),
       );
       return [key, plan ?? (crashedLoading ? null : nothing)];
     },

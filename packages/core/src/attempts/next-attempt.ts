@@ -95,7 +95,7 @@ function nextTrace({progress, timeouts, firstTest}: Unsettled, policy: AttemptPo
         ? tracedTry.outcome !== 'timeout' && !tracedTry.replay && mayReplay(policy) && testId !== firstTest
         : policy.mayTrace,
     );
-  if (!timeout || policy.retries === 0 || policy.halted) return null;
+  if (!timeout || policy.crashRetries === 0 || policy.halted) return null;
   const {incidents, tests, scope} = progress;
   const {key, testId, ms, isConcurrent, tracedTry} = timeout;
   const plan: Plan = {

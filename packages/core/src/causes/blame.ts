@@ -56,7 +56,7 @@ export function attribute(evidence: Evidence): Crash {
     pendingWork: marker.pendingWork,
     dump: evidence.dump,
     output: lastOutput(evidence),
-    blamed,
+    blamed: explained.code === 'cut-off' ? asCutOff(blamed) : blamed,
     location: sure && place ? originalPosition(place, listed?.sourceMap) : null,
     resumed: job?.mode === 'resume',
     earlierFiles: evidence.earlierFiles ?? [],
@@ -67,6 +67,13 @@ export function attribute(evidence: Evidence): Crash {
   // With no test running, a lead to an import, a hook or a file only renames the extra entry: no experiment is needed.
   const onlyRenamesEntry = targetOf(blamed).type === 'phase' && crash.lead?.blamed.kind === 'entry';
   return onlyRenamesEntry ? blamingLead(crash) : crash;
+}
+
+/** An entry's title must not speak of a crash where the run only ended. */
+function asCutOff(blamed: Blamed): Blamed {
+  const isTest = blamed.kind === 'tests' && targetOf(blamed).type === 'test';
+  const title = blamed.entry.at(-1)?.replace(/^\(crash /, '(cut off ') ?? '';
+  return isTest ? blamed : {...blamed, entry: blamed.entry.with(-1, title)};
 }
 
 function blame(marker: Marker, records: readonly JournalRecord[]): Blamed {

@@ -38,7 +38,7 @@ const fields = fieldsOf(z => ({
       replay: z.boolean(),
       reason: z.string().optional(),
       /** How it spent its time with no other test beside it. */
-      alone: z.object(timeFields(z)).optional(),
+      serial: z.object(timeFields(z)).optional(),
     })
     .optional(),
 }));
@@ -97,7 +97,7 @@ export function timeoutState({
 
 function describeWhere({ms, isConcurrent, tracedTry, lines = [], otherLines}: Timeout): string[] {
   const isUnknown = isConcurrent && timeoutState(ms) !== 'waiting';
-  const own = isUnknown ? tracedTry?.alone : ms;
+  const own = isUnknown ? tracedTry?.serial : ms;
   const shared = `It ran beside other tests, and together they kept the worker from idling for ${seconds(ms.total - ms.idle)} of ${seconds(ms.total)}. Whose work that was is not known.`;
   const lead = isUnknown ? [shared] : [];
   if (!own) return lead;

@@ -414,7 +414,7 @@ export const crashSchema = z.object({
   message: z.string().optional(),
   /** True when a further try follows. */
   retried: z.boolean().optional(),
-  /** True when a further try follows and `flaky: 'pass'` lets it pass. */
+  /** True when a further try follows and `flakyCrashes: 'pass'` lets it pass. */
   mayPass: z.boolean().optional(),
   /** True when a further try follows only to trace it. */
   onlyToTrace: z.boolean().optional(),
@@ -427,6 +427,8 @@ const span = z.object({
   start: z.number(),
   end: z.number(),
   died: z.boolean(),
+  /** The id of a job that died, as in the crash log. */
+  job: z.string().optional(),
   reason: attemptReason.optional(),
   /** It belongs to a further try, under `retryFailed`. */
   retry: z.boolean().optional(),
@@ -575,6 +577,7 @@ export const runLogSchema = z.discriminatedUnion('type', [
   z.object({type: z.literal('quarantine'), entries: z.array(quarantineEntry)}),
   z.object({type: z.literal('reuse'), files: z.array(reuse)}),
   // A death that fails nothing, or not yet. It is kept out of the crash log.
+  // `doubted` is this format's word for unconfirmed.
   z.object({type: z.literal('death'), standing: z.enum(['doubted', 'overruled']), crash: crashSchema}),
   // What was running in a worker when Jest's own process died. `jest-abort run` runs it again.
   z.object({type: z.literal('cut-off'), crash: crashSchema}),

@@ -1,6 +1,6 @@
 import {resolve} from 'node:path';
 import {lazy} from '../system/lazy';
-import {ALL_OPTIONS, DEFAULTS, OPTION_NAMES, type Options, OPTIONS} from './table';
+import {ALL_OPTIONS, DEFAULTS, OPTION_NAMES, type Options, OPTIONS, withCurrentNames} from './table';
 import {fits, type ValueType} from './value-types';
 
 export interface OptionSources {
@@ -22,6 +22,9 @@ export const checkedOptions = <Value extends object>(
   source: string,
 ): Value => (fits(given, wanted) ? given : optionsSchema().validate(given, wanted, source));
 
+const checked = (given: unknown, source: string): Partial<Options> =>
+  withCurrentNames(checkedOptions(given, ALL_OPTIONS, source));
+
 export const resolveOptions = (sources: OptionSources): Options => ({
   ...withPaths(DEFAULTS, sources.rootDir, sources.projectRoot),
   ...givenOptions(sources),
@@ -30,7 +33,7 @@ export const resolveOptions = (sources: OptionSources): Options => ({
 /** Only those that the user has set. */
 export function givenOptions({project, runner, env, rootDir, projectRoot}: OptionSources): Partial<Options> {
   const inConfig = (given: unknown, source: string): Partial<Options> =>
-    given === undefined ? {} : withPaths(checkedOptions(given, ALL_OPTIONS, source), rootDir, projectRoot);
+    given === undefined ? {} : withPaths(checked(given, source), rootDir, projectRoot);
   const options = merged(
     inConfig(runner, 'the runner options'),
     inConfig(project, 'testEnvironmentOptions.abort'),
@@ -39,7 +42,7 @@ export function givenOptions({project, runner, env, rootDir, projectRoot}: Optio
   if (options.execPath && /[\\/]/.test(options.execPath))
     options.execPath = resolve(projectRoot, options.execPath.replace('<rootDir>', '.'));
   return inVariables(ALL_OPTIONS, 'JEST_ABORT', env)
-    .map(({variable, value}) => withPaths(checkedOptions(value, ALL_OPTIONS, variable), '.', projectRoot))
+    .map(({variable, value}) => withPaths(checked(value, variable), '.', projectRoot))
     .reduce(merged, options);
 }
 

@@ -100,8 +100,8 @@ export const OPTIONS = {
   crashLog: option(aFile, undefined, {affectsResults: false, isPath: true}),
   markerFile: option(aFile, undefined, {affectsResults: false, isPath: true}),
   resume: option(oneOf('auto', 'remaining', 'replay', 'off'), 'auto', {affectsResults: true}),
-  retries: option(aWhole(0), 1, {affectsResults: true}),
-  flaky: option(oneOf('fail', 'pass'), 'fail', {affectsResults: true}),
+  crashRetries: option(aWhole(0), 1, {affectsResults: true}),
+  flakyCrashes: option(oneOf('fail', 'pass'), 'fail', {affectsResults: true}),
   maxCrashesPerFile: option(aWhole(1), 10, {affectsResults: true}),
   maxCrashes: option(aWhole(1), 50, {affectsResults: true, isRunWide: true}),
   hangTimeout: option(aWhole(0), 300_000, {affectsResults: true}),
@@ -147,6 +147,25 @@ const mapOptions = <Value>(valueOf: (entry: OptionEntry) => Value): Record<keyof
   Object.fromEntries(OPTION_NAMES.map(name => [name, valueOf(OPTIONS[name])])) as never;
 
 export const DEFAULTS = mapOptions(entry => entry.default) as Options;
-export const ALL_OPTIONS = anObject<Partial<Options>>(mapOptions(entry => entry.accepts) as never);
+/** What a user may give. */
+export interface GivenOptions extends Partial<Options> {
+  /** The same as `crashRetries`. */
+  retries?: Options['crashRetries'];
+  /** The same as `flakyCrashes`. */
+  flaky?: Options['flakyCrashes'];
+}
+
+// The older names come first, so that of two variables the newer one wins.
+export const ALL_OPTIONS = anObject<GivenOptions>({
+  retries: OPTIONS.crashRetries.accepts,
+  flaky: OPTIONS.flakyCrashes.accepts,
+  ...mapOptions(entry => entry.accepts),
+} as never);
+
+export const withCurrentNames = ({retries, flaky, ...rest}: GivenOptions): Partial<Options> => ({
+  ...(retries !== undefined && {crashRetries: retries}),
+  ...(flaky !== undefined && {flakyCrashes: flaky}),
+  ...rest,
+});
 
 export const levelsOf = ({findings}: Options): FindingLevels => ({...DEFAULT_LEVELS, ...findings});

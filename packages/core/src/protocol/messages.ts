@@ -119,7 +119,7 @@ export interface JobSpec {
   displayName?: string;
   plan: Plan;
   /** The only job of its file so far: it saves snapshots and sends each test's events to reporters as it goes. */
-  alone: boolean;
+  isOnlyJob: boolean;
   /** Under `retryFailed`, which retry of the file it belongs to. */
   retry?: number;
   /** How long to wait for work that the tests left behind: after the last of them, or after the file's end. */

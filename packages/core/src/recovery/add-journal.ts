@@ -11,7 +11,7 @@ import {
   type Logged,
   type Progress,
 } from './progress';
-import {isFaithful, isJudged, weighResults, weighSeen} from './trust';
+import {runsLikeStockJest, isJudged, weighResults, weighSeen} from './trust';
 
 type Result = RecordOf<'result'>;
 type Log = Logged & Pick<RecordOf<'console'>, 'id' | 'hook'>;
@@ -22,7 +22,7 @@ export function addJournal(
   attempt: JobResult,
 ): {progress: Progress; results: Map<string, Result>} {
   const progress = {...before, scope: attempt.scope ?? before.scope};
-  const faithful = isFaithful(attempt);
+  const ranLikeStockJest = runsLikeStockJest(attempt);
   const results = new Map<string, Result>();
   const logs: Log[] = [];
   const partial: TestInfo[] = [];
@@ -40,7 +40,7 @@ export function addJournal(
         else partial.push(...record.tests);
         // Without circus's tree, no later job can select which tests to run.
         if (record.partial) Object.assign(progress, {tests: partial, partlyListed: true, abandoned: true});
-        if (!faithful && progress.view === 'start') progress.view = 'pieced';
+        if (!ranLikeStockJest && progress.seen === 'first-job') progress.seen = 'partial-run';
         break;
       case 'result':
         if (taken.get(record.id)?.some(({hook}) => hook))
@@ -67,7 +67,7 @@ export function addJournal(
         passed.add(record.hook);
         break;
       case 'error':
-        errors.push({message: record.message, hook: record.hook, faithful});
+        errors.push({message: record.message, hook: record.hook, ranLikeStockJest});
     }
   }
 
@@ -84,12 +84,13 @@ export function addJournal(
     const console = logsOf.get(id) ?? [];
     if (traced.has(id) && verdict.status === 'failed') continue;
     if (!standIn) {
-      const seen = {verdict, snapshots, beforeEnd: beforeEnd.get(id), console, faithful};
+      const seen = {verdict, snapshots, beforeEnd: beforeEnd.get(id), console, ranLikeStockJest};
       finished.set(id, weighResults(finished.get(id), seen));
       if (verdict.status === 'failed') failed.set(id, seen);
     } else {
       const left = partialRuns.get(id) ?? {snapshots: [], console: []};
-      const around = faithful || !left.around ? snapshots.map(use => ({...use, faithful})) : left.around;
+      const around =
+        ranLikeStockJest || !left.around ? snapshots.map(use => ({...use, ranLikeStockJest})) : left.around;
       partialRuns.set(id, {
         ...left,
         around,
@@ -100,15 +101,15 @@ export function addJournal(
   const judged = isJudged(before);
   const crash = attempt.ending.kind === 'died' ? attempt.ending.crash : undefined;
   for (const {id} of crash?.running ?? []) {
-    if (!judged(id) && (faithful || !partialRuns.has(id)))
+    if (!judged(id) && (ranLikeStockJest || !partialRuns.has(id)))
       partialRuns.set(id, {snapshots: taken.get(id) ?? [], console: logsOf.get(id) ?? []});
   }
 
-  // A faithful job that reaches the end has seen all that happens outside the tests.
-  const whole = faithful && attempt.ending.kind === 'finished';
-  const still = <Item extends {faithful: boolean}>(items: readonly Item[]): Item[] =>
-    items.filter(item => item.faithful || !whole);
-  const hookSnapshots = (taken.get(undefined) ?? []).map(({use, hook}) => ({...use, hook, faithful}));
+  // A job like stock Jest's that reaches the end has seen all that happens outside the tests.
+  const whole = ranLikeStockJest && attempt.ending.kind === 'finished';
+  const still = <Item extends {ranLikeStockJest: boolean}>(items: readonly Item[]): Item[] =>
+    items.filter(item => item.ranLikeStockJest || !whole);
+  const hookSnapshots = (taken.get(undefined) ?? []).map(({use, hook}) => ({...use, hook, ranLikeStockJest}));
   return {
     results,
     progress: {
@@ -118,14 +119,14 @@ export function addJournal(
       lastFailures: whole ? {finished: failed, errors} : before.lastFailures,
       afterAll: {...progress.afterAll, passed},
       errors: weighSeen(
-        still(before.errors).filter(error => error.faithful || !passed.has(error.hook ?? '')),
+        still(before.errors).filter(error => error.ranLikeStockJest || !passed.has(error.hook ?? '')),
         errors.filter(({hook}) => !before.afterAll.passed.has(hook ?? '')),
         ({hook, message}) => hook ?? message,
       ),
       outside: {
         console: weighSeen(
           still(before.outside.console),
-          keyed(logsOf.get(null) ?? [], faithful),
+          keyed(logsOf.get(null) ?? [], ranLikeStockJest),
           ({key}) => key,
         ),
         snapshots: weighSeen(still(before.outside.snapshots), hookSnapshots, ({key}) => key),
@@ -154,10 +155,10 @@ function listed(before: Progress, record: RecordOf<'tests'>): Partial<Progress> 
  * Example: a beforeAll hook logs "ready" twice, and runs in three jobs. In each job the two lines are
  * numbered 0 and 1, so the user sees two lines and not six.
  */
-function keyed(logs: readonly Log[], faithful: boolean): Progress['outside']['console'] {
+function keyed(logs: readonly Log[], ranLikeStockJest: boolean): Progress['outside']['console'] {
   const count = occurrenceCounter();
   return logs.map(({order, entry, hook = ''}) => {
     const line = [hook, entry.message];
-    return {order, entry, faithful, key: `${count(line)} ${line.join(' ')}`};
+    return {order, entry, ranLikeStockJest, key: `${count(line)} ${line.join(' ')}`};
   });
 }

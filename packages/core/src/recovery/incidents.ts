@@ -11,7 +11,7 @@ import {
   latestCrash,
   type Policy,
   type Progress,
-  stands,
+  isFinal,
 } from './progress';
 import {advance, comesLast, type Context, mayRetry} from './transitions';
 import {isJudged} from './trust';
@@ -63,7 +63,7 @@ export function shareLead(progress: Progress, death: Crash, policy: Policy): Inc
   });
 }
 
-/** Returns, in `crashes`, what is new for the crash log: the doubted death that this one confirms, and this one. */
+/** Returns, in `crashes`, what is new for the crash log: the unconfirmed death that this one confirms, and this one. */
 export function addCrash(
   before: Progress,
   found: Crash,
@@ -73,7 +73,7 @@ export function addCrash(
   const blamed = blameOf(before, found);
   const related = before.incidents.filter(incident => isSameIncident(incident, found, blamed.ids));
   const known = related.flatMap(({crashes}) => crashes);
-  const confirmed = before.doubted.filter(
+  const confirmed = before.unconfirmed.filter(
     ({blamed: {key, kind, tests}}) =>
       key === blamed.key || (kind === 'suspects' && tests.some(({id}) => blamed.ids.includes(id))),
   );
@@ -86,8 +86,8 @@ export function addCrash(
   const earlier = found.movedBy === 'absence' ? known.slice(0, -1) : [...known, ...promoted];
   const numbered = {...found, attempt: earlier.length + 1};
 
-  // Later jobs do not run a test, hook or teardown once its crash stands, so it should not crash again.
-  const isNew = !related.some(stands);
+  // Later jobs do not run a test, hook or teardown once its crash is final, so it should not crash again.
+  const isNew = !related.some(isFinal);
   const removesWork = isNew && (blamed.kind === 'tests' || (blamed.kind === 'entry' && isAvoidable(found)));
   // Narrowing down the suspects neither counts as a stall nor resets the count.
   const narrows =
@@ -126,7 +126,7 @@ export function addCrash(
       ...withoutResults(before, incident, related),
       stalls,
       incidents: [...others, incident],
-      doubted: before.doubted.filter(other => !confirmed.includes(other) && !explained(other)),
+      unconfirmed: before.unconfirmed.filter(other => !confirmed.includes(other) && !explained(other)),
       abandoned: before.abandoned || (!removesWork && !advanced && spent),
     },
   };
@@ -140,7 +140,7 @@ function withRetryFlags(crash: Crash, incident: Incident, context: Context): Cra
   return {
     ...crash,
     retried,
-    mayPass: (retried && context.policy.flaky === 'pass' && !crash.onlyToTrace) || undefined,
+    mayPass: (retried && context.policy.flakyCrashes === 'pass' && !crash.onlyToTrace) || undefined,
     onlyToTrace: crash.onlyToTrace ?? (state === 'trace' || undefined),
   };
 }

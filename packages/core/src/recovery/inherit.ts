@@ -1,13 +1,13 @@
 // What a further try of a file knows of the crashes before it.
 import {isPhase} from '../causes/target';
 import type {SnapshotUse} from '../formats/schemas';
-import {blamedIds, type Incident, isOpen, NO_PROGRESS, type Progress, stands} from './progress';
+import {blamedIds, type Incident, isOpen, NO_PROGRESS, type Progress, isFinal} from './progress';
 
 /** Its crashes stand, so that stand-ins throw them and nothing dies twice. Every other result is forgotten. */
 export function inheritCrashes(earlier: Progress): Progress {
   const {tests, incidents, partialRuns, outside, overruled, abandoned} = closeIncidents(earlier);
   if (incidents.length === 0) return NO_PROGRESS;
-  const crashed = blamedIds(incidents.filter(stands));
+  const crashed = blamedIds(incidents.filter(isFinal));
   const left = [...partialRuns].filter(([id]) => crashed.has(id));
   return {
     ...NO_PROGRESS,
@@ -41,7 +41,7 @@ export function closeIncidents(progress: Progress): Progress {
   return {
     ...progress,
     incidents,
-    abandoned: progress.abandoned || (progress.tests === null && incidents.some(stands)),
+    abandoned: progress.abandoned || (progress.tests === null && incidents.some(isFinal)),
   };
 }
 

@@ -13,7 +13,7 @@ export function mergeProgress(shares: readonly Progress[]): Progress {
     finished: new Map(shares.flatMap(share => [...share.finished])),
     partialRuns: new Map(shares.flatMap(share => [...share.partialRuns])),
     incidents: oneEntryEach(shares.flatMap(share => share.incidents)),
-    doubted: shares.flatMap(share => share.doubted),
+    unconfirmed: shares.flatMap(share => share.unconfirmed),
     overruled: shares.flatMap(share => share.overruled),
     gone: new Set(shares.flatMap(share => [...share.gone])),
     errors: [...errors.values()],
@@ -27,7 +27,7 @@ export function mergeProgress(shares: readonly Progress[]): Progress {
       snapshots: shares.flatMap(share => share.outside.snapshots),
     },
     snapshotFile: shares.find(share => share.snapshotFile)?.snapshotFile ?? null,
-    view: shares.some(share => share.view === 'pieced') ? 'pieced' : 'whole',
+    seen: shares.some(share => share.seen === 'partial-run') ? 'partial-run' : 'complete-run',
     abandoned: shares.some(share => share.abandoned),
   };
 }
@@ -35,8 +35,8 @@ export function mergeProgress(shares: readonly Progress[]): Progress {
 /** If several shares died in the same place, keeps one incident, preferring one that is not excused as flaky. */
 function oneEntryEach(incidents: readonly Incident[]): Incident[] {
   const alike = groupBy(incidents, incident => (incident.kind === 'tests' ? incident : incident.key));
-  const stands = (incident: Incident): boolean => !isExcused(incident, {flaky: 'pass'});
+  const isFinal = (incident: Incident): boolean => !isExcused(incident, {flakyCrashes: 'pass'});
   return [...alike.values()].flatMap(
-    group => group.find(stands) ?? group.find(({state}) => state === 'survived') ?? group.slice(0, 1),
+    group => group.find(isFinal) ?? group.find(({state}) => state === 'survived') ?? group.slice(0, 1),
   );
 }

@@ -21,10 +21,10 @@ type Situation =
   | 'never-loaded'
   | 'retry-needs-earlier-tests'
   | 'over-limit'
-  | 'death-in-doubt'
+  | 'unconfirmed-death'
   | 'never-whole'
   | 'work-left'
-  | 'results-in-doubt'
+  | 'unconfirmed-results'
   | 'never-listed'
   | 'complete';
 
@@ -53,9 +53,9 @@ export function nextPlan(progress: Progress, policy: Policy): Plan | null {
         policy.resume === 'replay' || isAtStart(progress) ? 'replay' : 'resume',
       );
     case 'retry-needs-earlier-tests':
-    case 'death-in-doubt':
+    case 'unconfirmed-death':
     case 'never-whole':
-    case 'results-in-doubt':
+    case 'unconfirmed-results':
       return planFor(progress, policy, 'replay');
   }
 }
@@ -69,26 +69,26 @@ function situationOf(progress: Progress, open: readonly Incident[], policy: Poli
   if (progress.tests === null) return 'never-loaded';
   if (active.some(incident => needsReplay(incident, policy, replays))) return 'retry-needs-earlier-tests';
   if (stopped) return 'over-limit';
-  // The replay for a doubted death can wait for a traced try, and for the experiment that this death suggested.
-  const latest = progress.doubted.at(-1);
+  // The replay for an unconfirmed death can wait for a traced try, and for the experiment that this death suggested.
+  const latest = progress.unconfirmed.at(-1);
   const canWait =
     isTracedJob(progress, policy) ||
     open.some(({state, hypotheses}) => state === 'experiment' && hypotheses.at(-1) === latest);
-  if (replays && latest && !canWait) return 'death-in-doubt';
+  if (replays && latest && !canWait) return 'unconfirmed-death';
   if (open.length === 0 && owesWholeJob(progress, policy)) return 'never-whole';
   if (
     unfinishedIds(progress).length > 0 ||
     progress.incidents.some(incident => awaitsStandIn(incident, policy))
   )
     return 'work-left';
-  const partial = replays && progress.view !== 'whole';
+  const partial = replays && progress.seen !== 'complete-run';
   if (partial && (policy.coverage || hasProvisionalResults(progress) || owesCleanUp(progress)))
-    return 'results-in-doubt';
+    return 'unconfirmed-results';
   return policy.listing && !progress.listed ? 'never-listed' : 'complete';
 }
 
 /** Whether the incident's next job has to run the earlier tests too. */
-function needsReplay(incident: Incident, {flaky}: Policy, replays: boolean): boolean {
+function needsReplay(incident: Incident, {flakyCrashes}: Policy, replays: boolean): boolean {
   const {state, kind, target, ids, hypotheses} = incident;
   const latest = latestCrash(incident);
   if (state === 'experiment') {
@@ -96,8 +96,8 @@ function needsReplay(incident: Incident, {flaky}: Policy, replays: boolean): boo
     const {resumed, lead} = hypotheses.at(-1) ?? {};
     return replays && !(kind === 'tests' && resumed && lead?.blamed.kind === 'entry');
   }
-  if (state === 'trace') return (replays || flaky === 'pass') && !tracesAlone(incident);
-  if (flaky === 'pass' || (ids.length === 0 && latest.decision === 'retry')) return true;
+  if (state === 'trace') return (replays || flakyCrashes === 'pass') && !tracesAlone(incident);
+  if (flakyCrashes === 'pass' || (ids.length === 0 && latest.decision === 'retry')) return true;
   // A resumed job does not reach a hook that has no test left to run.
   return replays && (state !== 'retry' || comesLast(latest) || (target.type === 'hook' && ids.length === 0));
 }

@@ -3,7 +3,7 @@ import {isPhase} from '../causes/target';
 import type {RecordOf} from '../formats/schemas';
 import {type JobResult, type Incident, latestCrash, type Outcome, type Policy} from './progress';
 import {awaitsTrace, experimentOf} from './transitions';
-import {isFaithful, mayReplay} from './trust';
+import {runsLikeStockJest, mayReplay} from './trust';
 
 export type Results = ReadonlyMap<string, RecordOf<'result'>>;
 
@@ -44,10 +44,10 @@ function ofTests(
   if (ran.some(({standIn}) => standIn)) return 'threw';
   // A hook that let its tests start has survived, whatever became of them.
   if (attempt.purpose === 'trace' || incident.target.type === 'hook') return passed(attempt);
-  const doubtful = !isFaithful(attempt) && mayReplay(policy);
-  if (doubtful && ran.some(({verdict}) => verdict.status === 'failed')) return 'failed-alone';
+  const isUnconfirmed = !runsLikeStockJest(attempt) && mayReplay(policy);
+  if (isUnconfirmed && ran.some(({verdict}) => verdict.status === 'failed')) return 'failed-alone';
   if (ran.some(({unreached}) => unreached)) return 'unreached';
-  return doubtful && attempt.mode === 'resume' ? 'passed-alone' : 'passed';
+  return isUnconfirmed && attempt.mode === 'resume' ? 'passed-alone' : 'passed';
 }
 
 export function gotPast(incident: Incident, attempt: JobResult, results: Results): boolean {

@@ -12,7 +12,7 @@ import {
   type Policy,
   type Progress,
   snapshotsOfCrashed,
-  stands,
+  isFinal,
 } from './progress';
 import {awaitsTrace, experimentOf, isTracedJob, isWorthWatching, stuckIds} from './transitions';
 import {mayReplay} from './trust';
@@ -25,13 +25,13 @@ const LEAST_SERIAL_MS = 2000;
 export function planFor(progress: Progress, policy: Policy, mode: JobMode): Plan {
   const {incidents, finished, scope} = progress;
   const traced = isTracedJob(progress, policy);
-  // An incident that still awaits its traced try gets a stand-in, like a crash that stands.
+  // An incident that still awaits its traced try gets a stand-in, like a final crash.
   const waiting = incidents.filter(incident => !traced && awaitsTrace(incident));
   const open = incidents.filter(incident => isOpen(incident) && !waiting.includes(incident));
   const settled = incidents.filter(
     incident =>
       incident.kind !== 'suspects' &&
-      (stands(incident) ||
+      (isFinal(incident) ||
         waiting.includes(incident) ||
         (incident.state === 'survived' && incident.kind === 'tests' && !isExcused(incident, policy))),
   );
@@ -185,7 +185,9 @@ function standInsFor(crash: Crash, {partialRuns, outside}: Progress): StandIn[] 
   const target = targetOf(crash.blamed);
   const message = thrown(crash);
   if (target.type === 'hook') {
-    const taken = outside.snapshots.filter(({hook, faithful}) => hook === target.id && faithful);
+    const taken = outside.snapshots.filter(
+      ({hook, ranLikeStockJest}) => hook === target.id && ranLikeStockJest,
+    );
     return [
       {
         hook: target.id,

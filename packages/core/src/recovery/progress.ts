@@ -9,7 +9,6 @@ import type {
   SnapshotSummary,
   SnapshotUse,
   TestInfo,
-  UncountedDeath,
   Verdict,
 } from '../formats/schemas';
 import type {Options} from '../options/table';
@@ -23,15 +22,15 @@ export interface Progress {
   /** For a share of a split file, the ids of its tests. */
   scope: ReadonlySet<string> | null;
   finished: ReadonlyMap<string, Finished>;
-  /** What failed in the latest faithful job that reached the file's end, even if it had passed before. */
+  /** What failed in the latest job like stock Jest's that reached the file's end, even if it had passed before. */
   lastFailures: Pick<Progress, 'finished' | 'errors'>;
   /** What tests had done when their worker died. */
   partialRuns: ReadonlyMap<string, PartialRun>;
   incidents: readonly Incident[];
   /** Deaths that no replay has confirmed. */
-  doubted: readonly Crash[];
-  /** The last job was traced, and ended in a doubted death. */
-  lastTraceDoubted: boolean;
+  unconfirmed: readonly Crash[];
+  /** The last job was traced, and ended in an unconfirmed death. */
+  lastTraceUnconfirmed: boolean;
   /** Deaths of tests and hooks that already had their verdict. */
   overruled: readonly Crash[];
   /** Tests that a later load of the file did not define or did not run. */
@@ -54,8 +53,8 @@ export interface Progress {
   stalls: number;
   /** Later loads that defined a test no earlier load had. */
   loadsWithNewTests: number;
-  /** `whole` once a faithful job has run the file to its end; before that, `pieced` if any other job has run. */
-  view: 'start' | 'pieced' | 'whole';
+  /** A complete run is one job that ran like stock Jest to the end. Until then, any further job makes it partial. */
+  seen: 'first-job' | 'partial-run' | 'complete-run';
   /** A job has run to its end, and so has reported the order and the locations of all tests. */
   listed: boolean;
   /** No further job can help. */
@@ -64,8 +63,8 @@ export interface Progress {
   clock: number;
 }
 
-/** `faithful` is true if the job that saw it was faithful. See `isFaithful`. */
-export type Seen<What> = What & {faithful: boolean};
+/** `ranLikeStockJest` is of the job that saw it. */
+export type Seen<What> = What & {ranLikeStockJest: boolean};
 
 export interface Logged {
   order: number;
@@ -119,9 +118,9 @@ export type State =
   | 'trace'
   /** The experiment that tests its lead. */
   | 'experiment'
-  /** The crash stands, and has yet to be thrown as an ordinary failure, with the hooks around it. */
+  /** The crash is final, and has yet to be thrown as an ordinary failure, with the hooks around it. */
   | 'throw'
-  /** Nothing: the crash stands. */
+  /** Nothing: the crash is final. */
   | 'failed'
   /** Nothing: an untraced try got through. */
   | 'survived';
@@ -132,7 +131,7 @@ export type Outcome =
   /** Something else died in the same way, and the evidence points at neither. */
   | 'lead'
   | 'passed'
-  /** It got through, or failed in an ordinary way, but in a job that was not faithful. */
+  /** It got through, or failed in an ordinary way, but in a job that did not run like stock Jest. */
   | 'passed-alone'
   | 'failed-alone'
   | 'passed-traced'
@@ -146,7 +145,10 @@ export type Outcome =
   /** The job ended without getting to it, or its experiment showed nothing. */
   | 'missed';
 
-export interface Policy extends Pick<Options, 'resume' | 'retries' | 'flaky' | 'maxCrashesPerFile'> {
+export interface Policy extends Pick<
+  Options,
+  'resume' | 'crashRetries' | 'flakyCrashes' | 'maxCrashesPerFile'
+> {
   /** Further tries after a death that no test is blamed for. */
   reloads: number;
   coverage: boolean;
@@ -157,7 +159,7 @@ export interface Policy extends Pick<Options, 'resume' | 'retries' | 'flaky' | '
 }
 
 /** What a death counts as. */
-export type DeathStatus = 'crash' | UncountedDeath['standing'];
+export type DeathStatus = 'crash' | 'unconfirmed' | 'overruled';
 
 /** What one job did. */
 export interface JobResult {
@@ -185,8 +187,8 @@ export const NO_PROGRESS: Progress = {
   lastFailures: {finished: new Map(), errors: []},
   partialRuns: new Map(),
   incidents: [],
-  doubted: [],
-  lastTraceDoubted: false,
+  unconfirmed: [],
+  lastTraceUnconfirmed: false,
   overruled: [],
   gone: new Set(),
   errors: [],
@@ -198,7 +200,7 @@ export const NO_PROGRESS: Progress = {
   saved: null,
   stalls: 0,
   loadsWithNewTests: 0,
-  view: 'start',
+  seen: 'first-job',
   listed: false,
   abandoned: false,
   clock: 0,
@@ -211,7 +213,7 @@ export const latestCrash = (incident: Pick<Incident, 'crashes'>): Crash =>
 export const isOpen = ({state}: Pick<Incident, 'state'>): boolean =>
   state !== 'throw' && state !== 'failed' && state !== 'survived';
 
-export const stands = ({state}: Pick<Incident, 'state'>): boolean => state === 'throw' || state === 'failed';
+export const isFinal = ({state}: Pick<Incident, 'state'>): boolean => state === 'throw' || state === 'failed';
 
 export const hasSeen = ({history}: Pick<Incident, 'history'>, ...outcomes: Outcome[]): boolean =>
   history.some(({outcome}) => outcomes.includes(outcome));
@@ -234,19 +236,19 @@ export const blamedIds = (incidents: readonly Incident[]): Set<string> =>
   new Set(incidents.flatMap(({kind, ids}) => (kind === 'tests' ? ids : [])));
 
 /** An incident that the user asked not to fail. */
-export function isExcused(incident: Incident, policy: Pick<Policy, 'flaky'>): boolean {
+export function isExcused(incident: Incident, policy: Pick<Policy, 'flakyCrashes'>): boolean {
   return (
-    (incident.state === 'survived' && policy.flaky === 'pass' && !latestCrash(incident).onlyToTrace) ||
+    (incident.state === 'survived' && policy.flakyCrashes === 'pass' && !latestCrash(incident).onlyToTrace) ||
     latestCrash(incident).decision === 'skip'
   );
 }
 
 /** What counts against `maxCrashesPerFile` and `maxCrashes`. */
-export const crashCount = (progress: Progress, policy: Pick<Policy, 'flaky'>): number =>
+export const crashCount = (progress: Progress, policy: Pick<Policy, 'flakyCrashes'>): number =>
   countedKeys(progress, policy).size;
 
 /** A hook has one key, however many shares of a split file it killed. */
-export function countedKeys({incidents}: Progress, policy: Pick<Policy, 'flaky'>): Set<string> {
+export function countedKeys({incidents}: Progress, policy: Pick<Policy, 'flakyCrashes'>): Set<string> {
   return new Set(
     incidents
       .filter(incident => incident.kind === 'tests' || !isOpen(incident))

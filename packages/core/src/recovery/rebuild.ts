@@ -52,7 +52,12 @@ export function rebuildFiles(
   const crashOf = new Map(
     [...uncounted.map(({crash}) => crash), ...crashes].map(crash => [crash.job, crash]),
   );
-  const standingOf = new Map(uncounted.map(({crash, standing}) => [crash.job, standing]));
+  const standingOf = new Map(
+    uncounted.map(({crash, standing}) => [
+      crash.job,
+      standing === 'doubted' ? ('unconfirmed' as const) : standing,
+    ]),
+  );
   const runsAgain = new Set(cutOff.map(({job}) => job));
   const rebuilt = new Map<string, RebuiltFile>();
   for (const [key, ofFile] of groupBy(
@@ -62,9 +67,9 @@ export function rebuildFiles(
     // The journals show which tries were made, so no limit applies here.
     const policy: Policy = {
       resume: 'remaining',
-      retries: Infinity,
+      crashRetries: Infinity,
       reloads: Infinity,
-      flaky: ofFile.some(({start}) => crashOf.get(start.job)?.mayPass) ? 'pass' : 'fail',
+      flakyCrashes: ofFile.some(({start}) => crashOf.get(start.job)?.mayPass) ? 'pass' : 'fail',
       maxCrashesPerFile: Infinity,
       coverage: false,
     };
@@ -94,6 +99,7 @@ export function rebuildFiles(
         start: from || 0,
         end: to || from || 0,
         died: crash !== undefined,
+        job: crash && start.job,
       });
     }
     const {file, project} = (ofFile[0] as StoredJob).start;

@@ -7,7 +7,7 @@ import {nextPlan, unfinishedIds} from './next-job';
 import {planFor} from './plan-job';
 import {blamedIds, type DeathStatus, isOpen, type JobResult, type Policy, type Progress} from './progress';
 import {advance, awaitsTrace} from './transitions';
-import {isFaithful, withLastFailures} from './trust';
+import {runsLikeStockJest, withLastFailures} from './trust';
 import {weighDeath} from './weigh-death';
 
 /** A file that defines new tests on every load would otherwise never run out of work. */
@@ -23,7 +23,7 @@ export interface Recovery {
   standing?: DeathStatus;
   /** Numbered and ready for the crash log. The last is this job's. */
   crashes: Crash[];
-  /** Doubted deaths that this job did not confirm. */
+  /** Earlier deaths that this job failed to confirm. */
   dismissed: Crash[];
 }
 
@@ -48,12 +48,12 @@ function recoverFrom(before: Progress, attempt: JobResult, policy: Policy): Reco
   const gotPast = ({blamed}: Crash): boolean =>
     attempt.ending.kind === 'finished' ||
     (blamed.tests.length > 0 && blamed.tests.every(({id}) => added.results.has(id)));
-  const dismissed = isFaithful(attempt) ? before.doubted.filter(gotPast) : [];
+  const dismissed = runsLikeStockJest(attempt) ? before.unconfirmed.filter(gotPast) : [];
   const seen: Progress = {
     ...added.progress,
-    lastTraceDoubted: false,
+    lastTraceUnconfirmed: false,
     incidents: settleIncidents(added.progress, attempt, added.results, policy),
-    doubted: before.doubted.filter(crash => !dismissed.includes(crash)),
+    unconfirmed: before.unconfirmed.filter(crash => !dismissed.includes(crash)),
   };
   const step = afterEnding(before, seen, attempt, policy);
   const progress =
@@ -79,7 +79,7 @@ function afterEnding(before: Progress, progress: Progress, attempt: JobResult, p
       return {
         progress: {
           ...progress,
-          errors: [...progress.errors, {message: ending.message, faithful: true}],
+          errors: [...progress.errors, {message: ending.message, ranLikeStockJest: true}],
           abandoned: true,
         },
       };
@@ -112,7 +112,7 @@ function afterDeath(
   switch (standing) {
     case 'crash':
       return addCrash(progress, crash, job, policy);
-    case 'doubted': {
+    case 'unconfirmed': {
       // Past a limit no replay follows, and the retry that this job was for would meet the same death again.
       const context = contextOf(progress, policy);
       const incidents = context.stopped
@@ -124,8 +124,8 @@ function afterDeath(
         progress: {
           ...progress,
           incidents,
-          doubted: [...progress.doubted, crash],
-          lastTraceDoubted: crash.traced === true,
+          unconfirmed: [...progress.unconfirmed, crash],
+          lastTraceUnconfirmed: crash.traced === true,
         },
       };
     }
@@ -138,7 +138,7 @@ function afterDeath(
           ...progress,
           overruled,
           abandoned,
-          doubted: progress.doubted.filter(other => !same(other)),
+          unconfirmed: progress.unconfirmed.filter(other => !same(other)),
         },
       };
     }
@@ -157,7 +157,7 @@ function afterFinish(before: Progress, progress: Progress, attempt: JobResult, p
     ...progress,
     gone: new Set([...progress.gone, ...missed]),
     listed: true,
-    view: isFaithful(attempt) ? 'whole' : progress.view,
+    seen: runsLikeStockJest(attempt) ? 'complete-run' : progress.seen,
     abandoned: progress.abandoned || progress.tests === null,
   };
 }

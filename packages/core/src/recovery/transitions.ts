@@ -114,17 +114,17 @@ export const comesLast = ({phase}: Crash): boolean => phase === 'afterAll' || ph
 export const isWorthWatching = ({cause, call, stack}: Crash): boolean =>
   !call && (cause.kind === 'oom' || isNativeFault({cause}) || (cause.kind === 'exit' && !stack));
 
-/** A job is traced only if every open incident wants that, and not straight after one that left a death in doubt. */
-export function isTracedJob({incidents, lastTraceDoubted}: Progress, policy: Policy): boolean {
+/** A job is traced only if every open incident wants that, and not straight after one that left a death unconfirmed. */
+export function isTracedJob({incidents, lastTraceUnconfirmed}: Progress, policy: Policy): boolean {
   const open = incidents.filter(isOpen);
-  return open.length > 0 && open.every(incident => isTraced(incident, policy)) && !lastTraceDoubted;
+  return open.length > 0 && open.every(incident => isTraced(incident, policy)) && !lastTraceUnconfirmed;
 }
 
 export const awaitsTrace = ({state, kind}: Incident): boolean => state === 'trace' && kind !== 'suspects';
 
-function isTraced(incident: Incident, {flaky}: Policy): boolean {
+function isTraced(incident: Incident, {flakyCrashes}: Policy): boolean {
   if (incident.state === 'trace') return true;
-  const believable = flaky === 'fail' && !hasSeen(incident, 'passed-traced');
+  const believable = flakyCrashes === 'fail' && !hasSeen(incident, 'passed-traced');
   return incident.state === 'retry' && believable && lacksEvidence(incident, incident.crashes[0]);
 }
 
@@ -134,8 +134,9 @@ export function mayRetry({kind, crashes}: Incident, {policy, stalls}: Context): 
   if (kind === 'suspects' || crash.phase === 'idle' || crash.leftBehind || crash.movedBy) return false;
   if (crash.decision) return crash.decision === 'retry' && tries < MAX_PLUGIN_TRIES;
   if (crash.cause.kind === 'hang') return false;
-  if (kind === 'tests' || crash.phase === 'beforeAll') return tries <= policy.retries;
-  if (comesLast(crash)) return (policy.flaky === 'pass' || mayReplay(policy)) && tries <= policy.retries;
+  if (kind === 'tests' || crash.phase === 'beforeAll') return tries <= policy.crashRetries;
+  if (comesLast(crash))
+    return (policy.flakyCrashes === 'pass' || mayReplay(policy)) && tries <= policy.crashRetries;
   return stalls <= policy.reloads;
 }
 
@@ -208,8 +209,8 @@ function wantsTrace(incident: Incident, context: Context): boolean {
   if (stopped || crash.traced || isDecided(incident) || traces >= MOST_TRACES) return false;
   if (isConcurrent(incident))
     return replays(incident, context) && !hasBeenIn(incident, 'experiment') && crash.cause.kind !== 'hang';
-  const reachable = incident.kind === 'tests' || mayReplay(policy) || policy.flaky === 'pass';
-  return policy.retries > 0 && reachable && lacksEvidence(incident, crash);
+  const reachable = incident.kind === 'tests' || mayReplay(policy) || policy.flakyCrashes === 'pass';
+  return policy.crashRetries > 0 && reachable && lacksEvidence(incident, crash);
 }
 
 function lacksEvidence({target}: Incident, crash: Crash): boolean {

@@ -1,7 +1,7 @@
 // The one rule that weighs what different jobs saw. A resumed worker lacks the memory that earlier tests
 // left, and a replay does their outside effects twice, so neither is the truth:
-//   - a pass stands, wherever it was seen;
-//   - a failure or a death in a job that was not faithful is provisional until a replay confirms it;
+//   - a pass is final, wherever it was seen;
+//   - a failure or a death in a job that did not run like stock Jest is provisional until a replay confirms it;
 //   - what only such a job saw never changes or deletes a stored snapshot.
 // That pieces a try together, which is safe only in a file that a crash fails anyway. Any other needs one whole job.
 import type {SnapshotUse} from '../formats/schemas';
@@ -18,41 +18,45 @@ import {
   type Progress,
   type Seen,
   snapshotsOfCrashed,
-  stands,
+  isFinal,
 } from './progress';
 
-/** A faithful job runs its tests as stock Jest would: after all that come before them, concurrently, and untraced. */
-export const isFaithful = ({
+/** Whether a job runs its tests as stock Jest would: after all that come before them, concurrently, and untraced. */
+export const runsLikeStockJest = ({
   mode,
   serial,
   purpose,
 }: Pick<JobResult, 'mode' | 'serial' | 'purpose'>): boolean => mode !== 'resume' && !serial && !purpose;
 
-/** Where the user has ruled out replays, everything stands as it was seen. */
+/** Where the user has ruled out replays, everything counts as it was seen. */
 export const mayReplay = ({resume}: Pick<Policy, 'resume'>): boolean =>
   resume === 'auto' || resume === 'replay';
 
-export const isProvisional = ({faithful, verdict}: Finished): boolean =>
-  !faithful && verdict.status === 'failed';
+export const isProvisional = ({ranLikeStockJest, verdict}: Finished): boolean =>
+  !ranLikeStockJest && verdict.status === 'failed';
 
 /**
  * Which of two runs of a test to keep.
  * Example: b fails in a resumed worker and passes in the replay, or the other way round. Either way the pass
  * is kept. If b fails in both, the replay's failure is kept.
  */
-export function weighResults(kept: Finished | undefined, seen: Finished): Finished {
-  if (!kept || isProvisional(kept)) return seen;
-  // A second pass has the better snapshots and output, if it was faithful and the first was not.
-  return !kept.faithful && seen.faithful && seen.verdict.status === kept.verdict.status ? seen : kept;
+export function weighResults(earlier: Finished | undefined, seen: Finished): Finished {
+  if (!earlier || isProvisional(earlier)) return seen;
+  // A second pass has the better snapshots and output, if only it ran like stock Jest.
+  return !earlier.ranLikeStockJest && seen.ranLikeStockJest && seen.verdict.status === earlier.verdict.status
+    ? seen
+    : earlier;
 }
 
 /** Whether no crash fails the file, or none has yet. */
 export const mayEndGreen = ({incidents}: Progress, policy: Policy): boolean =>
-  incidents.every(incident => isExcused(incident, policy) || (isOpen(incident) && policy.flaky === 'pass'));
+  incidents.every(
+    incident => isExcused(incident, policy) || (isOpen(incident) && policy.flakyCrashes === 'pass'),
+  );
 
 /** Whether a file that may end green has yet to run whole. A plugin's skip leaves that to `resume`. */
 export const owesWholeJob = (progress: Progress, policy: Policy): boolean =>
-  progress.view !== 'whole' &&
+  progress.seen !== 'complete-run' &&
   mayEndGreen(progress, policy) &&
   (mayReplay(policy) ||
     progress.incidents.every(
@@ -70,23 +74,23 @@ export function withLastFailures(progress: Progress, policy: Policy): Progress {
   };
 }
 
-/** Adds what a job saw outside its tests. Of two with the same key, the first faithful one is kept. */
+/** Adds what a job saw outside its tests. Of two with the same key, the first from a job like stock Jest's counts. */
 export function weighSeen<Item extends Seen<object>>(
-  kept: readonly Item[],
+  earlier: readonly Item[],
   seen: readonly Item[],
   keyOf: (item: Item) => string,
 ): Item[] {
   const all = new Map<string, Item>();
-  for (const item of [...kept, ...seen]) {
+  for (const item of [...earlier, ...seen]) {
     const other = all.get(keyOf(item));
-    if (!other || (item.faithful && !other.faithful)) all.set(keyOf(item), item);
+    if (!other || (item.ranLikeStockJest && !other.ranLikeStockJest)) all.set(keyOf(item), item);
   }
   return [...all.values()];
 }
 
 /** Whether a test has a verdict that no later job can change. */
 export function isJudged({finished, incidents}: Progress): (id: string) => boolean {
-  const crashed = blamedIds(incidents.filter(stands));
+  const crashed = blamedIds(incidents.filter(isFinal));
   const retried = blamedIds(incidents.filter(isOpen));
   return id => {
     const result = finished.get(id);
@@ -96,15 +100,17 @@ export function isJudged({finished, incidents}: Progress): (id: string) => boole
 
 /** Whether anything that only a resumed or one-at-a-time job saw would fail a test or touch a snapshot. */
 export function hasProvisionalResults(progress: Progress): boolean {
-  const {view, finished, partialRuns, errors, outside, storedKeys} = progress;
-  if (view !== 'pieced') return false;
+  const {seen, finished, partialRuns, errors, outside, storedKeys} = progress;
+  if (seen !== 'partial-run') return false;
   const results = [...finished.values()];
   const differs = ({outcome}: SnapshotUse): boolean => outcome !== null && outcome !== 'matched';
   return (
-    results.some(result => isProvisional(result) || (!result.faithful && result.snapshots.some(differs))) ||
-    errors.some(({faithful}) => !faithful) ||
+    results.some(
+      result => isProvisional(result) || (!result.ranLikeStockJest && result.snapshots.some(differs)),
+    ) ||
+    errors.some(({ranLikeStockJest}) => !ranLikeStockJest) ||
     [...outside.snapshots, ...[...partialRuns.values()].flatMap(left => snapshotsOfCrashed(left).after)].some(
-      use => !use.faithful && differs(use),
+      use => !use.ranLikeStockJest && differs(use),
     ) ||
     unusedKeys(progress, storedKeys).length > 0
   );

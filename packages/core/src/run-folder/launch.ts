@@ -16,7 +16,7 @@ const MANY_VALUES =
 
 /** The part of Jest's command line that another run needs to see the same projects. */
 export function configArguments(argv: readonly string[]): string[] {
-  const kept: string[] = [];
+  const taken: string[] = [];
   let values = 0;
   for (const argument of argv) {
     if (argument.startsWith('-')) {
@@ -24,11 +24,11 @@ export function configArguments(argv: readonly string[]): string[] {
         letter.toUpperCase(),
       );
       const takes = ONE_VALUE.test(flag) ? 1 : MANY_VALUES.test(flag) ? Infinity : 0;
-      if (takes > 0) kept.push(argument);
+      if (takes > 0) taken.push(argument);
       values = argument.includes('=') ? 0 : takes;
-    } else if (values-- > 0) kept.push(argument);
+    } else if (values-- > 0) taken.push(argument);
   }
-  return kept;
+  return taken;
 }
 
 const CONFIG_FILES = ['js', 'ts', 'mjs', 'mts', 'cjs', 'cts', 'json'].map(

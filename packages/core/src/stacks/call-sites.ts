@@ -47,7 +47,7 @@ export function framesAbove(running: object, count: number): NodeJS.CallSite[] {
 }
 
 /** Frames to keep from the top, and how far below them to look for the user's own. */
-const DEPTH = {kept: 100, searched: 20_000, own: 8};
+const DEPTH = {taken: 100, searched: 20_000, own: 8};
 
 /** Not Node's, a package's or ours. `file` is a path or a URL. */
 export const isUserFile = (file: string | null | undefined): boolean =>
@@ -58,9 +58,9 @@ const isOurs = (site: NodeJS.CallSite): boolean => site.getFileName()?.startsWit
 
 /** The current stack's frames. A library's deep recursion is cut short. */
 export function sitesAbove(running: object): NodeJS.CallSite[] {
-  const top = framesAbove(running, DEPTH.kept);
+  const top = framesAbove(running, DEPTH.taken);
   const below =
-    top.length < DEPTH.kept || top.some(isOwn) ? [] : framesAbove(running, DEPTH.searched).filter(isOwn);
+    top.length < DEPTH.taken || top.some(isOwn) ? [] : framesAbove(running, DEPTH.searched).filter(isOwn);
   // Our own frames are never shown, and mapping one would load our source map.
   return [...top, ...below.slice(0, DEPTH.own)].filter(site => !isOurs(site));
 }

@@ -9,12 +9,12 @@ export const opensInspector = (flags: readonly string[]): boolean =>
 
 /** Without a debugger's port, which is taken, and without a script, which would run in place of ours. */
 export function inheritedFlags(flags: readonly string[] = process.execArgv): string[] {
-  const kept: string[] = [];
+  const taken: string[] = [];
   for (let index = 0; index < flags.length; index++) {
     const flag = flags[index] as string;
     // `-p -e script` has one script for both.
     if (SCRIPT.test(flag)) index += SCRIPT.test(flags[index + 1] ?? '') ? 0 : 1;
-    else if (!ONLY_FOR_THIS_PROCESS.test(flag)) kept.push(flag);
+    else if (!ONLY_FOR_THIS_PROCESS.test(flag)) taken.push(flag);
   }
-  return kept;
+  return taken;
 }

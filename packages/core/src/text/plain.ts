@@ -23,8 +23,8 @@ export function oneLine(text: string): string {
 export function clip(text: string, length: number): string {
   if (text.length <= length) return text;
   // Half of a surrogate pair is not valid in XML.
-  const kept = text.slice(0, length).replace(/[\ud800-\udbff]$/, '');
-  return `${kept}… [${text.length - kept.length} more characters cut]`;
+  const taken = text.slice(0, length).replace(/[\ud800-\udbff]$/, '');
+  return `${taken}… [${text.length - taken.length} more characters cut]`;
 }
 
 /** As `clip`, but drops each word that this or an earlier `clip` has cut: part of a secret would not be masked. */
@@ -44,8 +44,8 @@ export function wholeWords(text: string, length: number): string {
 
 export function lastLines(text: string, count: number, cutBefore = false): string[] {
   const lines = text.split('\n').filter(line => line.trim() !== '');
-  const kept = lines.slice(-count).map(line => clip(plain(line), 400));
-  return cutBefore || lines.length > count ? ['[earlier output cut]', ...kept] : kept;
+  const taken = lines.slice(-count).map(line => clip(plain(line), 400));
+  return cutBefore || lines.length > count ? ['[earlier output cut]', ...taken] : taken;
 }
 
 export function plural(count: number, noun: string): string {

@@ -9,6 +9,8 @@ export interface CrashDetail {
   message: string;
   crash: Crash;
   recurrence: Recurrence;
+  /** Each job that died of it. */
+  jobs?: string[];
 }
 
 const NOT_RUN = 'Not run: ';

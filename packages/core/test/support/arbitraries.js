@@ -50,8 +50,8 @@ function files({steady = false, flaky = false} = {}) {
 
 const policies = fc.record({
   resume: fc.constantFrom('auto', 'remaining', 'replay', 'off'),
-  retries: fc.integer({min: 0, max: 2}),
-  flaky: fc.constantFrom('fail', 'pass'),
+  crashRetries: fc.integer({min: 0, max: 2}),
+  flakyCrashes: fc.constantFrom('fail', 'pass'),
   maxCrashesPerFile: fc.constantFrom(1, 3, 10, 1000),
   coverage: fc.boolean(),
 });

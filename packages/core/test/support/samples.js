@@ -1,8 +1,8 @@
 const POLICY = {
   resume: 'auto',
-  retries: 1,
+  crashRetries: 1,
   reloads: 1,
-  flaky: 'fail',
+  flakyCrashes: 'fail',
   maxCrashesPerFile: 10,
   coverage: false,
 };

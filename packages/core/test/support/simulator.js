@@ -212,7 +212,7 @@ class Job {
 /** Runs a file to its end as the runner does. `decide` stands for a plugin; `haltAfter` counts deaths. */
 function runFile(file, options = {}) {
   const {decide, haltAfter = Infinity, maxJobs = 500, ...given} = options;
-  let policy = {...POLICY, reloads: given.retries ?? POLICY.retries, ...given};
+  let policy = {...POLICY, reloads: given.crashRetries ?? POLICY.crashRetries, ...given};
   let progress = NO_PROGRESS;
   const plans = [];
   const crashes = [];
@@ -231,7 +231,7 @@ function runFile(file, options = {}) {
 
 /** Runs a file through all of its tries, by the one function that says what comes next. */
 function runTries(file, {maxJobs = 1500, ...given}) {
-  const policy = {...POLICY, reloads: given.retries, ...given};
+  const policy = {...POLICY, reloads: given.crashRetries, ...given};
   const [tries, jobs] = [[], []];
   for (let start; (start = nextAttempt({tries}, policy));) {
     let underWay = {progress: start.progress ?? NO_PROGRESS, next: start.plan, timeouts: [], isStart: true};

@@ -85,7 +85,7 @@ export class InputRecorder {
   noteUnseen(what: string): void {
     const [job, {atWork}] = [this.#job, this.#transforms];
     // A transformer's own addon or helper process is part of its code.
-    if (!job || this.#isResolving || atWork === 'alone') return;
+    if (!job || this.#isResolving || atWork === 'surely') return;
     if (atWork && !framesFrom(framesFrom, 40).some(({path}) => isUserFile(path))) return;
     job.unseen ??= what;
     if (!job.hasBegunTests) this.#unseenByProject.set(job.spec.project, what);
@@ -127,9 +127,9 @@ export class InputRecorder {
     const [job, {atWork}] = [this.#job, this.#transforms];
     if (!use || !job) return;
     const named: Use =
-      use[0] === 'read' && (atWork === 'alone' || !job.hasBegunTests) ? ['tool', use[1]] : use;
+      use[0] === 'read' && (atWork === 'surely' || !job.hasBegunTests) ? ['tool', use[1]] : use;
     if (atWork) this.#transforms.add(named);
-    if (atWork === 'alone') return;
+    if (atWork === 'surely') return;
     if (isOfWorker || !job.hasBegunTests) this.#table.share(named);
     else job.uses.add(this.#table.idOf(named));
   }
@@ -138,9 +138,9 @@ export class InputRecorder {
     const job = this.#job;
     if (!job || this.#isResolving) return;
     const {atWork, current} = this.#transforms;
-    if (atWork === 'alone' ? given === current : job.modules.has(given)) return;
+    if (atWork === 'surely' ? given === current : job.modules.has(given)) return;
     const path = absolute(given);
-    if (isInCache(path, job.config, atWork === 'alone') || HARMLESS_DEVICES.test(path)) return;
+    if (isInCache(path, job.config, atWork === 'surely') || HARMLESS_DEVICES.test(path)) return;
     if (!OF_SYSTEM.test(path)) this.#note(job.paths.note(path, access));
     else if (job.hasBegunTests) this.noteUnseen(`reads ${path}`);
   }

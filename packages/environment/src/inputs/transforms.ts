@@ -46,8 +46,8 @@ export class Transforms {
   }
 
   /** While an async transform waits, a test's own code can run too. */
-  get atWork(): 'alone' | 'maybe' | undefined {
-    return this.#depth.sync > 0 ? 'alone' : this.#depth.async > 0 ? 'maybe' : undefined;
+  get atWork(): 'surely' | 'maybe' | undefined {
+    return this.#depth.sync > 0 ? 'surely' : this.#depth.async > 0 ? 'maybe' : undefined;
   }
 
   add(use: Use): void {

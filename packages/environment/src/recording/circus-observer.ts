@@ -74,7 +74,7 @@ export class CircusObserver {
     this.#tree = tree;
     this.selection = new Selection(tree, job.plan);
     this.#steps = log.probes && new Steps(tree, log.probes);
-    snapshots.start(job.alone, {
+    snapshots.start(job.isOnlyJob, {
       used: use => this.#noteSnapshot(use),
       saved: summary => log.record({type: 'saved', summary}),
     });
@@ -93,7 +93,7 @@ export class CircusObserver {
       afterAllHooks: hooks.filter(({type}) => type === 'afterAll').length,
       seesFailures: attachment.listens !== false || hooks.some(({type}) => type.startsWith('after')),
       at: new Date().toISOString(),
-      storedKeys: job.alone ? undefined : snapshots.storedKeys,
+      storedKeys: job.isOnlyJob ? undefined : snapshots.storedKeys,
     });
     marker.enter('between');
   }

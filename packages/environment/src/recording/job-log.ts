@@ -42,7 +42,7 @@ export class JobLog {
   /** How many have begun. */
   jobs = 0;
   /** The lines of a job that does not run alone. */
-  #kept: string[] | undefined;
+  #lines: string[] | undefined;
   #details = new DetailCollector();
   #fixedFacts = '';
   #step = 0;
@@ -54,7 +54,7 @@ export class JobLog {
     this.record({type: 'worker', version: 1, pid: process.pid, workerId: identity.workerId});
   }
 
-  begin({id, file, project, displayName, plan, alone, retry}: JobSpec): void {
+  begin({id, file, project, displayName, plan, isOnlyJob, retry}: JobSpec): void {
     this.jobs++;
     const gpuId = process.env.CUDA_VISIBLE_DEVICES || process.env.HIP_VISIBLE_DEVICES || null;
     this.#fixedFacts = JSON.stringify({
@@ -66,7 +66,7 @@ export class JobLog {
       project,
       job: id,
     }).slice(1, -1);
-    this.#kept = alone ? undefined : [];
+    this.#lines = isOnlyJob ? undefined : [];
     this.#details = new DetailCollector();
     const {mode, serial, purpose} = plan;
     this.record({
@@ -92,15 +92,15 @@ export class JobLog {
     this.record({type: 'end', at, error, ms});
     const written: Marker['written'] = [process.stdout.bytesWritten || 0, process.stderr.bytesWritten || 0];
     this.mark({phase: 'idle', test: null, titlePath: [], running: [], timeout: 0, written}, at, true);
-    const kept = this.#kept ?? [];
-    this.#kept = undefined;
-    return kept;
+    const lines = this.#lines ?? [];
+    this.#lines = undefined;
+    return lines;
   }
 
   record(record: JournalRecord): void {
     const line = stringify(record);
     this.writer.append(line);
-    this.#kept?.push(line);
+    this.#lines?.push(line);
     this.#details.add(record);
   }
 

@@ -194,8 +194,8 @@ export class Recorder {
 
   /** No plan can be followed without the tree, and the shares of a split file could not save their snapshots. */
   #doWithout(change: JestChange): void {
-    if (!this.job.alone && (change.part === 'tree' || this.job.takes))
-      this.job = {...this.job, plan: WHOLE_FILE, alone: true, takes: undefined};
+    if (!this.job.isOnlyJob && (change.part === 'tree' || this.job.takes))
+      this.job = {...this.job, plan: WHOLE_FILE, isOnlyJob: true, takes: undefined};
     this.onJestChange(change);
   }
 

@@ -120,7 +120,7 @@ function relay(recorder: Recorder, send: Send | undefined): Send {
     const id = recorder.reported(event === 'test-case-start' ? 'start' : 'result', test);
     // One of stock Jest's workers would lose the whole file to a value that JSON cannot carry.
     if (!toRunner) return send?.(event, [path, withPlainDetails(test, THROWN_BYTES.sent)]);
-    return recorder.job.alone ? toRunner({type: 'case', event, id, payload: test}) : undefined;
+    return recorder.job.isOnlyJob ? toRunner({type: 'case', event, id, payload: test}) : undefined;
   };
 }
 

@@ -57,7 +57,7 @@ export function beginStandalone(
     project,
     displayName: config.displayName?.name,
     plan,
-    alone: plan.mode === 'first',
+    isOnlyJob: plan.mode === 'first',
   });
   return () => {
     if (session.recorder !== recorder) return;

@@ -33,10 +33,10 @@ export async function runJob(
   const left = session.log.probes?.end(job) ?? {openFiles: []};
   const lines = session.end(result ? undefined : stackOf(error));
   if (job.linger?.afterFile) await linger(job.linger.ms, () => undefined);
-  const {alone} = recorder.job;
+  const {isOnlyJob} = recorder.job;
   const order = result ? idsOf(result.testResults, recorder.outcome.order) : [];
   const journal =
-    result && !alone ? withFinalVerdicts(lines, result, order, recorder.outcome.leftOut) : lines;
+    result && !isOnlyJob ? withFinalVerdicts(lines, result, order, recorder.outcome.leftOut) : lines;
   return {
     result,
     error,
@@ -45,7 +45,7 @@ export async function runJob(
     ...left,
     lateErrors: recorder.lateErrors,
     details: session.log.takeDetails(),
-    ignoredPlan: alone !== job.alone || undefined,
+    ignoredPlan: isOnlyJob !== job.isOnlyJob || undefined,
     memory: sampleMemory(),
   };
 }

@@ -42,17 +42,21 @@ export function problem(document: Document, name: 'failure' | 'error', text: str
   return element(document, name, {message: firstLineOf(text)}, text);
 }
 
-/** With a `classname`, the name needs no more than the test's own. */
+/** Jenkins takes what follows the last dot for the class, and the rest for its package. */
+export const classnameOf = ({file, project}: {file: string; project?: string}): string =>
+  [...(project ? [project] : []), ...file.split('/')].map(part => part.replaceAll('.', '_')).join('.');
+
+/** With a `classname`, the name needs no more than the test's own. Without, `prefix` goes before the usual one. */
 export function testCase(
   document: Document,
   test: Verdict,
-  {file, classname}: {file?: string; classname?: string} = {},
+  {file, classname, prefix = ''}: {file?: string; classname?: string; prefix?: string} = {},
 ): Element {
   // jest-junit's default, with its leading space for a test outside any describe block.
   const name = classname ? fullName(titlePathOf(test)) : `${fullName(test.ancestorTitles)} ${test.title}`;
   const line = file === undefined ? undefined : (test.line ?? test.location?.line);
   const created = element(document, 'testcase', {
-    classname: classname ?? name,
+    classname: classname ?? prefix + name,
     name,
     time: seconds(test.duration),
     file,

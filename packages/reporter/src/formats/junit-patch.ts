@@ -4,7 +4,16 @@ import {plain} from '#core/text';
 import {messageFor} from '../runs/report';
 import type {Entry, Patchable} from './format';
 import {type Edit, readJunit} from './junit-document';
-import {countsOf, element, fileProperty, problem, seconds, suiteFacts, testCase} from './junit-elements';
+import {
+  classnameOf,
+  countsOf,
+  element,
+  fileProperty,
+  problem,
+  seconds,
+  suiteFacts,
+  testCase,
+} from './junit-elements';
 import {isTestFile, namesFrom} from './names';
 
 export function open(text: string): Patchable {
@@ -82,10 +91,15 @@ class Case implements Entry {
     private readonly index: number,
     private readonly recount: (node: Element, changes: Record<string, number>) => void,
   ) {
-    ({names: this.names, ancestors: this.ancestors} = namesFrom(
-      node.getAttribute('classname') ?? '',
-      node.getAttribute('name') ?? '',
-    ));
+    const [classname, name] = [node.getAttribute('classname') ?? '', node.getAttribute('name') ?? ''];
+    // Two of our own classnames say nothing of describe blocks.
+    const label =
+      file && classname === classnameOf({file, project})
+        ? file
+        : classname === `${project}: ${name}`
+          ? name
+          : classname;
+    ({names: this.names, ancestors: this.ancestors} = namesFrom(label, name));
     const failures = childrenOf(node, 'failure', 'error');
     this.status =
       failures.length > 0 ? 'failed' : childrenOf(node, 'skipped').length > 0 ? 'other' : 'passed';

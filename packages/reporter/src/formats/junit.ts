@@ -4,10 +4,11 @@ import {FILE_ERROR} from '#core/run-folder';
 import {groupBy} from '#core/system';
 import {fileKey} from '#core/text';
 import {filesWithRunEntry} from '../runs/file-from';
-import {labelOf, type Report} from '../runs/report';
+import type {Report} from '../runs/report';
 import type {WriteOptions} from './format';
 import {
   type Attributes,
+  classnameOf,
   countsOf,
   element,
   fileProperty,
@@ -32,17 +33,25 @@ export function* write(report: Report, {junitClassname}: WriteOptions = {}): Gen
     ({file}) => fileKey(file),
   );
 
+  const copies = groupBy(files, ({file}) => file);
+
   yield '<?xml version="1.0" encoding="UTF-8"?>\n';
   yield `${opening('testsuites', {name: 'jest tests', tests, failures, errors, time: seconds(end - start)})}\n`;
   for (const file of files) {
     yield `  ${opening('testsuite', {...suiteFacts(file, file.start), ...countsOf([file]), time: seconds(file.end - file.start)})}\n`;
     yield `    ${serializer.serializeToString(fileProperty(document, file.file, file.kept))}\n`;
-    const place = {file: file.file, classname: junitClassname === 'file' ? labelOf(file) : undefined};
+    // GitLab ignores `package`, and would drop one of the copies.
+    const prefix = file.project && copies.get(file.file)?.length !== 1 ? `${file.project}: ` : '';
+    const place = {
+      file: file.file,
+      prefix,
+      classname: junitClassname === 'file' ? classnameOf(file) : undefined,
+    };
     for (const test of file.tests)
       yield `    ${serializer.serializeToString(testCase(document, test, place))}\n`;
     if (file.error !== undefined) {
       const broken = element(document, 'testcase', {
-        classname: FILE_ERROR,
+        classname: prefix + FILE_ERROR,
         name: file.file,
         time: seconds(0),
         file: file.file,

@@ -8,26 +8,35 @@ export const MARKUP = `
 <noscript>This report needs JavaScript.</noscript>
 </header>
 <main>
-<section id="crash-section" hidden><h2>Crashes</h2><div id="crashes" class="list"></div></section>
-<section id="finding-section" hidden><h2>Findings</h2><div id="findings" class="list"></div></section>
-<section id="timeline-section" hidden>
-<h2>Workers</h2>
-<p class="quiet">Each bar is a file, red if it has a failure. Choose one to see its tests, or a ✕ to see why that worker died. Tab stops at each death, and arrow keys move along a row.</p>
+<details id="crash-section" open hidden><summary><h2>Crashes</h2></summary><div id="crashes" class="list"></div></details>
+<details id="finding-section" open hidden><summary><h2>Findings</h2></summary><div id="findings" class="list"></div></details>
+<details id="timeline-section" open hidden>
+<summary><h2>Workers</h2></summary>
+<p class="quiet">Each bar is a file, red if that try of it failed. Choose one to see its tests, or a ✕ to see why that worker died. Arrow keys move along a row.</p>
+<p id="projects" class="quiet"></p>
 <div id="timeline"></div>
-</section>
-<section id="slowest-section" hidden><h2>Slowest files</h2><div id="slowest" class="list"></div></section>
+</details>
+<details id="slowest-section" open hidden>
+<summary><h2>Where the time went</h2></summary>
+<p id="shares" class="quiet"></p>
+<div id="dearest" class="list"></div>
+<h3>Slowest files</h3>
+<div id="slowest" class="list"></div>
+</details>
 <section>
-<h2>Tests</h2>
+<h2 id="tests-heading" tabindex="-1">Tests</h2>
 <div class="controls">
 <label><input id="group" type="checkbox" autocomplete="off"> Group by file</label>
 <label><input id="sort" type="checkbox" autocomplete="off"> Slowest first</label>
 </div>
 <div class="controls">
-<input id="search" type="search" autocomplete="off" aria-label="Search tests" placeholder="Search names, files and messages ( / )">
+<input id="search" type="search" autocomplete="off" aria-label="Search tests" placeholder="Search names, files, messages and findings ( / )">
 <select id="filter" autocomplete="off" aria-label="Show only"></select>
+<button id="clear" type="button" hidden>Clear all</button>
 <span id="count" class="quiet" role="status"></span>
 </div>
 <p id="about" hidden></p>
+<div id="found" class="list"></div>
 <div id="tests" class="list"></div>
 <button id="more" type="button" hidden>Show more</button>
 </section>

@@ -1,5 +1,6 @@
 /// <reference lib="dom" />
-import type {Page, PageFile, PageTest, Row, Tools} from './page-data';
+import type {Page, Tools} from './page-data';
+import type {pageRows} from './page-rows';
 import type {rowTools} from './show-row';
 import type {showSlowest} from './show-slowest';
 import type {showTests} from './show-tests';
@@ -7,6 +8,7 @@ import type {showTimeline} from './show-timeline';
 import type {showTotals} from './show-totals';
 
 export interface Parts {
+  pageRows: typeof pageRows;
   rowTools: typeof rowTools;
   showTotals: typeof showTotals;
   showTests: typeof showTests;
@@ -32,24 +34,37 @@ export function showPage(parts: Parts): void {
       : `${Math.floor(seconds / 60)} min ${seconds % 60} s`;
   };
   const labelOf: Tools['labelOf'] = ({file, project}) => (project ? `${project}: ${file}` : file);
-  const viewOf: Tools['viewOf'] = ({file, project}, test) => ({file, project, test: test?.path.join(' › ')});
-  const tools = {make, byId, time, labelOf, viewOf};
-
-  // Jest counts none of the first three as a test.
-  const kindsOf = ({file}: PageFile, {path, status, crash, cutOff, tries}: PageTest): string[] => {
-    if (/^\((?:run|missing shard|shards disagree)\)$/.test(file)) return ['run failed'];
-    if (path.length === 1 && path[0] === '(file not run)') return ['file not started'];
-    if (path.length === 1 && path[0] === 'Test suite failed to run') return ['file failed'];
-    if (status === 'failed') return cutOff ? [status, 'cut off'] : crash ? [status, 'crashed'] : [status];
-    return status === 'passed' && (crash || tries) ? [status, 'flaky'] : [status];
+  const viewOf: Tools['viewOf'] = ({file, project}, row) => ({
+    file,
+    project,
+    test: row?.test.path.join(' › '),
+    number: row && row.number > 1 ? String(row.number) : undefined,
+  });
+  // A test's title can be empty.
+  const hashOf: Tools['hashOf'] = view =>
+    `#${new URLSearchParams(Object.entries(view).filter(([name, value]) => value || (name === 'test' && value === ''))).toString()}`;
+  const show: Tools['show'] = view => showList(view);
+  const linkTo: Tools['linkTo'] = (view, text, className = '') => {
+    const link = Object.assign(make('a', className, text), {href: hashOf(view)});
+    link.addEventListener('click', event => {
+      if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+      // In a frame with no address of its own, the link would lead to the page around it.
+      event.preventDefault();
+      show(view);
+    });
+    return link;
   };
+  const tools = {make, byId, time, labelOf, viewOf, hashOf, show, linkTo};
+
   const page = JSON.parse(byId('jest-abort-data').textContent ?? '') as Page;
-  const rows = page.files.flatMap(file =>
-    file.tests.map((test): Row => ({file, test, kinds: kindsOf(file, test)})),
+  const rows = parts.pageRows(page);
+  const rowing = parts.rowTools(page, rows, tools);
+  const counts = parts.showTotals(page, rows, tools);
+  const aboutDeath = parts.showTimeline(page, rows, tools);
+  const showList = parts.showTests(
+    {rows, counts, findings: page.findings ?? [], aboutDeath},
+    {...tools, ...rowing},
   );
-  const rowing = parts.rowTools(page, tools);
-  const counts = parts.showTotals(page, rows, tools, view => show(view));
-  const show = parts.showTests(rows, counts, {...tools, ...rowing});
 
   const crashes = rows.filter(({test}) => test.crash);
   byId('crash-section').hidden = crashes.length === 0;
@@ -62,12 +77,10 @@ export function showPage(parts: Parts): void {
     );
 
   byId('finding-section').hidden = !page.findings;
-  for (const {title, fails, text} of page.findings ?? [])
-    byId('findings').append(
-      make('div', 'finding', make('b', fails ? 'failed' : 'flaky', title), make('span', '', text)),
-    );
-
-  parts.showTimeline(page, tools, show);
-  parts.showSlowest(page, tools, show);
-  if (location.hash.includes('test=')) byId('tests').parentElement?.scrollIntoView();
+  byId('findings').append(...(page.findings ?? []).map(rowing.findingFor));
+  parts.showSlowest(page, tools);
+  // On a phone they would push the tests several screens down.
+  if (matchMedia('(max-width: 40rem)').matches)
+    document.querySelectorAll('main > details').forEach(section => section.removeAttribute('open'));
+  if (location.hash.includes('file=')) byId('tests-heading').scrollIntoView();
 }

@@ -1,41 +1,41 @@
 /// <reference lib="dom" />
-import type {Page, Row, Show, Tools} from './page-data';
+import type {Page, Row, Tools} from './page-data';
 
 /** Runs in the browser: the headline and the tiles. Returns how many rows each filter has. */
 export function showTotals(
   page: Page,
   rows: readonly Row[],
-  {make, byId, time}: Tools,
-  show: Show,
+  {make, byId, time, show}: Tools,
 ): Map<string, number> {
   const many = (count: number, noun: string): string => `${noun}${count === 1 ? '' : 's'}`;
-  // Those that begin with "of them" are part of the status before them, and the last three are no tests.
+  // Those that begin with "of them" are part of the status before them.
   const tiles: Array<[kind: string, colour: string, label?: (count: number) => string]> = [
     ['failed', 'failed'],
     ['crashed', 'crashed', () => 'of them crashed'],
     ['cut off', 'failed', () => 'of them cut off'],
+    ['file failed', 'failed', count => `of them ${count === 1 ? 'a whole file' : 'whole files'}`],
+    ['run failed', 'failed', () => 'of them the run itself'],
+    ['quarantined', 'quarantined'],
     ['not run', 'not-run'],
     ['passed', 'passed'],
     ['flaky', 'flaky', () => 'of them flaky'],
     ['skipped', 'skipped'],
     ['todo', 'todo'],
-    ['file failed', 'failed', count => `${many(count, 'file')} failed to run`],
     ['file not started', 'not-run', count => `${many(count, 'file')} not started`],
-    ['run failed', 'failed', count => `${many(count, 'failure')} of the run`],
   ];
   const counts = new Map(tiles.map(([kind]) => [kind, 0]));
   for (const {kinds} of rows) for (const kind of kinds) counts.set(kind, (counts.get(kind) ?? 0) + 1);
   const sum = (...kinds: string[]): number =>
     kinds.reduce((total, kind) => total + (counts.get(kind) ?? 0), 0);
 
-  const [verdict, colour] = sum('failed', 'file failed', 'run failed')
+  const [verdict, colour] = sum('failed')
     ? ['failed', 'failed']
     : sum('not run', 'file not started') || (page.notes.length > 0 && !page.whole)
       ? ['incomplete', 'not-run']
       : ['passed', 'passed'];
   document.title = `Test report: ${verdict}`;
   byId('verdict').append(make('span', colour, verdict));
-  const tests = sum('failed', 'not run', 'passed', 'skipped', 'todo');
+  const tests = rows.filter(({test}) => !test.entry).length;
   const files = page.files.length - sum('run failed');
   const kept = page.files.filter(file => file.kept).length;
   const started = new Date(page.start).toLocaleString(undefined, {dateStyle: 'medium', timeStyle: 'long'});

@@ -100,10 +100,10 @@ function distinct(failures: readonly Placed[]): Placed[] {
   const own = new Set(failures.filter(({crash}) => !isForeign(crash)).flatMap(namesOf));
   const identity = ({logged, crash, verdict, occurrence}: Placed): string =>
     JSON.stringify([logged, crash.project, verdict.ancestorTitles, verdict.title, occurrence]);
-  const kept = failures.filter(
+  const left = failures.filter(
     failure => !isForeign(failure.crash) || !namesOf(failure).some(name => own.has(name)),
   );
-  return [...new Map(kept.map(failure => [identity(failure), failure])).values()];
+  return [...new Map(left.map(failure => [identity(failure), failure])).values()];
 }
 
 function fits({project, ancestors}: Entry, {crash, verdict}: Failure): boolean {

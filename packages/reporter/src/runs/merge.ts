@@ -31,13 +31,13 @@ export function mergeRuns(given: readonly RunReport[]): Report {
   const findings: Finding[] = [];
   const files = suites.flatMap((suite, index) => {
     const prefix = prefixes[index] ?? '';
-    const {kept, missing, repeated} = checkShards(suite);
+    const {used, missing, repeated} = checkShards(suite);
     const label = (text: string): string => [prefix, text].filter(Boolean).join(' ');
     notes.push(...missing.map(shard => `${label(shard)} is missing.`));
     notes.push(
       ...repeated.map(shard => `${label(shard)} was given more than once. The latest run of it is used.`),
     );
-    const at = kept[0]?.start ?? 0;
+    const at = used[0]?.start ?? 0;
     const holes = missing
       .map(label)
       .map(shard =>
@@ -48,12 +48,12 @@ export function mergeRuns(given: readonly RunReport[]): Report {
           at,
         ),
       );
-    if (disagree(kept)) {
+    if (disagree(used)) {
       notes.push(prefix ? `${prefix}: ${DISAGREEMENT}` : DISAGREEMENT);
       holes.push(failedEntry('(shards disagree)', `(${label('shards disagree')})`, DISAGREEMENT, at));
     }
     return [
-      ...kept.flatMap(run => {
+      ...used.flatMap(run => {
         const source =
           runs.length > 1 ? label(shardName(run.shard) ?? (suite.length > 1 ? run.runId : '')) : '';
         const sourced = (text: string): string => (source ? `${source}: ${text}` : text);
@@ -72,16 +72,16 @@ export function mergeRuns(given: readonly RunReport[]): Report {
       ...holes,
     ];
   });
-  const keptRuns = suites.flatMap(suite => checkShards(suite).kept);
-  const mix = describeMix(keptRuns);
+  const usedRuns = suites.flatMap(suite => checkShards(suite).used);
+  const mix = describeMix(usedRuns);
   if (mix) failures.push(mix);
   return {
     rootDir: suites.length === 1 ? (leads[0]?.rootDir ?? rootDir) : rootDir,
     start: Math.min(...runs.map(run => run.start)),
     end: Math.max(...runs.map(run => run.end)),
-    interrupted: keptRuns.some(run => run.interrupted),
+    interrupted: usedRuns.some(run => run.interrupted),
     notes,
-    whole: keptRuns.every(run => run.notes.length === 0),
+    whole: usedRuns.every(run => run.notes.length === 0),
     shard: runs.length === 1 ? runs[0]?.shard : undefined,
     failures,
     findings,
@@ -106,13 +106,13 @@ const suitesOf = (runs: readonly RunReport[]): RunReport[][] => [
 
 /** The runs of each package that a merged report is made from: of two tries of a shard, the later. */
 export const runsByPackage = (runs: readonly RunReport[]): RunReport[][] =>
-  suitesOf([...new Map(runs.map(run => [run.runId, run])).values()]).map(suite => checkShards(suite).kept);
+  suitesOf([...new Map(runs.map(run => [run.runId, run])).values()]).map(suite => checkShards(suite).used);
 
 export const shardName = (shard: RunReport['shard']): string | undefined =>
   shard && `shard ${shard.shardIndex}/${shard.shardCount}`;
 
 function checkShards(suite: readonly RunReport[]): {
-  kept: RunReport[];
+  used: RunReport[];
   missing: string[];
   repeated: string[];
 } {
@@ -129,13 +129,13 @@ function checkShards(suite: readonly RunReport[]): {
   const empty = new Set(
     suite.flatMap(({shard}) => shard?.empty?.map(shardIndex => shardName({...shard, shardIndex})) ?? []),
   );
-  const kept = [...byShard.values()].flatMap(runs =>
+  const used = [...byShard.values()].flatMap(runs =>
     runs.filter(run => !runs.some(other => replaces(other, run))),
   );
   return {
-    kept,
+    used,
     missing: expected.filter(shard => !byShard.has(shard) && !empty.has(shard)),
-    repeated: [...byShard].flatMap(([shard, runs]) => (runs.every(run => kept.includes(run)) ? [] : shard)),
+    repeated: [...byShard].flatMap(([shard, runs]) => (runs.every(run => used.includes(run)) ? [] : shard)),
   };
 }
 

@@ -28,6 +28,8 @@ export interface ReportFile extends FileReport {
   /** In a merged report, the shard or package that the file came from. */
   source?: string;
   runId?: string;
+  /** It is no file, but stands for a failure of the run. */
+  isOfRun?: boolean;
   /** For a file with an `error`, what `report --history` knows of it. */
   history?: Verdict['history'];
 }

@@ -10,7 +10,7 @@ const HEADINGS = ['Test', 'Cause', 'Crashed again'];
 export function crashTable(report: Report): string {
   const crashes = crashesOf(report);
   if (crashes.length === 0) return '';
-  const rows = [HEADINGS, ...crashes.map(cellsOf)];
+  const rows = [crashes.every(wasCutOff) ? HEADINGS.slice(0, -1) : HEADINGS, ...crashes.map(cellsOf)];
   const widths = HEADINGS.map((_, column) =>
     rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0),
   );
@@ -49,7 +49,11 @@ function cellsOf({file, test, crash, recurrence}: CrashedTest): string[] {
         : test.quarantined
           ? ', quarantined'
           : ', skipped';
-  return [name, oneLine(causeName(crash)), recurrenceText(recurrence) + excused];
+  return [
+    name,
+    oneLine(causeName(crash)),
+    codeOf(crash) === 'cut-off' ? '' : recurrenceText(recurrence) + excused,
+  ];
 }
 
 export function causeName(crash: Crash): string {

@@ -236,7 +236,7 @@ export class FileRun implements FilePlace {
       lateErrorsFail: levelsOf(options).lateError === 'fail',
       mayTrace: this.setting.findings.mayTrace,
       quarantine: this.quarantine,
-      reloads: options.retries,
+      reloads: options.crashRetries,
       coverage: this.setting.globalConfig.collectCoverage,
       listing:
         !this.split && (this.setting.globalConfig.randomize || this.project.config.testLocationInResults),

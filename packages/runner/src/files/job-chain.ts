@@ -7,7 +7,7 @@ import {levelsOf} from '#core/options';
 import {isSideJob, type JobReply, type JobSpec, type Plan, WHOLE_FILE} from '#core/protocol';
 import {decisionOn, isInForce} from '#core/quarantine';
 import {
-  isFaithful,
+  runsLikeStockJest,
   isOpen,
   type JobResult,
   latestCrash,
@@ -17,7 +17,7 @@ import {
   type Progress,
   recover,
   type Recovery,
-  stands,
+  isFinal,
 } from '#core/recovery';
 import {uniqueName} from '#core/run-folder';
 import {noticeOnce, oneLine, stackOf} from '#core/text';
@@ -73,7 +73,7 @@ export class JobChain implements ChainResult {
       project: project.name,
       displayName: project.config.displayName?.name,
       plan: asks ? {...this.file.passPlan(), serial: plan.serial} : plan,
-      alone: plan.mode === 'first',
+      isOnlyJob: plan.mode === 'first',
       retry: this.file.retry || undefined,
       takes: asks ? (split.options.single ? 'single' : 'many') : undefined,
       listsTests: this.plugins.has('collected'),
@@ -138,11 +138,11 @@ export class JobChain implements ChainResult {
       records: evidence.records,
       ending: {kind: 'died', crash},
     });
-    // Under `isolate: 'test'`, take them only once the crash stands: a retry would run them all in one process.
+    // Under `isolate: 'test'`, take them only once the crash is final: a retry would run them all in one process.
     const latest = split?.options.single
       ? this.#previewRecovery(attempt).progress.incidents.at(-1)
       : undefined;
-    if (latest?.kind === 'tests' && stands(latest)) split?.assign(this.share, under);
+    if (latest?.kind === 'tests' && isFinal(latest)) split?.assign(this.share, under);
     this.#recover(attempt);
   }
 
@@ -152,7 +152,7 @@ export class JobChain implements ChainResult {
     const {crashes = [], progress} =
       quarantine || this.plugins.has('crash') ? this.#previewRecovery(attempt) : {};
     const tests = progress?.tests?.map(({titlePath}) => titlePath) ?? [];
-    // There are two crashes if this one confirms a doubted death. The answer to the last one counts.
+    // There are two crashes if this one confirms an unconfirmed death. The answer to the last one counts.
     for (const crash of crashes)
       answer =
         crash.blamed.kind === 'suspects'
@@ -202,7 +202,7 @@ export class JobChain implements ChainResult {
     const {result, journal, order} = reply;
     if (result) this.file.noteLocations(order, result);
     // The verdicts are in the journal. Kept for every share of a large file, they would fill the heap.
-    if (result && (isFaithful(plan) || this.progress.view !== 'whole'))
+    if (result && (runsLikeStockJest(plan) || this.progress.seen !== 'complete-run'))
       this.fullestReply = {...reply, journal: [], result: {...result, testResults: []}};
     const records = journal.map(line => JSON.parse(line) as JournalRecord);
     const ending: JobResult['ending'] = result
@@ -226,13 +226,18 @@ export class JobChain implements ChainResult {
     const {progress, next, standing, crashes, dismissed} = this.#previewRecovery(attempt, policy);
     for (const crash of crashes)
       this.file.logCrash(next ? crash : {...crash, retried: crash !== crashes.at(-1)});
-    if (death && standing && standing !== 'crash') this.log.append({type: 'death', standing, crash: death});
+    if (death && standing && standing !== 'crash')
+      this.log.append({
+        type: 'death',
+        standing: standing === 'unconfirmed' ? 'doubted' : standing,
+        crash: death,
+      });
     for (const crash of dismissed)
       warnOf(crash, 'in a worker that had not run the tests before it, and did not when they had run');
     if (death && standing === 'overruled')
       warnOf(death, 'when it ran a second time. Its first verdict stands');
     this.progress = progress;
-    const open = [...progress.incidents.filter(isOpen).map(latestCrash), ...progress.doubted];
+    const open = [...progress.incidents.filter(isOpen).map(latestCrash), ...progress.unconfirmed];
     if (death ?? this.#died)
       this.#died = open.flatMap(({blamed, running}) => [blamed.key, ...running.map(({id}) => id)]);
     this.file.countCrashes(this);

@@ -19,7 +19,6 @@ import type {RunControl} from '../run-state/control';
 import type {Findings} from '../run-state/findings';
 import type {RunLog} from '../run-state/run-log';
 import type {Dispatcher, Task} from '../scheduling/dispatcher';
-import {NO_NEEDS} from '../scheduling/scheduler';
 import {type Outcome, recordsOf} from '../workers/contract';
 import type {WorkerKeeper} from '../workers/keeper';
 import type {FileRun} from './file-run';
@@ -92,7 +91,7 @@ export class Slot {
       }
       if (plan.earlierFile !== undefined && !(await this.#runPrelude(file, chain, plan))) continue;
       // After a death, another slot may have taken the chance to run alone.
-      await this.dispatcher.acquire(id, NO_NEEDS);
+      await this.dispatcher.waitForTurn(id);
       const start = Date.now();
       const outcome = await this.#runJob(file, chain, plan);
       if (this.parts.control.stopped) return;
@@ -103,7 +102,9 @@ export class Slot {
         continue;
       }
       if (outcome.kind === 'needs-main-process') file.moveToJest(outcome.use);
-      file.addJob({workerId: id, start, end: Date.now(), died: outcome.kind === 'died', reason}, outcome);
+      const died = outcome.kind === 'died';
+      const job = died ? (outcome.evidence.marker.job ?? undefined) : undefined;
+      file.addJob({workerId: id, start, end: Date.now(), died, job, reason}, outcome);
       await chain.take(outcome);
       if (outcome.kind !== 'replied') continue;
       this.parts.gate.set(id, 'last-run', [file]);
@@ -155,7 +156,7 @@ export class Slot {
     const mayGoOn = hasLeftWork || timeoutState(timeout.ms) !== 'waiting';
     if (mayGoOn || plugins.has('workerReady') || plugins.has('workerDown')) await this.workers.end('replace');
     const workers = this.parts.sideKeeper(this.info);
-    await this.dispatcher.acquire(this.info.id, NO_NEEDS);
+    await this.dispatcher.waitForTurn(this.info.id);
     const outcome = await this.#runJob(file, chain, plan, {workers});
     await workers.end('kill');
     const records = recordsOf(outcome);

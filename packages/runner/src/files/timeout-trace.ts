@@ -16,10 +16,11 @@ export function readTrace(
     .flatMap(record => (record.type === 'finding' && record.finding.kind === 'timeout' ? record.finding : []))
     .find(finding => finding.key === key);
   if (again) {
-    const alone = isConcurrent && !again.isConcurrent ? again.ms : undefined;
+    const serial = isConcurrent && !again.isConcurrent ? again.ms : undefined;
     // A concurrent test is watched for its awaits, which say nothing if it turns out to be busy.
-    const {lines, otherLines} = alone && timeoutState(alone) !== 'waiting' ? ({} as Partial<Timeout>) : again;
-    return {lines, otherLines, tracedTry: {outcome: 'timeout', replay, alone}};
+    const {lines, otherLines} =
+      serial && timeoutState(serial) !== 'waiting' ? ({} as Partial<Timeout>) : again;
+    return {lines, otherLines, tracedTry: {outcome: 'timeout', replay, serial}};
   }
   const ms = lastRecord(records, 'watched')?.ms;
   if (ms === undefined && outcome.kind !== 'replied') {

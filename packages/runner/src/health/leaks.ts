@@ -3,7 +3,7 @@ import type {FindingOf} from '#core/findings';
 import type {JobReply} from '#core/protocol';
 
 /** What each file added to a worker's memory, in bytes. */
-export type Kept = FindingOf<'memory'>['kept'];
+export type Retained = FindingOf<'memory'>['kept'];
 
 /** A worker's memory after one of its files. */
 export interface Sample {
@@ -12,7 +12,7 @@ export interface Sample {
 }
 
 /** Most samples include garbage, but what has leaked is never more than any later sample. */
-export function keptBy(samples: readonly Sample[]): Kept {
+export function retainedBy(samples: readonly Sample[]): Retained {
   let least = Infinity;
   const live = samples
     .toReversed()
@@ -35,12 +35,12 @@ export class HeapHistory {
     [this.#samples, this.#managed] = [[], []];
   }
 
-  /** What the files have kept, given the worker's memory after a collection. Empty unless that matters beside `limit`. */
-  keptOf(live: number | undefined, limit: number): Kept {
+  /** What the files retain, given the worker's memory after a collection. Empty unless that matters beside `limit`. */
+  retainedOf(live: number | undefined, limit: number): Retained {
     const last = this.#managed.at(-1);
-    const kept =
-      last && live !== undefined ? keptBy([...this.#managed.slice(0, -1), {...last, bytes: live}]) : [];
-    return kept.reduce((sum, {bytes}) => sum + bytes, 0) > 0.1 * limit ? kept : [];
+    const retained =
+      last && live !== undefined ? retainedBy([...this.#managed.slice(0, -1), {...last, bytes: live}]) : [];
+    return retained.reduce((sum, {bytes}) => sum + bytes, 0) > 0.1 * limit ? retained : [];
   }
 
   /** Returns the leak once another file like the earlier ones might not fit, or once it has passed `idleLimit`. */
@@ -52,14 +52,14 @@ export class HeapHistory {
     this.#samples.push({file, bytes: liveHeap ?? memory.heap});
     this.#managed.push({file, bytes: managedMemory});
     if (liveHeap === undefined || !memory.limit) return undefined;
-    const kept = keptBy(this.#samples);
-    const total = kept.reduce((sum, {bytes}) => sum + bytes, 0);
-    const largest = kept.reduce((most, {bytes}) => Math.max(most, bytes), 0);
+    const retained = retainedBy(this.#samples);
+    const total = retained.reduce((sum, {bytes}) => sum + bytes, 0);
+    const largest = retained.reduce((most, {bytes}) => Math.max(most, bytes), 0);
     if (total > 0.1 * memory.limit && liveHeap + largest > 0.7 * memory.limit)
-      return {near: 'heap', limit: memory.limit, kept};
+      return {near: 'heap', limit: memory.limit, kept: retained};
     if (memory.heap <= idleLimit || total < 0.1 * idleLimit) return undefined;
     // A single step can be one file's large import.
-    this.#growers += kept.filter(({bytes}) => bytes > largest / 4).length;
-    return this.#growers > 1 ? {near: 'workerIdleMemoryLimit', limit: idleLimit, kept} : undefined;
+    this.#growers += retained.filter(({bytes}) => bytes > largest / 4).length;
+    return this.#growers > 1 ? {near: 'workerIdleMemoryLimit', limit: idleLimit, kept: retained} : undefined;
   }
 }

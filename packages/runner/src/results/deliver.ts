@@ -47,7 +47,9 @@ function warnOfExcusedCrash(test: Verdict, file: string): void {
   const detail = test.status === 'failed' || test.quarantined?.error ? undefined : crashDetailOf(test);
   if (!detail) return;
   const why =
-    detail.crash.decision === 'skip' ? 'A plugin skipped it' : "It did not happen again, and flaky is 'pass'";
+    detail.crash.decision === 'skip'
+      ? 'A plugin skipped it'
+      : "It did not happen again, and flakyCrashes is 'pass'";
   notice(
     `warning: ${oneLine(`"${test.fullName}" in ${file}`)} crashed. ${oneLine(detail.crash.reason)}. ${why}. To look for the cause: ${diagnoseCommand(file, test.fullName)}`,
   );

@@ -32,9 +32,9 @@ export function stepsOf(
     if (!test) return [];
     const project = projectOf(test);
     const overrides: Partial<Options> = {
-      retries: 0,
+      crashRetries: 0,
       resume: 'off',
-      flaky: 'fail',
+      flakyCrashes: 'fail',
       maxCrashes: 1,
       retryFailed: 0,
       continueFrom: undefined,

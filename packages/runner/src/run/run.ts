@@ -32,7 +32,7 @@ import {RunLog} from '../run-state/run-log';
 import {Dispatcher} from '../scheduling/dispatcher';
 import type {Rules} from '../scheduling/rules';
 import {hasGlobalSetup} from '../workers/in-band';
-import {WorkerKeeper} from '../workers/keeper';
+import {type KeeperParts, WorkerKeeper} from '../workers/keeper';
 import {dropEarlySpare, dropSpare} from '../workers/spare';
 import {type Closing, printClosing} from './closing';
 import {HeldFiles} from './held-files';
@@ -264,9 +264,12 @@ export class Run {
     const {rules, plugins} = this.setup;
     const [control, log] = [this.#control, this.#log];
     const dispatcher = new Dispatcher({rules, plugins, control}, files, count);
-    const newKeeper = (info: WorkerInfo, guard?: MemoryGuard): WorkerKeeper => {
+    const newKeeper = (info: WorkerInfo, role: Pick<KeeperParts, 'isSide' | 'guard'>): WorkerKeeper => {
       const setting = {globalConfig, context, log, neighbours: this.#neighbours};
-      const keeper = new WorkerKeeper({setting, control, plugins, interrupts: this.#interrupts, guard}, info);
+      const keeper = new WorkerKeeper(
+        {setting, control, plugins, interrupts: this.#interrupts, ...role},
+        info,
+      );
       this.#keepers.push(keeper);
       return keeper;
     };
@@ -280,7 +283,7 @@ export class Run {
         this.#held.settle(file);
       }),
       findings: this.#findings,
-      sideKeeper: info => newKeeper(info),
+      sideKeeper: info => newKeeper(info, {isSide: true}),
       reporting: this.#reporting,
       bails: globalConfig.bail > 0,
       // Without any fixture, the answer is the error that says so.
@@ -289,7 +292,7 @@ export class Run {
     const limit = bytesOf(this.setup.projects[0]?.options.memoryLimit) ?? containerLimit() ?? totalmem();
     const guard: MemoryGuard = new MemoryGuard(limit, count, slot => keepers[slot - 1]?.rss ?? 0);
     const infos = Array.from({length: count}, (_, index) => ({id: index + 1, count, runId: log.runId}));
-    const keepers = infos.map(info => newKeeper(info, guard));
+    const keepers = infos.map(info => newKeeper(info, {isSide: false, guard}));
     const slots = infos.map(
       (info, index) => new Slot(parts, keepers[index] as WorkerKeeper, dispatcher, info),
     );

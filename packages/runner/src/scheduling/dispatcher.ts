@@ -1,11 +1,11 @@
 import type {TestFile} from '#core/options';
 import type {Claim} from '#core/protocol';
-import {type Deferred, deferred} from '#core/system';
+import {deferred, type Deferred} from '#core/system';
 import {oneLine} from '#core/text';
 import type {Plugins} from '../plugins/plugins';
 import type {RunControl} from '../run-state/control';
 import type {Rules} from './rules';
-import {type Grant, type Needs, Scheduler} from './scheduler';
+import {type Grant, type Needs, NO_NEEDS, Scheduler} from './scheduler';
 import type {Split} from './split';
 
 /** What the dispatcher needs to know of a file. */
@@ -73,6 +73,11 @@ export class Dispatcher<File extends Queued> {
     this.#scheduler.request(slot, claim);
     this.update();
     return request.promise;
+  }
+
+  /** Resolves once no other slot holds `exclusive()`. */
+  async waitForTurn(slot: number): Promise<void> {
+    await this.acquire(slot, NO_NEEDS);
   }
 
   close(slot: number): void {

@@ -38,7 +38,8 @@ export interface KeeperParts {
   control: RunControl;
   plugins: Plugins;
   interrupts: Interrupts;
-  /** Absent for a keeper of side workers. */
+  /** Its workers run one job each, beside a slot's own. */
+  isSide: boolean;
   guard?: MemoryGuard;
 }
 
@@ -58,6 +59,8 @@ export class WorkerKeeper {
   #deaths = 0;
   readonly #heap = new HeapHistory();
   readonly #failedStarts = new Map<string, number>();
+  /** The launches of which a worker has reached a file. */
+  readonly #haveStarted = new Set<string>();
 
   constructor(
     private readonly parts: KeeperParts,
@@ -140,13 +143,12 @@ export class WorkerKeeper {
     };
     if (leak) this.onFinding?.({...found, ...leak});
     if (nearLimit) {
-      const kept = this.#heap.keptOf(live?.bytes, guard.limit / this.info.count);
       this.onFinding?.({
         ...found,
         near: 'memoryLimit',
         limit: guard.limit,
         slotLeftIdle: crowding === 'idle',
-        kept,
+        kept: this.#heap.retainedOf(live?.bytes, guard.limit / this.info.count),
       });
     }
     if (isSpent || leak || nearLimit) await this.end('replace');
@@ -189,8 +191,12 @@ export class WorkerKeeper {
     this.#heap.reset();
 
     this.#worker = this.#launch
-      ? new WorkerProcess(this.parts.setting, id, this.#launch, this.parts.guard && markerFile, finding =>
-          this.onFinding?.(finding),
+      ? new WorkerProcess(
+          this.parts.setting,
+          id,
+          this.#launch,
+          this.parts.isSide ? undefined : markerFile,
+          finding => this.onFinding?.(finding),
         )
       : new (mainProcess().MainProcessWorker)(
           this.parts.setting,
@@ -216,10 +222,11 @@ export class WorkerKeeper {
 
   /** Workers that never get as far as a file are one problem, not one for each file. */
   #checkStartup(outcome: Outcome): void {
-    const starting = outcome.kind === 'died' && outcome.evidence.marker.phase === 'startup';
-    const failures = starting ? (this.#failedStarts.get(this.#key) ?? 0) + 1 : -Infinity;
+    if (outcome.kind !== 'died' || outcome.evidence.marker.phase !== 'startup')
+      return void this.#haveStarted.add(this.#key);
+    const failures = (this.#failedStarts.get(this.#key) ?? 0) + 1;
     this.#failedStarts.set(this.#key, failures);
-    if (!starting || failures < STARTUP_TRIES || this.parts.control.stopped) return;
+    if (this.#haveStarted.has(this.#key) || failures < STARTUP_TRIES || this.parts.control.stopped) return;
     const stderr = outcome.evidence.stderr?.text ?? '';
     const {cause, reason} = explainDeath(outcome.evidence.death, undefined, stderr);
     const how = cause.kind === 'exit' ? `It exited with code ${cause.exitCode}` : reason;

@@ -4,7 +4,7 @@ import {MUTE} from '#core/protocol';
 import {ExactDecoder, writeExactly} from '../internals/raw-bytes';
 import {DumpFilter} from './dump-filter';
 
-const KEPT_BYTES = 64 * 1024;
+const BUFFERED_BYTES = 64 * 1024;
 
 const SIGN = new RegExp(`(${MUTE.on}|${MUTE.off})`, 'g');
 const paused = new Map<Writable, Set<Readable>>();
@@ -29,7 +29,7 @@ export class Output {
   /** What may be the start of a `MUTE` mark that was split across chunks. */
   #partial = '';
   readonly #chunks: Buffer[] = [];
-  #kept = 0;
+  #buffered = 0;
   #total = 0;
 
   constructor(
@@ -62,7 +62,7 @@ export class Output {
   }
 
   since(offset: number): Captured {
-    const start = this.#total - this.#kept;
+    const start = this.#total - this.#buffered;
     return {
       text: Buffer.concat(this.#chunks)
         .subarray(Math.max(0, offset - start))
@@ -86,9 +86,9 @@ export class Output {
 
   #keep(chunk: Buffer): void {
     this.#chunks.push(chunk);
-    this.#kept += chunk.length;
+    this.#buffered += chunk.length;
     this.#total += chunk.length;
-    while (this.#chunks[0] && this.#kept - this.#chunks[0].length >= KEPT_BYTES)
-      this.#kept -= this.#chunks.shift()?.length ?? 0;
+    while (this.#chunks[0] && this.#buffered - this.#chunks[0].length >= BUFFERED_BYTES)
+      this.#buffered -= this.#chunks.shift()?.length ?? 0;
   }
 }

@@ -12,15 +12,15 @@ export interface FinishedFile {
   verdicts: Judged[];
   snapshot: SnapshotSummary;
   errors: string[];
-  /** Keys of snapshots that -u would have changed, had a faithful job seen their values. */
+  /** Keys of snapshots that -u would have changed, had a job like stock Jest's seen their values. */
   withheld: string[];
 }
 
 /** Ends a file that took several jobs: gives its verdicts and saves its snapshots. */
 export function finishFile(progress: Progress, policy: Policy, rootDir: string): FinishedFile {
   const verdicts = verdictsOf(progress, policy, rootDir);
-  const errors = progress.errors.flatMap(({message, faithful}) =>
-    faithful || !mayReplay(policy) ? message : [],
+  const errors = progress.errors.flatMap(({message, ranLikeStockJest}) =>
+    ranLikeStockJest || !mayReplay(policy) ? message : [],
   );
   let withheld: string[] = [];
   let snapshot = NO_SNAPSHOTS;

@@ -27,10 +27,10 @@ export function saveSnapshots(
   const summary = {...NO_SNAPSHOTS};
   const withheld: string[] = [];
   const values: Array<SnapshotEdit['values'][number]> = [];
-  for (const {key, outcome, value, frame, faithful} of usesToSave(progress, verdicts)) {
+  for (const {key, outcome, value, frame, ranLikeStockJest} of usesToSave(progress, verdicts)) {
     // Without a file nothing can be written, so nothing counts as written.
     if (!file && (outcome === 'added' || outcome === 'updated')) continue;
-    if (outcome === 'updated' && !faithful) {
+    if (outcome === 'updated' && !ranLikeStockJest) {
       withheld.push(key);
       continue;
     }
@@ -42,7 +42,7 @@ export function saveSnapshots(
   // A hook that died may own any key, so then nothing is known to be obsolete.
   const unsure =
     progress.abandoned ||
-    progress.view === 'pieced' ||
+    progress.seen === 'partial-run' ||
     progress.incidents.some(({crashes}) => crashes.some(({phase}) => phase.endsWith('All')));
   const {deleted, obsolete: uncheckedKeys} = editSnapshots(file, {
     values,
@@ -62,13 +62,13 @@ function usesToSave(
     const result = finished.get(id ?? '');
     if (isNotRun(verdict)) return [];
     if (verdict.status !== 'failed' || !crashDetailOf(verdict))
-      return result?.snapshots.map(use => ({...use, faithful: result.faithful})) ?? [];
+      return result?.snapshots.map(use => ({...use, ranLikeStockJest: result.ranLikeStockJest})) ?? [];
     const {before, after} = snapshotsOfCrashed(partialRuns.get(id ?? '') ?? {snapshots: [], console: []});
     // A process that was about to die may add to the snapshot file, but changes nothing that is there.
     const harmless = before.filter(
       ({outcome, inline}) => outcome === 'matched' || (outcome === 'added' && !inline),
     );
-    return [...harmless.map(use => ({...use, faithful: false})), ...after];
+    return [...harmless.map(use => ({...use, ranLikeStockJest: false})), ...after];
   });
   return [...weighSeen([], outside.snapshots, ({key}) => key), ...ofTests];
 }

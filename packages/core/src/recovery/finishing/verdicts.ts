@@ -27,7 +27,12 @@ export function verdictsOf(progress: Progress, policy: Policy, rootDir: string):
     const crash = shown.traced ? {...shown, durationMs: incident.crashes[0].durationMs} : shown;
     const recurrence = recurrenceOf(incident);
     const message = crashMessage(crash, recurrence, rootDir, incident.crashes[0]);
-    const detail: CrashDetail = {message, crash, recurrence};
+    const detail: CrashDetail = {
+      message,
+      crash,
+      recurrence,
+      jobs: incident.crashes.flatMap(({job}) => job ?? []),
+    };
     if (crash.decision !== 'skip' && ran && isExcused(incident, policy))
       return {...base, failureDetails: [...base.failureDetails, detail]};
     const verdict = crashVerdict(detail, base);
@@ -103,7 +108,7 @@ function recurrenceOf(incident: Incident): Recurrence {
 /** The latest crash, unless that was in a resumed worker and differs from one that followed the earlier tests. */
 function crashToShow(incident: Incident): Crash {
   const latest = latestCrash(incident);
-  const faithful = incident.crashes.findLast(({resumed, blamed}) => !resumed && blamed.key === incident.key);
-  if (!faithful || (isSameDeath(faithful, latest) && faithful.phase === latest.phase)) return latest;
-  return latest.resumed ? {...faithful, decision: latest.decision, quarantined: latest.quarantined} : latest;
+  const inOrder = incident.crashes.findLast(({resumed, blamed}) => !resumed && blamed.key === incident.key);
+  if (!inOrder || (isSameDeath(inOrder, latest) && inOrder.phase === latest.phase)) return latest;
+  return latest.resumed ? {...inOrder, decision: latest.decision, quarantined: latest.quarantined} : latest;
 }

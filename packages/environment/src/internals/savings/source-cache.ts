@@ -13,7 +13,7 @@ interface Reader {
   _cacheFS?: unknown;
 }
 
-interface Kept {
+interface Cached {
   source: string;
   ctimeMs: number;
   ino: number;
@@ -36,7 +36,7 @@ const READ_PATH = [
   asItIsNow(require('node:path') as object, 'toNamespacedPath'),
 ];
 
-const kept = new Map<string, Kept>();
+const cached = new Map<string, Cached>();
 const adapted = new WeakSet<object>();
 let spent = 0;
 
@@ -53,14 +53,14 @@ export function readThroughCache(runtime: object): void {
       savings.on && sources instanceof Map && !sources.has(path) && readsTheDisk() && statOf(path);
     if (!found) return callWithFullStack(readFile, this, [path]);
     const {ctimeMs, ino, size} = found;
-    const known = kept.get(path);
+    const known = cached.get(path);
     if (known?.ctimeMs === ctimeMs && known.ino === ino && known.size === size) {
       sources.set(path, known.source);
       return known.source;
     }
     const source = callWithFullStack(readFile, this, [path]);
     if (now() - ctimeMs > SETTLED_MS && (spent += size) < BUDGET)
-      kept.set(path, {source, ctimeMs, ino, size});
+      cached.set(path, {source, ctimeMs, ino, size});
     return source;
   };
 }
