@@ -129,7 +129,7 @@ test("it does not excuse another test's work that strikes while it runs", async 
   ).jest();
 
   // Before Node 24 it is not known whose work that is, but it strikes again without the quarantined test.
- expect(result.verdicts).toContainEqual(expect.stringMatching(/^failed: (?:leaves|\(crash)/));
+  expect(result.verdicts).toContainEqual(expect.stringMatching(/^failed: (?:leaves|\(crash)/));
 });
 
 test('a missed threshold still fails the run', async () => {

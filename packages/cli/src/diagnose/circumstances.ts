@@ -25,7 +25,7 @@ type Settable = keyof NonNullable<Trial['settings']>;
 const SETTABLE: readonly Settable[] = ['timeZone', 'locale', 'ci', 'seed'];
 const USUAL = {
   timeZone: ['UTC', 'America/Chicago', 'Europe/Berlin', 'Asia/Tokyo'],
-  locale: ['en-US',  'de-DE'],
+  locale: ['en-US', 'de-DE'],
 };
 const MOST = {neighbours: 4, repeats: 5};
 const AGREEING = 3;

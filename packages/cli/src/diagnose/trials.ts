@@ -38,7 +38,16 @@ export class Trials {
     return this.maxRuns - this.runs;
   }
 
-  experimentFor({after = [], withoutTarget, times = 1, words: _, ...changes}: Trial): Experiment {
+  experimentFor(trial: Trial): Experiment {
+    const {
+      after = [],
+      withoutTarget,
+      times = 1,
+      jest = this.launch.jest,
+      beside,
+      settings,
+      underLoad,
+    } = trial;
     const {job, target, waits} = this.subject;
     const steps = stepsFor([
       ...after,
@@ -48,7 +57,10 @@ export class Trials {
       version: 1,
       ...this.launch,
       ...waits,
-      ...changes,
+      jest,
+      beside,
+      settings,
+      underLoad,
       steps: Array.from({length: times}, () => steps).flat(),
     };
   }

@@ -1,5 +1,5 @@
 // Relies on the runtime's private `_logFormattedReferenceError`, and on the name of its one caller that is no require.
-import {framesFrom} from '../tracing/user-code';
+import {framesAbove} from '#core/stacks';
 
 const LOG = '_logFormattedReferenceError';
 
@@ -8,7 +8,7 @@ export function onLateRequire(runtime: object, callback: () => void): void {
   const log: unknown = Reflect.get(runtime, LOG);
   // A wrapper would be the first frame of the stack that Jest prints.
   const get = (): unknown => {
-    if (!framesFrom(get, 2).some(({name}) => name?.endsWith('getFakeTimers'))) callback();
+    if (!framesAbove(get, 2).some(site => site.getFunctionName()?.endsWith('getFakeTimers'))) callback();
     return log;
   };
   if (log) Object.defineProperty(runtime, LOG, {get, configurable: true});

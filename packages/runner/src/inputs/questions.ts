@@ -40,12 +40,13 @@ export interface Change {
 /** The first says why. A setting comes before what it may have changed in turn. */
 export function describeChanges(rows: readonly Row[], answers: {to(question: Question): string}): Change {
   const first = rows.find(([, kind]) => kind === 'setting') ?? (rows[0] as Row);
-  const {cause, detail} = describeChanged(first, answers.to(first.slice(1) as Question));
+  const [before, ...question] = first;
+  const {cause, detail} = describeChanged(question, before, answers.to(question));
   const more = rows.length > 1 && `${plural(rows.length - 1, 'more input')} changed too.`;
   return {cause, detail: [detail, more].filter(Boolean).join(' ') || undefined};
 }
 
-function describeChanged([before, ...question]: Row, now: string): Change {
+function describeChanged(question: Question, before: string, now: string): Change {
   const what = now === MISSING ? 'is gone' : before === MISSING ? 'has appeared' : 'changed';
   switch (question[0]) {
     case 'tree':
