@@ -50,7 +50,7 @@ async function bench(dir, results) {
   fs.writeFileSync(join(dir, 'probe.js'), PROBE);
   const {passed, crashes} = writeRun(join(dir, 'run'), results, {finished: false});
   const allRead = new RegExp(`\\b${passed} passed`);
-  row('report, from journals isOnlyJob', ['report', 'run'], allRead);
+  row('report, from journals alone', ['report', 'run'], allRead);
   writeRun(join(dir, 'run'), results, {finished: true});
   row('report, from a finished run', ['report', 'run'], allRead);
   const opening = await secondsToOpen(join(dir, 'out.html'));

@@ -2,6 +2,7 @@
 const {execFileSync} = require('node:child_process');
 const {readdirSync, statSync} = require('node:fs');
 const {join} = require('node:path');
+const {KIND_NAMES} = require('#core/findings');
 const {Project} = require('../../e2e/support/project');
 const recorderLoop = require('./recorder-loop');
 const workloads = require('./workloads');
@@ -45,17 +46,17 @@ const typescriptInBand = (config, line) => async bench => {
 };
 
 /** What the probes for findings add, in processor time and in a worker's peak memory. */
-const probesCost = (files, args, options) => async bench => {
-  const {ours} = await bench.projects(files, options);
-  const findings = Object.fromEntries(
-    ['timeout', 'openHandle', 'lateError', 'changedState', 'memory'].map(kind => [kind, 'off']),
-  );
-  const runners = [ours, (await bench.projects(files, {...options, abort: {findings}})).ours];
-  const [on, off] = await bench.sideBySide(runners.map(run => more => run(args, more)));
-  const [mine, bare] = await bench.rounds(runners.map(run => () => run(args, {probe: 'memory'})));
-  const more = on.map(({ms}, index) => 100 * (ms / off[index].ms - 1));
-  return `${spread(more, 1)}% more processor time; worker ${peak(mine, 'worker')} against ${peak(bare, 'worker')}`;
-};
+const probesCost =
+  (files, args, options, kinds = KIND_NAMES) =>
+  async bench => {
+    const {ours} = await bench.projects(files, options);
+    const findings = Object.fromEntries(kinds.map(kind => [kind, 'off']));
+    const runners = [ours, (await bench.projects(files, {...options, abort: {findings}})).ours];
+    const [on, off] = await bench.sideBySide(runners.map(run => more => run(args, more)));
+    const [mine, bare] = await bench.rounds(runners.map(run => () => run(args, {probe: 'memory'})));
+    const more = on.map(({ms}, index) => 100 * (ms / off[index].ms - 1));
+    return `${spread(more, 1)}% more processor time; worker ${peak(mine, 'worker')} against ${peak(bare, 'worker')}`;
+  };
 
 /** The time that a test measures for its own loop, which leaves out the start of a worker. */
 const inTest = (loop, count) => async bench => {
@@ -184,9 +185,9 @@ async function recording(bench) {
   const tests = 10_000;
   const {ours} = await bench.projects(workloads.suite(20, tests / 20));
   const [runs] = await bench.rounds([() => ours(['--runInBand'], {probe: 'recording'})], 3);
-  const [isOnlyJob] = await bench.rounds([() => recorderLoop(tests)]);
+  const [byItself] = await bench.rounds([() => recorderLoop(tests)]);
   const inJest = runs.map(({probed: [{ms}]}) => (1000 * ms) / tests);
-  return `${spread(isOnlyJob, 1)} µs a test by itself, ${spread(inJest, 1)} µs inside a run`;
+  return `${spread(byItself, 1)} µs a test by itself, ${spread(inJest, 1)} µs inside a run`;
 }
 
 /** One run at a quarter of the size and one at full size. */
@@ -267,6 +268,7 @@ module.exports = {
   'probes-suite': probesCost(workloads.suite(100, 50), ['-w2']),
   'probes-suite-node20': probesCost(workloads.suite(100, 50), ['-w2'], {node: 20}),
   'probes-components': probesCost(workloads.components(24), ['-w2'], COMPONENTS),
+  'import-times': probesCost(workloads.components(24), ['-w2'], COMPONENTS, ['slowImport']),
   'continue-components-x10': continued(workloads.components(240), COMPONENTS),
   'cache-unchanged': cached(workloads.components(240), COMPONENTS, () => ({})),
   'cache-one-leaf': cached(workloads.components(240), COMPONENTS, count => ({

@@ -1,4 +1,4 @@
-// Runs the commands of each example pipeline: every job in a checkout of its own, and one shard's job twice.
+// Runs the commands of each example pipeline: every job in a checkout of its own, one shard's job twice, and then a pull request.
 
 const fs = require('node:fs');
 const {join} = require('node:path');
@@ -13,7 +13,7 @@ test('docs/ci.md shows the files of the example', () => {
     expect(read('../../docs/ci.md')).toContain(read(name));
 });
 
-test.each(['github.yml', 'gitlab.yml'])('%s shards, continues a retried job, and merges', async name => {
+test.each(['github.yml', 'gitlab.yml'])('%s shards, continues, merges and shares', async name => {
   const origin = project({}, {name: 'origin'});
   fs.cpSync(example, origin.dir, {recursive: true});
   origin.write({
@@ -24,11 +24,11 @@ test.each(['github.yml', 'gitlab.yml'])('%s shards, continues a retried job, and
   const pipeline = read(name);
   const [shardCommand, ...reportCommands] = pipeline.match(/npx jest.*/g);
   let jobs = 0;
-  async function job(command, {shard, from = [], SERVICE}) {
+  async function job(command, {shard, from = [], folder = 'shards', mode = 'refresh', SERVICE}) {
     const checkout = new Project(`${origin.dir}-job-${++jobs}`);
     fs.cpSync(origin.dir, checkout.dir, {recursive: true});
     for (const earlier of from)
-      fs.cpSync(earlier.checkout.path('shards'), checkout.path('shards'), {recursive: true});
+      fs.cpSync(earlier.checkout.path(folder), checkout.path(folder), {recursive: true});
     const fill = text =>
       text.replace(/\$\{\{ matrix\.shard \}\}|\$CI_NODE_INDEX/g, shard).replace('$CI_NODE_TOTAL', '2');
     const variables = shard
@@ -41,7 +41,7 @@ test.each(['github.yml', 'gitlab.yml'])('%s shards, continues a retried job, and
       checkout,
       ...(await start('sh', ['-ec', local], {
         cwd: checkout.dir,
-        env: {...Object.fromEntries(variables), SERVICE},
+        env: {...Object.fromEntries(variables), JEST_ABORT_RESULT_CACHE_MODE: mode, SERVICE},
       }).done),
     };
   }
@@ -64,4 +64,11 @@ test.each(['github.yml', 'gitlab.yml'])('%s shards, continues a retried job, and
   expect(
     ['junit.xml', 'report.html', 'coverage/cobertura-coverage.xml'].filter(path => !checkout.exists(path)),
   ).toEqual([]);
+  expect(checkout.read('history.jsonl')).toContain('"flaky"');
+
+  origin.write({'packages/users/needs.test.js': "test('needs nothing', () => {});"}).commit();
+  const fromMain = {from: first, folder: '.cache/results', mode: 'read'};
+  const request = await Promise.all([1, 2].map(shard => job(shardCommand, {shard, ...fromMain})));
+  expect(request.flatMap(({stderr}) => stderr.match(/^PASS .*\(kept\)/gm) ?? [])).toHaveLength(2);
+  expect(await report(request)).toMatchObject({status: 0, output: expect.stringMatching(/Lines +: 100%/)});
 });

@@ -52,5 +52,5 @@ test('warns of a package in which jest would read an unprotected config of its o
   });
   const {status, stdout} = await made.cli(['check']);
 
-  expect([status, stdout.match(/(?<=`jest` inside )\S+/g)]).toEqual([0, ['packages/bare', 'packages/own']]);
+  expect([status, stdout.match(/(?<=^ {2})\S+(?=: )/gm)]).toEqual([0, ['packages/bare', 'packages/own']]);
 });

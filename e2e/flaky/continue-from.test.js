@@ -23,7 +23,11 @@ test('a second attempt runs only what failed, and a third nothing', async () => 
     reporters: ['default', ['jest-abort/reporter', {json: 'r.json', junit: 'r.xml'}]],
   });
   const first = await attempt(made);
-  expect([first.status, first.ran, first.stderr.includes('jest-abort')]).toEqual([1, 'abc', false]);
+  expect([first.status, first.ran, /jest-abort: (?!Does it pass alone)/.test(first.stderr)]).toEqual([
+    1,
+    'abc',
+    false,
+  ]);
 
   const second = await attempt(made);
   expect([second.status, second.ran, second.verdicts]).toEqual([

@@ -44,7 +44,5 @@ test('shrinking only ever takes away', () => {
   const size = shape =>
     JSON.stringify(partsOf(shape).map(({steps, mode}) => [steps, mode === 'plain' ? 0 : mode])).length;
 
-  expect(smallerThan({...file, crashRetries: false}).filter(smaller => size(smaller) >= size(file))).toEqual(
-    [],
-  );
+  expect(smallerThan({...file, retries: false}).filter(smaller => size(smaller) >= size(file))).toEqual([]);
 });

@@ -16,6 +16,7 @@ const IN_NODE = {
     binding.spawn = options => spawn((seen = options)); require('child_process').execSync('true'); seen.args.at(-1) === 'true'`,
   'child-pids': `let early; require('diagnostics_channel').subscribe('child_process', ({process}) => (early = 'pid' in process));
     require('child_process').spawn(process.execPath, ['-v']).pid > 0 && early === false`,
+  'exit-code': "typeof Object.getOwnPropertyDescriptor(process, 'exitCode').set === 'function'",
   'function-location': `let found; const session = new (require('inspector').Session)(); session.connect();
     session.post('Runtime.evaluate', {expression: '() => {}'}, (_, {result: {objectId}}) =>
       session.post('Runtime.getProperties', {objectId}, (_, all) => (found = all.internalProperties)));

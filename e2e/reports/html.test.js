@@ -1,6 +1,5 @@
-// The HTML report in real Chromium.
-const fs = require('node:fs');
-const {delimiter, join} = require('node:path');
+// The HTML report in real Chromium. html-links.test.js follows its links.
+const {join} = require('node:path');
 const {pathToFileURL} = require('node:url');
 const {
   HOSTILE,
@@ -14,17 +13,13 @@ const {
 } = require('../../packages/reporter/test/support/build');
 const {mergeRuns, readRun, writeReports} = require('../../packages/reporter/dist');
 
+const {describeIn} = require('../support/browsers');
 const {project, SEGFAULT, once} = require('../support/project');
-
-const executablePath = process.env.PATH.split(delimiter)
-  .flatMap(dir => ['chromium', 'chromium-browser'].map(name => join(dir, name)))
-  .find(path => fs.existsSync(path));
-const inChromium = executablePath ? describe : describe.skip;
 
 const {folder, patch} = scratch();
 const killedRun = () => readRun(join(__dirname, '../../packages/reporter/test/samples/v1/killed-run'));
 
-inChromium(executablePath ? 'the page' : 'the page (skipped: there is no chromium on PATH)', () => {
+describeIn('chromium', 'the page', launch => {
   let browser, page, trouble;
   const texts = async selector => [...(await page.locator(selector).allTextContents())];
   const titles = () => texts('#tests .title');
@@ -39,7 +34,7 @@ inChromium(executablePath ? 'the page' : 'the page (skipped: there is no chromiu
   }
 
   beforeAll(async () => {
-    browser = await require('playwright-core').chromium.launch({executablePath});
+    browser = await launch();
     page = await browser.newPage({locale: 'en-US', offline: true});
     page.setDefaultTimeout(120_000);
     page.on('request', request => request.isNavigationRequest() || trouble.push(request.url()));
@@ -68,7 +63,7 @@ inChromium(executablePath ? 'the page' : 'the page (skipped: there is no chromiu
       '1 file not started',
     ]);
     expect(await texts('.note')).toEqual([expect.stringContaining('This run is not complete')]);
-    expect(await texts('h2:visible')).toEqual(['Crashes', 'Workers', 'Tests']);
+    expect(await texts('h2:visible')).toEqual(['Crashes', 'Workers', 'Where the time went', 'Tests']);
     expect(await texts('#crashes .cause')).toEqual(['SIGSEGV']);
     expect(await texts('.row > .failed')).toContain('cut off');
     expect(await page.locator('#crashes pre').first().innerText()).toMatch(
@@ -128,16 +123,17 @@ inChromium(executablePath ? 'the page' : 'the page (skipped: there is no chromiu
       for (const key of keys) await page.keyboard.press(key);
       return focused();
     };
-    expect(await press('Tab', 'Tab', 'Tab')).toBe('a.test.js, 500 ms, the worker died');
+    expect(await press('Tab', 'Tab', 'Tab', 'Tab')).toBe('a.test.js, 500 ms, has a failure');
+    expect(await press('Tab')).toBe('a.test.js, the worker died');
     expect(await press('Tab')).toBe('b.test.js, 750 ms');
     expect(await press('Shift+Tab', 'ArrowRight')).toBe('a.test.js, 500 ms, has a failure');
-    expect([await press('Enter'), await titles()]).toEqual(['Search tests', ['dies']]);
-    await press('Tab', 'Tab', 'Enter');
-    expect(await page.getByText('Error: no').isVisible()).toBe(true);
+    expect([await press('Enter', 'ArrowDown'), await titles()]).toEqual(['Tests', ['dies']]);
     expect([await press('/'), await page.getByRole('searchbox').inputValue()]).toEqual([
       'Search tests',
       'a.test.js',
     ]);
+    await press('Tab', 'Tab', 'Tab', 'Enter');
+    expect(await page.getByText('Error: no').isVisible()).toBe(true);
   });
 
   test.each(['light', 'dark'])('is %s when asked, with text that can be read', async colorScheme => {
@@ -201,13 +197,18 @@ inChromium(executablePath ? 'the page' : 'the page (skipped: there is no chromiu
     test("the tiles add up to Jest's counts", async () => {
       await open(run);
 
-      expect(run.json).toMatchObject({numFailedTests: 2, numPassedTests: 4, numTotalTests: 6});
+      expect(run.json).toMatchObject({
+        numFailedTests: 2,
+        numRuntimeErrorTestSuites: 1,
+        numPassedTests: 4,
+        numTotalTests: 6,
+      });
       expect(await texts('#totals li')).toEqual([
-        '2 failed',
+        '3 failed',
         '1 of them crashed',
+        '1 of them a whole file',
         '4 passed',
         '2 of them flaky',
-        '1 file failed to run',
       ]);
       expect((await texts('#when'))[0]).toMatch(/^6 tests in 5 files/);
     });
@@ -232,7 +233,7 @@ inChromium(executablePath ? 'the page' : 'the page (skipped: there is no chromiu
       await open(run);
       const link = await page
         .locator('#tests details', {hasText: 'wobbles'})
-        .locator('a')
+        .locator('.command a')
         .evaluate(({href}) => href);
       await page.goto('about:blank');
       await page.goto(link);
@@ -325,9 +326,6 @@ inChromium(executablePath ? 'the page' : 'the page (skipped: there is no chromiu
     expect([await titles(), await page.locator('#tests pre').isVisible()]).toEqual([['dies'], true]);
     expect((await texts('#about'))[0]).toMatch(
       /^Before this death, worker 1 had run 0\.test\.js, .*, 59\.test\.js\.$/,
-    );
-    expect(await page.locator('[aria-label="worker 1"] [tabindex="0"]').getAttribute('title')).toContain(
-      'the worker died',
     );
   });
 

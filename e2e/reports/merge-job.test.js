@@ -65,7 +65,7 @@ test('thresholds are those of one run, and fail no shard', async () => {
     './src/shared.js': {statements: -1},
   };
   const made = project(SOURCES('js'), {config: {...base, coverageThreshold}});
-  const missed = text => text.match(/Jest: .*threshold.*/g);
+  const missed = text => text.match(/(?<!because of this: )Jest: .*threshold.*/g);
 
   expect(await runShards(made)).toEqual([0, 0]);
   const merged = await made.cli([...MERGE, '--coverage', 'merged', '--fail', '--json', 'r.json']);

@@ -62,7 +62,7 @@ describe('after a run that finished', () => {
     const {status, stdout} = await subject.cli(['status']);
     expect(status).toBe(0);
     expect(stdout).toMatch(
-      /has finished\.\nFiles finished: 5 of 5\.\nCrashes:\n {2}"dies" in c\.test\.js: .*SIGSEGV/,
+      /has failed\.\nFiles finished: 5 of 5\.\nFailed: 3\n {2}a\.test\.js:2 › block › fails\n.*\n.*\nCrashes:\n {2}"dies" in c\.test\.js: .*SIGSEGV/,
     );
   });
 });

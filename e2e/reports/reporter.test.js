@@ -34,7 +34,7 @@ describe('after crashes', () => {
       ["npx jest --runTestsByPath a.test.js -t '^block always$'"],
       [expect.stringMatching(/^b\.test\.js › <img .* heading$/), 'exit code 3', 'no'],
     ]);
-    expect(table).not.toContain('throws');
+    expect(table.split('Test Suites:')[0]).not.toContain('throws');
     expect(table).not.toContain('\u001b');
   });
 

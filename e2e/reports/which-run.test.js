@@ -59,8 +59,11 @@ test('runs that overlapped in one folder are reported together, until a later on
   expect((await reportOf(dir)).verdicts).toEqual(['passed: quick']);
 });
 
-test("another CI job's run is used only when its folder is named", async () => {
-  const job = id => ({env: {GITHUB_RUN_ID: id, GITHUB_JOB: 'test'}});
+test.each([
+  ['GitHub', id => ({GITHUB_RUN_ID: id, GITHUB_JOB: 'test'})],
+  ['a re-run Bitbucket step', id => ({BITBUCKET_STEP_UUID: '{same}', BITBUCKET_STEP_RUN_NUMBER: id})],
+])("another CI job's run is used only when its folder is named: %s", async (_, variables) => {
+  const job = id => ({env: variables(id)});
   const dir = project({'a.test.js': passing('passes')}, {config: IN_ORDER});
   await dir.jest([], job('1'));
 

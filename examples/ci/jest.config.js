@@ -8,5 +8,5 @@ module.exports = withAbort(
     coverageReporters: ['text-summary', 'lcov', 'cobertura'],
     coverageThreshold: {global: {lines: 90}},
   },
-  {retryFailed: 1, shardThresholds: 'off', hangTimeout: 120_000},
+  {retryFailed: 1, quarantine: 'quarantine.json', shardThresholds: 'off', hangTimeout: 120_000},
 );

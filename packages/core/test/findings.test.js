@@ -68,7 +68,9 @@ test.each([
 test('each kind is shown under a failure or at the end of a run', () => {
   const shownAtEnd = Object.keys(FINDING_KINDS).filter(kind => !FINDING_KINDS[kind].shown.explains);
 
-  expect(shownAtEnd.filter(kind => !FINDING_KINDS[kind].shown.heading)).toEqual([]);
+  expect(
+    shownAtEnd.filter(kind => !FINDING_KINDS[kind].shown.heading && !FINDING_KINDS[kind].shown.asReason),
+  ).toEqual([]);
   expect(findingNotices([handle()])).toEqual([
     {kind: 'openHandle', text: 'These files left work running:\n  a.test.js: a socket'},
   ]);

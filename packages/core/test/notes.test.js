@@ -1,4 +1,5 @@
-const {withNote, withNotes} = require('../src/attempts/notes');
+const {withNotes} = require('../src/attempts/notes');
+const {withNote} = require('../src/verdicts/notes');
 
 const TIMED_OUT = 'Error: thrown: "Exceeded timeout of 5 ms for a test."\n    at f (/a.test.js:1:1)';
 const timeout = (titlePath, idle) => ({

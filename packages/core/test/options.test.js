@@ -74,7 +74,7 @@ test.each([
 
 test('an error names where the options came from, and every fault in them', () => {
   expect(() => options({project: {flaky: 1, dir: ''}})).toThrow(
-    /testEnvironmentOptions\.abort:\n.*"dir".*\n.*"flaky"/,
+    /testEnvironmentOptions\.abort:\n.*"flaky".*\n.*"dir"/,
   );
   expect(() => options({env: {JEST_ABORT_RETRIES: 'two'}})).toThrow(/JEST_ABORT_RETRIES:\n.*but got 'two'/);
 });

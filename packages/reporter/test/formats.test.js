@@ -159,3 +159,18 @@ describe('writing', () => {
     expect(() => writeReports(small, {junti: path})).toThrow(/junti[^]*junit/);
   });
 });
+
+test.each([
+  [undefined, ['app:  t', 'web:  t', ' t']],
+  ['file', ['app.src.a_test_ts', 'web.src.a_test_ts', 'web.src.b_test_ts']],
+])('JUnit tells one file in two projects apart, with junitClassname %s', (junitClassname, classnames) => {
+  const junit = join(folder(), 'junit.xml');
+  const files = [
+    ['a', 'app'],
+    ['a', 'web'],
+    ['b', 'web'],
+  ].map(([name, project]) => file(`src/${name}.test.ts`, ['t'], {project}));
+  writeReports(report(files), {junit, junitClassname});
+
+  expect(all(xmlOf(junit), 'testcase').map(one => one.getAttribute('classname'))).toEqual(classnames);
+});

@@ -82,7 +82,7 @@ export const isBlockHook = ({type}: Hook): boolean => type === 'beforeAll' || ty
 
 export function titlePathOfHook(hook: Hook): string[] {
   const titlePath: string[] = [];
-  for (let block = (hook as Circus.Hook).parent; block.parent; block = block.parent)
+  for (let block = (hook as Circus.Hook).parent; block?.parent; block = block.parent)
     titlePath.unshift(block.name);
   return titlePath;
 }

@@ -26,8 +26,8 @@ export class ExitStatus {
   reason(stderr: () => string): string | undefined {
     if (!this.#status) return undefined;
     const lead = `The exit status is ${this.#status} because`;
-    if (this.#cause) return `${lead} ${this.#cause}.`;
     const complaint = COMPLAINT.exec(plain(stderr()))?.[0].replace(/\n\s*/, '\n');
+    if (this.#cause) return `${lead} ${this.#cause}.${complaint ? `\n${complaint}` : ''}`;
     return complaint ? `${lead} of this: ${complaint}` : `${lead} process.exitCode was set while tests ran.`;
   }
 }

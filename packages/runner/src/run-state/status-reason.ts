@@ -23,11 +23,11 @@ export class StatusReason {
     if (status === 0 || this.isPlain || totals?.numFailedTestSuites) return [];
     const lead = `The exit status is ${status}`;
     if (this.#reasons.size > 0)
-      return [...this.#reasons].map(reason =>
-        reason.startsWith('The exit status is')
-          ? reason
-          : `${lead} because of this: ${reason.split('\n', 1)[0]}`,
-      );
+      return [...this.#reasons].map(reason => {
+        // The rest has been printed already.
+        const [line = ''] = reason.split('\n', 1);
+        return line.startsWith('The exit status is') ? line : `${lead} because of this: ${line}`;
+      });
     // Without totals, a file of another runner may have failed.
     if (!totals) return [];
     const {failure, unchecked, filesRemoved} = totals.snapshot;

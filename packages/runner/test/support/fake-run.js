@@ -92,6 +92,11 @@ class World {
         seat.wants = undefined;
         return refusal;
       },
+      waitForTurn: async slot => {
+        const seat = Object.assign(seats.get(slot), {wants: {exclusive: false, locks: []}});
+        await dispatcher.waitForTurn(slot);
+        seat.wants = undefined;
+      },
       release: slot => {
         seats.get(slot).held.pop();
         dispatcher.release(slot);
@@ -161,6 +166,7 @@ async function fakeRun({files: shapes, slots: count, limits, policy, seed, haltA
     plugins,
     budget: new CrashBudget(haltAfter, 'run'),
     findings: {},
+    explain: () => [],
   };
   const fileRuns = files.map((file, index) => {
     const options = {...DEFAULTS, ...policy, isolate: file.isolate};
