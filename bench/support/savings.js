@@ -7,13 +7,12 @@ const skip = head => [new RegExp(`${head}\\(.*\\) \\{$`, 'm'), '$& return;'];
 
 const CUTS = {
   sources: skip('^function readThroughCache'),
-  resolutions: skip('^function resolveThroughCache'),
+
   'jest objects': skip('^function deferJestObjects'),
-  'module ids': skip('^function identifyThroughCache'),
+
   'circus store': [/this\.#store\?\.disable\(\);/, ''],
   batches: [/this\.#batching = batching;/, ''],
   'early spare': skip('^function startSpareEarly'),
-  'spare at a death': [/^ +onDeath\(\);/m, ';'],
   'spare for a traced job': [/if \(plan\.purpose === "trace"\)(?=\s+workers)/, 'if (false)'],
   'later spares': [/this\.#deaths > MANY_DEATHS \|\| isIsolated\(project\)/, 'false'],
 

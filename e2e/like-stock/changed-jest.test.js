@@ -135,17 +135,13 @@ describe("without circus's tree", () => {
 });
 
 describe('the patches that only save time', () => {
-  // Each wraps one of Jest's methods, and so is on the stack when that method calls out.
+  // One of them gives a stand-in for the `jest` object to a module that never names it.
   const files = {
-    'resolver.js': `module.exports = (name, options) => {
-      if (name === './lib') { Error.stackTraceLimit = 50; ${log('/callWithFullStack/.test(new Error().stack)')} }
-      return options.defaultResolver(name, options);
-    };`,
-    'lib.js': 'module.exports = 1;',
+    'lib.js': `${log("require('util').types.isProxy(eval('je' + 'st'))")} module.exports = 1;`,
     'a.test.js': "test('it', () => expect(require('./lib')).toBe(1));",
   };
   const isPatched = async make => {
-    const app = make(files, {config: {resolver: './resolver.js'}});
+    const app = make(files, {config: {transform: {}}});
     const run = await app.jest();
     expect([run.verdicts, notices(run)]).toEqual([['passed: it'], []]);
     return app.lines('log').includes('true');
@@ -160,9 +156,7 @@ describe('the patches that only save time', () => {
   });
 
   test('do nothing where their methods have other names', async () => {
-    const names = jestSince('30.4')
-      ? ['resolveCjs', 'jestObjectFor', 'fileCache']
-      : ['_resolveCjsModule', '_createJestObjectFor', '_cacheFS', '_resolver'];
+    const names = jestSince('30.4') ? ['jestObjectFor', 'fileCache'] : ['_createJestObjectFor', '_cacheFS'];
 
     expect(await isPatched(changedJest({'jest-runtime': names}))).toBe(false);
   });

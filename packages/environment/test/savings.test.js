@@ -8,10 +8,7 @@ const MOVED = {
   'a loader without its methods': {
     fileCache: {},
     jestGlobals: {},
-    _resolution: {},
   },
-  'a resolution without conditions': {_resolution: {resolveCjs: method, resolver: {}}},
-  'a resolver that keys its ids otherwise': {_resolver: {getModuleID: method}},
   'jest objects without a list of modules': {
     jestGlobals: {jestObjectFor: method},
     transformCache: {getEntries: () => []},
@@ -24,7 +21,7 @@ const methodsIn = value =>
 test.each(Object.entries(MOVED))('a runtime with %s is left as it is', (_, runtime) => {
   savings.on = true;
   const before = methodsIn(runtime);
-  speedUpLoading(runtime, {moduleNameMapper: []});
+  speedUpLoading(runtime);
 
   expect(methodsIn(runtime)).toEqual(before);
   expect(Object.keys(Object.prototype)).toEqual([]);

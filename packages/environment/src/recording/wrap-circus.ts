@@ -48,7 +48,7 @@ export function recorded(circus: TestFramework): TestFramework {
       sourceMaps: () => runtime.getSourceMaps(),
       runtime,
     });
-    if (savings.on) speedUpLoading(runtime, config, !recorder.job.recordsInputs);
+    if (savings.on) speedUpLoading(runtime);
     const store = recorder.job.speedUps !== false && isTestedJest() ? new CircusStore() : undefined;
     listen(environment, recorder, (event, state) => {
       store?.handle(event);

@@ -221,7 +221,6 @@ export class Slot {
       onMessage,
       announce: () => file.events.announce(),
       waiting: () => questions > 0 || !file.project.recordsTests,
-      onDeath: () => workers.prepareSuccessor(file.host),
     });
     this.dispatcher.releaseBlocks(this.info.id);
     await workers.after(outcome);

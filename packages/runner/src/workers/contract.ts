@@ -19,8 +19,6 @@ export interface Job {
   announce: () => Promise<void>;
   /** True while the worker waits for an answer, which is no hang. */
   waiting: () => boolean;
-  /** Called as soon as the worker dies, before the evidence is read. */
-  onDeath: () => void;
 }
 
 export type Outcome =

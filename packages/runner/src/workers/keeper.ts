@@ -105,7 +105,7 @@ export class WorkerKeeper {
     return worker;
   }
 
-  /** For a worker that has died, or will not last: the next one starts now. */
+  /** For a worker that will not last: the next one starts now. */
   prepareSuccessor(project: Project): void {
     if (this.#launch && isPlain(this.#launch) && !this.parts.control.stopped)
       keepSpare(this.#launch.mode, () => packagedTransformers(project));

@@ -294,8 +294,7 @@ export class WorkerProcess implements Worker {
     return {kind: 'replied', reply: rest, consulted: inputs && this.#inputs.take(inputs, reply.exitCode)};
   }
 
-  async #died({spec, onDeath}: Job): Promise<Outcome> {
-    onDeath();
+  async #died({spec}: Job): Promise<Outcome> {
     const evidence = await this.#evidence();
     const inJob = evidence.marker.job === spec.id;
     if (inJob) evidence.endedProcesses = await endOrphans(evidence);

@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import {HEAP_LIMIT} from '#core/system';
 import {withoutWatching} from '../node/calls';
 import {nodeBinding} from '../node/unmockable-fs';
-import {callWithFullStack} from './full-stack';
+
 import {savings} from './switch';
 
 interface Reader {
@@ -51,18 +51,28 @@ export function readThroughCache(runtime: object): void {
     const sources = this.strings ?? this._cacheFS;
     const found =
       savings.on && sources instanceof Map && !sources.has(path) && readsTheDisk() && statOf(path);
-    if (!found) return callWithFullStack(readFile, this, [path]);
+    if (!found) return readWithFullStack(readFile, this, path);
     const {ctimeMs, ino, size} = found;
     const known = cached.get(path);
     if (known?.ctimeMs === ctimeMs && known.ino === ino && known.size === size) {
       sources.set(path, known.source);
       return known.source;
     }
-    const source = callWithFullStack(readFile, this, [path]);
+    const source = readWithFullStack(readFile, this, path);
     if (now() - ctimeMs > SETTLED_MS && (spent += size) < BUDGET)
       cached.set(path, {source, ctimeMs, ino, size});
     return source;
   };
+}
+
+/** Our two frames must not push the user's out of a deep stack. Jest prints none of ours: scripts/bundle.js says why. */
+function readWithFullStack(readFile: Reader['readFile'], reader: Reader, path: string): string {
+  Error.stackTraceLimit += 2;
+  try {
+    return readFile.call(reader, path);
+  } finally {
+    Error.stackTraceLimit -= 2;
+  }
 }
 
 /** While a test has replaced any step of a read, what the disk holds says nothing of what Jest would get. */
