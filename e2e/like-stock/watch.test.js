@@ -36,6 +36,21 @@ test('survives a crash, runs it again as a failure, and sees it fixed', async ()
   expect((await session.done).status).toBe(0);
 });
 
+test.each([
+  ['a pragma', 'a.test.js', '/** @abort-lokc db */', /lokc/],
+  ['the quarantine file', 'quarantine.json', '{"tests": [}', /is not valid JSON/],
+])('a mistake in %s fails one run, and the next sees it mended', async (_, name, wrong, error) => {
+  const files = {'a.test.js': file(''), 'quarantine.json': {version: 1, tests: []}};
+  const testEnvironmentOptions = {abort: {quarantine: 'quarantine.json'}};
+  const session = watch({...files, [name]: wrong}, {testEnvironmentOptions});
+  await session.waitFor(error);
+  expect(await session.ran()).toBe('0 total');
+
+  session.dir.write({[name]: files[name]});
+  expect(await session.ran()).toBe('3 passed, 3 total');
+  await session.quit();
+});
+
 test('a key interrupts a test that never yields, and its worker is gone', async () => {
   const session = watch({'a.test.js': file("require('fs').writeSync(1, 'spinning\\n'); for (;;);")});
   await session.waitFor(/spinning/);

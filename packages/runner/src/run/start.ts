@@ -1,6 +1,7 @@
 import type {Test} from 'jest-runner';
 import {optionSources, runWideOptions} from '#core/options';
 import {EXPERIMENT_VARIABLE} from '#core/protocol';
+import {isWatching} from '#core/run-folder';
 import {noticeOnce} from '#core/text';
 import {inlineSources, sourcesByPath} from '../config/other-projects';
 import {describeProjects, type Project} from '../config/project';
@@ -13,8 +14,20 @@ import {Rules} from '../scheduling/rules';
 import {stepsOf, withoutDecisionHooks} from './experiment';
 import {Run, type RunRequest} from './run';
 
-/** Checks everything that the user configured, then runs the tests. */
 export async function runTests(request: RunRequest): Promise<void> {
+  try {
+    await checkAndRun(request);
+  } catch (error) {
+    // After a runner has thrown, watch mode reacts to no change and no key.
+    const last = request.tests.at(-1);
+    if (!isWatching(request.globalConfig) || !last) throw error;
+    for (const listener of request.listeners.get('test-file-failure') ?? [])
+      await listener([last, error] as never);
+  }
+}
+
+/** Checks everything that the user configured, then runs the tests. */
+async function checkAndRun(request: RunRequest): Promise<void> {
   const {tests, globalConfig} = request;
   const byConfig = describeProjects(
     tests.map(test => test.context.config),
