@@ -1,4 +1,5 @@
 // Each piece of output in docs/findings.md is what the suite here prints, apart from its numbers.
+// One that is marked `text` takes more than one run or worker, and has a test file of its own.
 const {readFileSync} = require('node:fs');
 const {project} = require('../support/project');
 const {describeWithServers, withHttpServer} = require('../support/servers');
@@ -46,6 +47,13 @@ test('locks', async () => void (await pool.connect()));`,
       'a.test.js': "test('blocks', () => void require('nock').disableNetConnect());",
       'b.test.js':
         "test('gets', () => new Promise((resolve, reject) => require('http').get(process.env.SITE, resolve).on('error', reject)));",
+    },
+  ],
+  'Exit status': [
+    {
+      'action.js':
+        "const core = require('@actions/core');\nmodule.exports = () =>\n  core.setFailed('no token');",
+      'a.test.js': "test('complains', () => require('./action')());",
     },
   ],
   Memory: [

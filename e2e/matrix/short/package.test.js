@@ -32,3 +32,32 @@ test('every link in its docs leads to something that it holds', async () => {
   expect(links.length).toBeGreaterThan(50);
   expect(links.filter(link => !paths.some(path => path === link || path.startsWith(`${link}/`)))).toEqual([]);
 });
+
+test('every link to a heading finds it', () => {
+  const read = path => fs.readFileSync(join(repository, path), 'utf8');
+  const anchorsOf = path =>
+    read(path)
+      .match(/(?<=^#+ ).*/gm)
+      .map(heading =>
+        heading
+          .toLowerCase()
+          .replace(/[^\w -]/g, '')
+          .replaceAll(' ', '-'),
+      );
+  const pages = [
+    'README.md',
+    'CHANGELOG.md',
+    ...fs.readdirSync(join(repository, 'docs')).map(name => `docs/${name}`),
+  ];
+  const links = pages
+    .filter(path => path.endsWith('.md'))
+    .flatMap(path =>
+      [...read(path).matchAll(/\]\(([\w./-]*)#([^)]+)\)/g)].map(([, to, anchor]) => [
+        to ? posix.join(posix.dirname(path), to) : path,
+        anchor,
+      ]),
+    );
+
+  expect(links.length).toBeGreaterThan(50);
+  expect(links.filter(([path, anchor]) => !anchorsOf(path).includes(anchor))).toEqual([]);
+});

@@ -1,5 +1,5 @@
 module.exports = {
   displayName: 'prices',
   // A package's own options win over the root's.
-  testEnvironmentOptions: {abort: {retries: 0}},
+  testEnvironmentOptions: {abort: {crashRetries: 0}},
 };

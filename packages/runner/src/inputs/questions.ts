@@ -39,8 +39,7 @@ export interface Change {
 
 /** The first says why. A setting comes before what it may have changed in turn. */
 export function describeChanges(rows: readonly Row[], answers: {to(question: Question): string}): Change {
-  const first = rows.find(([, kind]) => kind === 'setting') ?? (rows[0] as Row);
-  const [before, ...question] = first;
+  const [before, ...question] = (rows.find(([, kind]) => kind === 'setting') ?? rows[0]) as Row;
   const {cause, detail} = describeChanged(question, before, answers.to(question));
   const more = rows.length > 1 && `${plural(rows.length - 1, 'more input')} changed too.`;
   return {cause, detail: [detail, more].filter(Boolean).join(' ') || undefined};
