@@ -79,8 +79,8 @@ export function showPage(parts: Parts): void {
   byId('finding-section').hidden = !page.findings;
   byId('findings').append(...(page.findings ?? []).map(rowing.findingFor));
   parts.showSlowest(page, tools);
-  // On a phone they would push the tests several screens down.
-  if (matchMedia('(max-width: 40rem)').matches)
+  // On a phone they would push the tests several screens down. A frame can have no width yet.
+  if (matchMedia('(min-width: 1px) and (max-width: 40rem)').matches)
     document.querySelectorAll('main > details').forEach(section => section.removeAttribute('open'));
   if (location.hash.includes('file=')) byId('tests-heading').scrollIntoView();
 }
