@@ -1,6 +1,6 @@
 const {stripVTControlCharacters} = require('node:util');
 const {start} = require('../support/process');
-const {installed, log, node, once, project, SEGFAULT} = require('../support/project');
+const {jestMajor, installed, log, node, once, project, SEGFAULT} = require('../support/project');
 
 const NEVER = 'await new Promise(() => {});';
 const config = {transform: {}};
@@ -124,8 +124,12 @@ test.concurrent('busy', async () => { for (const end = Date.now() + 700; Date.no
     {config},
   ).jest();
 
+  // Jest 29 starts a concurrent test long before it awaits it, so no line is known to be the stuck one.
+  const at = jestMajor() < 30 ? ', at' : ', stuck at';
   expect(result.message('idle')).toMatch(
-    /Whose work that was is not known\.\nRun again with no test beside it, it was .*stuck at:\n.*a\.test\.js:2:/,
+    new RegExp(
+      `Whose work that was is not known\\.\nRun again with no test beside it, it was .*${at}:\n.*a\\.test\\.js:2:`,
+    ),
   );
   expect(result.message('idle')).not.toContain('It was busy');
 });

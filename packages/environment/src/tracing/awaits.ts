@@ -9,7 +9,8 @@ import type {Frame, UserCode} from './user-code';
 const SHOWN_LINES = {own: 8, other: 4};
 /** Where compilers keep what they turn `async` into. */
 const HELPERS = /[\\/](?:tslib|@swc[\\/]helpers|@babel[\\/]runtime)[\\/]/;
-const AWAITER = '__awaiter';
+/** Jest 29's module wrapper puts its own name before this one. */
+const isAwaiter = (frame: Frame | undefined): boolean => Boolean(frame?.name?.endsWith('__awaiter'));
 
 export class Awaits {
   #graph: PromiseGraph | undefined;
@@ -39,7 +40,7 @@ export class Awaits {
     const pending = [...(this.#graph?.pending ?? [])];
     for (const {frames} of pending)
       for (const [index, frame] of frames.entries())
-        if (frames[index - 1]?.name === AWAITER) this.#names.set(lineOf(frame), frame.name);
+        if (isAwaiter(frames[index - 1])) this.#names.set(lineOf(frame), frame.name);
     const waiting = pending.filter(({parent}) => parent);
     const own = this.#linesOf(this.#chainOf(waiting));
     const others = [...this.#linesOf(waiting)]
@@ -107,7 +108,7 @@ export class Awaits {
       const above = frames[index - 1];
       // An async function makes its own promise at its first line, by itself or through a helper.
       // Under TypeScript's helper comes the async function itself, which has no mapping there either.
-      const isEntry = above ? frames[index - 2]?.name !== AWAITER && this.#isHelper(above) : mayBeOfFunction;
+      const isEntry = above ? !isAwaiter(frames[index - 2]) && this.#isHelper(above) : mayBeOfFunction;
       const own =
         !isEntry &&
         this.code.original({

@@ -32,9 +32,13 @@ export function deliver(
   const {result} = made;
   for (const finding of outcome.findings) findings.add(finding);
   // Jest's own job has sent its events, unless that was in a retry or in another process.
-  if (result !== chosen.result || chosen.reason !== 'first' || chosen.isRestored) {
+  const isOwnJob = chosen.reason === 'first' && !chosen.isRestored;
+  if (result !== chosen.result || !isOwnJob) {
     for (const test of report.tests) warnOfExcusedCrash(test, place.file);
-    place.events.emitMissing(report.tests);
+    // Where that job sent none for a todo, this Jest has no such event.
+    place.events.emitMissing(
+      report.tests.filter(({status}) => status !== 'todo' || !(isOwnJob && chosen.result)),
+    );
   }
   announceReport(place.test, storeResult(report, made, runErrors, place, log));
   // Jest would fail to write --json, and so lose every result.
