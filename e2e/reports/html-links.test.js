@@ -22,7 +22,6 @@ beforeAll(async () => {
   const config = {
     transform: {},
     testSequencer: require.resolve('../support/name-sequencer'),
-    openHandlesTimeout: 1,
   };
   made = project(files, {config, abort: {retryFailed: 1, quarantine: 'quarantine.json'}});
   await made.jest(['-i']);
