@@ -35,10 +35,9 @@ export function deliver(
   const isOwnJob = chosen.reason === 'first' && !chosen.isRestored;
   if (result !== chosen.result || !isOwnJob) {
     for (const test of report.tests) warnOfExcusedCrash(test, place.file);
-    // Where that job sent none for a todo, this Jest has no such event.
-    place.events.emitMissing(
-      report.tests.filter(({status}) => status !== 'todo' || !(isOwnJob && chosen.result)),
-    );
+    // Where one job did it all and sent none for a todo, this Jest has no such event.
+    const hasSentTodos = isOwnJob && chosen.isPrinted;
+    place.events.emitMissing(report.tests.filter(({status}) => status !== 'todo' || !hasSentTodos));
   }
   announceReport(place.test, storeResult(report, made, runErrors, place, log));
   // Jest would fail to write --json, and so lose every result.
