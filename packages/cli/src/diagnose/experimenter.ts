@@ -1,7 +1,18 @@
 import {type ChildProcess, spawn} from 'node:child_process';
-import {existsSync, mkdtempSync, rmSync, writeFileSync} from 'node:fs';
+import {once} from 'node:events';
+import {
+  closeSync,
+  createReadStream,
+  existsSync,
+  mkdtempSync,
+  openSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import {availableParallelism, constants, tmpdir} from 'node:os';
 import {join} from 'node:path';
+import {text} from 'node:stream/consumers';
 import {Worker} from 'node:worker_threads';
 import {posixLocale} from '#core/findings';
 import type {Crash, Experiment} from '#core/formats';
@@ -11,7 +22,7 @@ import {entryPath, inheritedFlags} from '#core/system';
 import {lastLines, messageOf, UserError} from '#core/text';
 import {jestBinary} from '../jest-binary';
 
-const BUFFERED_CHARACTERS = 256 * 1024;
+const OUTPUT_BYTES = 256 * 1024;
 const BURNERS_PER_CORE = 4;
 const SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 
@@ -125,30 +136,24 @@ export class Experimenter {
       JEST_ABORT_CONTINUE_FROM: undefined,
       JEST_ABORT_ISOLATE: under.length > 0 ? 'none' : 'worker',
     };
-    const child = spawn(program, args, {
-      cwd: jest.cwd,
-      env,
-      stdio: show ? 'inherit' : ['ignore', 'pipe', 'pipe'],
-    });
+    // Not a pipe: what the tests started may hold one open, and a debugger drops output once Node has made it non-blocking.
+    const log = `${dir}.log`;
+    const fd = openSync(log, 'a');
+    const child = spawn(program, args, {cwd: jest.cwd, env, stdio: show ? 'inherit' : ['ignore', fd, fd]});
+    closeSync(fd);
     this.#child = child;
     const burners = Array.from(
       {length: underLoad ? BURNERS_PER_CORE * availableParallelism() : 0},
       () => new Worker('for (;;);', {eval: true}),
     );
-    let output = '';
-    for (const stream of [child.stdout, child.stderr])
-      stream
-        ?.setEncoding('utf8')
-        .on('data', (text: string) => (output = (output + text).slice(-BUFFERED_CHARACTERS)));
-    await new Promise((resolve, reject) => {
-      child.on('error', error =>
-        reject(new UserError(`cannot start Jest in ${jest.cwd}: ${messageOf(error)}`)),
-      );
-      // Not 'close' alone: what the tests started may hold the pipes open.
-      child.on('close', resolve).on('exit', () => setTimeout(resolve, 200));
-    }).finally(() => Promise.all(burners.map(burner => burner.terminate())));
-    for (const stream of child.stdio) stream?.destroy();
+    await once(child, 'exit')
+      .catch((error: unknown) => {
+        throw new UserError(`cannot start Jest in ${jest.cwd}: ${messageOf(error)}`);
+      })
+      .finally(() => Promise.all(burners.map(burner => burner.terminate())));
     this.#child = undefined;
+    const output = await text(createReadStream(log, {start: Math.max(0, statSync(log).size - OUTPUT_BYTES)}));
+    rmSync(log);
     return {output, dir};
   }
 }
