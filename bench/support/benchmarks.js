@@ -45,12 +45,13 @@ const typescriptInBand = (config, line) => async bench => {
   );
 };
 
+const ALL_OFF = Object.fromEntries(KIND_NAMES.map(kind => [kind, 'off']));
+
 /** What the probes for findings add, in processor time and in a worker's peak memory. */
 const probesCost =
-  (files, args, options, kinds = KIND_NAMES) =>
+  (files, args, options, {on: levels = {}, off: findings = ALL_OFF} = {}) =>
   async bench => {
-    const {ours} = await bench.projects(files, options);
-    const findings = Object.fromEntries(kinds.map(kind => [kind, 'off']));
+    const {ours} = await bench.projects(files, {...options, abort: {findings: levels}});
     const runners = [ours, (await bench.projects(files, {...options, abort: {findings}})).ours];
     const [on, off] = await bench.sideBySide(runners.map(run => more => run(args, more)));
     const [mine, bare] = await bench.rounds(runners.map(run => () => run(args, {probe: 'memory'})));
@@ -252,7 +253,10 @@ module.exports = {
   'probes-suite': probesCost(workloads.suite(100, 50), ['-w2']),
   'probes-suite-node20': probesCost(workloads.suite(100, 50), ['-w2'], {node: 20}),
   'probes-components': probesCost(workloads.components(24), ['-w2'], COMPONENTS),
-  'import-times': probesCost(workloads.components(24), ['-w2'], COMPONENTS, ['slowImport']),
+  'import-times': probesCost(workloads.components(24), ['-w2'], COMPONENTS, {
+    on: {slowImport: 'warn'},
+    off: {},
+  }),
   'continue-components-x10': continued(workloads.components(240), COMPONENTS),
   'cache-unchanged': cached(workloads.components(240), COMPONENTS, () => ({})),
   'cache-one-leaf': cached(workloads.components(240), COMPONENTS, count => ({

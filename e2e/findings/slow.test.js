@@ -14,7 +14,7 @@ const config = {transform: {'toolbar\\.js$': './slow-transform.js'}};
 
 test('slow divides the time, and counts a nested import once', async () => {
   const made = project(files, {config});
-  const {stderr} = await made.jest(['-i', '--no-cache']);
+  const {stderr} = await made.jest(['-i', '--no-cache'], {env: {JEST_ABORT_FINDINGS_SLOW_IMPORT: 'warn'}});
   const {stdout} = await made.cli(['slow']);
   const {ms, parts, imports, hooks, tests} = JSON.parse((await made.cli(['slow', '--json'])).stdout);
   const sum = numbers => numbers.reduce((total, one) => total + Number(one), 0);
@@ -49,14 +49,11 @@ test('timings leave out transforming', async () => {
   expect(Number(recorded)).toBeLessThanOrEqual(whole.ms - parts.transform + 2);
 });
 
-test('with the finding off, slow says how to turn it on, and still lists files', async () => {
-  const made = project(
-    {'a.test.js': "test('one', () => {});"},
-    {config: {transform: {}}, abort: {findings: {slowImport: 'off'}}},
-  );
+test('by default, slow says how to time each import, and gives the rest', async () => {
+  const made = project({'a.test.js': "test('one', () => {});"}, {config: {transform: {}}});
   await made.jest();
 
   expect((await made.cli(['slow'])).stdout).toMatch(
-    /^No import was timed\..*slowImport[^]*Slowest files:\n.*a\.test\.js/,
+    /^.* imports \d+%.*\nTo see what each import takes.*SLOW_IMPORT=warn[^]*Slowest files:\n.*a\.test\.js/,
   );
 });

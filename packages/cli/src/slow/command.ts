@@ -4,8 +4,7 @@ import {duration, notice, oneLine, plural} from '#core/text';
 import {labelOf, mergeRuns, slowestIn} from '#reporter';
 import {runsIn} from '../choosing/runs';
 
-const NOT_TIMED =
-  "No import was timed. That needs a file that runs to its end in a worker, and findings: {slowImport: 'warn'}, which is the default.";
+const NOT_TIMED = 'To see what each import takes, run the tests with JEST_ABORT_FINDINGS_SLOW_IMPORT=warn.';
 
 /** Says where the time of the latest run went, or that of merged shards. */
 export function slow(dirs: readonly string[], {json}: {json?: boolean}): void {
@@ -27,8 +26,8 @@ export function slow(dirs: readonly string[], {json}: {json?: boolean}): void {
       : [];
   const kept = report.files.filter(file => file.kept).length;
   const lines = [
-    spent.files > 0 ? describeShares(spent) : NOT_TIMED,
-    ...spent.imports.map(describeImport),
+    ...(spent.files > 0 ? [describeShares(spent)] : []),
+    ...(report.files.some(({ms}) => ms?.imports) ? spent.imports.map(describeImport) : [NOT_TIMED]),
     ...(kept > 0 ? [`Not counted: ${plural(kept, 'kept file')}.`] : []),
     ...section('Slowest files:', files, labelOf),
     ...section(

@@ -26,7 +26,8 @@ export function describeImport({name, ms, files, modules, place}: ImportCost): s
 
 export const slowImport = kindOf(fields, {
   title: 'slow import',
-  levels: ['warn', 'off'],
+  // Timing each module slows a run by a few percent.
+  levels: ['off', 'warn'],
   describe: describeImport,
   together: {keyOf: ({name}) => name, describe: all => all.map(describeImport).join('\n')},
   shown: {

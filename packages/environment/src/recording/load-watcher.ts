@@ -6,10 +6,11 @@ import type {TimeSplit} from './time-split';
 
 export class LoadWatcher {
   split: TimeSplit | undefined;
+  #watchesModules = false;
 
   static async install(): Promise<LoadWatcher> {
     const watcher = new LoadWatcher();
-    onRunningModule(path => watcher.split?.run(path));
+
     await aroundTransforms((_, run) => {
       const {split} = watcher;
       const end = (): void => split?.countTransforms(-1);
@@ -23,5 +24,10 @@ export class LoadWatcher {
       }
     });
     return watcher;
+  }
+
+  watchModules(): void {
+    if (!this.#watchesModules) onRunningModule(path => this.split?.run(path));
+    this.#watchesModules = true;
   }
 }

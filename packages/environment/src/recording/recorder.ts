@@ -68,7 +68,7 @@ export class Recorder {
     this.#tracer = purpose === 'trace' ? new Tracer(job, log, this.marker) : undefined;
     this.#muter = isSideJob(purpose) ? new OutputMuter('all') : job.repeats && new OutputMuter(job.repeats);
     log.probes?.begin(job, this.marker);
-    if (log.loads && log.probes && job.probes?.includes('slowImport'))
+    if (log.loads && log.probes && job.probes?.length)
       log.loads.split = this.#split = new TimeSplit(job.testPath, log.probes.code);
     if (!this.#tracer && !this.#muter) return;
     this.marker.onMove = (running, timeout) => {

@@ -40,6 +40,7 @@ export class TimeSplit {
   #phase: keyof Parts = 'environment';
   #hook: SlowHook | undefined;
   #transforms = 0;
+  #hasSeenModules = false;
   #since = now();
 
   constructor(
@@ -65,6 +66,7 @@ export class TimeSplit {
   /** A module begins, or one that has required another goes on. */
   run(path: string | null): void {
     this.#charge();
+    this.#hasSeenModules = true;
     const stack = this.#stack;
     const depth = path === null ? 0 : stack.findLastIndex(running => running.path === path) + 1;
     if (path !== null && (depth === 0 || depth === stack.length)) return void stack.push(this.#begin(path));
@@ -86,14 +88,16 @@ export class TimeSplit {
       parts: Object.fromEntries(
         Object.entries(this.#parts).map(([name, ms]) => [name, Math.round(ms)]),
       ) as Parts,
-      imports: dearest([...this.#imports.values()], MOST.imports).map(
-        ({name, ms, modules, isPackage, frames}) => ({
-          name: isPackage ? name : this.code.relative(name),
-          ms,
-          modules,
-          place: frames && this.code.makerOf(frames).place,
-        }),
-      ),
+      imports: !this.#hasSeenModules
+        ? undefined
+        : dearest([...this.#imports.values()], MOST.imports).map(
+            ({name, ms, modules, isPackage, frames}) => ({
+              name: isPackage ? name : this.code.relative(name),
+              ms,
+              modules,
+              place: frames && this.code.makerOf(frames).place,
+            }),
+          ),
       slowHooks: dearest(this.#hookList, MOST.hooks),
     };
   }

@@ -165,7 +165,8 @@ async function run(request: JobRequest, runner: FileRunner, session: Session): P
   outbox.adaptTo(globalConfig, speedUps);
   const {log} = session;
   const {recordsInputs} = request.job;
-  if (request.job.probes?.includes('slowImport')) log.loads ??= await LoadWatcher.install();
+  if (request.job.probes?.length) log.loads ??= await LoadWatcher.install();
+  if (request.job.probes?.includes('slowImport')) log.loads?.watchModules();
   if (recordsInputs) (log.inputs ??= await InputRecorder.install()).begin(request.job, config, recordsInputs);
   const {result, error, ...reply} = await runJob(session, request.job, config, () => runner.run(request));
   const inputs = log.inputs?.end();
