@@ -69,7 +69,7 @@ async function runOurs(sources, {abort, flags, supervised, continued, quarantine
 }
 
 /** `stock` has the file's result for each luck. */
-function faultsOf(name, stock, ours, {abort = {}, continued, kills}) {
+function faultsOf(name, stock, ours, {abort = {}, continued, kills, quarantined}) {
   const [suite, notes] = [ours.jest.get(name), ours.notesOf(name)];
   const drawn = LUCKS.filter(luck => notes.all.includes(`luck ${luck}`));
   const died = notes.last.includes('died');
@@ -80,7 +80,9 @@ function faultsOf(name, stock, ours, {abort = {}, continued, kills}) {
     'green, though no try was': isGreen(suite) && !drawn.some(luck => isGreen(stock[luck])),
     'green after a crash': isGreen(suite) && died && abort.flakyCrashes !== 'pass',
     'a crash is not reported': died && !showsCrash,
-    'red, though a try was green': isPlain && !isGreen(suite) && tries.some(isGreen),
+    // A file with a quarantined test is never kept, so a continued run draws other luck.
+    'red, though a try was green':
+      isPlain && !(continued && quarantined) && !isGreen(suite) && tries.some(isGreen),
     'verdicts of no one try':
       isPlain && !continued && !tries.some(one => isDeepStrictEqual(verdictsOf(one), verdictsOf(suite))),
     'the report differs': isGreen(ours.report.get(name)) !== isGreen(suite),

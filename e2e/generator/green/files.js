@@ -25,7 +25,8 @@ module.exports = path => {
     if (process.env.LUCK) return Number(process.env.LUCK);
     fs.mkdirSync(__dirname + '/lucks', {recursive: true});
     note('drew ' + key);
-    const drawn = fs.readFileSync(__dirname + '/lucks/' + name, 'utf8').split('\\n').filter(line => line === 'drew ' + key);
+    // Read by a child process: as a recorded input, the log would stop continueFrom from keeping any file.
+    const drawn = require('child_process').execFileSync('cat', [__dirname + '/lucks/' + name], {encoding: 'utf8'}).split('\\n').filter(line => line === 'drew ' + key);
     const luck = Math.min(drawn.length - 1, ${LUCKS.at(-1)});
     note('luck ' + luck);
     return luck;
