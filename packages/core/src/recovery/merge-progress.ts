@@ -35,8 +35,8 @@ export function mergeProgress(shares: readonly Progress[]): Progress {
 /** If several shares died in the same place, keeps one incident, preferring one that is not excused as flaky. */
 function oneEntryEach(incidents: readonly Incident[]): Incident[] {
   const alike = groupBy(incidents, incident => (incident.kind === 'tests' ? incident : incident.key));
-  const isFinal = (incident: Incident): boolean => !isExcused(incident, {flakyCrashes: 'pass'});
+  const isUnexcused = (incident: Incident): boolean => !isExcused(incident, {flakyCrashes: 'pass'});
   return [...alike.values()].flatMap(
-    group => group.find(isFinal) ?? group.find(({state}) => state === 'survived') ?? group.slice(0, 1),
+    group => group.find(isUnexcused) ?? group.find(({state}) => state === 'survived') ?? group.slice(0, 1),
   );
 }
