@@ -186,14 +186,25 @@ export class Probes {
     return made && {file: made.file, test: made.test};
   }
 
-  /** A socket that is closing needs a few turns of the event loop, and is no work left running. */
-  async letClose(file: string): Promise<void> {
-    for (let turns = CLOSING_TURNS; turns > 0 && attempt(() => this.#handles?.hasWork(file)); turns--)
+  /**
+   * Whether the file has left work running, if that is watched. The first "no" is final, since from then on any garbage
+   * collection may queue an addon's finalizers, which Node counts as immediates. Jest's resolver is such an addon.
+   */
+  async hasWork({file, recordsInputs}: JobSpec): Promise<boolean | undefined> {
+    // A socket that is closing needs a few turns of the event loop, and should not keep its file from being stored.
+    for (let turns = recordsInputs ? CLOSING_TURNS : 0; ; turns--) {
+      const hasWork = attempt(() => this.#handles?.hasWork(file));
+      if (!hasWork || turns === 0) return hasWork;
       await new Promise(resolve => nextTurn(resolve));
+    }
   }
 
   /** The job has ended. */
-  end({file, heap}: JobSpec): Pick<JobReply<unknown>, 'openFiles' | 'leftWork'> {
+  end(
+    {file, heap}: JobSpec,
+    hasWork: boolean | undefined,
+  ): Pick<JobReply<unknown>, 'openFiles' | 'leftWork'> {
+    const hasMore = activeResources().length > (this.#resourcesAtFirst ?? 0);
     const [scene, handles] = [this.#scene, this.#handles];
     scene.running = undefined;
     this.#testsEnded = true;
@@ -211,9 +222,8 @@ export class Probes {
         ...note,
       });
     attempt(() => this.#state?.compare(file));
-    const hasMore = activeResources().length > (this.#resourcesAtFirst ?? 0);
     const files = attempt(() => handles?.files()) ?? (hasMore ? [file] : []);
-    const leftWork = attempt(() => handles?.hasWork(file)) ?? hasMore;
+    const leftWork = hasWork ?? hasMore;
     this.hasEarlierWork ||= leftWork;
     return {openFiles: files.map(open => scene.placeOf(open)), leftWork};
   }

@@ -29,8 +29,8 @@ export async function runJob(
     error = thrown as SerializedError;
   }
   if (recorder.thrown) session.log.probes?.noteFailure(undefined, [[]], recorder.thrown.value);
-  if (job.recordsInputs) await session.log.probes?.letClose(job.file);
-  const left = session.log.probes?.end(job) ?? {openFiles: []};
+  const hasWork = await session.log.probes?.hasWork(job);
+  const left = session.log.probes?.end(job, hasWork) ?? {openFiles: []};
   const lines = session.end(result ? undefined : stackOf(error));
   if (job.linger?.afterFile) await linger(job.linger.ms, () => undefined);
   const {isOnlyJob} = recorder.job;
