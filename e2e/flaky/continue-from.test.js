@@ -66,6 +66,13 @@ test('after a kill, it runs what was cut off or never started', async () => {
   expect([second.status, second.ran, second.stderr.includes('flaky')]).toEqual([0, 'bc', false]);
 });
 
+test('a file that was cut off as it loaded is not said to have crashed', async () => {
+  const made = repository({'a.test.js': "process.kill(process.ppid, 'SIGKILL'); for (;;);"});
+  await attempt(made);
+
+  expect((await made.cli(['report', 'state'])).stdout).toContain('(cut off while loading the file)');
+});
+
 test.each([
   ['babel', {}],
   ['v8', {}],
