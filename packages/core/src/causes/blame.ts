@@ -7,27 +7,28 @@ import {lastOutput} from './last-output';
 import {blamedTests, blamingLead, leadOf} from './leads';
 import {keyOf, targetOf} from './target';
 
-// Stable titles: CI systems track a test's history by its name.
-const ENTRY_TITLES: Partial<Record<Phase, string>> = {
-  startup: '(crash while the worker started)',
-  load: '(crash while loading the file)',
-  beforeAll: '(crash in beforeAll hook)',
-  between: '(crash between tests)',
-  afterAll: '(crash in afterAll hook)',
-  teardown: '(crash in environment teardown)',
-  idle: '(crash after the file finished)',
+// Parts of titles, which must stay as they are: CI systems track a test's history by its name.
+const WHEN: Partial<Record<Phase, string>> = {
+  startup: 'while the worker started',
+  load: 'while loading the file',
+  beforeAll: 'in beforeAll hook',
+  between: 'between tests',
+  afterAll: 'in afterAll hook',
+  teardown: 'in environment teardown',
+  idle: 'after the file finished',
 };
-const UNKNOWN_TITLE = '(crash in an unknown test)';
+const UNKNOWN = 'in an unknown test';
 
 /** Turns a death into a crash: what was running, why the process ended, and its last output. */
 export function attribute(evidence: Evidence): Crash {
   const {marker, records, at} = evidence;
   const job = lastRecord(records, 'job');
   const listed = lastRecord(records, 'tests');
-  const blamed = blame(marker, records);
+
   const fatal = lastRecord(records, 'fatal');
   const isOwnSignal = lastRecord(records, 'call')?.call?.name === OWN_SIGNAL;
   const explained = explainDeath({...evidence.death, isOwnSignal}, fatal, evidence.stderr?.text ?? '');
+  const blamed = blame(marker, records, explained.code === 'cut-off' ? 'cut off' : 'crash');
   const place: Position | null | undefined =
     marker.hook?.place ?? listed?.tests.find(test => test.id === blamed.key)?.place;
   const sure = blamed.kind !== 'suspects';
@@ -56,7 +57,7 @@ export function attribute(evidence: Evidence): Crash {
     pendingWork: marker.pendingWork,
     dump: evidence.dump,
     output: lastOutput(evidence),
-    blamed: explained.code === 'cut-off' ? asCutOff(blamed) : blamed,
+    blamed,
     location: sure && place ? originalPosition(place, listed?.sourceMap) : null,
     resumed: job?.mode === 'resume',
     earlierFiles: evidence.earlierFiles ?? [],
@@ -69,14 +70,8 @@ export function attribute(evidence: Evidence): Crash {
   return onlyRenamesEntry ? blamingLead(crash) : crash;
 }
 
-/** An entry's title must not speak of a crash where the run only ended. */
-function asCutOff(blamed: Blamed): Blamed {
-  const isTest = blamed.kind === 'tests' && targetOf(blamed).type === 'test';
-  const title = blamed.entry.at(-1)?.replace(/^\(crash /, '(cut off ') ?? '';
-  return isTest ? blamed : {...blamed, entry: blamed.entry.with(-1, title)};
-}
-
-function blame(marker: Marker, records: readonly JournalRecord[]): Blamed {
+/** `what` begins an entry's title, which must not speak of a crash where the run only ended. */
+function blame(marker: Marker, records: readonly JournalRecord[], what: 'crash' | 'cut off'): Blamed {
   const tests = records.flatMap(record => (record.type === 'tests' ? record.tests : []));
   const {phase, hook, running} = marker;
   const pick = blamedTests.bind(undefined, tests);
@@ -89,7 +84,7 @@ function blame(marker: Marker, records: readonly JournalRecord[]): Blamed {
       kind: 'suspects',
       key: keyOf({type: 'unknown'}),
       tests: pick(test => !test.off && !done.has(test.id)),
-      entry: [UNKNOWN_TITLE],
+      entry: [`(${what} ${UNKNOWN})`],
     };
   }
   if (inFlight.length + (hook ? 1 : 0) > 1) {
@@ -97,12 +92,12 @@ function blame(marker: Marker, records: readonly JournalRecord[]): Blamed {
       kind: 'suspects',
       key: keyOf({type: 'concurrent', ids: [...runningIds]}),
       tests: inFlight,
-      entry: ['(crash among concurrent tests)'],
+      entry: [`(${what} among concurrent tests)`],
     };
   }
   if (inFlight[0]) return {kind: 'tests', key: inFlight[0].id, tests: inFlight, entry: marker.titlePath};
 
-  const entry = [...marker.titlePath, ENTRY_TITLES[phase] ?? UNKNOWN_TITLE];
+  const entry = [...marker.titlePath, `(${what} ${WHEN[phase] ?? UNKNOWN})`];
   if (hook && phase === 'beforeAll') {
     const [start, end] = hook.range;
     return {

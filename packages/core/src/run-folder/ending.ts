@@ -15,7 +15,7 @@ const REPORT = Symbol.for('jest-abort.file-report');
 const events: NodeJS.EventEmitter = process;
 
 export interface EndingListener {
-  failed(reason: string): void;
+  failed(reason: string, namesStatus?: boolean): void;
   exited(status: number): void;
 }
 
@@ -26,9 +26,9 @@ export const isWatching = ({watch, watchAll}: Modes): boolean => watch || watchA
 /** Whether this process's exit status is the outcome of the one run in it. */
 export const tellsExit = (globalConfig: Modes): boolean => !isWatching(globalConfig) && isJestCli();
 
-/** Records why Jest is going to exit with a failure that no test has. */
-export const failRun = (reason: string): void =>
-  void events.emit(FAILURE, clip(plain(reason).trim(), 20_000));
+/** Records why Jest is going to exit with a failure that no test has. With `namesStatus`, the reason says so itself. */
+export const failRun = (reason: string, {namesStatus = false} = {}): void =>
+  void events.emit(FAILURE, clip(plain(reason).trim(), 20_000), namesStatus);
 
 /** Passes a finding from the runner to our reporters. */
 export const announceFinding = (finding: Finding): void => void events.emit(FINDING, finding);
@@ -52,7 +52,7 @@ export function onReport(listener: (test: object, report: FileReport) => void): 
 /** Returns the undo. */
 export function followEnding(globalConfig: Modes, listener: EndingListener): () => void {
   onReporterError(error => failRun(bareMessageOf(error)));
-  const failed = (reason: string): void => listener.failed(reason);
+  const failed: EndingListener['failed'] = (...args) => listener.failed(...args);
   const exited = (status: number): void => {
     if (status !== 0 && isUnfinished('globalTeardown')) failed('globalTeardown failed.');
     if (status !== 0 && isUnfinished('processResults'))

@@ -71,9 +71,9 @@ export class RunLog {
     stopFollowing?.();
     this.statusReason = new StatusReason(globalConfig);
     stopFollowing = followEnding(globalConfig, {
-      failed: reason => {
+      failed: (reason, namesStatus) => {
         this.append({type: 'failure', reason});
-        this.statusReason.add(reason);
+        this.statusReason.add(reason, namesStatus);
       },
       exited: status => {
         this.append({type: 'exit', at: new Date().toISOString(), status});

@@ -7,15 +7,16 @@ import {afterSummary} from '../internals/after-summary';
 export class StatusReason {
   /** Set once the output above explains a failing status. */
   isPlain = false;
-  readonly #reasons = new Set<string>();
+  /** Each reason, and whether it names the status itself. */
+  readonly #reasons = new Map<string, boolean>();
   #totals: AggregatedResult | undefined;
 
   constructor(globalConfig: Config.GlobalConfig) {
     afterSummary(globalConfig, totals => (this.#totals = totals));
   }
 
-  add(reason: string): void {
-    this.#reasons.add(reason);
+  add(reason: string, namesStatus = false): void {
+    this.#reasons.set(reason, namesStatus);
   }
 
   linesFor(status: number): string[] {
@@ -23,10 +24,10 @@ export class StatusReason {
     if (status === 0 || this.isPlain || totals?.numFailedTestSuites) return [];
     const lead = `The exit status is ${status}`;
     if (this.#reasons.size > 0)
-      return [...this.#reasons].map(reason => {
+      return [...this.#reasons].map(([reason, namesStatus]) => {
         // The rest has been printed already.
         const [line = ''] = reason.split('\n', 1);
-        return line.startsWith('The exit status is') ? line : `${lead} because of this: ${line}`;
+        return namesStatus ? line : `${lead} because of this: ${line}`;
       });
     // Without totals, a file of another runner may have failed.
     if (!totals) return [];

@@ -309,7 +309,7 @@ export class WorkerProcess implements Worker {
   /** Call once all of its output is in. Under --forceExit, Jest overrides the status. */
   #explainStatus(): void {
     const reason = this.#status.reason(() => this.#child.stderr.since(0).text);
-    if (reason && !this.setting.globalConfig.forceExit) failRun(reason);
+    if (reason && !this.setting.globalConfig.forceExit) failRun(reason, {namesStatus: true});
   }
 
   /** The marker, or the best substitute when the worker wrote none or it cannot be read. */
