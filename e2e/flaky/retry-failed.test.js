@@ -127,6 +127,14 @@ describe('passes of different tries are not put together', () => {
   });
 });
 
+test("a crash that flakyCrashes: 'pass' would excuse is shown if its test then fails", async () => {
+  const text = `test('a', () => { if (!second) ${SEGFAULT} throw new Error('no users'); });`;
+  const {status, stderr} = await make({'a.test.js': SECOND + text}, {flakyCrashes: 'pass'}).jest();
+
+  expect(status).toBe(1);
+  expect(stderr).toMatch(/SIGSEGV[^]*no users/);
+});
+
 test.each([
   ['a segfault in afterAll', `afterAll(() => { if (open) ${SEGFAULT} });`, '(crash in afterAll hook)'],
   ['an exit in afterAll', 'afterAll(() => { if (open) process.exit(0); });', '(crash in afterAll hook)'],

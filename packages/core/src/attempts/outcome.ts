@@ -4,7 +4,7 @@ import type {FileReport, SnapshotSummary, Verdict} from '../formats/schemas';
 import {isQuarantined, type Quarantine, withQuarantine} from '../quarantine/excuse';
 import {NO_SNAPSHOTS} from '../recovery/finishing/save-snapshots';
 import {sameTests} from '../verdicts/identity';
-import {crashDetailOf, failedBy} from '../verdicts/kinds';
+import {crashDetailOf, failedBy, withExcused} from '../verdicts/kinds';
 import {findingEntries} from './finding-entries';
 import {withNotes} from './notes';
 import {compareTries} from './other-tries';
@@ -83,9 +83,7 @@ function withCrashesOf(tests: Verdict[], {report: other}: Try): Verdict[] {
     const fails = crashed.status === 'failed';
     if (!detail || (test && crashDetailOf(test) && (test.status === 'failed' || !fails))) return all;
     if (!test) return [...all, crashed];
-    const marked = fails
-      ? failedBy(detail, test)
-      : {...test, failureDetails: [...test.failureDetails, detail]};
+    const marked = fails ? failedBy(detail, test) : withExcused(detail, test);
     return all.with(tests.indexOf(test), marked);
   }, tests);
 }

@@ -108,6 +108,12 @@ export function failedBy(detail: CrashDetail, base: Verdict): Verdict {
   };
 }
 
+/** Adds a crash that fails no test. One that has failed anyway shows it, since only the others get a warning. */
+export const withExcused = (detail: CrashDetail, base: Verdict): Verdict =>
+  base.status === 'failed'
+    ? {...failedBy(detail, base), duration: base.duration}
+    : {...base, failureDetails: [...base.failureDetails, detail]};
+
 /** Laid out as in Jest's `message` for a file. */
 export const failureText = ({ancestorTitles, title, failureMessages}: Verdict): string =>
   failureSection([...ancestorTitles, title].join(' › '), failureMessages.join('\n\n'));

@@ -8,6 +8,7 @@ import {
   type Judged,
   notRun,
   type Recurrence,
+  withExcused,
 } from '../../verdicts/kinds';
 import {stopReason} from '../limits';
 import {hasSeen, type Incident, isExcused, latestCrash, type Policy, type Progress} from '../progress';
@@ -33,8 +34,7 @@ export function verdictsOf(progress: Progress, policy: Policy, rootDir: string):
       recurrence,
       jobs: incident.crashes.flatMap(({job}) => job ?? []),
     };
-    if (crash.decision !== 'skip' && ran && isExcused(incident, policy))
-      return {...base, failureDetails: [...base.failureDetails, detail]};
+    if (crash.decision !== 'skip' && ran && isExcused(incident, policy)) return withExcused(detail, base);
     const verdict = crashVerdict(detail, base);
     return verdict.status === 'failed'
       ? {...verdict, invocations: incident.crashes.length + (ran ? 1 : 0)}
