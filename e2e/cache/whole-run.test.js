@@ -187,6 +187,27 @@ test('an entry expires, and the oldest go when the folder is too large', async (
   expect(batchesOf(made)).toEqual(['notes.txt', expect.not.stringContaining(first)]);
 });
 
+test.each([
+  ["isolate: 'none'", {isolate: 'none'}, ['live', 'plain'], '2 had unknown inputs'],
+  ['a live object', {}, ['live'], '1 had unknown inputs'],
+])("continueFrom keeps no file that ran in Jest's own process, for %s", async (_, abort, ran, words) => {
+  const made = cached(
+    {
+      'setup.js': 'module.exports = () => { globalThis.level = () => process.env.LEVEL; };',
+      'live.test.js': "test('t', () => expect(level()).toBe(undefined));",
+      'plain.test.js': PASSES,
+    },
+    {
+      abort: {resultCache: undefined, dir: 'state', continueFrom: 'state', ...abort},
+      config: {globalSetup: './setup.js'},
+    },
+  ).commit();
+  const [first, second] = [await made.run(['-i']), await made.run(['-i'], {LEVEL: '2'})];
+
+  expect([first.status, second.status, second.ran]).toEqual([0, 1, ran]);
+  expect(second.stderr).toContain(words);
+});
+
 test('continueFrom compares the same inputs, and still keeps a file with a child process', async () => {
   const made = cached(
     {

@@ -41,6 +41,7 @@ const LEFT = [
   'had failed',
   'had left work running',
   'had other inputs',
+  'had unknown inputs',
   'had a quarantined test',
   'cut off',
   'never started',
@@ -197,7 +198,7 @@ function earlierTries(
         failed: isGreen(report) ? undefined : restore(earlier, assignment),
       };
     if (!inputs.has(key))
-      return {found: runs('had other inputs', {cause: 'its inputs in the earlier run are not known'})};
+      return {found: runs('had unknown inputs', {cause: 'its inputs in the earlier run are not known'})};
     const changed = inputs.changed(key);
     if (changed.length > 0) return {found: runs('had other inputs', describeChanges(changed, answers))};
     const uses = coverage?.files.get(key);

@@ -136,8 +136,8 @@ export class ReuseOfResults {
     if (chosen.isRestored) return;
     const {inputs: declared, isNeverKept} = this.#byKey.get(fileKey(report))?.rules ?? {};
     const {consulted, result} = chosen;
-    if (isGreen(report) && !consulted?.incomplete)
-      this.#recording.add({file, project, consulted: consulted ?? {uses: []}, declared});
+    if (isGreen(report) && consulted && !consulted.incomplete)
+      this.#recording.add({file, project, consulted, declared});
     const unseen = consulted?.unseen && !declared ? `it ${consulted.unseen}` : undefined;
     const obstacle =
       obstacleToStoring(report) ??
