@@ -4,7 +4,7 @@ const {batchOf} = require('../generator/green/run');
 
 test('no generated file is green unless one whole try of it was', async () => {
   const results = [];
-  for (const index of [0, 1, 2, 7]) {
+  for (const index of [0, 1, 2, 5, 7]) {
     const {files, setting} = batchOf(3, index, 4);
     results.push(...(await check(files, setting)));
   }

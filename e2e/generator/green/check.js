@@ -24,7 +24,7 @@ function excusing(title, json) {
   return json;
 }
 
-async function runOurs(sources, {abort, flags, supervised, continued, quarantined}) {
+async function runOurs(sources, {abort, flags, supervised, continued, repeated, quarantined}) {
   const tests = Object.keys(sources)
     .filter(file => quarantined && file.includes('.test.'))
     .map(file => ({file, test: quarantined, until: '2999-01-01'}));
@@ -50,7 +50,7 @@ async function runOurs(sources, {abort, flags, supervised, continued, quarantine
       ? made.cli(['run', '--max-runs=200', '--', ...JEST, ...args], {env})
       : made.startJest(args, {env}).done;
   };
-  if (continued) await run(continued.flags ?? flags);
+  if (continued || repeated) await run(continued.flags ?? flags);
   const before = Object.keys(sources).map(name => [name, made.lines(`lucks/${name}.log`).length]);
   const {status, output} = await run(flags);
   if (!made.exists('jest.json')) throw new Error(`Jest gave no result:\n${output}`);
@@ -69,20 +69,28 @@ async function runOurs(sources, {abort, flags, supervised, continued, quarantine
 }
 
 /** `stock` has the file's result for each luck. */
-function faultsOf(name, stock, ours, {abort = {}, continued, kills, quarantined}) {
+function faultsOf(name, stock, ours, {abort = {}, flags, continued, repeated, kills, quarantined}) {
   const [suite, notes] = [ours.jest.get(name), ours.notesOf(name)];
   const drawn = LUCKS.filter(luck => notes.all.includes(`luck ${luck}`));
   const died = notes.last.includes('died');
   const showsCrash = suite.assertionResults.some(({failureDetails = []}) => failureDetails[0]?.crash);
-  const tries = stock.slice(0, 1 + (abort.retryFailed ?? 0));
+  const isKept = notes.last.length === 0;
+  // The lucks of the run that counts: this one, or the one before if the file was kept.
+  const from = isKept ? 0 : (LUCKS.find(luck => notes.last.includes(`luck ${luck}`)) ?? 0);
+  const triesFrom = first => stock.slice(first, first + 1 + (abort.retryFailed ?? 0));
+  const tries = triesFrom(from);
+  const orderOf = given => given.filter(flag => !/^-[iw]/.test(flag)).join();
+  const mayContinue =
+    continued && !quarantined && !abort.isolate && orderOf(continued.flags ?? flags) === orderOf(flags);
   const isPlain = !notes.all.some(note => note.startsWith('died')) && !kills;
   const checks = {
     'green, though no try was': isGreen(suite) && !drawn.some(luck => isGreen(stock[luck])),
+    'kept, though it did not pass at once':
+      repeated && isKept && isGreen(suite) && notes.all.includes('luck 1'),
     'green after a crash': isGreen(suite) && died && abort.flakyCrashes !== 'pass',
     'a crash is not reported': died && !showsCrash,
-    // A file with a quarantined test is never kept, so a continued run draws other luck.
     'red, though a try was green':
-      isPlain && !(continued && quarantined) && !isGreen(suite) && tries.some(isGreen),
+      isPlain && !isGreen(suite) && [...tries, ...(mayContinue ? triesFrom(0) : [])].some(isGreen),
     'verdicts of no one try':
       isPlain && !continued && !tries.some(one => isDeepStrictEqual(verdictsOf(one), verdictsOf(suite))),
     'the report differs': isGreen(ours.report.get(name)) !== isGreen(suite),
@@ -101,7 +109,7 @@ function faultsOf(name, stock, ours, {abort = {}, continued, kills, quarantined}
   return Object.keys(checks).filter(fault => checks[fault]);
 }
 
-/** For each file: its faults, whether it is green, and whether stock Jest's first try was. */
+/** For each file: its faults, whether it is green, whether stock Jest's first try was, and whether an earlier run's pass was kept. */
 async function check(files, setting) {
   const named = files.map((file, index) => [`f${index}.test.js`, sourceOf(file)]);
   const sources = {'luck.js': LUCK, ...Object.fromEntries(named)};
@@ -127,6 +135,7 @@ async function check(files, setting) {
       faults: faultsOf(name, ofFile, ours, setting),
       green: isGreen(ours.jest.get(name)),
       greenAtFirst: isGreen(ofFile[0]),
+      kept: isGreen(ours.jest.get(name)) && ours.notesOf(name).last.length === 0,
     };
   });
 }

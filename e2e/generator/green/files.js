@@ -82,7 +82,8 @@ function sourceOf({split, load, afterAll, tests}) {
       ? `test.each(${split ? '[1, 2]' : 'drawn % 2 ? [1, 2] : [2, 1]'})('${title}', n => expect(n).toBe(1));`
       : `test('${title}', async () => {\n${split ? `const drawn = luck.draw(${index});\n` : ''}${body(steps, true)}\n});`;
   return [
-    ...(split ? ['/** @abort-split test */'] : []),
+    // The result cache would store no file that starts `cat`, unless it is vouched for.
+    `/**\n * @abort-inputs luck.js\n${split ? ' * @abort-split test\n' : ''} */`,
     "const luck = require('./luck')(__filename);",
     ...(split ? [] : ["const drawn = luck.draw('load');", 'const users = [];', body(load)]),
     ...(afterAll.length > 0 ? [`afterAll(() => {\n${body(afterAll)}\n});`] : []),

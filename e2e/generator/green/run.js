@@ -26,6 +26,8 @@ function batchOf(seed, index, size) {
     supervised,
     kills: supervised && !isolate,
     continued: index % 3 === 1 && {flags: ['-w2', ...order(pick([1, 1, 2]))]},
+    // Only the result cache then knows of the earlier run.
+    repeated: index % 6 === 5,
   };
   const deaths = index % 5 < 4;
   return {setting, files: Array.from({length: size}, () => randomFile(random, {deaths, ...setting}))};
@@ -40,14 +42,15 @@ async function main() {
       from: {type: 'string', default: '0'},
     },
   });
-  const counts = {files: 0, green: 0, 'green only in a later try': 0, wrong: 0};
+  const counts = {files: 0, green: 0, 'green only in a later try': 0, kept: 0, wrong: 0};
   for (let index = Number(values.from); counts.files < values.files; index++) {
     const size = Math.min(BATCH, values.files - counts.files);
     const {files, setting} = batchOf(Number(values.seed), index, size);
-    for (const [at, {faults, green, greenAtFirst}] of (await check(files, setting)).entries()) {
+    for (const [at, {faults, green, greenAtFirst, kept}] of (await check(files, setting)).entries()) {
       counts.files++;
       counts.green += Number(green);
       counts['green only in a later try'] += Number(green && !greenAtFirst);
+      counts.kept += Number(kept);
       counts.wrong += Number(faults.length > 0);
       if (faults.length > 0)
         console.log(
