@@ -1,3 +1,3 @@
-const {filesIn, passWith} = require('../support/everyday');
+const {IN_SHORT, passWith} = require('../support/everyday');
 
-passWith({jest: '29.7', node: 24}, filesIn('flaky'));
+passWith({jest: '29.7', node: 24}, IN_SHORT.flaky);

@@ -1,4 +1,3 @@
-const {SHORT_SET, passWith} = require('../support/everyday');
-const {OLDER_JEST} = require('../support/tools');
+const {IN_SHORT, SHORT_SET, passWith} = require('../support/everyday');
 
-for (const jest of Object.keys(OLDER_JEST)) passWith({jest, node: 24}, SHORT_SET);
+for (const jest of IN_SHORT.releases) passWith({jest, node: 24}, SHORT_SET);

@@ -22,6 +22,12 @@ const SHORT_SET = [
   'like-a-throw/as-if-thrown',
 ];
 
+/** What `test:short` has time for on older Jests. `test:wide` runs the rest. */
+const IN_SHORT = {
+  releases: ['29.4', '30.0'],
+  flaky: ['flaky/retry-failed', 'flaky/continue-from', 'flaky/quarantine'],
+};
+
 /** Resolves to a node_modules with that release of every one of Jest's packages. */
 async function installJest(release, beside) {
   const {version, before} = OLDER_JEST[release];
@@ -64,4 +70,4 @@ const filesIn = folder =>
     name.endsWith('.test.js') ? `${folder}/${name.replace('.test.js', '')}` : [],
   );
 
-module.exports = {filesIn, SHORT_SET, passWith};
+module.exports = {filesIn, IN_SHORT, SHORT_SET, passWith};
