@@ -23,14 +23,13 @@ beforeAll(async () => {
       ...one('library', "require('wrapper')(faults.segfault);"),
       'node_modules/wrapper/index.js': 'const inner = fn => fn();\nmodule.exports = fn => inner(fn);',
       'hook.test.js': `test('fine', () => {});\nafterAll(() => {\n${SEGFAULT}\n});`,
-      'typed.test.ts': `interface Size {\n  width: number;\n}\n\ntest('typed', (): void => {\n  ${SEGFAULT}\n});`,
       'plugin.js':
         "exports.crash = event => require('fs').appendFileSync('events', JSON.stringify(event) + '\\n');",
     },
     {
       abort: {plugin: './plugin.js'},
       config: {
-        transform: {'\\.ts$': '@swc/jest'},
+        transform: {},
         reporters: ['default', ['jest-abort/reporter', {html: 'report.html'}]],
       },
     },
@@ -56,14 +55,25 @@ test.each([
   ['busy', /It died during a call to segfault\(\)[^]*busy\.test\.js:4:/],
   ['library', /It was called under 2 frames in wrapper, .*\n +\| at .*library\.test\.js:3:/],
   ['(crash in afterAll hook)', /It died during a call to segfault\(\)[^]*hook\.test\.js:3:/],
-  ['typed', /It was called at:\n +\| at .*typed\.test\.ts:6:/],
   [
     'thread',
-    /No call to an addon's exports was in progress\. The last to return was segfaultInThread\(\)\.\n.*addons:\n(?: +\|.*\n)? +\| faults@1\.2\.3/,
+    /No call to an addon's exports was in progress\. The last to return was segfaultInThread\(\)\.\n.*addons:\n +\| faults@1\.2\.3/,
   ],
-  ['once', /had loaded these addons:\n(?: +\|.*\n)? +\| faults@1\.2\.3[^]*did not crash again/],
+  ['once', /had loaded these addons:\n +\| faults@1\.2\.3[^]*did not crash again/],
 ])('%s', (name, expected) => {
   expect(run.message(name)).toMatch(expected);
+});
+
+// swc is an addon too, and on a busy machine its functions use up the time for setting breakpoints. So it has a project
+// of its own, and `faults` is loaded before the test, where the function that the file names is followed first.
+test('a line of TypeScript is that of the source', async () => {
+  const source = `${faults}\ninterface Size {\n  width: number;\n}\ntest('typed', (): void => {\n  faults.segfault();\n}, 60000);`;
+  const result = await project(
+    {'typed.test.ts': source},
+    {config: {transform: {'\\.ts$': '@swc/jest'}}},
+  ).jest();
+
+  expect(result.message('typed')).toMatch(/It was called at:\n +\| at .*typed\.test\.ts:6:/);
 });
 
 test('the facts are fields of the crash log and of the crash hook, and are in the HTML report', () => {
