@@ -30,8 +30,10 @@ const LIMITS = {
         named.some(({node}) => has(node, READS_MEMORY) || (node.mode === 'failing' && has(node, ['use']))),
 
   "a crashed test's changes to memory are lost": ({aspect, stock = '', ours = ''}, {named, crashed}) =>
-    aspect === 'snapshots' &&
-    [stock, ours].every(value => /^"?[\d,]*"?$/.test(value)) &&
+    // A snapshot of that memory is written with another value, or no longer matches.
+    (aspect === 'verdicts'
+      ? stock.startsWith('passed') && ours === stock.replace('passed', 'failed')
+      : aspect === 'snapshots' && [stock, ours].every(value => /^"?[\d,]*"?$/.test(value))) &&
     named.some(({node, hooks}) => [node, ...hooks].some(part => has(part, READS_MEMORY))) &&
     crashed.some(({node}) => /\b(?:push|count|mark)\b.*\binsist\b/.test(node.steps.join())),
 
